@@ -1,0 +1,25 @@
+"""Root cause analysis for tables: which value is to blame, and in which way."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from cali.errors import InputError
+
+if TYPE_CHECKING:
+    from cali.explanation import Explanation
+    from cali.paper import CALI, Opt
+
+__all__ = ["CALI", "Explanation", "InputError", "Opt"]
+
+# Imported on first use, so that `import cali` does not wait for the numerical stack.
+_HOMES = {"CALI": "paper", "Opt": "paper", "Explanation": "explanation"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cali' has no attribute {name!r}")
+    return getattr(import_module(f"cali.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

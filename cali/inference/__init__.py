@@ -1,0 +1,1 @@
+"""Who is to blame: likelihoods of assignments, and the searches over them."""

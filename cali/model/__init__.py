@@ -1,0 +1,1 @@
+"""What normal looks like: mechanisms, noise, replacement densities and the fitted SCM."""

@@ -1,0 +1,34 @@
+"""Root-cause scores and type confidence of an assignment."""
+
+import numpy as np
+
+from cali.arrays import Floats
+from cali.inference.costs import Costs
+from cali.inference.likelihood import Assignment, Likelihood
+
+
+def score_cells(
+    likelihood: Likelihood, assignment: Assignment, costs: Costs
+) -> tuple[Floats, Floats]:
+    """Each cell's best gain from being a root cause, and the gap between its two kinds.
+
+    As in the paper, a row without anomalies gets only the mechanistic gains, which need no
+    integral. Its confidence is zero, as is a sink's.
+    """
+    scores = likelihood.log_q - likelihood.log_p - costs.mechanistic
+    confidence = np.zeros_like(scores)
+    anomalous = assignment.flagged.any(axis=1, keepdims=True)
+    rows, columns = np.nonzero(np.broadcast_to(anomalous, scores.shape))
+    clean = likelihood.with_cell(rows, columns, assignment, None)
+    mechanistic = likelihood.with_cell(rows, columns, assignment, "mechanistic")
+    mechanistic -= costs.mechanistic[columns]
+
+    measurement = mechanistic.copy()
+    inner = ~likelihood.scm.dag.sinks[columns]
+    measurement[inner] = likelihood.with_cell(
+        rows[inner], columns[inner], assignment, "measurement"
+    )
+    measurement[inner] -= costs.measurement[columns[inner]]
+    scores[rows, columns] = np.maximum(measurement, mechanistic) - clean
+    confidence[rows, columns] = np.abs(measurement - mechanistic)
+    return scores, confidence

@@ -1,0 +1,106 @@
+"""Cubic splines as piecewise polynomials, and penalised least squares on them.
+
+A *curve* over m knots is an array (m + 1, 4): for the left tail, each gap and the right tail,
+the coefficients of 1, t, t², t³, where t is the distance from the knot that opens the piece
+(the first knot, for the left tail).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.linalg import cho_factor, cho_solve
+
+from cali.arrays import Floats, Ints
+from cali.model.robust import bulk_range
+
+
+def evaluate(knots: Floats, curves: Floats, x: Floats) -> Floats:
+    """The value of a curve (pieces, 4) or a stack of curves (pieces, 4, k) at each x."""
+    piece = np.searchsorted(knots, x, side="right")
+    t = (x - knots[np.maximum(piece - 1, 0)]).reshape(x.shape + (1,) * (curves.ndim - 2))
+    value = curves[piece, 3]
+    for power in (2, 1, 0):
+        value = value * t + curves[piece, power]
+    return np.asarray(value)
+
+
+def quantile_knots(values: Floats, n_knots: int) -> Floats:
+    """Knots at quantiles of the bulk, without those that nearly coincide."""
+    low, high = bulk_range(values)
+    bulk = values[(values >= low) & (values <= high)]
+    knots = np.quantile(bulk, np.linspace(0, 1, n_knots), method="nearest")
+    return np.asarray(knots[np.diff(knots, prepend=-np.inf) > 1e-4 * (high - low)])
+
+
+@dataclass(frozen=True)
+class SplineBasis:
+    """Natural cubic splines, linear outside the knots.
+
+    The first curve is a line. The others are scaled so that the roughness ∫ f''² of a
+    combination is the sum of their squared coefficients, which makes smoothing a ridge penalty.
+    """
+
+    knots: Floats
+    curves: Floats
+
+    @classmethod
+    def on(cls, knots: Floats) -> SplineBasis:
+        m = len(knots)
+        if m == 1:
+            return cls(knots, np.zeros((2, 4, 0)))
+        span = knots[-1] - knots[0]
+        unit = (knots - knots[0]) / span
+        cardinal = CubicSpline(unit, np.eye(m), bc_type="natural")
+        # f'' is linear between knots, so its squared integral is a quadratic form in its values.
+        gaps, bends = np.diff(unit), cardinal(unit, 2)
+        overlap = np.diag(np.r_[gaps, 0] + np.r_[0, gaps]) / 3
+        overlap += (np.diag(gaps, 1) + np.diag(gaps, -1)) / 6
+        roughness, shapes = np.linalg.eigh(bends.T @ overlap @ bends)
+        heights = np.column_stack([unit - 0.5, shapes[:, 2:] / np.sqrt(roughness[2:])])
+
+        pieces = np.zeros((m + 1, 4, m))
+        pieces[1:-1] = cardinal.c[::-1].transpose(1, 0, 2)
+        for tail, end in ((0, 0.0), (-1, 1.0)):
+            pieces[tail, :2] = cardinal(end), cardinal(end, 1)
+        return cls(knots, pieces @ heights / span ** np.arange(4)[:, None])
+
+    @property
+    def size(self) -> int:
+        return int(self.curves.shape[2])
+
+    def __call__(self, x: Floats) -> Floats:
+        return evaluate(self.knots, self.curves, x)
+
+    def excess(self, x: Floats) -> Floats:
+        """How far each x lies outside the knots, in spans of the knots."""
+        outside = np.maximum(np.maximum(self.knots[0] - x, x - self.knots[-1]), 0)
+        return np.asarray(outside / ((self.knots[-1] - self.knots[0]) or 1.0))
+
+
+def smooth_solve(
+    gram: Floats, moment: Floats, groups: Ints, penalties: Floats, n_updates: int = 1
+) -> tuple[Floats, Floats, Floats]:
+    """Ridge regression with one penalty for each group of coefficients, tuned as it goes.
+
+    `gram` and `moment` are XᵀWX and XᵀWy with W the noise precision. Group -1 is not penalised.
+    Each update moves the penalties towards the maximum of the marginal likelihood (MacKay's rule:
+    effective degrees of freedom over squared size).
+
+    Returns the coefficients, their posterior covariance and the updated penalties.
+    """
+    penalised = groups >= 0
+    jitter = 1e-12 * np.diag(gram) + 1e-12
+    for _ in range(n_updates):
+        ridge = np.append(penalties, 0.0)[groups]
+        factor = cho_factor(gram + np.diag(ridge + jitter), check_finite=False)
+        covariance = cho_solve(factor, np.eye(len(gram)), check_finite=False)
+        coefficients = cho_solve(factor, moment, check_finite=False)
+        freedom, size = (
+            np.bincount(groups[penalised], values[penalised], len(penalties))
+            for values in (1 - ridge * np.diag(covariance), coefficients**2)
+        )
+        penalties = np.clip(np.maximum(freedom, 1e-9) / (size + 1e-30), 1e-9, 1e12)
+    return coefficients, covariance, penalties

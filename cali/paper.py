@@ -1,0 +1,201 @@
+"""The estimators of the paper: CALI, and the exhaustive search that it approximates."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from cali.arrays import Floats
+from cali.dag import DAG
+from cali.errors import InputError, name_list
+from cali.estimator import Estimator, check_count, generator
+from cali.explanation import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED, Explanation
+from cali.inference.costs import Costs
+from cali.inference.enumeration import MAX_COLUMNS, best_assignment
+from cali.inference.greedy import mle_assign
+from cali.inference.likelihood import Assignment, Likelihood, stratified_levels
+from cali.inference.scores import score_cells
+from cali.model.additive import fit_additive_scm
+from cali.model.noise import NoiseModel
+from cali.model.regressors import Regressor
+from cali.table import as_frame, check_enough_rows, complete_numbers
+
+
+class _AssignmentEstimator(Estimator):
+    """Fits the paper's model, and explains each row by one assignment of anomalies."""
+
+    costs_: Costs
+
+    def __init__(
+        self,
+        graph: Any = None,
+        *,
+        regressor: str | Regressor = "spline",
+        noise_model: NoiseModel | None = None,
+        n_samples: int = 100,
+        random_state: int | None = 0,
+    ) -> None:
+        self.graph = graph
+        self.regressor = regressor
+        self.noise_model = noise_model
+        self.n_samples = n_samples
+        self.random_state = random_state
+
+    def explain(self, frame: Any) -> Explanation:
+        """Explain the fitted rows or new ones. No row's result depends on the others."""
+        frame = self._frame_to_explain(frame)
+        values = complete_numbers(frame, self.dag_.names)
+        likelihood = Likelihood(self.scm_, values, self.levels_)
+        assignment = self._assign(likelihood)
+        scores, confidence = score_cells(likelihood, assignment, self.costs_)
+        kinds = np.select(
+            [~assignment.flagged, self.dag_.sinks, assignment.measurement],
+            [CLEAN, UNDETERMINED, MEASUREMENT],
+            MECHANISTIC,
+        )
+        return Explanation(
+            observed=frame.copy(),
+            scores=self._labelled(scores, frame),
+            kinds=self._labelled_kinds(kinds, frame),
+            confidence=self._labelled(confidence, frame),
+            row_scores=pd.Series(scores.max(axis=1), frame.index, name="row_score"),
+            expected=self._labelled(self.scm_.medians(values, assignment.measurement), frame),
+            graph=self.graph_,
+        )
+
+    def log_conditionals(self, frame: Any) -> pd.DataFrame:
+        """log p(value | parents) of every cell under the fitted clean model."""
+        frame = self._frame_to_explain(frame)
+        values = complete_numbers(frame, self.dag_.names)
+        return self._labelled(self.scm_.log_conditionals(values), frame)
+
+    def _fit_model(self, frame: pd.DataFrame) -> Floats:
+        check_count("n_samples", self.n_samples, least=1)
+        check_enough_rows(frame)
+        rng = generator(self.random_state)
+        dag = DAG.over(list(frame.columns), self.graph)
+        values = complete_numbers(frame, dag.names)
+        self.scm_ = fit_additive_scm(dag, values, self.regressor, self.noise_model)
+        self.dag_, self.graph_, self.columns_ = dag, dag.to_networkx(), list(frame.columns)
+        self.levels_ = stratified_levels(self.n_samples, len(dag), rng)
+        return values
+
+    def _assign(self, likelihood: Likelihood) -> Assignment:
+        raise NotImplementedError
+
+
+class CALI(_AssignmentEstimator):
+    """Causal Anomaly Localization and Inspection (Suhr, Kaltenpoth and Vreeken).
+
+    Parameters
+    ----------
+    graph : DiGraph, (cause, effect) pairs or adjacency DataFrame
+        The causal graph over the columns.
+    regressor : "spline", "pygam" or a scikit-learn regressor
+        Fitted anew for each mechanism.
+    noise_model : object with fit, log_density and quantile, optional
+        Fitted anew to each mechanism's residuals; by default `TrimmedKDE(trim=0.01)`.
+    n_samples : int
+        Monte Carlo samples for the true value behind a measurement error.
+    random_state : int or None
+        Seed of those samples.
+
+    Attributes
+    ----------
+    graph_ : DiGraph
+        The graph in use, with every column as a node.
+    rates_ : DataFrame, columns × ("measurement", "mechanistic", "undetermined")
+        The share of each column's cells that the fit assigned to each kind.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> noise = np.random.default_rng(0).normal(size=(500, 3))
+    >>> frame = pd.DataFrame(noise.cumsum(axis=1), columns=["a", "b", "c"])
+    >>> frame.loc[7, "b"] += 12
+    >>> result = CALI(graph=[("a", "b"), ("b", "c")]).fit(frame).explain(frame)
+    >>> result.findings.loc[0, ["row", "column", "kind"]].tolist()
+    [np.int64(7), 'b', 'measurement']
+    """
+
+    def fit(self, frame: Any, y: None = None) -> Self:
+        """Learn the mechanisms and the anomaly rates from a contaminated table."""
+        values = self._fit_model(as_frame(frame))
+        likelihood = Likelihood(self.scm_, values, self.levels_)
+        assignment, self.costs_ = mle_assign(likelihood, self._log_peaks())
+        self.rates_ = self._rate_table(
+            assignment.measurement.mean(axis=0), assignment.mechanistic.mean(axis=0)
+        )
+        return self
+
+    def _assign(self, likelihood: Likelihood) -> Assignment:
+        return mle_assign(likelihood, self._log_peaks(), self.costs_)[0]
+
+    def _log_peaks(self) -> Floats:
+        return np.array([mechanism.log_peak for mechanism in self.scm_.mechanisms])
+
+
+class Opt(_AssignmentEstimator):
+    """Opt*: CALI's likelihood, maximised over all assignments under given rates.
+
+    The work grows as 4 to the number of columns, so more than 6 are refused.
+
+    Parameters
+    ----------
+    rates : float, or DataFrame, columns × ("measurement", "mechanistic")
+        The probability of each kind in each column. The other parameters are `CALI`'s.
+    """
+
+    def __init__(
+        self,
+        graph: Any = None,
+        *,
+        rates: pd.DataFrame | float = 0.01,
+        regressor: str | Regressor = "spline",
+        noise_model: NoiseModel | None = None,
+        n_samples: int = 100,
+        random_state: int | None = 0,
+    ) -> None:
+        super().__init__(
+            graph,
+            regressor=regressor,
+            noise_model=noise_model,
+            n_samples=n_samples,
+            random_state=random_state,
+        )
+        self.rates = rates
+
+    def fit(self, frame: Any, y: None = None) -> Self:
+        """Learn the mechanisms from a contaminated table."""
+        frame = as_frame(frame)
+        if frame.shape[1] > MAX_COLUMNS:
+            raise InputError(
+                f"Opt tries every assignment and takes at most {MAX_COLUMNS} columns; "
+                f"the table has {frame.shape[1]}. Use CALI instead."
+            )
+        rates = self._checked_rates(frame.columns)
+        self._fit_model(frame)
+        measurement, mechanistic = rates.loc[list(self.dag_.names)].to_numpy().T
+        either = 1 - (1 - measurement) * (1 - mechanistic)
+        mechanistic = np.where(self.dag_.sinks, either, mechanistic)
+        self.costs_ = Costs.from_rates(measurement, mechanistic)
+        self.rates_ = self._rate_table(measurement, mechanistic)
+        return self
+
+    def _assign(self, likelihood: Likelihood) -> Assignment:
+        return best_assignment(likelihood, self.costs_)
+
+    def _checked_rates(self, columns: pd.Index) -> pd.DataFrame:
+        kinds = ["measurement", "mechanistic"]
+        table = pd.DataFrame(self.rates, columns, kinds).apply(pd.to_numeric, errors="coerce")
+        if isinstance(self.rates, pd.DataFrame) and "undetermined" in self.rates:
+            table["mechanistic"] += self.rates["undetermined"]
+        unusable = ~((table >= 0) & (table < 1)).all(axis=1)
+        if unusable.any():
+            raise InputError(
+                "rates needs a 'measurement' and a 'mechanistic' probability below 1 for "
+                f"{name_list(table.index[unusable])}."
+            )
+        return table.astype(float)

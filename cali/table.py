@@ -1,0 +1,97 @@
+"""Checking a user's table before any work is done on it."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from cali.arrays import Floats, Mask
+from cali.errors import InputError, name_list, suggestion
+
+MIN_ROWS = 20
+
+
+def as_frame(table: Any) -> pd.DataFrame:
+    """The table as a DataFrame with distinct column names; an array's columns are 0, 1, ..."""
+    if not isinstance(table, pd.DataFrame):
+        try:
+            dimensions = np.ndim(table)
+        except ValueError as error:
+            raise InputError("The table's rows differ in length.") from error
+        if dimensions != 2:
+            raise InputError(
+                f"The table must be a DataFrame or a 2-D array, not a {dimensions}-D "
+                f"{type(table).__name__}. For one row of a DataFrame, use frame.iloc[[i]]."
+            )
+        table = pd.DataFrame(table).infer_objects()
+    if table.shape[1] == 0:
+        raise InputError("The table has no columns.")
+    if not table.columns.is_unique:
+        repeated = table.columns[table.columns.duplicated()].unique()
+        raise InputError(f"Duplicate column names: {name_list(repeated)}. Rename or drop them.")
+    return table
+
+
+def check_enough_rows(frame: pd.DataFrame) -> None:
+    if len(frame) < MIN_ROWS:
+        raise InputError(
+            f"Too few rows: the table has {len(frame)}, and learning what is normal takes at "
+            f"least {MIN_ROWS}. Fit on more rows; the fitted model then explains any number."
+        )
+
+
+def check_same_columns(frame: pd.DataFrame, fitted: Sequence[Hashable]) -> None:
+    given, known = set(frame.columns), set(fitted)
+    unknown = [name for name in frame.columns if name not in known]
+    for name in fitted:
+        if name not in given:
+            raise InputError(
+                f"The model was fitted with a column {name!r}, which this table lacks."
+                f"{suggestion(name, unknown)}"
+            )
+    if unknown:
+        raise InputError(
+            f"The model was fitted without the columns {name_list(unknown)}. Leave them out."
+        )
+
+
+def holds_numbers(column: pd.Series) -> bool:
+    return types.is_numeric_dtype(column.dtype) and not types.is_complex_dtype(column.dtype)
+
+
+def as_numbers(column: pd.Series) -> Floats:
+    """A column as floats, NaN where it is missing. Text and infinities are refused."""
+    if not holds_numbers(column):
+        if column.dtype != object and not types.is_string_dtype(column.dtype):
+            raise InputError(
+                f"Column {column.name!r} is not numeric (its type is {column.dtype}). "
+                "Convert it to numbers or leave it out."
+            )
+        numbers = pd.to_numeric(column, errors="coerce")
+        not_numbers = (numbers.isna() & column.notna()).to_numpy()
+        refuse_cells(column, not_numbers, "is not numeric", "Correct it or leave the column out.")
+        column = numbers
+    values = column.to_numpy(dtype=np.float64, na_value=np.nan)
+    refuse_cells(column, np.isinf(values), "is infinite", "Correct it or remove the row.")
+    return np.asarray(values)
+
+
+def complete_numbers(frame: pd.DataFrame, names: Sequence[Hashable]) -> Floats:
+    """The named columns as one float array without gaps."""
+    values = np.empty((len(frame), len(names)))
+    for j, name in enumerate(names):
+        values[:, j] = as_numbers(frame[name])
+        refuse_cells(frame[name], np.isnan(values[:, j]), "is missing", "Fill it or drop the row.")
+    return values
+
+
+def refuse_cells(column: pd.Series, bad: Mask, fault: str, advice: str) -> None:
+    if bad.any():
+        first = int(bad.argmax())
+        row, value = column.index[[first]].tolist()[0], column.iloc[[first]].tolist()[0]
+        others = f" (the first of {bad.sum()})" if bad.sum() > 1 else ""
+        raise InputError(
+            f"The value {value!r} in column {column.name!r}, row {row!r}, {fault}{others}. {advice}"
+        )
