@@ -1,0 +1,13 @@
+# @package _global_
+# python run.py experiment=rca_real
+# Root-cause localization on real data.
+defaults:
+  - base/real
+  - base/localization
+  - _self_
+
+figures:
+  top_k_recall:
+    kind: points
+    panels:
+      - {metric: top_k_recall, limits: [0, 1.02]}

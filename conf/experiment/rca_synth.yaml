@@ -1,0 +1,13 @@
+# @package _global_
+# python run.py experiment=rca_synth
+# Root-cause localization on synthetic data.
+defaults:
+  - base/synthetic
+  - base/localization
+  - _self_
+
+figures:
+  top_k_recall:
+    kind: lines
+    panels:
+      - {metric: top_k_recall, limits: [0, 1.02]}

@@ -1,0 +1,3 @@
+# @package _global_
+# The first seeds of the paper profile, which reuses them.
+seeds: 2

@@ -1,0 +1,5 @@
+# @package _global_
+# Shows that an experiment runs. Its numbers mean nothing.
+seeds: 1
+max_rows: 200
+synthetic_nodes: 5

@@ -1,0 +1,162 @@
+"""Figures, drawn from a table of metrics and a layout alone."""
+
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
+from matplotlib.lines import Line2D
+
+from experiments.files import write_atomically
+from experiments.metrics import METRICS, SECONDS
+from experiments.schema import Figure, FigureKind, Panel, Style
+from experiments.tables import seeds_note, summarise
+
+PANEL_INCHES = (3.3, 2.5)
+GROUP_WIDTH = 0.76  # of the distance between two named settings
+
+
+@dataclass(frozen=True)
+class Layout:
+    figures: Mapping[str, Figure]
+    styles: Mapping[str, Style]
+    axis_label: str
+    ticks: Mapping[str, str]
+
+    def check(self, settings: Sequence[str]) -> None:
+        """Raise now what would otherwise be raised when drawing, after all the work."""
+        for method, style in self.styles.items():
+            try:
+                Line2D([], []).update(
+                    {"color": style.colour, "linestyle": style.linestyle, "marker": style.marker}
+                )
+            except ValueError as error:
+                raise ValueError(f"methods.{method}: {error}") from error
+        numeric = pd.to_numeric(pd.Series(settings), errors="coerce").notna().all()
+        for name, figure in self.figures.items():
+            if figure.kind is FigureKind.lines and not numeric:
+                raise ValueError(
+                    f"figures.{name}: lines need numeric settings; use points or bars."
+                )
+            if any(panel.limits is not None and len(panel.limits) != 2 for panel in figure.panels):
+                raise ValueError(f"figures.{name}: limits are [bottom, top].")
+
+
+def save_figures(table: pd.DataFrame, layout: Layout, folder: Path) -> list[Path]:
+    paths = []
+    # Type 42 keeps a PDF's text as text, which publishers ask for.
+    with matplotlib.rc_context({"font.size": 8, "pdf.fonttype": 42}):
+        for name, figure in layout.figures.items():
+            canvas = draw(table, figure, layout)
+            for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
+                buffer = io.BytesIO()
+                canvas.savefig(buffer, format=suffix, dpi=200, metadata=metadata)
+                paths.append(folder / f"{name}.{suffix}")
+                write_atomically(paths[-1], buffer.getvalue())
+    return paths
+
+
+def draw(table: pd.DataFrame, figure: Figure, layout: Layout) -> Canvas:
+    summary = summarise(table)
+    n_panels = len(figure.panels)
+    width, height = PANEL_INCHES
+    canvas = Canvas(figsize=(width * n_panels, height), layout="constrained")
+    entries: dict[str, Artist] = {}
+    for axes, panel in zip(
+        canvas.subplots(1, n_panels, squeeze=False)[0], figure.panels, strict=True
+    ):
+        _draw_panel(axes, summary, figure.kind, panel, layout)
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    if entries:
+        n_lines = -(-len(entries) // (2 * n_panels + 1))
+        canvas.set_figheight(height + 0.17 * n_lines)
+        canvas.legend(
+            entries.values(),
+            entries.keys(),
+            loc="outside upper center",
+            ncols=-(-len(entries) // n_lines),
+            frameon=False,
+            columnspacing=1.0,
+            fontsize=7,
+        )
+    canvas.supxlabel(_footnote(summary, figure), fontsize=6.5, color="0.35")
+    return canvas
+
+
+def _draw_panel(
+    axes: Axes, summary: pd.DataFrame, kind: FigureKind, panel: Panel, layout: Layout
+) -> None:
+    settings = list(summary.setting.unique())
+    if kind is FigureKind.lines:
+        settings.sort(key=float)
+        x = np.array(settings, dtype=float)
+    else:
+        x = np.arange(len(settings), dtype=float)
+        axes.set_xlim(-0.5, len(settings) - 0.5)
+    shown = summary[summary.metric == panel.metric]
+    methods = [method for method in layout.styles if (shown.method == method).any()]
+    for place, method in enumerate(methods):
+        lines = shown[shown.method == method].set_index("setting").reindex(settings)
+        width = GROUP_WIDTH / len(methods)
+        offset = 0 if kind is FigureKind.lines else (place - (len(methods) - 1) / 2) * width
+        _draw_method(axes, kind, layout.styles[method], x + offset, lines, width)
+
+    if panel.guessing is not None:
+        axes.axhline(panel.guessing, color="0.5", linestyle=":", linewidth=1, label="Guessing")
+    if kind is FigureKind.points:
+        for border in x[1:] - 0.5:
+            axes.axvline(border, color="0.85", linewidth=0.6)
+    if panel.log:
+        axes.set_yscale("log")
+    if panel.limits:
+        axes.set_ylim(*panel.limits)
+    axes.set_xticks(x, [layout.ticks.get(setting, setting) for setting in settings])
+    axes.set_xlabel(layout.axis_label)
+    axes.set_ylabel("Seconds" if panel.metric == SECONDS else METRICS[panel.metric].label)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(axis="y", color="0.92", linewidth=0.6)
+    axes.set_axisbelow(True)
+
+
+def _draw_method(
+    axes: Axes, kind: FigureKind, style: Style, x: np.ndarray, lines: pd.DataFrame, width: float
+) -> None:
+    mean, margin = lines["mean"].to_numpy(), lines.margin.to_numpy()
+    if kind is FigureKind.bars:
+        axes.bar(x, mean, 0.9 * width, color=style.colour, label=style.label)
+        axes.errorbar(x, mean, margin, fmt="none", ecolor="0.15", elinewidth=0.8)
+        return
+    axes.plot(
+        x,
+        mean,
+        color=style.colour,
+        label=style.label,
+        linestyle=style.linestyle if kind is FigureKind.lines else "none",
+        linewidth=1.3,
+        marker=style.marker,
+        markersize=4,
+    )
+    if kind is FigureKind.lines and len(x) > 1:
+        axes.fill_between(x, mean - margin, mean + margin, color=style.colour, alpha=0.16, lw=0)
+    else:
+        axes.errorbar(x, mean, margin, fmt="none", ecolor=style.colour, elinewidth=1)
+
+
+def _footnote(summary: pd.DataFrame, figure: Figure) -> str:
+    notes = [seeds_note(summary)]
+    shown = summary[summary.metric.isin([panel.metric for panel in figure.panels])]
+    intact = shown[shown.n_failed == 0]
+    if (intact.n_defined < intact.n_seeds).any():
+        notes.append(
+            f"Some points rest on only {intact.n_defined.min()}: the rest had nothing to score"
+        )
+    if summary.n_failed.any():
+        notes.append("Points with a FAILED seed are left out")
+    return "\n".join(notes)

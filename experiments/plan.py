@@ -1,0 +1,142 @@
+"""From a composed config to a checked plan. Every mistake in the config surfaces here."""
+
+import copy
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from joblib import cpu_count
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from baselines.base import Method
+from experiments.build import STYLE_KEYS, build
+from experiments.errors import ConfigError
+from experiments.figures import Layout
+from experiments.identity import describe
+from experiments.metrics import METRICS, SECONDS, with_companions
+from experiments.schema import Config, Style
+from experiments.sources import DataSource, FirstRows
+
+Schema = TypeVar("Schema")
+
+
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    source: DataSource
+    methods: Mapping[str, Method]
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    settings: tuple[Setting, ...]
+    seeds: range
+    metrics: tuple[str, ...]
+    layout: Layout
+    n_workers: int
+    output_dir: Path
+    store_dir: Path
+    track: bool
+    tracking_uri: str | None
+
+
+def make_plan(composed: DictConfig, overridden: Iterable[str] = ()) -> Plan:
+    """Check the config, and the keys `overridden` on the command line, and build its objects."""
+    config = _typed(Config, composed, "config")
+    for name, least in {"seeds": 1, "first_seed": 0, "workers": 0, "max_rows": 1}.items():
+        if (value := getattr(config, name)) is not None and value < least:
+            raise ConfigError(f"{name} must be at least {least}, not {value}.")
+    varied = config.settings.key
+    if any(f"{key}.".startswith(f"{varied}.") for key in overridden):
+        raise ConfigError(f"{config.name} varies {varied} itself. Set settings.values instead.")
+
+    _check_names("metrics", config.metrics, METRICS)
+    metrics = with_companions(config.metrics)
+    for name, figure in config.figures.items():
+        _check_names(f"figures.{name}", [p.metric for p in figure.panels], [*metrics, SECONDS])
+    methods = list(config.methods) if config.only is None else config.only
+    _check_names("methods" if config.only is None else "only", methods, config.methods)
+
+    settings = tuple(
+        _setting(composed, varied, name, value, methods)
+        for name, value in _named_values(config.settings.values).items()
+    )
+    styles = {name: _style(config.methods[name], f"methods.{name}") for name in methods}
+    layout = Layout(config.figures, styles, config.settings.label, config.settings.ticks)
+    try:
+        layout.check([setting.name for setting in settings])
+    except ValueError as error:
+        raise ConfigError(str(error)) from error
+    return Plan(
+        name=config.name,
+        settings=settings,
+        seeds=range(config.first_seed, config.first_seed + config.seeds),
+        metrics=metrics,
+        layout=layout,
+        n_workers=cpu_count() if config.workers is None else config.workers,
+        output_dir=Path(config.output_dir).expanduser().resolve(),
+        store_dir=Path(config.store_dir).expanduser().resolve(),
+        track=config.track,
+        tracking_uri=config.tracking_uri,
+    )
+
+
+def _setting(composed: DictConfig, key: str, name: str, value: Any, methods: list[str]) -> Setting:
+    varied = copy.deepcopy(composed)
+    absent = object()
+    if OmegaConf.select(varied, key, default=absent) is absent:
+        raise ConfigError(f"settings.key: the config has no key {key}.")
+    OmegaConf.update(varied, key, value, merge=False)
+    config = _typed(Config, varied, "config")
+    source = _part(config.data, "data", ("check", "generate"))
+    return Setting(
+        name,
+        source if config.max_rows is None else FirstRows(source, config.max_rows),
+        {m: _part(config.methods[m], f"methods.{m}", ("needs", "run")) for m in methods},
+    )
+
+
+def _part(node: Any, path: str, attributes: tuple[str, ...]) -> Any:
+    part = build(node, path)
+    if not all(hasattr(part, attribute) for attribute in attributes):
+        raise ConfigError(f"{path} needs a _target_ that has {' and '.join(attributes)}.")
+    try:
+        describe(part)
+    except TypeError as error:
+        raise ConfigError(f"{path}: {error}") from error
+    return part
+
+
+def _named_values(values: Any) -> dict[str, Any]:
+    if not values or not isinstance(values, list | dict):
+        raise ConfigError(f"settings.values must be a list, like [3,4], or a mapping: {values!r}.")
+    pairs = values.items() if isinstance(values, dict) else zip(values, values, strict=True)
+    named = {str(name): value for name, value in pairs}
+    if len(named) < len(values):
+        raise ConfigError(f"settings.values repeats a value: {values}.")
+    return named
+
+
+def _style(node: dict[str, Any], path: str) -> Style:
+    return _typed(Style, OmegaConf.create({k: node[k] for k in STYLE_KEYS & set(node)}), path)
+
+
+def _typed(schema: type[Schema], node: DictConfig, path: str) -> Schema:
+    try:
+        plain = OmegaConf.to_container(node, resolve=True, throw_on_missing=True)
+        merged = OmegaConf.merge(OmegaConf.structured(schema), cast(dict, plain))
+        return cast(Schema, OmegaConf.to_object(merged))
+    except (OmegaConfBaseException, TypeError) as error:
+        where = getattr(error, "full_key", None) or "a value"
+        raise ConfigError(f"In {path}, {where}: {str(error).splitlines()[0]}") from None
+
+
+def _check_names(path: str, names: list[str], known: Iterable[str]) -> None:
+    choices = list(known)
+    unknown = [name for name in names if name not in choices]
+    if unknown or not names:
+        problem = f"unknown name {unknown[0]}" if unknown else "nothing is named"
+        raise ConfigError(f"{path}: {problem}. Choose from: {', '.join(choices)}.")

@@ -1,0 +1,42 @@
+"""Which code produced a result."""
+
+import importlib.metadata
+import json
+import platform
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+from experiments.code_hash import PROJECT
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@dataclass(frozen=True)
+class Provenance:
+    commit: str
+    versions: dict[str, str]
+
+
+def current_provenance() -> Provenance:
+    versions = {
+        distribution.name: distribution.version
+        for distribution in importlib.metadata.distributions()
+        if distribution.name
+    }
+    return Provenance(
+        _commit(), {"python": platform.python_version(), **dict(sorted(versions.items()))}
+    )
+
+
+def _commit() -> str:
+    """The checkout's commit, or the one that pip installed from. A wheel records none."""
+    try:
+        # Without this test, an environment inside another repository would report that one.
+        if (ROOT / ".git").exists():
+            command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+            return subprocess.check_output(command, cwd=ROOT, text=True).strip()
+        origin = importlib.metadata.distribution(PROJECT).read_text("direct_url.json")
+        return json.loads(origin or "{}")["vcs_info"]["commit_id"]
+    except (OSError, subprocess.CalledProcessError, ImportError, KeyError):
+        return "unknown"

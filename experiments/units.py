@@ -1,0 +1,97 @@
+"""The unit of work: one step on one data set, given only the truth that it declared."""
+
+import copy
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from baselines.base import Need, Prediction, Step, Task
+from data_gen.dataset import LabelledDataset
+from experiments.code_hash import code_hash
+from experiments.identity import describe, digest, parts
+from experiments.sources import DataSource
+from experiments.store import Record, Store
+
+
+@dataclass(frozen=True)
+class Unit:
+    source: DataSource
+    seed: int
+    step: Step[Any]
+
+    @property
+    def step_seed(self) -> int:
+        """Free of the code hash, so that editing a method does not redraw its random numbers."""
+        return int(digest(describe(self)), 16) % 2**31
+
+    @property
+    def key(self) -> str:
+        modules = {type(part).__module__ for part in parts(self)}
+        return digest([describe(self), code_hash(modules)])
+
+
+def run_unit(unit: Unit, store: Store) -> Record:
+    return _load_or_run(unit, unit.source.generate(unit.seed), store)
+
+
+def _load_or_run(unit: Unit, dataset: LabelledDataset, store: Store) -> Record:
+    return store.load_or_compute(unit.key, lambda: _run(unit, dataset, store))
+
+
+def _run(unit: Unit, dataset: LabelledDataset, store: Store) -> Record:
+    seconds_by_step: dict[str, float] = {}
+    seconds_away = 0.0
+
+    def run_shared(step: Step[Any]) -> Any:
+        nonlocal seconds_away
+        if undeclared := step.needs - unit.step.needs:
+            raise LookupError(
+                f"{type(unit.step).__name__} uses {type(step).__name__}, so its `needs` must "
+                f"include: {', '.join(sorted(undeclared))}."
+            )
+        left = time.perf_counter()
+        record = _load_or_run(replace(unit, step=step), dataset, store)
+        # A shared step costs what it took to compute, not what it took to wait for or to load.
+        seconds_away += time.perf_counter() - left
+        seconds_by_step.update(record.seconds_by_step)
+        return record.result
+
+    granted = {need: _truth(dataset, need) for need in unit.step.needs}
+    task = Task(dataset.frame.copy(), unit.step_seed, granted, run_shared)
+    started = time.perf_counter()
+    result = unit.step.run(task)
+    own_seconds = time.perf_counter() - started - seconds_away
+    if result is None:
+        raise TypeError(f"{type(unit.step).__name__}.run returned nothing.")
+    if isinstance(result, Prediction):
+        _check(result, dataset)
+    return Record(result, {**seconds_by_step, unit.key: own_seconds})
+
+
+def _truth(dataset: LabelledDataset, need: Need) -> Any:
+    match need:
+        case Need.GRAPH:
+            return copy.deepcopy(dataset.graph)
+        case Need.CONTAMINATION:
+            return float(dataset.anomalous_rows.mean())
+        case Need.ROWS:
+            return np.flatnonzero(dataset.anomalous_rows)
+        case Need.RATES:
+            return dataset.rates.copy()
+    raise LookupError(f"The runner cannot grant {need!r}.")
+
+
+def _check(prediction: Prediction, dataset: LabelledDataset) -> None:
+    """Refuse, before it is stored, an answer that would broadcast or sort into a wrong score."""
+    cells = dataset.frame.shape
+    shapes = dict.fromkeys(("scores", "flagged", "kinds", "confidence"), cells)
+    for name, shape in {**shapes, "row_scores": cells[:1]}.items():
+        values = getattr(prediction, name)
+        if values is None:
+            continue
+        if np.shape(values) != shape:
+            raise ValueError(f"`{name}` has shape {np.shape(values)}; expected {shape}.")
+        if name.endswith("scores") and not np.isfinite(values).all():
+            raise ValueError(f"`{name}` holds values that are not finite.")

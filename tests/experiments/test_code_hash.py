@@ -1,0 +1,47 @@
+import pytest
+import sklearn
+
+from experiments import code_hash as hashing
+
+FILES = {
+    "__init__.py": "from plant.pump import Pump\nfrom .valve import Valve\n",
+    "pump.py": "from . import seal\nclass Pump: ...\n",
+    "seal.py": "def fit():\n    import plant.pump, sklearn.svm\n    require('plant.ring')\n",
+    "ring.py": "SIZE = 1\n",
+    "valve.py": "class Valve: ...\n",
+    "method.py": "import json\nfrom plant import Pump\n",
+}
+
+
+@pytest.fixture
+def package(tmp_path, monkeypatch):
+    folder = tmp_path / "plant"
+    folder.mkdir()
+    for name, source in FILES.items():
+        (folder / name).write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    fresh_hash()
+    return folder
+
+
+def fresh_hash():
+    """The hash as a new process would find it."""
+    for cached in (hashing._source, hashing._parse, hashing._closure_hash):
+        cached.cache_clear()
+    return hashing.code_hash(["plant.method"])
+
+
+def test_relative_late_circular_and_reexported_imports_are_followed(package):
+    found = hashing.dependencies("plant.method")
+    assert set(found) == {"plant.method", "plant.pump", "plant.seal", "plant.ring", "sklearn"}
+    assert found["sklearn"] == sklearn.__version__
+
+
+@pytest.mark.parametrize(
+    ("file", "addition", "changes"),
+    [("ring.py", "SIZE = 2", True), ("ring.py", "# why", False), ("valve.py", "OPEN = 1", False)],
+)
+def test_only_an_edit_to_code_that_is_reached_changes_the_hash(package, file, addition, changes):
+    before = fresh_hash()
+    (package / file).write_text(FILES[file] + addition)
+    assert (fresh_hash() != before) == changes

@@ -1,0 +1,69 @@
+"""Summaries and figures, from a table alone."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from experiments.figures import Layout, draw
+from experiments.schema import Figure, FigureKind, Panel, Style
+from experiments.tables import COLUMNS, read_metrics, summarise, summary_markdown
+
+LAYOUT = Layout({}, {"m": Style("Method", "#0072B2")}, "Strength", {})
+TABLE = pd.DataFrame(
+    [
+        ("e", setting, "m", seed, "failed" if value == 1 else "f1", value)
+        for setting, values in {
+            "10": [0.2, 0.4, 0.6],
+            "2": [0.5, np.nan, 0.7],
+            "30": [0.9, 0.9, 1],
+            "40": [np.nan] * 3,
+        }.items()
+        for seed, value in enumerate(values)
+    ],
+    columns=COLUMNS,
+)
+MARGIN_AT_10 = 1.96 * 0.2 / np.sqrt(3)
+
+
+def test_the_summary_shows_undefined_seeds_and_never_averages_past_a_failure():
+    rows = summary_markdown(summarise(TABLE), {"m": "Method"}).splitlines()[2:6]
+    assert [row.split("|")[3].strip() for row in rows] == [
+        f"0.400 ± {MARGIN_AT_10:.3f}",
+        "0.600 ± 0.196 (2/3 seeds)",
+        "FAILED 1/3",
+        "undefined",
+    ]
+
+
+def test_the_table_survives_its_file(tmp_path):
+    table = TABLE.replace({"setting": {"2": "None"}})
+    table.to_csv(tmp_path / "metrics.csv", index=False)
+    pd.testing.assert_frame_equal(read_metrics(tmp_path / "metrics.csv"), table)
+
+
+def test_lines_show_the_means_in_numeric_order_with_their_band_and_caveats():
+    canvas = draw(TABLE, Figure(FigureKind.lines, [Panel("f1")]), LAYOUT)
+    (line,), (band,) = canvas.axes[0].lines, canvas.axes[0].collections
+    np.testing.assert_allclose(line.get_xydata().T, [[2, 10, 30, 40], [0.6, 0.4, np.nan, np.nan]])
+    assert line.get_color() == "#0072B2"
+    assert band.get_paths()[0].vertices[:, 1].min() == pytest.approx(0.4 - MARGIN_AT_10)
+    assert all(
+        words in canvas.get_supxlabel() for words in ("3 seeds", "FAILED", "nothing to score")
+    )
+
+
+def test_named_settings_keep_the_order_of_the_table():
+    bars = draw(TABLE, Figure(FigureKind.bars, [Panel("f1")]), LAYOUT).axes[0]
+    points = draw(TABLE, Figure(FigureKind.points, [Panel("f1")]), LAYOUT).axes[0]
+    expected = [0.4, 0.6, np.nan, np.nan]
+    np.testing.assert_allclose([bar.get_height() for bar in bars.patches], expected)
+    np.testing.assert_allclose(points.lines[0].get_ydata(), expected)
+    assert [tick.get_text() for tick in points.get_xticklabels()] == ["10", "2", "30", "40"]
+
+
+def test_drawing_needs_neither_torch_nor_mlflow(journal):
+    code = "import experiments.figures, sys; print({'torch', 'mlflow'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code]) == b"set()\n"
