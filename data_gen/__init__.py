@@ -1,0 +1,1 @@
+"""Labelled data for the benchmark: synthetic SCMs and contaminated real data."""

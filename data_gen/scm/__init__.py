@@ -1,0 +1,1 @@
+"""The parts of a synthetic world: graph, mechanisms, noise and the law of its anomalies."""
