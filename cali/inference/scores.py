@@ -13,9 +13,12 @@ def score_cells(
     """Each cell's best gain from being a root cause, and the gap between its two kinds.
 
     As in the paper, a row without anomalies gets only the mechanistic gains, which need no
-    integral. Its confidence is zero, as is a sink's.
+    integral. They stand in for both kinds there, so the cheaper kind's cost applies. Its
+    confidence is zero, as is a sink's.
     """
-    scores = likelihood.log_q - likelihood.log_p - costs.mechanistic
+    sinks = likelihood.scm.dag.sinks
+    cheaper = np.where(sinks, costs.mechanistic, np.minimum(costs.measurement, costs.mechanistic))
+    scores = likelihood.log_q - likelihood.log_p - cheaper
     confidence = np.zeros_like(scores)
     anomalous = assignment.flagged.any(axis=1, keepdims=True)
     rows, columns = np.nonzero(np.broadcast_to(anomalous, scores.shape))
@@ -24,7 +27,7 @@ def score_cells(
     mechanistic -= costs.mechanistic[columns]
 
     measurement = mechanistic.copy()
-    inner = ~likelihood.scm.dag.sinks[columns]
+    inner = ~sinks[columns]
     measurement[inner] = likelihood.with_cell(
         rows[inner], columns[inner], assignment, "measurement"
     )

@@ -69,7 +69,9 @@ class TrimmedKDE(BaseEstimator):
         grid = self.grid_
         after = np.clip(np.searchsorted(grid, residuals), 1, len(grid) - 1)
         nearest = np.minimum(np.abs(residuals - grid[after - 1]), np.abs(grid[after] - residuals))
-        beyond = np.clip(nearest / self.bandwidth_ - 1 / GRID_STEPS_PER_BANDWIDTH, 0, 1e100)
+        beyond = np.maximum(nearest / self.bandwidth_ - 1 / GRID_STEPS_PER_BANDWIDTH, 0)
+        # Past 1,000 bandwidths the fall slows, or it would swamp every sum that it is part of.
+        beyond = 1e3 * np.arcsinh(beyond / 1e3)
         tabulated = np.interp(residuals, grid, self.log_densities_)
         return np.asarray(tabulated - beyond * (KERNEL_REACH + beyond / 2))
 

@@ -16,7 +16,7 @@ def robust_scale(values: Floats) -> float:
     return float(scale)
 
 
-def bulk_range(values: Floats, reach: float = 0.5) -> tuple[float, float]:
+def bulk_range(values: Floats, reach: float = 1.0) -> tuple[float, float]:
     """The extremes among values at most `reach` spans outside the central 96%."""
     low, high = np.quantile(values, [0.02, 0.98], method="nearest")
     margin = reach * ((high - low) or robust_scale(values) / reach)
