@@ -1,0 +1,1 @@
+"""Methods that tell measurement errors from mechanistic anomalies."""

@@ -1,0 +1,1 @@
+"""Where a method gets its causal graph from."""

@@ -1,0 +1,1 @@
+"""Methods that score each cell as a root cause."""

@@ -1,0 +1,4 @@
+label: "Chance"
+colour: "#999999"
+linestyle: ":"
+_target_: baselines.localization.chance.Chance
