@@ -4,3 +4,4 @@ import os
 
 # MLflow reads this when it is imported. Every process of a run imports this package first.
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+os.environ.setdefault("MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT", "true")  # two lines a child run

@@ -13,4 +13,7 @@ def main() -> None:
 
     from experiments.job import run_job
 
-    hydra.main(config_path="pkg://conf", config_name="config", version_base="1.3")(run_job)()
+    try:
+        hydra.main(config_path="pkg://conf", config_name="config", version_base="1.3")(run_job)()
+    except KeyboardInterrupt:
+        sys.exit("Interrupted. The same command resumes from the units that finished.")

@@ -1,7 +1,6 @@
 """The unit of work: one step on one data set, given only the truth that it declared."""
 
 import copy
-import time
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +11,7 @@ from data_gen.dataset import LabelledDataset
 from experiments.code_hash import code_hash
 from experiments.identity import describe, digest, parts
 from experiments.sources import DataSource
+from experiments.stopwatch import Stopwatch
 from experiments.store import Record, Store
 
 
@@ -42,32 +42,29 @@ def _load_or_run(unit: Unit, dataset: LabelledDataset, store: Store) -> Record:
 
 def _run(unit: Unit, dataset: LabelledDataset, store: Store) -> Record:
     seconds_by_step: dict[str, float] = {}
-    seconds_away = 0.0
+    stopwatch = Stopwatch()
 
     def run_shared(step: Step[Any]) -> Any:
-        nonlocal seconds_away
         if undeclared := step.needs - unit.step.needs:
             raise LookupError(
                 f"{type(unit.step).__name__} uses {type(step).__name__}, so its `needs` must "
                 f"include: {', '.join(sorted(undeclared))}."
             )
-        left = time.perf_counter()
-        record = _load_or_run(replace(unit, step=step), dataset, store)
         # A shared step costs what it took to compute, not what it took to wait for or to load.
-        seconds_away += time.perf_counter() - left
+        with stopwatch.paused():
+            record = _load_or_run(replace(unit, step=step), dataset, store)
         seconds_by_step.update(record.seconds_by_step)
         return record.result
 
     granted = {need: _truth(dataset, need) for need in unit.step.needs}
     task = Task(dataset.frame.copy(), unit.step_seed, granted, run_shared)
-    started = time.perf_counter()
-    result = unit.step.run(task)
-    own_seconds = time.perf_counter() - started - seconds_away
+    with stopwatch:
+        result = unit.step.run(task)
     if result is None:
         raise TypeError(f"{type(unit.step).__name__}.run returned nothing.")
     if isinstance(result, Prediction):
         _check(result, dataset)
-    return Record(result, {**seconds_by_step, unit.key: own_seconds})
+    return Record(result, {**seconds_by_step, unit.key: stopwatch.seconds})
 
 
 def _truth(dataset: LabelledDataset, need: Need) -> Any:

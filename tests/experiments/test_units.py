@@ -1,3 +1,5 @@
+import builtins
+import sys
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
 
@@ -7,6 +9,7 @@ import pytest
 from baselines.base import Need, Prediction
 from data_gen.synthetic import Synthetic
 from experiments.files import write_atomically
+from experiments.stopwatch import Stopwatch
 from experiments.store import Store
 from experiments.units import Unit, run_unit
 
@@ -84,13 +87,27 @@ def test_the_key_and_seed_follow_the_identity_and_only_the_key_follows_the_code(
 
 
 def test_a_shared_step_counts_once_toward_each_method_that_uses_it(store, monkeypatch):
-    monkeypatch.setattr("experiments.units.time", SimpleNamespace(perf_counter=lambda: clock.now))
+    monkeypatch.setattr("experiments.stopwatch.perf_counter", lambda: clock.now)
     detector = Probe(seconds=100)
     graph = Probe(seconds=10, uses=(detector,))
     started = clock.now
     assert run_unit(Unit(SOURCE, 0, Probe(seconds=1, uses=(graph, detector))), store).seconds == 111
     assert run_unit(Unit(SOURCE, 0, Probe(seconds=2, uses=(graph,))), store).seconds == 112
     assert clock.now - started == 113
+
+
+def test_importing_a_library_is_not_timed(tmp_path, monkeypatch):
+    monkeypatch.setattr("experiments.stopwatch.perf_counter", lambda: clock.now)
+    monkeypatch.setitem(sys.modules, "test_clock", clock)
+    (tmp_path / "slow_library.py").write_text("import test_clock\ntest_clock.now += 50")
+    monkeypatch.syspath_prepend(tmp_path)
+    started, plain_import = clock.now, builtins.__import__
+    with Stopwatch() as stopwatch:
+        import slow_library
+
+        slow_library.test_clock.now += 2
+    assert (clock.now - started, stopwatch.seconds) == (52, 2)
+    assert builtins.__import__ is plain_import
 
 
 @pytest.mark.parametrize(

@@ -7,4 +7,11 @@ defaults:
   - /method@methods.marg: marg
   - _self_
 
+# Marg types the cells that CALI found, whatever CALI's settings.
+methods:
+  marg_star:
+    localizer: ${methods.cali_star}
+  marg:
+    localizer: ${methods.cali}
+
 metrics: [type_accuracy]
