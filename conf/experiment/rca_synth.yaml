@@ -11,3 +11,4 @@ figures:
     kind: lines
     panels:
       - {metric: top_k_recall, limits: [0, 1.02]}
+      - {metric: top_k_recall, limits: [0.6, 1.01]} # the top of the first panel, enlarged

@@ -3,3 +3,5 @@
 seeds: 1
 max_rows: 200
 synthetic_nodes: 5
+detector:
+  epochs: 1
