@@ -9,31 +9,37 @@ from scipy.spatial.distance import cdist
 
 Array = NDArray[np.float64]
 
-TOLERANCE = 1e-4  # the largest error in a kernel entry, as a share of the ridge
+NEGLIGIBLE = 1e-4  # a kernel entry below this share of the ridge links no rows
 
 
 def held_out_residuals(
-    inputs: Array, target: Array, *, gamma: float, ridge: float, n_folds: int
+    inputs: Array, target: Array, *, gamma: float, ridge: float, n_folds: int, tolerance: float
 ) -> Array:
     """The target minus its prediction from the other folds, which are contiguous.
 
     The kernel is exp(-gamma |u - v|²), and there is no intercept. A kernel that is wide for the
     data has low rank; one that is narrow leaves most rows without a neighbour. Both save work.
+    `tolerance` bounds the error in an entry of the low-rank kernel, as a share of the ridge.
     """
-    points, tolerance = inputs * np.sqrt(gamma), TOLERANCE * ridge
+    points = inputs * np.sqrt(gamma)
     folds = np.arange(len(target)) * n_folds // len(target)
-    reach = np.sqrt(-np.log(tolerance))
-    nearest_other = KDTree(points).query(points, k=[2], distance_upper_bound=reach)[0]
-    linked = np.isfinite(nearest_other[:, 0])
+    linked = _has_neighbour(points, reach=np.sqrt(-np.log(NEGLIGIBLE * ridge)))
     residuals = target.copy()  # a row without neighbours is predicted as zero
     if linked.any():
         points, target, folds = points[linked], target[linked], folds[linked]
-        features = _low_rank_features(points, tolerance, max_rank=len(points) // 3)
+        features = _low_rank_features(points, tolerance * ridge, max_rank=len(points) // 3)
         if features is None:
             residuals[linked] -= _predict_from_kernel(points, target, folds, ridge)
         else:
             residuals[linked] -= _predict_from_features(features, target, folds, ridge)
     return residuals
+
+
+def _has_neighbour(points: Array, reach: float) -> NDArray[np.bool_]:
+    if np.linalg.norm(points - points[0], axis=1).max() < reach:
+        return np.ones(len(points), dtype=bool)  # saves a search that is slow in many dimensions
+    second_nearest = KDTree(points).query(points, k=[2], distance_upper_bound=reach)[0]
+    return np.isfinite(second_nearest[:, 0])
 
 
 def _kernel(left: Array, right: Array) -> Array:

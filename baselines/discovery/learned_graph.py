@@ -36,7 +36,7 @@ class LearnedGraph:
 
     learner: Learner
     prefilter: Prefilter | None = None
-    standardise: bool = False
+    standardise: bool = True
 
     def __post_init__(self) -> None:
         check_flag("standardise", self.standardise)

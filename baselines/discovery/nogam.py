@@ -30,6 +30,8 @@ class NoGAM:
         Folds of their cross-validation.
     alpha : float
         The level of the pruning tests.
+    tolerance : float
+        The error allowed in an entry of a low-rank kernel, as a share of `ridge`.
     """
 
     stein_ridge: float = 0.001
@@ -37,9 +39,10 @@ class NoGAM:
     gamma: float = 0.01
     n_folds: int = 5
     alpha: float = 0.05
+    tolerance: float = 0.1
 
     def __post_init__(self) -> None:
-        for name in ("stein_ridge", "ridge", "gamma"):
+        for name in ("stein_ridge", "ridge", "gamma", "tolerance"):
             check_between(name, getattr(self, name), 0, math.inf)
         check_count("n_folds", self.n_folds, least=2)
         check_between("alpha", self.alpha, 0, 1)
@@ -63,6 +66,9 @@ class NoGAM:
         gradient = log_density_gradient(values, self.stein_ridge)
         errors = np.empty(values.shape[1])
         for column in range(values.shape[1]):
-            noise = residuals(np.delete(values, column, axis=1), values[:, column])
-            errors[column] = np.mean(residuals(noise[:, None], gradient[:, column]) ** 2)
+            others = np.delete(values, column, axis=1)
+            noise = residuals(others, values[:, column], tolerance=self.tolerance)
+            # With one input the rank is tiny, so precision costs nothing.
+            misfit = residuals(noise[:, None], gradient[:, column], tolerance=1e-6)
+            errors[column] = np.mean(misfit**2)
         return errors

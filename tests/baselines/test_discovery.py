@@ -1,0 +1,119 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+from sklearn.kernel_ridge import KernelRidge
+from sklearn.model_selection import cross_val_predict
+
+from baselines.base import Task
+from baselines.discovery.cam_pruning import prune, spline_basis, term_p_values
+from baselines.discovery.kernel_ridge import held_out_residuals
+from baselines.discovery.learned_graph import LearnedGraph
+from baselines.discovery.nogam import NoGAM
+from baselines.discovery.stein import log_density_gradient
+from cali import InputError
+from data_gen.synthetic import Synthetic
+
+
+def exact_residuals(inputs, target):
+    model = KernelRidge(alpha=0.01, kernel="rbf", gamma=0.01)
+    return target - cross_val_predict(model, inputs, target, cv=5)
+
+
+def pairwise_gradient(values):
+    differences = values[None] - values[:, None]
+    distances = np.linalg.norm(differences, axis=2)
+    width = np.median(distances[distances > 0])
+    kernel = np.exp(-(distances**2) / (2 * width**2)) / width
+    kernel_gradient = np.einsum("ab,abj->aj", kernel, differences) / width**2
+    return np.linalg.solve(kernel + 0.001 * np.eye(len(values)), kernel_gradient)
+
+
+def chain(n_rows=400, seed=0):
+    noise = np.random.default_rng(seed).normal(size=(3, n_rows))
+    middle = noise[0] ** 2 + noise[1]
+    return np.column_stack([noise[0], middle, 0.3 * (middle - 1) ** 2 + 0.5 * noise[2]])
+
+
+# From a kernel of rank three, through a full one, to one with hardly a neighbour.
+@pytest.mark.parametrize("scale", [0.1, 1, 10, 100, 10_000])
+@settings(max_examples=4, deadline=None, derandomize=True)
+@given(n_inputs=st.integers(1, 5), seed=st.integers(0, 100))
+def test_kernel_ridge_matches_scikit_learn(scale, n_inputs, seed):
+    rng = np.random.default_rng(seed)
+    inputs = rng.normal(size=(200, n_inputs))
+    target = np.sin(inputs.sum(axis=1)) + 0.1 * rng.normal(size=200)
+    residuals = held_out_residuals(
+        scale * inputs, target, gamma=0.01, ridge=0.01, n_folds=5, tolerance=1e-4
+    )
+    np.testing.assert_allclose(residuals, exact_residuals(scale * inputs, target), atol=5e-3)
+
+
+def test_stein_gradient_matches_the_pairwise_form_and_follows_the_normals():
+    values = np.random.default_rng(0).normal(size=(400, 3))
+    gradient = log_density_gradient(values, ridge=0.001)
+    np.testing.assert_allclose(gradient, pairwise_gradient(values), atol=1e-6)
+    assert np.corrcoef(gradient.ravel(), -values.ravel())[0, 1] > 0.75
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_nogam_matches_the_exact_computation(seed):
+    values = Synthetic(n_rows=200, n_nodes=5, contamination=0).generate(seed).frame.to_numpy()
+    values = values / values.std(axis=0)
+    remaining, order = list(range(5)), []
+    while len(remaining) > 1:
+        columns = values[:, remaining]
+        errors = []
+        for j, gradient in enumerate(pairwise_gradient(columns).T):
+            noise = exact_residuals(np.delete(columns, j, axis=1), columns[:, j])
+            errors.append(np.mean(exact_residuals(noise[:, None], gradient) ** 2))
+        np.testing.assert_allclose(NoGAM(tolerance=1e-5).leaf_errors(columns), errors, rtol=1e-3)
+        np.testing.assert_allclose(NoGAM().leaf_errors(columns), errors, rtol=0.05)
+        order.insert(0, remaining.pop(np.argmin(errors)))
+    assert NoGAM().causal_order(values) == remaining + order
+
+
+def test_f_test_of_one_linear_term_is_the_t_test_of_its_slope():
+    x, y = np.random.default_rng(0).normal(size=(2, 40))
+    p_values = term_p_values([(x - x.mean())[:, None]], y + 0.3 * x)
+    assert p_values == pytest.approx([stats.linregress(x, y + 0.3 * x).pvalue])
+
+
+def test_p_values_of_a_correlated_non_parent_are_uniform():
+    p_values = []
+    for parent, other, noise in np.random.default_rng(0).normal(size=(200, 3, 100)):
+        bases = [spline_basis(parent, 8), spline_basis(parent + other, 8)]
+        p_values.append(term_p_values(bases, parent**2 + noise)[1])
+    assert stats.kstest(p_values, "uniform").pvalue > 0.01
+
+
+def test_pruning_removes_the_shortcut_of_a_chain():
+    assert np.argwhere(prune(chain(), [0, 1, 2], alpha=0.001)).tolist() == [[0, 1], [1, 2]]
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2], [1, 2, 0]])
+def test_pruning_takes_constant_and_binary_columns(order):
+    switch = np.arange(100) % 2
+    effect = switch + 0.1 * np.random.default_rng(0).normal(size=100)
+    values = np.column_stack([np.full(100, 0.1), switch, effect])
+    assert np.argwhere(prune(values, order, alpha=0.001)).tolist() == [[1, 2]]
+
+
+def test_pruning_refuses_too_few_rows():
+    with pytest.raises(InputError, match="too few"):
+        prune(chain(n_rows=5), [0, 1, 2], alpha=0.05)
+
+
+def test_learned_graph_mostly_recovers_a_chain_under_the_tables_names():
+    source = LearnedGraph(NoGAM(alpha=0.001), standardise=False)
+    frames = [pd.DataFrame(chain(seed=seed), columns=["z", "x", "y"]) for seed in range(10)]
+    graphs = [source.run(Task(frame, seed=0)) for frame in frames]
+    assert sum(set(graph.edges) == {("z", "x"), ("x", "y")} for graph in graphs) >= 7
+
+
+def test_standardising_makes_the_graph_indifferent_to_units():
+    frame, source = pd.DataFrame(chain()), LearnedGraph(NoGAM(), standardise=True)
+    graph, rescaled = (source.run(Task(table, 0)) for table in (frame, frame * [1, 1e3, 1e6]))
+    assert set(graph.edges) == set(rescaled.edges) != set()
