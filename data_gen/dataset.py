@@ -1,7 +1,6 @@
 """The one type that every generator and loader returns."""
 
 from dataclasses import dataclass
-from typing import Protocol
 
 import networkx as nx
 import numpy as np
@@ -41,12 +40,3 @@ class LabelledDataset:
     @property
     def anomalous_rows(self) -> NDArray[np.bool_]:
         return np.asarray(self.root_causes.any(axis=1))
-
-
-class DataSource(Protocol):
-    """A frozen dataclass of settings that makes one data set for each seed."""
-
-    def check(self) -> None:
-        """Make sure that the files it reads are there, downloading them if need be."""
-
-    def generate(self, seed: int) -> LabelledDataset: ...
