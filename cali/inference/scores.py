@@ -13,12 +13,13 @@ def score_cells(
     """Each cell's best gain from being a root cause, and the gap between its two kinds.
 
     As in the paper, a row without anomalies gets only the mechanistic gains, which need no
-    integral. They stand in for both kinds there, so the cheaper kind's cost applies. Its
-    confidence is zero, as is a sink's.
+    integral. They stand in for both kinds there, so the cheaper kind's cost applies, averaged
+    over the columns: a column's own rests on so few cells that it only disturbs their ranking.
+    The confidence of such a row is zero, as is a sink's.
     """
     sinks = likelihood.scm.dag.sinks
     cheaper = np.where(sinks, costs.mechanistic, np.minimum(costs.measurement, costs.mechanistic))
-    scores = likelihood.log_q - likelihood.log_p - cheaper
+    scores = likelihood.log_q - likelihood.log_p - cheaper.mean()
     confidence = np.zeros_like(scores)
     anomalous = assignment.flagged.any(axis=1, keepdims=True)
     rows, columns = np.nonzero(np.broadcast_to(anomalous, scores.shape))
