@@ -6,13 +6,22 @@ from typing import TYPE_CHECKING, Any
 from cali.errors import InputError
 
 if TYPE_CHECKING:
+    from cali.discovery import learn_graph
     from cali.explanation import Explanation
     from cali.paper import CALI, Opt
+    from cali.plus import CALIPlus, explain
 
-__all__ = ["CALI", "Explanation", "InputError", "Opt"]
+__all__ = ["CALI", "CALIPlus", "Explanation", "InputError", "Opt", "explain", "learn_graph"]
 
 # Imported on first use, so that `import cali` does not wait for the numerical stack.
-_HOMES = {"CALI": "paper", "Opt": "paper", "Explanation": "explanation"}
+_HOMES = {
+    "CALI": "paper",
+    "Opt": "paper",
+    "Explanation": "explanation",
+    "CALIPlus": "plus",
+    "explain": "plus",
+    "learn_graph": "discovery",
+}
 
 
 def __getattr__(name: str) -> Any:

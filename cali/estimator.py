@@ -1,7 +1,6 @@
 """What all estimators share: checking the input, and labelling arrays for the caller."""
 
 from collections.abc import Hashable, Sequence
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from sklearn.exceptions import NotFittedError
 
 from cali.arrays import Floats
 from cali.dag import DAG
+from cali.discovery import learn_graph
 from cali.errors import InputError
 from cali.explanation import KINDS
 from cali.table import as_frame, check_same_columns
@@ -23,6 +23,31 @@ class Estimator(BaseEstimator):
 
     dag_: DAG
     columns_: list[Hashable]
+    graph: Any
+    required_edges: Any = ()
+    forbidden_edges: Any = ()
+    order: Any = None
+    random_state: int | None
+
+    def _given_or_learned_dag(self, frame: pd.DataFrame) -> DAG:
+        graph = self.graph
+        if graph is None:
+            graph = learn_graph(
+                frame,
+                required_edges=self.required_edges,
+                forbidden_edges=self.forbidden_edges,
+                order=self.order,
+                random_state=self.random_state,
+            )
+        elif any(map(list, (self.required_edges, self.forbidden_edges))) or self.order is not None:
+            raise InputError(
+                "required_edges, forbidden_edges and order guide the learning of a graph. "
+                "Leave them out, or leave out the graph."
+            )
+        return DAG.over(list(frame.columns), graph)
+
+    def _set_graph(self, dag: DAG, columns: Sequence[Hashable]) -> None:
+        self.dag_, self.graph_, self.columns_ = dag, dag.to_networkx(), list(columns)
 
     def _frame_to_explain(self, table: Any) -> pd.DataFrame:
         if not hasattr(self, "rates_"):
@@ -42,8 +67,9 @@ class Estimator(BaseEstimator):
         return pd.DataFrame(ordered, index=like.index, columns=like.columns, copy=False)
 
     def _labelled_kinds(self, codes: np.ndarray, like: pd.DataFrame) -> pd.DataFrame:
+        """`codes` are in the order of `like`'s columns."""
         # References to four strings: a fixed-width text array would take six times the memory.
-        words = np.array(KINDS, dtype=object)[codes[:, self._positions(like.columns)]]
+        words = np.array(KINDS, dtype=object)[codes]
         return pd.DataFrame(words, like.index, like.columns, dtype=object, copy=False)
 
     def _rate_table(self, measurement: Floats, mechanistic: Floats) -> pd.DataFrame:
@@ -52,17 +78,3 @@ class Estimator(BaseEstimator):
         rates = np.column_stack([measurement * ~sinks, mechanistic * ~sinks, mechanistic * sinks])
         index = pd.Index(self.columns_, tupleize_cols=False)
         return pd.DataFrame(rates[self._positions(self.columns_)], index, RATE_COLUMNS)
-
-
-def check_count(name: str, value: Any, least: int) -> None:
-    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-
-
-def generator(random_state: Any) -> np.random.Generator:
-    try:
-        return np.random.default_rng(random_state)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"random_state must be a non-negative whole number or None, not {random_state!r}."
-        ) from error

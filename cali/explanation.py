@@ -8,6 +8,7 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 import pandas as pd
+from pandas.api import types
 
 KINDS = ("clean", "measurement", "mechanistic", "undetermined")
 CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED = range(4)
@@ -31,9 +32,13 @@ class Explanation:
     row_scores : Series, rows
         How anomalous each row is.
     expected : DataFrame, rows × columns
-        What the model expected in each cell.
+        What the model expected in each cell: the estimated true value of a measurement error or
+        a missing cell, and otherwise the typical value given the parents.
     graph : DiGraph
         The causal graph behind the result.
+    graph_learned : bool
+        Whether that graph was learned from the table. Kinds depend on the directions of its
+        edges, which data alone may not settle.
     """
 
     observed: pd.DataFrame
@@ -43,6 +48,7 @@ class Explanation:
     row_scores: pd.Series
     expected: pd.DataFrame
     graph: nx.DiGraph
+    graph_learned: bool
 
     @cached_property
     def flagged(self) -> pd.DataFrame:
@@ -59,14 +65,16 @@ class Explanation:
     @cached_property
     def findings(self) -> pd.DataFrame:
         """One line for each flagged cell, worst first."""
-        rows, columns = self.finding_cells
-        tables = {
-            "kind": self.kinds,
-            "score": self.scores,
-            "confidence": self.confidence,
-            "observed": self.observed,
-            "expected": self.expected,
-        }
+        return self._lines(
+            *self.finding_cells,
+            kind=self.kinds,
+            score=self.scores,
+            confidence=self.confidence,
+            observed=self.observed,
+            expected=self.expected,
+        )
+
+    def _lines(self, rows: np.ndarray, columns: np.ndarray, **tables: pd.DataFrame) -> pd.DataFrame:
         return pd.DataFrame(
             {
                 "row": self.scores.index[rows].to_flat_index(),
@@ -79,7 +87,59 @@ class Explanation:
         n_rows, n_columns = self.scores.shape
         counts = self.findings["kind"].value_counts()
         found = ", ".join(f"{counts.get(kind, 0)} {kind}" for kind in KINDS[1:])
-        return f"<Explanation of {n_rows} rows × {n_columns} columns: {found}>"
+        graph = "learned" if self.graph_learned else "given"
+        return f"<Explanation of {n_rows} rows × {n_columns} columns, {graph} graph: {found}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PosteriorExplanation(Explanation):
+    """The explanation of `CALIPlus`. Its scores are log odds, of a cell and of a row.
+
+    Attributes
+    ----------
+    p_measurement, p_mechanistic : DataFrame, rows × columns
+        The posterior probability of each kind. Where no child can tell them apart, each has half.
+    intervals : array, measurement errors × 2
+        The ends of each repair's 90% interval, row by row; `repairs` has them with labels.
+    """
+
+    p_measurement: pd.DataFrame
+    p_mechanistic: pd.DataFrame
+    intervals: np.ndarray
+
+    @cached_property
+    def repaired(self) -> pd.DataFrame:
+        """The table with each measurement error replaced by its estimated true value."""
+        repaired = self.observed.copy()
+        rows, columns = self._errors
+        for j in np.unique(columns).tolist():
+            here = rows[columns == j]
+            repaired.isetitem(j, _replaced(repaired.iloc[:, j], here, self.expected.iloc[here, j]))
+        return repaired
+
+    @cached_property
+    def repairs(self) -> pd.DataFrame:
+        """One line for each measurement error, with a 90% interval unless it is a category."""
+        table = self._lines(*self._errors, observed=self.observed, repaired=self.repaired)
+        return table.assign(lower=self.intervals[:, 0], upper=self.intervals[:, 1])
+
+    @cached_property
+    def _errors(self) -> tuple[np.ndarray, np.ndarray]:
+        rows, columns = np.nonzero(self.kinds.to_numpy() == "measurement")
+        return rows, columns
+
+
+def _replaced(column: pd.Series, rows: np.ndarray, estimates: pd.Series) -> pd.Series:
+    """The column with estimates at these positions, and still of its own type."""
+    column = column.copy()
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        unknown = pd.Index(estimates.unique().tolist()).difference(column.cat.categories)
+        column = column.cat.add_categories(unknown) if len(unknown) else column
+    elif types.is_integer_dtype(column.dtype):
+        limits = np.iinfo(getattr(column.dtype, "numpy_dtype", column.dtype))
+        estimates = estimates.astype(float).round().clip(limits.min, limits.max)
+    column.iloc[rows] = estimates.astype(column.dtype).array
+    return column
 
 
 def _cells(table: pd.DataFrame, rows: np.ndarray, columns: np.ndarray) -> pd.Series:

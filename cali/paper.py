@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from cali.arrays import Floats
-from cali.dag import DAG
 from cali.errors import InputError, name_list
-from cali.estimator import Estimator, check_count, generator
+from cali.estimator import Estimator
 from cali.explanation import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED, Explanation
 from cali.inference.costs import Costs
 from cali.inference.enumeration import MAX_COLUMNS, best_assignment
@@ -20,6 +20,7 @@ from cali.inference.scores import score_cells
 from cali.model.additive import fit_additive_scm
 from cali.model.noise import NoiseModel
 from cali.model.regressors import Regressor
+from cali.settings import check_count, generator
 from cali.table import as_frame, check_enough_rows, complete_numbers
 
 
@@ -32,12 +33,18 @@ class _AssignmentEstimator(Estimator):
         self,
         graph: Any = None,
         *,
+        required_edges: Iterable[tuple[Hashable, Hashable]] = (),
+        forbidden_edges: Iterable[tuple[Hashable, Hashable]] = (),
+        order: Sequence[Hashable] | None = None,
         regressor: str | Regressor = "spline",
         noise_model: NoiseModel | None = None,
         n_samples: int = 100,
         random_state: int | None = 0,
     ) -> None:
         self.graph = graph
+        self.required_edges = required_edges
+        self.forbidden_edges = forbidden_edges
+        self.order = order
         self.regressor = regressor
         self.noise_model = noise_model
         self.n_samples = n_samples
@@ -58,11 +65,12 @@ class _AssignmentEstimator(Estimator):
         return Explanation(
             observed=frame.copy(),
             scores=self._labelled(scores, frame),
-            kinds=self._labelled_kinds(kinds, frame),
+            kinds=self._labelled_kinds(kinds[:, self._positions(frame.columns)], frame),
             confidence=self._labelled(confidence, frame),
             row_scores=pd.Series(scores.max(axis=1), frame.index, name="row_score"),
             expected=self._labelled(self.scm_.medians(values, assignment.measurement), frame),
             graph=self.graph_,
+            graph_learned=self.graph is None,
         )
 
     def log_conditionals(self, frame: Any) -> pd.DataFrame:
@@ -75,10 +83,10 @@ class _AssignmentEstimator(Estimator):
         check_count("n_samples", self.n_samples, least=1)
         check_enough_rows(frame)
         rng = generator(self.random_state)
-        dag = DAG.over(list(frame.columns), self.graph)
+        dag = self._given_or_learned_dag(frame)
         values = complete_numbers(frame, dag.names)
         self.scm_ = fit_additive_scm(dag, values, self.regressor, self.noise_model)
-        self.dag_, self.graph_, self.columns_ = dag, dag.to_networkx(), list(frame.columns)
+        self._set_graph(dag, list(frame.columns))
         self.levels_ = stratified_levels(self.n_samples, len(dag), rng)
         return values
 
@@ -91,8 +99,10 @@ class CALI(_AssignmentEstimator):
 
     Parameters
     ----------
-    graph : DiGraph, (cause, effect) pairs or adjacency DataFrame
-        The causal graph over the columns.
+    graph : DiGraph, (cause, effect) pairs, adjacency DataFrame, or None
+        The causal graph over the columns. None learns one.
+    required_edges, forbidden_edges, order
+        What is known of a graph to learn, as for `CALIPlus`.
     regressor : "spline", "pygam" or a scikit-learn regressor
         Fitted anew for each mechanism.
     noise_model : object with fit, log_density and quantile, optional

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from baselines.base import Need, Prediction, Task
 from baselines.columns import sorted_values
 from baselines.seeding import seeded_globals
-from cali.estimator import check_count
 from cali.extras import require
+from cali.settings import check_count
 
 ROWS_PER_CALL = 2048  # the activations of so many rows stay in the processor's cache
 PYOD_EPSILON = 1e-8  # what PyOD adds to a standard deviation

@@ -8,8 +8,8 @@ import numpy as np
 from baselines.base import Need, Prediction, Task
 from baselines.columns import sorted_values
 from baselines.seeding import seeded_globals
-from cali.estimator import check_count
 from cali.extras import require
+from cali.settings import check_count
 
 HALF_RANGE = 4.0  # the data lie well inside the splines, which act on [-5, 5]
 

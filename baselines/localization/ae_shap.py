@@ -9,8 +9,8 @@ from baselines.columns import in_frame_order, sorted_values
 from baselines.detection.autoencoder import Autoencoder
 from baselines.detection.split import normal_rows, split_needs
 from baselines.seeding import seeded_globals
-from cali.estimator import check_count
 from cali.extras import require
+from cali.settings import check_count
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Mask
 
 
 def assignment_cost(n_flagged: int, n_rows: int) -> float:
@@ -21,6 +21,10 @@ class Costs:
 
     measurement: Floats
     mechanistic: Floats
+
+    def of(self, measurement: Mask, mechanistic: Mask) -> float:
+        """The cost of one row's anomalies."""
+        return float(self.measurement @ measurement + self.mechanistic @ mechanistic)
 
     @classmethod
     def from_rates(cls, measurement: Floats, mechanistic: Floats) -> Costs:

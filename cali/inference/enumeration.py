@@ -1,11 +1,12 @@
-"""Opt*: the most likely assignment, by trying every one."""
+"""Trying every assignment: for the most likely one (Opt*), or for the exact posterior."""
 
 from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
+from scipy.special import softmax
 
-from cali.arrays import Mask
+from cali.arrays import Floats, Mask
 from cali.dag import DAG
 from cali.inference.costs import Costs
 from cali.inference.likelihood import Assignment, Likelihood
@@ -27,9 +28,28 @@ def best_assignment(likelihood: Likelihood, costs: Costs) -> Assignment:
     best, highest = Assignment.clean(shape), np.full(shape[0], -np.inf)
     for measurement, mechanistic in all_assignments(likelihood.scm.dag):
         trial = Assignment(np.broadcast_to(measurement, shape), np.broadcast_to(mechanistic, shape))
-        cost = costs.measurement @ measurement + costs.mechanistic @ mechanistic
-        objective = likelihood(rows, trial) - cost
+        objective = likelihood(rows, trial) - costs.of(measurement, mechanistic)
         better = objective > highest
         highest[better] = objective[better]
         best.measurement[better], best.mechanistic[better] = measurement, mechanistic
     return best
+
+
+def posterior_by_enumeration(
+    likelihood: Likelihood, costs: Costs, missing: Mask
+) -> tuple[Floats, Floats]:
+    """Each cell's probability of a measurement error, and of a mechanistic anomaly without one.
+
+    This is the definition that the compiled posterior is tested against. The columns marked
+    `missing` are integrated out like measurement errors; the values in them do not matter.
+    """
+    shape = likelihood.values.shape
+    rows, log_weights, patterns = np.arange(shape[0]), [], []
+    for measurement, mechanistic in all_assignments(likelihood.scm.dag):
+        if not (measurement & missing).any():
+            latent = np.broadcast_to(measurement | missing, shape)
+            trial = Assignment(latent, np.broadcast_to(mechanistic, shape))
+            log_weights.append(likelihood(rows, trial) - costs.of(measurement, mechanistic))
+            patterns.append([measurement, mechanistic & ~measurement & ~missing])
+    probabilities = np.einsum("ai,akj->kij", softmax(log_weights, axis=0), np.array(patterns))
+    return probabilities[0], probabilities[1]

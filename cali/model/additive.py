@@ -59,7 +59,7 @@ class Uniform:
 
 def fit_additive_scm(
     dag: DAG, values: Floats, regressor: str | Regressor, noise_model: NoiseModel | None
-) -> SCM[AdditiveMechanism]:
+) -> SCM[AdditiveMechanism, Uniform]:
     mechanisms = []
     for j, parents in enumerate(dag.parents):
         x, inputs = values[:, j], values[:, parents]

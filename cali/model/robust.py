@@ -18,6 +18,9 @@ def robust_scale(values: Floats) -> float:
 
 def bulk_range(values: Floats, reach: float = 1.0) -> tuple[float, float]:
     """The extremes among values at most `reach` spans outside the central 96%."""
+    lower, middle, upper = np.quantile(values, [0.1, 0.5, 0.9], method="nearest")
+    if upper > lower:  # a sentinel such as -9999 may fill more than 2% of the rows
+        values = values[np.abs(values - middle) <= 10 * (upper - lower)]
     low, high = np.quantile(values, [0.02, 0.98], method="nearest")
     margin = reach * ((high - low) or robust_scale(values) / reach)
     inside = values[(values >= low - margin) & (values <= high + margin)]

@@ -29,15 +29,16 @@ class Replacement(Protocol):
 
 
 MechanismType_co = TypeVar("MechanismType_co", bound=Mechanism, covariant=True)
+ReplacementType_co = TypeVar("ReplacementType_co", bound=Replacement, covariant=True)
 
 
 @dataclass(frozen=True)
-class SCM(Generic[MechanismType_co]):
+class SCM(Generic[MechanismType_co, ReplacementType_co]):
     """Mechanisms and replacement densities in the DAG's order, as are the columns of `values`."""
 
     dag: DAG
     mechanisms: Sequence[MechanismType_co]
-    replacements: Sequence[Replacement]
+    replacements: Sequence[ReplacementType_co]
 
     def log_conditionals(self, values: Floats) -> Floats:
         """log p_j(x_j | parents) for every cell."""

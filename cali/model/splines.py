@@ -14,17 +14,16 @@ from scipy.interpolate import CubicSpline
 from scipy.linalg import cho_factor, cho_solve
 
 from cali.arrays import Floats, Ints
+from cali.model.kernels.curves import evaluate_curves
 from cali.model.robust import bulk_range
 
 
 def evaluate(knots: Floats, curves: Floats, x: Floats) -> Floats:
     """The value of a curve (pieces, 4) or a stack of curves (pieces, 4, k) at each x."""
-    piece = np.searchsorted(knots, x, side="right")
-    t = (x - knots[np.maximum(piece - 1, 0)]).reshape(x.shape + (1,) * (curves.ndim - 2))
-    value = curves[piece, 3]
-    for power in (2, 1, 0):
-        value = value * t + curves[piece, power]
-    return np.asarray(value)
+    stack = np.array(curves[:, :, None] if curves.ndim == 2 else curves, order="C")
+    values = np.empty((len(x), stack.shape[2]))
+    evaluate_curves(np.array(knots), stack, np.array(x, dtype=float), values)
+    return values[:, 0] if curves.ndim == 2 else values
 
 
 def quantile_knots(values: Floats, n_knots: int) -> Floats:
@@ -47,7 +46,8 @@ class SplineBasis:
     curves: Floats
 
     @classmethod
-    def on(cls, knots: Floats) -> SplineBasis:
+    def on(cls, knots: Floats, stiffness: Floats | float = 1.0) -> SplineBasis:
+        """The basis on given knots; `stiffness` weights the roughness in each gap."""
         m = len(knots)
         if m == 1:
             return cls(knots, np.zeros((2, 4, 0)))
@@ -55,7 +55,7 @@ class SplineBasis:
         unit = (knots - knots[0]) / span
         cardinal = CubicSpline(unit, np.eye(m), bc_type="natural")
         # f'' is linear between knots, so its squared integral is a quadratic form in its values.
-        gaps, bends = np.diff(unit), cardinal(unit, 2)
+        gaps, bends = np.diff(unit) * stiffness, cardinal(unit, 2)
         overlap = np.diag(np.r_[gaps, 0] + np.r_[0, gaps]) / 3
         overlap += (np.diag(gaps, 1) + np.diag(gaps, -1)) / 6
         roughness, shapes = np.linalg.eigh(bends.T @ overlap @ bends)

@@ -52,7 +52,7 @@ def chain_edges():
 def chain():
     """A chain with a measurement error at (10, b), a shift at (20, b) and a sink's at (30, d)."""
     noise = np.random.default_rng(0).normal(size=(600, 4)) * [1, 0.3, 0.3, 0.3]
-    noise[20, :2] = -1.5, 3.5
+    noise[20, :2] = 0.5, 4.5
     noise[30, 3] = 4
     frame = pd.DataFrame(noise.cumsum(axis=1), columns=list("abcd"))
     frame.loc[10, "b"] += 4

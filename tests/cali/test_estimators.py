@@ -10,10 +10,10 @@ import pytest
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
-from cali import CALI, InputError, Opt
+from cali import CALI, CALIPlus, InputError, Opt
 
 
-@pytest.fixture(params=[CALI, Opt])
+@pytest.fixture(params=[CALI, CALIPlus, Opt])
 def estimator(request):
     return request.param
 

@@ -1,0 +1,158 @@
+"""Fitting CALI+ to contaminated rows: posteriors and refits in turn."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from cali.arrays import Floats, Mask
+from cali.dag import DAG
+from cali.inference.kernels.packing import FlexibleSCM, pack
+from cali.inference.posterior import Posterior, posterior
+from cali.inference.rates import Rates
+from cali.model.columns import Column
+from cali.model.features import Features
+from cali.model.fitting import MechanismFit
+from cali.model.replacement import (
+    PRIOR,
+    Sites,
+    TabulatedReplacement,
+    compression,
+    learn_tables,
+)
+from cali.model.scm import SCM
+from cali.table import MIN_ROWS
+
+N_ROUNDS = int(os.environ.get("ROUNDS", 3))
+N_INNER_STEPS = int(os.environ.get("INNER", 4))
+LEAST_SCORE = -8.0  # cells with lower log odds add next to nothing to the replacement density
+
+
+def fit_posterior_model(
+    dag: DAG,
+    columns: Sequence[Column],
+    values: Floats,
+    rng: np.random.Generator,
+    without: frozenset[str],
+    n_threads: int,
+) -> tuple[FlexibleSCM, Rates]:
+    """Learn mechanisms, replacement densities and rates from `values`, in standard units."""
+    observed = ~np.isnan(values)
+    fits = _start_fits(dag, columns, values, rng, without)
+    anomalies = _AnomalyLaw(dag, values, fits, learn="learned_replacement" not in without)
+    children = dag.families & ~np.eye(len(dag), dtype=bool)
+
+    def current_scm() -> FlexibleSCM:
+        tables = zip(fits, anomalies.tables, strict=True)
+        replacements = [TabulatedReplacement(fit.support, table) for fit, table in tables]
+        return SCM(dag, list(map(MechanismFit.mechanism, fits, replacements)), replacements)
+
+    for _ in range(N_ROUNDS):
+        model = pack(current_scm(), anomalies.rates)
+        found = posterior(model, values, q_factors=anomalies.q_factors, n_threads=n_threads)
+        cells = anomalies.update(found, observed)
+        if "refits" in without:
+            continue
+        inputs_clean = np.maximum(1 - cells.measurement @ children, 0)
+        clean = np.maximum(inputs_clean - cells.measurement - cells.mechanistic, 0)
+        for j, fit in enumerate(fits):
+            fit.refit(inputs_clean[:, j], clean[:, j], cells.rivals[:, j])
+    return current_scm(), anomalies.rates
+
+
+def _start_fits(
+    dag: DAG,
+    columns: Sequence[Column],
+    values: Floats,
+    rng: np.random.Generator,
+    without: frozenset[str],
+) -> list[MechanismFit]:
+    observed = ~np.isnan(values)
+    features = {int(j): Features.of(columns[j], values[:, j]) for j in np.flatnonzero(~dag.sinks)}
+    dither = rng.random(len(values)) - 0.5
+    fits = []
+    for j, column in enumerate(columns):
+        ignored = _too_often_missing(dag, observed, j)
+        used = [k for k in dag.parents[j] if k not in ignored]
+        parents = [features[k] if k in used else features[k].inert() for k in dag.parents[j]]
+        complete = observed[:, [j, *used]].all(axis=1)
+        fits.append(MechanismFit(column, values[:, j], dither, parents, complete, without))
+    return fits
+
+
+def _too_often_missing(dag: DAG, observed: Mask, j: int) -> list[int]:
+    """The parents to ignore, so that enough rows hold the column with all its other parents."""
+    parents = sorted(dag.parents[j], key=lambda k: -observed[observed[:, j], k].sum())
+    needed, ignored = min(MIN_ROWS, observed[:, j].sum()), []
+    while parents and observed[:, [j, *parents]].all(axis=1).sum() < needed:
+        ignored.append(parents.pop())
+        warnings.warn(
+            f"Too few rows hold {dag.names[j]!r} with all its parents, so the effect of "
+            f"{dag.names[ignored[-1]]!r} on it is ignored. Add rows or remove that edge.",
+            stacklevel=5,
+        )
+    return ignored
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """Posterior probabilities, and the density of an anomaly at each cell per unit of its rate."""
+
+    measurement: Floats
+    mechanistic: Floats
+    rivals: Floats
+
+
+class _AnomalyLaw:
+    """The rates and the replacement densities, as they improve."""
+
+    def __init__(self, dag: DAG, values: Floats, fits: Sequence[MechanismFit], learn: bool) -> None:
+        self.sinks, self.learn = dag.sinks, learn
+        self.rates = Rates.even(dag.sinks)
+        self.tables = np.tile(PRIOR, (len(dag), 1))
+        self.q_factors = np.ones(values.shape)
+        filled = [(fit.support, z) for fit, z in zip(fits, np.nan_to_num(values).T, strict=True)]
+        self.y = np.column_stack([support.warp(z) for support, z in filled])
+        self.on_density = ~np.isnan(values) & np.column_stack(
+            [
+                support.continuous & (support.classes(z) == len(support.atoms))
+                for support, z in filled
+            ]
+        )
+        self.sites = Sites.of(np.tile(np.arange(len(dag)), len(values)), self.y.ravel())
+        self.held_out = self.sites.read(self.tables).reshape(values.shape)
+
+    def update(self, found: Posterior, observed: Mask) -> _Cells:
+        """Several cheap steps on one posterior: a cell's odds scale with its rate and its q."""
+        ratios = np.where(self.sinks, -np.inf, np.nan_to_num(found.kind_ratios))
+        measurement, mechanistic = (expit(found.scores) * expit(r) for r in (ratios, -ratios))
+        rows, columns = cells = np.nonzero(found.scores > LEAST_SCORE)
+        odds = np.exp(np.minimum(found.scores[cells], 200)) * expit([ratios[cells], -ratios[cells]])
+        rates = np.array([self.rates.measurement, self.rates.mechanistic])
+        likelihoods = odds / ((rates[:, columns] + 1e-300) * self.held_out[cells])
+        witness = (rates[1] + rates[1] * np.exp(np.minimum(ratios, 30))) / rates.sum(axis=0)
+
+        learnable = self.on_density[cells] & self.learn
+        sites = Sites.of(columns[learnable], self.y[cells][learnable])
+        q, n_columns = self.held_out[cells], observed.shape[1]
+        for _ in range(N_INNER_STEPS):
+            odds = likelihoods * rates[:, columns] * q
+            shares = odds / (1 + odds.sum(axis=0))
+            counts = (np.bincount(columns, share, n_columns) for share in shares)
+            self.rates = Rates.from_counts(*counts, observed.sum(axis=0), self.sinks)
+            rates = np.array([self.rates.measurement, self.rates.mechanistic])
+            self.tables, q[learnable] = learn_tables(
+                sites, shares.sum(axis=0)[learnable], n_columns
+            )
+
+        measurement[cells], mechanistic[cells] = shares
+        full = self.sites.read(self.tables).reshape(observed.shape)
+        self.held_out = full.copy()
+        self.held_out[rows[learnable], columns[learnable]] = q[learnable]
+        self.q_factors = self.held_out / full
+        return _Cells(measurement, mechanistic, self.held_out * compression(self.y) * witness)

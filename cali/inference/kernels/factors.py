@@ -1,0 +1,165 @@
+"""One factor m_j = (1 - a_j) p_j + a_j q_j of a row's likelihood, at the cells' present values."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cali.arrays import Floats
+from cali.compiled import inner
+from cali.inference.kernels.layout import (
+    ATOM_VALUE,
+    FIRST_LOGIT,
+    LOCATION,
+    LOG_SCALE,
+    REPLACEMENT_SHARE,
+    Model,
+)
+from cali.model.flexible import MOST_DOUBT
+from cali.model.kernels.curves import locate
+from cali.model.kernels.densities import mixture_density
+from cali.model.replacement import GRID, KNEE, STEP
+
+TINY = 1e-150  # densities are kept above this, so that their logarithms exist
+LAST_STEP = len(GRID) - 1.001
+MIDDLE_STEP = len(GRID) // 2
+
+
+@inner
+def warp(node: Any, z: float) -> float:
+    if node.width == 0:
+        return z
+    return (math.asinh((z - node.origin) / node.width) - node.centre) / node.scale
+
+
+@inner
+def unwarp(node: Any, y: float) -> float:
+    if node.width == 0:
+        return y
+    return node.origin + node.width * math.sinh(min(max(node.centre + node.scale * y, -40.0), 40.0))
+
+
+@inner
+def place(model: Model, cells: np.ndarray, j: int, z: float, y: float, atom: int) -> None:
+    """Give cell j a value, known both ways. `atom` is its class: n_atoms if it is on none."""
+    node, cell, numbers = model.nodes[j], cells[j], model.numbers
+    cell.z, cell.y, cell.atom = z, y, atom
+    cell.piece, cell.offset = locate(numbers, node.first_knot, node.n_knots, z)
+    outside = cell.piece == 0 or cell.piece == node.n_knots
+    cell.excess = abs(cell.offset) * node.per_unit if outside else 0.0
+    cell.q = model.classes[node.first_class + atom, REPLACEMENT_SHARE]
+    if atom == node.n_atoms:
+        ratio = abs(y) * (1 / KNEE)
+        stretch = math.sqrt(1 + ratio * ratio)
+        steps = math.copysign(math.log(ratio + stretch) * (KNEE / STEP), y)
+        position = min(max(MIDDLE_STEP + steps, 0.0), LAST_STEP)
+        below = int(position)
+        low, high = numbers[node.table + below], numbers[node.table + below + 1]
+        cell.q *= (low + (position - below) * (high - low)) / stretch
+
+
+@inner
+def set_value(model: Model, cells: np.ndarray, j: int, z: float) -> None:
+    node = model.nodes[j]
+    atom = 0
+    while atom < node.n_atoms and model.classes[node.first_class + atom, ATOM_VALUE] != z:
+        atom += 1
+    place(model, cells, j, z, warp(node, z), atom)
+
+
+@inner
+def predict(model: Model, cells: np.ndarray, which: int) -> float:
+    predictor, numbers = model.predictors[which], model.numbers
+    total, product = predictor.intercept, 1.0
+    for k in range(predictor.first_curve, predictor.stop_curve):
+        curve = model.curves[k]
+        cell = cells[curve.column]
+        at, t = np.uint64(curve.start + 4 * cell.piece), cell.offset
+        cubic = numbers[at + np.uint64(2)] + t * numbers[at + np.uint64(3)]
+        product *= numbers[at] + t * (numbers[at + np.uint64(1)] + t * cubic)
+        if curve.ends_term:
+            total, product = total + product, 1.0
+    return total
+
+
+@inner
+def condition(model: Model, cells: np.ndarray, shares: Floats, j: int) -> None:
+    """Evaluate j's mechanism at its parents, as `FlexibleMechanism.given` does."""
+    node, cell = model.nodes[j], cells[j]
+    location = predict(model, cells, node.first_predictor + LOCATION)
+    cell.location = min(max(location, -node.limit), node.limit)
+    cell.scale = node.fixed_scale
+    if node.fixed_scale == 0:
+        if node.n_location_knots:
+            extra = cells[len(model.nodes)]
+            extra.piece, extra.offset = locate(
+                model.numbers, node.first_location_knot, node.n_location_knots, cell.location
+            )
+        cell.scale = math.exp(predict(model, cells, node.first_predictor + LOG_SCALE))
+
+    novelty, drift, swing = 0.0, 0.0, 0.0
+    for k in range(node.first_edge, node.stop_edge):
+        edge = model.edges[k]
+        excess = cells[edge.parent].excess
+        if excess > 0:
+            novelty += excess * excess
+            drift += edge.drift * excess * (1 + excess)
+            swing += edge.swing * excess * (1 + excess)
+    cell.doubt = 0.0
+    if novelty > 0:
+        cell.doubt = MOST_DOUBT * novelty / (1 + novelty)
+        cell.scale = math.sqrt(cell.scale * cell.scale + drift * drift)
+    cell.wide_scale = cell.scale + swing
+
+    if node.n_atoms:
+        first, n_classes = node.first_class, node.n_atoms + 1
+        highest, total = -math.inf, 0.0
+        for k in range(n_classes):
+            shares[first + k] = predict(model, cells, node.first_predictor + FIRST_LOGIT + k)
+            highest = max(highest, shares[first + k])
+        for k in range(first, first + n_classes):
+            shares[k] = math.exp(shares[k] - highest)
+            total += shares[k]
+        for k in range(first, first + n_classes):
+            shares[k] /= total
+
+
+@inner
+def factor(
+    model: Model, cells: np.ndarray, shares: Floats, j: int
+) -> tuple[float, float, float, float]:
+    """After `condition`: the clean and the anomalous part of m_j, the standardised residual,
+    and the height by which the noise density is multiplied."""
+    node, cell = model.nodes[j], cells[j]
+    clean = (1 - node.mechanistic) * shares[node.first_class + cell.atom]
+    anomalous = node.mechanistic * cell.q + TINY
+    fallback = (1 - node.mechanistic) * cell.doubt / 2 * cell.q + TINY
+    if cell.atom < node.n_atoms:
+        return clean * (1 - cell.doubt / 2) + fallback, anomalous, 0.0, 0.0
+    gap, precision = cell.y - cell.location, 1 / cell.scale
+    residual, height = gap * precision, clean * (1 - cell.doubt) * precision
+    noise = mixture_density(model.components, node.first_component, node.stop_component, residual)
+    wide = 0.0
+    if cell.doubt > 0:
+        far = cell.wide_scale + abs(gap)
+        wide = 0.25 * clean * cell.doubt / (far * (1 + math.log(far / cell.wide_scale)) ** 2)
+    return height * noise + wide + fallback, anomalous, residual, height
+
+
+@inner
+def typical_value(model: Model, cells: np.ndarray, shares: Floats, j: int) -> float:
+    """After `condition`: the likeliest atom, or the median if values off the atoms are likelier."""
+    node, cell = model.nodes[j], cells[j]
+    best = 0
+    for k in range(1, node.n_atoms + node.continuous):
+        if shares[node.first_class + k] > shares[node.first_class + best]:
+            best = k
+    if best < node.n_atoms:
+        return model.classes[node.first_class + best, ATOM_VALUE]
+    return unwarp(node, cell.location + cell.scale * node.median)
+
+
+@inner
+def log_add(a: float, b: float) -> float:
+    high, low = max(a, b), min(a, b)
+    return high if low == -math.inf or low - high < -40 else high + math.log1p(math.exp(low - high))

@@ -1,0 +1,80 @@
+"""Running the compiled posterior over a table, in chunks and threads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from cali.arrays import Floats, Ints
+from cali.explanation import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED
+from cali.inference.kernels import layout
+from cali.inference.kernels.layout import Model
+from cali.inference.kernels.rows import explain_rows
+from cali.threads import map_chunks
+
+SURE_ROW = np.log(0.9 / 0.1)
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Arrays of rows × columns in standard units, and one score for each row.
+
+    Attributes
+    ----------
+    scores
+        Log odds that the cell is a root cause.
+    kind_ratios
+        Log odds of measurement against mechanistic; NaN where no child can tell.
+    expected
+        The typical value given the parents' true values; for a missing cell, given the row.
+    repairs, lower, upper
+        The median and 90% interval of the true value, where the cell may be a measurement error.
+    """
+
+    scores: Floats
+    kind_ratios: Floats
+    expected: Floats
+    repairs: Floats
+    lower: Floats
+    upper: Floats
+    row_scores: Floats
+
+    def kinds(self) -> Ints:
+        """Flag the cells that are likelier anomalous than clean. A row that is surely anomalous
+        while its cells share the blame has its likeliest cell flagged."""
+        flagged = self.scores > 0
+        unexplained = np.flatnonzero(self.row_scores > SURE_ROW)
+        flagged[unexplained, self.scores[unexplained].argmax(axis=1)] = True
+        kinds = np.where(self.kind_ratios > 0, MEASUREMENT, MECHANISTIC)
+        kinds[np.isnan(self.kind_ratios)] = UNDETERMINED
+        return np.where(flagged, kinds, CLEAN)
+
+    def probabilities(self) -> tuple[Floats, Floats]:
+        """Of a measurement error and of a mechanistic anomaly; half each where none can tell."""
+        anomalous, ratios = expit(self.scores), np.nan_to_num(self.kind_ratios)
+        return anomalous * expit(ratios), anomalous * expit(-ratios)
+
+
+def posterior(
+    model: Model,
+    values: Floats,
+    *,
+    q_factors: Floats | None = None,
+    skip: bool = True,
+    n_threads: int = 1,
+) -> Posterior:
+    """The posterior of each row of `values`, which are in standard units and the DAG's order."""
+    if q_factors is None:
+        q_factors = np.empty((0, values.shape[1]))
+
+    def run(rows: slice) -> tuple[Floats, Floats]:
+        chunk = np.array(values[rows], dtype=float, order="C")
+        out, row_scores = np.empty((layout.N_OUTPUTS, *chunk.shape)), np.empty(len(chunk))
+        explain_rows(model, *layout.scratch(model), chunk, q_factors[rows], skip, out, row_scores)
+        return out, row_scores
+
+    outs, row_scores = zip(*map_chunks(run, values.shape, n_threads), strict=True)
+    out = outs[0] if len(outs) == 1 else np.concatenate(outs, axis=1)
+    return Posterior(*out, row_scores=np.concatenate(row_scores))

@@ -1,0 +1,48 @@
+"""How often each kind of anomaly strikes each column."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln
+
+from cali.arrays import Floats, Mask
+
+START_RATE = 0.003
+LOWEST_RATE = 2e-4  # a model fitted on clean rows must still recognise an anomaly in new ones
+HIGHEST_RATE = 0.3
+LIKENESSES = np.geomspace(0.5, 200, 12)  # gamma shapes: from "columns differ" to "all alike"
+EVEN_SPLIT_CELLS = 10.0
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Probabilities by column. A sink has only its joint rate, kept as the mechanistic one."""
+
+    measurement: Floats
+    mechanistic: Floats
+
+    @classmethod
+    def even(cls, sinks: Mask, rate: float = START_RATE) -> Rates:
+        return cls(rate * ~sinks, np.where(sinks, 1 - (1 - rate) ** 2, rate))
+
+    @classmethod
+    def from_counts(
+        cls, measurement: Floats, mechanistic: Floats, n_observed: Floats, sinks: Mask
+    ) -> Rates:
+        """Expected counts over observed cells, shrunk to the mean as far as columns look alike."""
+        mean = (measurement.sum() + mechanistic.sum() + 0.5) / (n_observed.sum() + 1)
+        kinds = np.array([measurement[~sinks].sum(), mechanistic[~sinks].sum()]) + EVEN_SPLIT_CELLS
+        split = kinds[0] / kinds.sum()
+        counts = np.array([measurement, mechanistic])
+        prior = mean * np.array([np.where(sinks, 0, split), np.where(sinks, 1, 1 - split)])
+        expected, used = prior * n_observed, prior * n_observed > 0
+
+        # The likeliest shape under a negative binomial: Poisson counts with gamma rates.
+        shape, k, m = LIKENESSES[:, None], counts[used], expected[used]
+        evidence = gammaln(k + shape) - gammaln(shape) - shape * np.log1p(m / shape)
+        likeness = LIKENESSES[(evidence - k * np.log(m + shape)).sum(axis=1).argmax()]
+        rates = prior * (counts + likeness) / (expected + likeness)
+        rates = np.clip(rates, LOWEST_RATE, HIGHEST_RATE)
+        return cls(rates[0] * ~sinks, rates[1])

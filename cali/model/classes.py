@@ -1,0 +1,67 @@
+"""Fitting the probability of each category or point mass given the parents."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.linear_model import LogisticRegression
+
+from cali.arrays import Floats, Ints
+from cali.model.features import Features
+from cali.model.flexible import Support
+from cali.model.predictor import Predictor, Term
+
+NEVER = -40.0  # the logit of a class that clean data do not have
+PRIOR_ROWS = 0.3
+# Prior standard deviations of the coefficients: a line may be steep, bends must earn their place.
+LINE_SD, BEND_SD, LEVEL_SD = 10.0, 0.7, 4.0
+
+
+class ClassFit:
+    """A multinomial logistic regression on the parents' curves."""
+
+    def __init__(self, support: Support, parents: Sequence[Features], classes: Ints) -> None:
+        self.n_classes = len(support.atoms) + support.continuous
+        self.closed = not support.continuous
+        self.classes = classes
+        self.curves = {
+            k: parent.fine * LEVEL_SD
+            if parent.categorical
+            else parent.level * [LINE_SD, BEND_SD, BEND_SD][: parent.level.shape[2]]
+            for k, parent in enumerate(parents)
+            if parent.fine.shape[2] and self.n_classes > 1
+        }
+        self.blocks = [parents[k].at_rows(curves) for k, curves in self.curves.items()]
+        self.model = LogisticRegression(warm_start=True, max_iter=150)
+
+    def refit(self, weights: Floats) -> tuple[Predictor, ...]:
+        rows = (weights > 0) & (self.classes < self.n_classes)
+        if self.blocks and rows.any():
+            logits = self._regress(rows, weights[rows])
+        else:
+            counts = np.bincount(self.classes[rows], weights[rows], self.n_classes)
+            logits = [Predictor(float(np.log(count + PRIOR_ROWS))) for count in counts]
+        return (*logits, Predictor(NEVER)) if self.closed else tuple(logits)
+
+    def _regress(self, rows: np.ndarray, weights: Floats) -> list[Predictor]:
+        design = np.column_stack([block[rows] for block in self.blocks])
+        # One light row for each class, so that a class that the sample lacks stays possible.
+        typical = np.tile(design.mean(axis=0), (self.n_classes, 1))
+        absent = np.bincount(self.classes[rows], minlength=self.n_classes) == 0
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)  # the next round carries on
+            self.model.fit(
+                np.vstack([design, typical]),
+                np.r_[self.classes[rows], np.arange(self.n_classes)],
+                sample_weight=np.r_[weights, np.where(absent, PRIOR_ROWS, 1e-6)],
+            )
+        ends = np.cumsum([block.shape[1] for block in self.blocks])[:-1]
+        logits = []
+        for intercept, coefficients in zip(self.model.intercept_, self.model.coef_, strict=True):
+            parts = zip(self.curves.items(), np.split(coefficients, ends), strict=True)
+            terms = tuple(Term((k,), (curves @ part,)) for (k, curves), part in parts)
+            logits.append(Predictor(float(intercept), terms))
+        return [Predictor(0.0), *logits] if self.n_classes == 2 else logits

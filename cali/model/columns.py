@@ -1,0 +1,187 @@
+"""What kind of values a column holds, and its conversion to and from standard units."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from cali.arrays import Floats, Ints
+from cali.dag import name_key
+from cali.errors import InputError
+from cali.model.robust import robust_scale
+from cali.table import as_numbers, holds_numbers
+
+MAX_LEVELS = 300
+MAX_DISCRETE_VALUES = 8
+COMMON = 0.05  # a value that fills this share of a column is normal, not a sentinel
+LARGEST = 1e14  # standard units; anything farther out is as anomalous as this
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column in standard units: (value - centre) / scale, or the position of its level.
+
+    Attributes
+    ----------
+    levels : tuple or None
+        The categories, if it is categorical. One that is not among them gets the next position.
+    point_masses : array
+        The values that have a probability of their own; `atoms` has them in standard units.
+    continuous : bool
+        Whether clean values other than the atoms occur.
+    resolution : float
+        The step to which values are rounded, in standard units.
+    """
+
+    levels: tuple[Any, ...] | None
+    centre: float
+    scale: float
+    point_masses: Floats
+    continuous: bool
+    resolution: float
+
+    @classmethod
+    def describe(cls, column: pd.Series, sample: Ints | slice = slice(None)) -> Column:
+        """Read the levels off the whole column, and all else off the sampled rows."""
+        if _is_categorical(column):
+            levels = _levels(column)
+            return cls(levels, 0.0, 1.0, np.arange(len(levels), dtype=float), False, 0.0)
+        values = as_numbers(column)
+        present = ~np.isnan(values)
+        values = values[sample][present[sample]] if present[sample].any() else values[present]
+        if len(values) == 0:
+            return cls(None, 0.0, 1.0, np.zeros(1), False, 0.0)
+        values = np.clip(values, -1e150, 1e150)
+        distinct, counts = np.unique(values, return_counts=True)
+        atoms, continuous = _atoms(distinct, counts)
+        typical = values[np.isin(values, atoms) != continuous]
+        centre = float(np.median(typical))
+        scale = robust_scale(typical) or abs(centre) or 1.0
+        step = _resolution(typical) if continuous else 0.0
+        return cls(None, centre, scale, atoms, continuous, step / scale)
+
+    @cached_property
+    def atoms(self) -> Floats:
+        return _standardise(self.point_masses, self.centre, self.scale)
+
+    def encode(self, column: pd.Series) -> Floats:
+        """Standard units, NaN where the value is missing."""
+        if self.levels is None:
+            return _standardise(as_numbers(column), self.centre, self.scale)
+        codes, seen = pd.factorize(column)
+        position = {level: k for k, level in enumerate(self.levels)}
+        known = [position.get(level, len(self.levels)) for level in seen]
+        return np.array([*known, np.nan])[codes]
+
+    def decode_numbers(self, standard: Floats) -> Floats:
+        """Back to the column's own units, with point masses exact. NaN for a category."""
+        if self.levels is not None:
+            return np.full(standard.shape, np.nan)
+        values = self.centre + self.scale * standard
+        for atom, exact in zip(self.atoms, self.point_masses, strict=True):
+            values[standard == atom] = exact
+        return values
+
+    def decode(self, standard: Floats) -> np.ndarray:
+        if self.levels is None:
+            return self.decode_numbers(standard)
+        levels = np.fromiter([*self.levels, None], dtype=object)
+        return levels[np.clip(np.nan_to_num(standard, nan=np.inf), 0, len(self.levels)).astype(int)]
+
+
+def encode_table(
+    columns: Sequence[Column], names: Sequence[Hashable], frame: pd.DataFrame
+) -> Floats:
+    values = np.empty((len(frame), len(names)))
+    for j, (column, name) in enumerate(zip(columns, names, strict=True)):
+        values[:, j] = column.encode(frame[name])
+    return values
+
+
+def decode_table(columns: Sequence[Column], standard: Floats, like: pd.DataFrame) -> pd.DataFrame:
+    """A labelled table in the columns' own terms. It reuses the memory of `standard`."""
+    categories = {}
+    for j, column in enumerate(columns):
+        if column.levels is None:
+            standard[:, j] = column.decode(standard[:, j])
+        else:
+            categories[j] = column.decode(standard[:, j])
+    table = pd.DataFrame(standard, like.index, like.columns, copy=False)
+    for j, levels in categories.items():
+        table.isetitem(j, pd.Series(levels, like.index, dtype=object).array)
+    return table
+
+
+def _standardise(values: Floats, centre: float, scale: float) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.asarray(np.clip((values - centre) / scale, -LARGEST, LARGEST))
+
+
+def _is_categorical(column: pd.Series) -> bool:
+    if types.is_bool_dtype(column.dtype) or isinstance(column.dtype, pd.CategoricalDtype):
+        return bool(column.notna().any())
+    if holds_numbers(column) or not types.is_string_dtype(column.dtype):
+        return False
+    present = column.dropna()
+    if types.infer_dtype(present) == "boolean":
+        return True
+    try:
+        counts = present.value_counts()
+    except TypeError as error:
+        raise InputError(
+            f"Column {column.name!r} holds lists or other containers. Leave it out."
+        ) from error
+    words = pd.to_numeric(counts.index.to_series().astype(str), errors="coerce").isna().to_numpy()
+    # A stray word among numbers is a mistake to report, not a reason for categories.
+    return bool(counts[words].sum() > 0.2 * len(present))
+
+
+def _levels(column: pd.Series) -> tuple[Any, ...]:
+    levels = column.dropna().unique().tolist()
+    if len(levels) > MAX_LEVELS or len(levels) > max(column.count() / 2, 10):
+        raise InputError(
+            f"Column {column.name!r} is not numeric and has {len(levels)} different values, so it "
+            f"looks like an id or free text. A categorical column has at most {MAX_LEVELS} "
+            "values, and they repeat. Leave it out or merge its values."
+        )
+    return tuple(sorted(levels, key=name_key))
+
+
+def _atoms(distinct: Floats, counts: Ints) -> tuple[Floats, bool]:
+    """The point masses of a numeric column, and whether a continuous part remains."""
+    n_rows = counts.sum()
+    if len(distinct) == 1:
+        return distinct, False
+    common = counts >= max(COMMON * n_rows, 5)
+    if not common.any():
+        return distinct[:0], True
+
+    # Few values in all: the common ones, and the rarer ones that sit among or next to them.
+    low, high = distinct[common][[0, -1]]
+    near = (distinct >= low - 3 * (high - low)) & (distinct <= high + 3 * (high - low))
+    discrete = common | (near & (counts >= max(0.005 * n_rows, 3)))
+    if common.sum() > 1:
+        steps = (distinct - low) / np.diff(distinct[common]).min()
+        discrete |= near & (np.abs(steps - np.round(steps)) < 1e-6)
+    rest = counts[~discrete].sum()
+    if discrete.sum() <= MAX_DISCRETE_VALUES and rest < max(0.02 * n_rows, min(20, n_rows / 4)):
+        return distinct[discrete], False
+
+    neighbours = np.maximum(np.r_[0, counts[:-1]], np.r_[counts[1:], 0])
+    spikes = common & (counts >= 3 * neighbours)
+    return distinct[spikes], bool((~spikes).any())
+
+
+def _resolution(values: Floats) -> float:
+    distinct, counts = np.unique(values, return_counts=True)
+    repeated = counts > 1
+    if repeated.sum() > 1 and counts[repeated].sum() > len(values) / 2:
+        # Rounded: a few values off the grid must not hide its step.
+        return float(np.quantile(np.diff(distinct[repeated]), 0.1, method="nearest"))
+    return float(np.diff(distinct).min()) if len(distinct) > 1 else 0.0

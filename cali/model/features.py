@@ -1,0 +1,159 @@
+"""The curves from which CALI+ builds functions of one column."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cali.arrays import Floats, Ints
+from cali.model.columns import Column
+from cali.model.predictor import Axis
+from cali.model.robust import bulk_range
+from cali.model.splines import SplineBasis, evaluate
+from cali.model.warp import Warp
+
+LINEAR, POLYNOMIAL, WIGGLY = -1, 0, 1  # penalty groups; the first goes unpenalised
+N_COARSE = 3
+MAX_COARSE_LEVELS = 24
+import os
+
+TAIL = int(os.environ.get("TAIL", 2))
+REACH = float(os.environ.get("REACH", 0.2))
+
+
+@dataclass(frozen=True)
+class Features:
+    """Curves over one input, and their values on the fitted rows (0 where it is missing).
+
+    Attributes
+    ----------
+    fine : pieces × 4 × k
+        Enough curves for any smooth effect; `groups` says which share a penalty.
+    coarse : pieces × 4 × k
+        A few of unit variance, for interactions, spreads and class probabilities. For numbers,
+        the first is a line.
+    """
+
+    values: Floats
+    axis: Axis
+    fine: Floats
+    groups: Ints
+    coarse: Floats
+    categorical: bool
+
+    @classmethod
+    def of(cls, column: Column, values: Floats) -> Features:
+        if column.levels is not None:
+            return cls._of_levels(values, len(column.levels))
+        if not column.continuous:
+            return cls.on_knots(values, column.atoms, 1.0)
+        return cls.of_numbers(values, column.resolution, column.atoms)
+
+    @classmethod
+    def of_numbers(
+        cls, values: Floats, resolution: float = 0.0, atoms: Floats | None = None
+    ) -> Features:
+        """Knots halfway between even spacing and quantiles, on a log scale if it is skewed."""
+        present = values[~np.isnan(values)]
+        spread = present if atoms is None else present[~np.isin(present, atoms)]
+        warp = Warp.symmetrising(spread, resolution)
+        y = warp(spread)
+        low, high = bulk_range(y, reach=REACH)
+        levels = np.linspace(0, 1, int(np.clip(1.5 * len(y) ** 0.25, 4, 16)))
+        quantiles = np.quantile(y[(y >= low) & (y <= high)], levels)
+        knots = warp.inverse((quantiles + low + (high - low) * levels) / 2)
+        if atoms is not None:
+            margin = 1e-2 * (knots[-1] - knots[0])
+            knots = np.r_[knots, atoms[(atoms < knots[0] - margin) | (atoms > knots[-1] + margin)]]
+        knots = np.unique(knots)
+        stretch = np.diff(knots) / np.diff(warp(knots))
+        return cls.on_knots(values, knots, (stretch / stretch.mean()) ** 3 if len(stretch) else 1.0)
+
+    @classmethod
+    def on_knots(cls, values: Floats, knots: Floats, stiffness: Floats | float) -> Features:
+        splines = SplineBasis.on(knots, stiffness).curves
+        polynomials = _polynomials(knots) if len(knots) > 3 else splines[:, :, :0]
+        fine = np.concatenate([splines[:, :, :1], polynomials, splines[:, :, 1:]], axis=2)
+        sizes = [min(splines.shape[2], 1), polynomials.shape[2], max(splines.shape[2] - 1, 0)]
+        groups = np.repeat([LINEAR, POLYNOMIAL, WIGGLY], sizes)
+        seen = np.r_[np.clip(values[~np.isnan(values)], knots[0], knots[-1]), knots]
+        coarse = _orthonormal(knots, splines[:, :, :N_COARSE], seen)
+        unit = (knots[-1] - knots[0]) / 6 or 1.0  # a Gaussian column's standard deviation
+        return cls(values, Axis(knots, float(unit)), fine, groups, coarse, False)
+
+    @classmethod
+    def _of_levels(cls, values: Floats, n_levels: int) -> Features:
+        """Indicators. An unseen level lies beyond the last knot, where all of them are zero."""
+        knots = np.r_[np.arange(n_levels), n_levels - 0.5]
+        fine = np.zeros((n_levels + 2, 4, n_levels))
+        fine[1:-1, 0] = np.eye(n_levels)
+        counts = np.bincount(values[~np.isnan(values)].astype(int), minlength=n_levels)
+        shares = (counts + 0.5) / (counts.sum() + 0.5 * n_levels + 0.5)
+        commonest = np.argsort(-counts, kind="stable")[: 1 if n_levels == 2 else MAX_COARSE_LEVELS]
+        coarse = fine.copy()
+        coarse[1:-1, 0] = (np.eye(n_levels) - shares) / np.sqrt(shares * (1 - shares))
+        groups = np.full(n_levels, POLYNOMIAL)
+        return cls(values, Axis(knots, 0.1), fine, groups, coarse[:, :, commonest], True)
+
+    def inert(self) -> Features:
+        """The same input with no curves, for a mechanism that must do without it."""
+        none = self.fine[:, :, :0]
+        return replace(self, fine=none, groups=self.groups[:0], coarse=none)
+
+    @cached_property
+    def level(self) -> Floats:
+        """The coarse curves, held level outside the knots."""
+        return held_level(self.coarse)
+
+    @cached_property
+    def fine_values(self) -> Floats:
+        return self.at_rows(self.fine)
+
+    @cached_property
+    def coarse_values(self) -> Floats:
+        return self.at_rows(self.coarse)
+
+    @cached_property
+    def level_values(self) -> Floats:
+        return self.at_rows(self.level)
+
+    @cached_property
+    def excess(self) -> Floats:
+        return np.nan_to_num(self.axis.excess(self.values))
+
+    def at_rows(self, curves: Floats) -> Floats:
+        missing = np.isnan(self.values)
+        values = evaluate(self.axis.knots, curves, np.where(missing, 0.0, self.values))
+        values[missing] = 0
+        return values
+
+
+def held_level(curves: Floats) -> Floats:
+    level = curves.copy()
+    level[[0, -1], 1:] = 0
+    return level
+
+
+def _polynomials(knots: Floats) -> Floats:
+    """A parabola and a cubic across all knots, so that a steady bend carries on beyond them."""
+    half = (knots[-1] - knots[0]) / 2
+    u = (np.r_[knots[0], knots] - knots[0]) / half - 1
+    zero, one = np.zeros_like(u), np.ones_like(u)
+    parabola = np.column_stack([u**2, 2 * u, one, zero])
+    cubic = np.column_stack([u**3, 3 * u**2, 3 * u, one])
+    curves = np.stack([parabola, cubic], axis=2) / half ** np.arange(4)[:, None]
+    curves[[0, -1], TAIL + 1 :] = 0
+    return np.asarray(curves)
+
+
+def _orthonormal(knots: Floats, curves: Floats, seen: Floats) -> Floats:
+    if curves.shape[2] == 0:
+        return curves
+    values = evaluate(knots, curves, seen)
+    mean = values.mean(axis=0)
+    centred = curves.copy()
+    centred[:, 0] -= mean
+    factor = np.linalg.cholesky((values - mean).T @ (values - mean) / len(seen))
+    return np.asarray(centred @ np.linalg.inv(factor).T)

@@ -1,0 +1,181 @@
+"""Fitting one flexible mechanism to rows of which some are anomalous."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cali.arrays import Floats, Mask
+from cali.model.classes import ClassFit
+from cali.model.columns import Column
+from cali.model.features import Features
+from cali.model.flexible import FlexibleMechanism
+from cali.model.location import LocationFit
+from cali.model.mixture import Mixture, Residuals, select_mixture
+from cali.model.predictor import Predictor
+from cali.model.replacement import TabulatedReplacement, prior_density
+from cali.model.robust import bulk_range
+from cali.model.spread import SpreadFit, student_weights
+from cali.model.support import Support
+from cali.model.warp import Warp
+
+FEWEST_ROWS = 8
+WARP_ALLOWANCE = (
+    0.005  # nats a row: when both fit alike, anomalies stand out better on the log scale
+)
+import os
+
+DRIFT = float(os.environ.get("DRIFT", 0.15))
+SWING = float(os.environ.get("SWING", 0.3))
+TR = float(os.environ.get("TR", 1))
+
+
+class MechanismFit:
+    """The state of one column's fit across the rounds of EM.
+
+    Parameters
+    ----------
+    z, dither : rows
+        The column in standard units, and uniform numbers in ±0.5 that undo its rounding.
+    complete : rows
+        Where the column and all its parents are present.
+    without : set of str
+        Parts of the model to leave out.
+    """
+
+    def __init__(
+        self,
+        column: Column,
+        z: Floats,
+        dither: Floats,
+        parents: Sequence[Features],
+        complete: Mask,
+        without: frozenset[str],
+    ) -> None:
+        self.parents = parents
+        self.support = Support(column.atoms, column.continuous)
+        novelty = sum((parent.excess**2 for parent in parents), np.zeros(len(z)))
+        self.trust = complete / (1 + TR * novelty) ** 2 * (novelty < 1e3)
+        classes = self.support.classes(z)
+        self.classes = ClassFit(self.support, parents, classes) if len(column.atoms) else None
+        self.logits = self.classes.refit(self.trust) if self.classes else ()
+        self.without = without
+
+        self.density: _DensityFit | None = None
+        trust = self.trust * (classes == len(column.atoms))
+        if column.continuous and np.count_nonzero(trust) >= FEWEST_ROWS:
+            z = np.where(trust > 0, z, 0.0)
+            jittered = z + column.resolution * dither
+            self.density = _DensityFit(Warp(), z, jittered, parents, trust, without)
+            warp = Warp.symmetrising(z[trust > 0], column.resolution)
+            if warp.width and "warp" not in without:
+                warped = _DensityFit(warp, z, jittered, parents, trust, without)
+                if warped.score + WARP_ALLOWANCE * trust.sum() > self.density.score:
+                    self.density, self.support = warped, replace(self.support, warp=warp)
+
+    def refit(self, inputs_clean: Floats, clean: Floats, rivals: Floats) -> None:
+        """Refit, given for each row how likely its parents are recorded rightly, how likely
+        its cell is clean as well, and the density (in y) that an anomaly has at the cell."""
+        if self.classes:
+            self.logits = self.classes.refit(self.trust * clean)
+        if self.density:
+            self.density.refit(inputs_clean, clean, rivals)
+
+    def mechanism(self, q: TabulatedReplacement) -> FlexibleMechanism:
+        axes = tuple(parent.axis for parent in self.parents)
+        if "widening" in self.without:
+            axes = tuple(replace(axis, unit=np.inf) for axis in axes)
+        if self.density is None:
+            flat, none = Predictor(0.0), np.zeros(len(axes))
+            noise = Mixture.gaussian()
+            return FlexibleMechanism(
+                self.support, axes, flat, flat, noise, none, none, self.logits, fallback=q
+            )
+        location, spread = self.density.location, self.density.spread
+        whole, bent, error = location.effects()
+        return FlexibleMechanism(
+            support=self.support,
+            axes=axes + spread.location_axes,
+            location=location.predictor(),
+            log_scale=spread.predictor,
+            noise=self.density.noise,
+            drifts=DRIFT * np.hypot(bent, error),
+            swings=SWING * np.hypot(whole, error),
+            logits=self.logits,
+            fallback=q,
+        )
+
+
+class _DensityFit:
+    """Location, spread and noise of the values off the atoms, in one choice of coordinate."""
+
+    def __init__(
+        self,
+        warp: Warp,
+        z: Floats,
+        jittered: Floats,
+        parents: Sequence[Features],
+        trust: Floats,
+        without: frozenset[str],
+    ) -> None:
+        self.y, self.jittered = warp(z), warp(jittered)
+        self.trust, self.without = trust, without
+        self.location = LocationFit(parents, self.y)
+        self.spread = SpreadFit(parents, len(z))
+        low, high = bulk_range(self.y[trust > 0])
+        self._start(trust * ((self.y >= low) & (self.y <= high)))
+        self._improve(trust)
+        self.score = self._fit_noise(trust, prior_density(self.y), cautious=True)
+        self.score += float(trust @ np.log(warp.slope(z) / self.spread.scales))
+
+    def refit(self, inputs_clean: Floats, clean: Floats, rivals: Floats) -> None:
+        if (self.trust * clean).sum() >= FEWEST_ROWS:
+            self._improve(self.trust * clean)
+            self._fit_noise(self.trust * inputs_clean, rivals, cautious=False)
+
+    @property
+    def _gaps(self) -> Floats:
+        return np.asarray(self.jittered - self.location.fitted)
+
+    def _precisions(self, weights: Floats) -> Floats:
+        scales = self.spread.scales
+        return np.asarray(weights * student_weights(self._gaps / scales) / scales**2)
+
+    def _start(self, in_bulk: Floats) -> None:
+        self.location.refit(in_bulk)
+        self.spread.restart(self._gaps, self.trust)
+        self._settle(self.trust)
+
+    def _settle(self, weights: Floats) -> None:
+        """Reweight until the scale stops falling, as it does for long in a near-exact relation."""
+        for _ in range(12):
+            before = self.spread.scales[0]
+            self.location.refit(self._precisions(weights))
+            if self.spread.chosen:
+                return
+            self.spread.restart(self._gaps, weights)
+            if self.spread.scales[0] > 0.9 * before:
+                return
+
+    def _improve(self, weights: Floats) -> None:
+        self.location.refit(self._precisions(weights))
+        while "interactions" not in self.without and self.location.add_interactions(
+            self._precisions(weights)
+        ):
+            self._settle(weights)
+        select = "spread" not in self.without
+        self.spread.refit(self._gaps, self.location.fitted, weights, select=select)
+
+    def _fit_noise(self, weights: Floats, rivals: Floats, *, cautious: bool) -> float:
+        used, scales = weights > 1e-3, self.spread.scales
+        residuals = Residuals((self._gaps / scales)[used], weights[used], (rivals * scales)[used])
+        self.noise, score = select_mixture(
+            residuals,
+            self.location.freedom,
+            4 * float(np.mean(np.abs(self.jittered - self.y)[used] / scales[used])),
+            cautious=cautious,
+            flexible="mixtures" not in self.without,
+        )
+        return score

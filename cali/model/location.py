@@ -1,0 +1,161 @@
+"""Fitting where a column lies given its parents: smooth effects, and interactions on demand."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+
+import numpy as np
+
+from cali.arrays import Floats
+from cali.model.features import Features
+from cali.model.predictor import Predictor, Term
+from cali.model.splines import smooth_solve
+
+MAX_INTERACTIONS = 16
+MAX_INTERACTION_SIZE = 150
+START_PENALTY = 1.0
+
+
+def surprise(scores: Floats, variances: Floats) -> float:
+    """Evidence that some of these features matter: their χ², less what chance gives.
+
+    Each score is normalised by its own summands, so no single row can make it large.
+    """
+    return float((scores**2 / (variances + 1e-300)).sum() - 2 * scores.size)
+
+
+def enough_surprise(n_rows: int, n_candidates: int) -> float:
+    return float(np.log(n_rows) + 2 * np.log(n_candidates) + 2)
+
+
+@dataclass(frozen=True)
+class _Interaction:
+    """All products of the first `sizes` coarse curves of the parents at `inputs`."""
+
+    inputs: tuple[int, ...]
+    sizes: tuple[int, ...]
+
+    def design(self, parents: Sequence[Features]) -> Floats:
+        design = np.ones((len(parents[0].values), 1))
+        for k, size in zip(self.inputs, self.sizes, strict=True):
+            design = design[:, :, None] * parents[k].coarse_values[:, None, :size]
+            design = design.reshape(len(design), -1)
+        return design
+
+    def terms(self, parents: Sequence[Features], coefficients: Floats) -> list[Term]:
+        *leading, last = (parents[k].coarse for k in self.inputs)
+        table = coefficients.reshape(self.sizes)
+        return [
+            Term(
+                self.inputs,
+                (
+                    *(curves[:, :, a] for curves, a in zip(leading, at, strict=True)),
+                    last[:, :, : self.sizes[-1]] @ table[at],
+                ),
+            )
+            for at in product(*map(range, self.sizes[:-1]))
+        ]
+
+
+class LocationFit:
+    """A penalised regression that is refitted as the weights of its rows change."""
+
+    def __init__(self, parents: Sequence[Features], y: Floats) -> None:
+        self.parents = parents
+        self.y = y
+        self.interactions: list[_Interaction] = []
+        self.design = np.column_stack([np.ones(len(y)), *(p.fine_values for p in parents)])
+        groups = [np.where(p.groups < 0, -1, 2 * k + p.groups) for k, p in enumerate(parents)]
+        self.groups = np.concatenate([[-1], *groups]).astype(np.int64)
+        self.penalties = np.full(2 * len(parents), START_PENALTY)
+        self.starts = np.cumsum([1, *(p.fine.shape[2] for p in parents)])
+
+    def refit(self, precisions: Floats, n_updates: int = 2) -> None:
+        rooted = self.design * np.sqrt(precisions)[:, None]
+        gram = rooted.T @ rooted
+        self.coefficients, self.covariance, self.penalties = smooth_solve(
+            gram, (precisions * self.y) @ self.design, self.groups, self.penalties, n_updates
+        )
+        self.freedom = float(np.clip((self.covariance * gram).sum(), 1, len(gram)))
+        self.fitted = self.design @ self.coefficients
+
+    def add_interactions(self, precisions: Floats) -> bool:
+        """Add the few products of parents that the residuals call for most, if any."""
+        if len(self.parents) < 2 or len(self.interactions) >= MAX_INTERACTIONS:
+            return False
+        evidence = self._screen(precisions * (self.y - self.fitted))
+        needed = enough_surprise(len(self.y), len(evidence) + 1)
+        ranked = sorted(evidence, key=evidence.__getitem__, reverse=True)
+        chosen = [interaction for interaction in ranked[:3] if evidence[interaction] > needed]
+        for interaction in chosen:
+            block = interaction.design(self.parents)
+            # The product of lines has a penalty of its own: often it is the whole story.
+            groups = len(self.penalties) + (np.arange(block.shape[1]) > 0)
+            self.design = np.column_stack([self.design, block])
+            self.groups = np.r_[self.groups, groups]
+            self.penalties = np.r_[self.penalties, START_PENALTY, START_PENALTY]
+            self.starts = np.r_[self.starts, self.design.shape[1]]
+            self.interactions.append(interaction)
+        return bool(chosen)
+
+    def predictor(self) -> Predictor:
+        _, *blocks = np.split(self.coefficients, self.starts[:-1])
+        terms = [
+            Term((k,), (parent.fine @ blocks[k],))
+            for k, parent in enumerate(self.parents)
+            if len(blocks[k])
+        ]
+        for interaction, block in zip(self.interactions, blocks[len(self.parents) :], strict=True):
+            terms += interaction.terms(self.parents, block)
+        return Predictor(float(self.coefficients[0]), tuple(terms))
+
+    def effects(self) -> tuple[Floats, Floats, Floats]:
+        """For each parent, over its knots: the spread of its effect, of the part of that which
+        is no line, and the standard error of the effect's change from end to end."""
+        whole, bent, error = np.zeros((3, len(self.parents)))
+        for k, parent in enumerate(self.parents):
+            block = slice(self.starts[k], self.starts[k + 1])
+            heights = parent.fine[1:, 0]
+            effect = heights @ self.coefficients[block]
+            line = parent.axis.knots - parent.axis.knots.mean()
+            slope = line @ effect / (line @ line or 1.0)
+            whole[k], bent[k] = effect.std(), (effect - slope * line).std()
+            change = heights[-1] - heights[0]
+            error[k] = np.sqrt(abs(change @ self.covariance[block, block] @ change))
+        for interaction, start, stop in zip(
+            self.interactions,
+            self.starts[len(self.parents) :],
+            self.starts[len(self.parents) + 1 :],
+            strict=False,
+        ):
+            inputs, block = list(interaction.inputs), self.coefficients[start:stop]
+            whole[inputs] = np.hypot(whole[inputs], np.linalg.norm(block))
+            bent[inputs] = np.hypot(bent[inputs], np.linalg.norm(block[1:]))
+        return whole, bent, error
+
+    def _screen(self, pulls: Floats) -> dict[_Interaction, float]:
+        coarse = np.column_stack([parent.coarse_values for parent in self.parents])
+        starts = np.cumsum([0, *(parent.coarse.shape[2] for parent in self.parents)])
+        pulled = coarse * pulls[:, None]
+        scores, variances = pulled.T @ coarse, (pulled**2).T @ coarse**2
+        usable = [k for k, parent in enumerate(self.parents) if parent.coarse.shape[2]]
+        evidence = {}
+        for a, b in combinations(usable, 2):
+            sizes = self._pair_sizes(a, b)
+            cells = slice(starts[a], starts[a] + sizes[0]), slice(starts[b], starts[b] + sizes[1])
+            evidence[_Interaction((a, b), sizes)] = surprise(scores[cells], variances[cells])
+        for pair in [known for known in self.interactions if len(known.inputs) == 2]:
+            for third in set(usable) - set(pair.inputs):
+                triple = _Interaction(tuple(sorted([*pair.inputs, third])), (1, 1, 1))
+                summands = pulls * triple.design(self.parents)[:, 0]
+                evidence[triple] = surprise(summands.sum(keepdims=True), summands @ summands)
+        return {found: value for found, value in evidence.items() if found not in self.interactions}
+
+    def _pair_sizes(self, a: int, b: int) -> tuple[int, int]:
+        first, second = (self.parents[k].coarse.shape[2] for k in (a, b))
+        if first * second > MAX_INTERACTION_SIZE:
+            most = int(MAX_INTERACTION_SIZE**0.5)
+            return min(first, most), min(second, most)
+        return first, second

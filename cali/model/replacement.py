@@ -1,0 +1,123 @@
+"""The density q of anomalous values, learned from the cells that look anomalous.
+
+It is tabulated over v = 4 asinh(y / 4), which is y itself near the bulk and its logarithm far
+out. One huge value therefore costs the others nothing, unlike a uniform over the range.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import convolve1d
+
+from cali.arrays import Floats, Ints
+from cali.model.support import Support
+
+KNEE = 4.0
+STEP = 0.125
+GRID = np.arange(-1024, 1025) * STEP
+BANDWIDTH = 0.35
+PRIOR = 1 / (1 + (GRID / 5) ** 2)
+PRIOR /= PRIOR.sum() * STEP
+PRIOR_SHARE = 0.1  # so that no value is ever impossible
+PRIOR_CELLS = 5.0
+POOLINGS = (1.0, 4.0, 16.0, 64.0, 1000.0)  # how many cells' worth of the pool a column borrows
+ATOM_SHARE = 0.03
+
+_KERNEL = np.exp(-0.5 * (np.arange(-12, 13) * STEP / BANDWIDTH) ** 2)
+_KERNEL /= _KERNEL.sum() * STEP
+
+
+def compress(y: Floats) -> Floats:
+    return np.asarray(KNEE * np.arcsinh(y / KNEE))
+
+
+def compression(y: Floats) -> Floats:
+    """dv / dy."""
+    return np.asarray(KNEE / np.sqrt(y * y + KNEE**2))
+
+
+def prior_density(y: Floats) -> Floats:
+    return np.asarray(np.interp(compress(y), GRID, PRIOR) * compression(y))
+
+
+@dataclass(frozen=True)
+class TabulatedReplacement:
+    """A fixed probability for each atom, and for all other values a density over `GRID`."""
+
+    support: Support
+    table: Floats
+
+    @property
+    def shares(self) -> Floats:
+        n_atoms = len(self.support.atoms)
+        each = ATOM_SHARE if self.support.continuous else 1 / (n_atoms + 1)
+        return np.r_[np.full(n_atoms, each), 1 - each * n_atoms]
+
+    def log_density(self, x: Floats) -> Floats:
+        y = self.support.warp(x)
+        density = np.interp(compress(y), GRID, self.table) * compression(y)
+        return self.support.log_density(x, np.tile(self.shares, (len(x), 1)), density)
+
+    def quantile(self, levels: Floats) -> Floats:
+        atom, levels = self.support.quantile(levels, np.tile(self.shares, (len(levels), 1)))
+        v = np.interp(levels, (np.cumsum(self.table) - self.table / 2) * STEP, GRID)
+        return np.where(np.isnan(atom), self.support.warp.inverse(KNEE * np.sinh(v / KNEE)), atom)
+
+
+@dataclass(frozen=True)
+class Sites:
+    """Where cells lie on the grid: between `below` and the next point, `fraction` of the way."""
+
+    columns: Ints
+    below: Ints
+    fraction: Floats
+
+    @classmethod
+    def of(cls, columns: Ints, y: Floats) -> Sites:
+        position = np.clip((compress(y) - GRID[0]) / STEP, 0, len(GRID) - 1.001)
+        below = position.astype(np.int64)
+        return cls(columns, below, position - below)
+
+    def read(self, tables: Floats) -> Floats:
+        """Each cell's value in its column's table, or in the one table given."""
+        at = (self.below + len(GRID) * self.columns) if tables.ndim == 2 else self.below
+        flat = tables.ravel()
+        return np.asarray(flat[at] + self.fraction * (flat[at + 1] - flat[at]))
+
+    def smooth(self, weights: Floats, n_columns: int) -> Floats:
+        """The sum of weighted kernels, columns × grid."""
+        at, size = self.below + len(GRID) * self.columns, n_columns * len(GRID)
+        masses = np.bincount(at, weights * (1 - self.fraction), size)
+        masses += np.bincount(at + 1, weights * self.fraction, size)
+        tables = masses.reshape(n_columns, -1).astype(float)
+        if len(weights):
+            used = slice(max(self.below.min() - 12, 0), self.below.max() + 14)
+            tables[:, used] = convolve1d(tables[:, used], _KERNEL, axis=1, mode="constant")
+        return tables
+
+
+def learn_tables(sites: Sites, weights: Floats, n_columns: int) -> tuple[Floats, Floats]:
+    """Kernel estimates for each column, shrunk towards the pool of all, and that to the prior.
+
+    Returns the tables, and each cell's density without its own kernel: counting that would let
+    any value in the tail vouch for itself.
+    """
+    sums = sites.smooth(weights, n_columns)
+    totals, pooled = np.bincount(sites.columns, weights, n_columns), sums.sum(axis=0)
+    between = 2 * sites.fraction * (1 - sites.fraction)
+    own = weights * (_KERNEL[12] + between * (_KERNEL[13] - _KERNEL[12]))
+    prior = sites.read(PRIOR)
+    from_pool = np.maximum(sites.read(pooled) - own, 0) + PRIOR_CELLS * prior
+    from_pool /= weights.sum() - weights + PRIOR_CELLS
+    from_column, n_others = np.maximum(sites.read(sums) - own, 0), totals[sites.columns] - weights
+
+    def held_out(pooling: float) -> Floats:
+        learned = (from_column + pooling * from_pool) / (n_others + pooling)
+        return np.asarray(learned + PRIOR_SHARE * (prior - learned))
+
+    pooling = max(POOLINGS, key=lambda pooling: float(weights @ np.log(held_out(pooling))))
+    pool = (pooled + PRIOR_CELLS * PRIOR) / (weights.sum() + PRIOR_CELLS)
+    learned = (sums + pooling * pool) / (totals[:, None] + pooling)
+    return learned + PRIOR_SHARE * (PRIOR - learned), held_out(pooling)

@@ -1,0 +1,117 @@
+"""Fitting how a column's spread changes with its parents and with its own location."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cali.arrays import Floats
+from cali.model.features import Features, held_level
+from cali.model.location import enough_surprise, surprise
+from cali.model.predictor import Axis, Predictor, Term
+from cali.model.robust import MAD_TO_SD
+from cali.model.splines import smooth_solve
+
+FREEDOM = 5.0  # location and spread are fitted under a Student's t, which outliers cannot drag
+INFORMATION = 2 * FREEDOM / (FREEDOM + 3)  # Fisher's, for its log scale
+SMALLEST_SCALE = 1e-7
+MAX_INPUTS = 4
+
+
+def student_weights(residuals: Floats) -> Floats:
+    return (FREEDOM + 1) / (FREEDOM + residuals**2)
+
+
+class SpreadFit:
+    """log scale = a constant, plus curves of those inputs that a score test asks for.
+
+    The location is the input after the parents.
+    """
+
+    def __init__(self, parents: Sequence[Features], n_rows: int) -> None:
+        self.parents = parents
+        self.chosen: list[int] = []
+        self.scales = np.ones(n_rows)
+        self.predictor = Predictor(0.0)
+        self.location_axes: tuple[Axis, ...] = ()
+
+    def restart(self, gaps: Floats, weights: Floats) -> None:
+        """A constant scale from the median gap, which survives a poor first fit."""
+        typical = MAD_TO_SD * np.median(np.abs(gaps[weights >= weights.max() / 2]))
+        self._set_constant(typical)
+
+    def refit(self, gaps: Floats, location: Floats, weights: Floats, *, select: bool) -> None:
+        if not self.chosen:
+            for _ in range(2):
+                ratio = np.average(self._scores(gaps) + 1, weights=weights)
+                self._set_constant(self.scales[0] * np.sqrt(ratio))
+        else:
+            self._fit_curves(gaps, location, weights)
+        while select and len(self.chosen) < MAX_INPUTS and self._choose(gaps, location, weights):
+            self._fit_curves(gaps, location, weights)
+
+    def _set_constant(self, scale: float) -> None:
+        scale = max(scale, SMALLEST_SCALE)
+        self.scales = np.full(len(self.scales), scale)
+        self.predictor = Predictor(float(np.log(scale)))
+
+    def _scores(self, gaps: Floats) -> Floats:
+        residuals = gaps / self.scales
+        return np.asarray(student_weights(residuals) * residuals**2 - 1)
+
+    def _choose(self, gaps: Floats, location: Floats, weights: Floats) -> bool:
+        if not self.parents or self.scales.max() < 10 * SMALLEST_SCALE:
+            return False
+        scores = self._scores(gaps)
+        pulls = weights * (scores - np.average(scores, weights=weights))
+        probes = [parent.level_values for parent in self.parents] + [_probes(location, weights)]
+        evidence = [
+            -np.inf if k in self.chosen else surprise(pulls @ probe, pulls**2 @ probe**2)
+            for k, probe in enumerate(probes)
+        ]
+        needed = enough_surprise(len(gaps), len(evidence))
+        # One curve of the location often does the work of many, so it wins near ties.
+        best = len(self.parents) if evidence[-1] > max(needed, 0.7 * max(evidence)) else None
+        best = int(np.argmax(evidence)) if best is None else best
+        if evidence[best] > needed:
+            self.chosen.append(best)
+        return evidence[best] > needed
+
+    def _fit_curves(self, gaps: Floats, location: Floats, weights: Floats) -> None:
+        inputs = list(self.parents)
+        if len(inputs) in self.chosen:
+            inputs.append(Features.of_numbers(np.where(weights > 0, location, np.nan)))
+            self.location_axes = (inputs[-1].axis,)
+        curves = [held_level(inputs[k].fine) for k in self.chosen]
+        blocks = [inputs[k].at_rows(c) for k, c in zip(self.chosen, curves, strict=True)]
+        design = np.column_stack([np.ones(len(gaps)), *blocks])
+        groups = np.concatenate(
+            [[-1], *(3 * i + 1 + inputs[k].groups for i, k in enumerate(self.chosen))]
+        )
+        weighted = design.T * (INFORMATION * weights)
+        gram, penalties = weighted @ design, np.full(3 * len(self.chosen), 0.1)
+        log_scales = np.log(self.scales)
+        for _ in range(8):  # Fisher scoring
+            working = log_scales + self._scores(gaps) / INFORMATION
+            coefficients, _, penalties = smooth_solve(gram, weighted @ working, groups, penalties)
+            previous, log_scales = log_scales, design @ coefficients
+            self.scales = np.maximum(np.exp(log_scales), SMALLEST_SCALE)
+            if np.average(np.abs(log_scales - previous), weights=weights) < 0.01:
+                break
+        parts = np.split(coefficients[1:], np.cumsum([b.shape[1] for b in blocks])[:-1])
+        terms = zip(self.chosen, curves, parts, strict=True)
+        self.predictor = Predictor(
+            float(coefficients[0]), tuple(Term((k,), (c @ part,)) for k, c, part in terms)
+        )
+
+
+def _probes(location: Floats, weights: Floats) -> Floats:
+    """A slope and a V over the location: cheap stand-ins until a curve proves needed."""
+    centred = location - np.average(location, weights=weights)
+    size = np.average(np.abs(centred), weights=weights)
+    if size < 1e-9:
+        return np.zeros((len(location), 1))
+    slope = np.clip(centred / size, -2.5, 2.5)
+    probes = np.column_stack([slope, np.abs(slope)])
+    return np.asarray(probes - np.average(probes, axis=0, weights=weights))

@@ -1,0 +1,176 @@
+"""CALI+: the recommended estimator."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from cali.arrays import Floats
+from cali.errors import InputError, name_list
+from cali.estimator import Estimator
+from cali.explanation import MEASUREMENT, PosteriorExplanation
+from cali.inference.em import fit_posterior_model
+from cali.inference.kernels.packing import FlexibleSCM, pack
+from cali.inference.posterior import posterior
+from cali.inference.rates import Rates
+from cali.model.columns import Column, decode_table, encode_table
+from cali.settings import generator, sample_rows
+from cali.table import as_frame, check_enough_rows
+from cali.threads import map_chunks, serial_blas, thread_count
+
+PARTS = ("learned_replacement", "refits", "mixtures", "spread", "interactions", "warp", "widening")
+
+
+class CALIPlus(Estimator):
+    """Posterior probabilities of both kinds of anomaly for every cell, and repairs.
+
+    Columns may be numeric, categorical or boolean, and may have missing values. The mechanisms,
+    the noise, the anomaly rates and the values that anomalies take are all learned from the
+    contaminated table: there is no threshold to set.
+
+    Parameters
+    ----------
+    graph : DiGraph, (cause, effect) pairs, adjacency DataFrame, or None
+        The causal graph over the columns. None learns one.
+    required_edges, forbidden_edges : (cause, effect) pairs
+        Edges that a learned graph must have, and must not have.
+    order : sequence of columns, optional
+        In a learned graph, none of these columns is a cause of one listed before it.
+    max_fit_rows : int
+        A longer table is fitted on a random sample of this many rows.
+    random_state : int or None
+        Seed of that sample, and of the jitter that undoes rounding during the fit.
+    n_jobs : int
+        Threads; -1 uses every core. Results do not depend on it.
+    without : collection of str
+        Parts of the model to leave out, for ablation studies: "learned_replacement", "refits",
+        "mixtures", "spread", "interactions", "warp", "widening".
+
+    Attributes
+    ----------
+    graph_ : DiGraph
+        The graph in use, with every column as a node.
+    rates_ : DataFrame, columns × ("measurement", "mechanistic", "undetermined")
+        How often each kind strikes each column. A sink has only the joint, undetermined rate.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> noise = np.random.default_rng(0).normal(size=(500, 3))
+    >>> frame = pd.DataFrame(noise.cumsum(axis=1), columns=["a", "b", "c"])
+    >>> frame.loc[7, "b"] += 12
+    >>> result = CALIPlus(graph=[("a", "b"), ("b", "c")]).fit(frame).explain(frame)
+    >>> result.kinds.loc[7].tolist()
+    ['clean', 'measurement', 'clean']
+    """
+
+    def __init__(
+        self,
+        graph: Any = None,
+        *,
+        required_edges: Iterable[tuple[Hashable, Hashable]] = (),
+        forbidden_edges: Iterable[tuple[Hashable, Hashable]] = (),
+        order: Sequence[Hashable] | None = None,
+        max_fit_rows: int = 20_000,
+        random_state: int | None = 0,
+        n_jobs: int = -1,
+        without: Collection[str] = (),
+    ) -> None:
+        self.graph = graph
+        self.required_edges = required_edges
+        self.forbidden_edges = forbidden_edges
+        self.order = order
+        self.max_fit_rows = max_fit_rows
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.without = without
+
+    def fit(self, frame: Any, y: None = None) -> Self:
+        """Learn what is normal, and what anomalies look like, from a contaminated table."""
+        frame = as_frame(frame)
+        check_enough_rows(frame)
+        if unknown := set(self.without) - set(PARTS):
+            raise InputError(f"without takes {name_list(PARTS)}, not {name_list(unknown)}.")
+        rng, n_threads = generator(self.random_state), thread_count(self.n_jobs)
+        sample = sample_rows(len(frame), self.max_fit_rows, rng)
+        with serial_blas():
+            dag = self._given_or_learned_dag(frame)
+            columns = [Column.describe(frame[name], sample) for name in dag.names]
+            values = encode_table(columns, dag.names, frame.iloc[sample])
+            scm, rates = fit_posterior_model(
+                dag, columns, values, rng, frozenset(self.without), n_threads
+            )
+        return self.adopt(list(frame.columns), columns, scm, rates)
+
+    def adopt(
+        self, names: Sequence[Hashable], columns: Sequence[Column], scm: FlexibleSCM, rates: Rates
+    ) -> Self:
+        """Take on a model instead of fitting one: a saved one, or the true one of a simulation.
+
+        `names` are the table's columns; all else is in the order of `scm.dag`.
+        """
+        self._set_graph(scm.dag, names)
+        self.encodings_, self.scm_, self.priors_ = list(columns), scm, rates
+        self.packed_ = pack(scm, rates)
+        self.rates_ = self._rate_table(rates.measurement, rates.mechanistic)
+        return self
+
+    def explain(self, frame: Any) -> PosteriorExplanation:
+        """Explain the fitted rows or new ones. No row's result depends on the others."""
+        frame = self._frame_to_explain(frame)
+        values = encode_table(self.encodings_, self.dag_.names, frame)
+        order = self._positions(frame.columns)
+        columns = [self.encodings_[j] for j in order]
+        # Chunks write straight into the results, which are the bulk of the memory.
+        tables = np.empty((5, *frame.shape[::-1])).transpose(0, 2, 1)
+        scores, confidence, p_measurement, p_mechanistic, expected = tables
+        kinds, row_scores = np.empty(frame.shape, np.int8), np.empty(len(frame))
+
+        def explain_chunk(rows: slice) -> Floats:
+            found = posterior(self.packed_, values[rows])
+            codes = found.kinds()
+            errors = codes == MEASUREMENT
+            cells = (
+                found.scores,
+                np.abs(np.nan_to_num(found.kind_ratios)),
+                *found.probabilities(),
+                np.where(errors, found.repairs, found.expected),
+            )
+            for table, chunk in zip(tables, cells, strict=True):
+                table[rows] = chunk[:, order]
+            kinds[rows], row_scores[rows] = codes[:, order], found.row_scores
+            ends = (end[:, order][errors[:, order]] for end in (found.lower, found.upper))
+            return np.column_stack(list(ends))
+
+        intervals = np.vstack(
+            list(map_chunks(explain_chunk, frame.shape, thread_count(self.n_jobs)))
+        )
+        del values
+        owners = np.nonzero(kinds == MEASUREMENT)[1]
+        for j in np.unique(owners):
+            intervals[owners == j] = columns[j].decode_numbers(intervals[owners == j])
+
+        def labelled(table: Floats) -> pd.DataFrame:
+            return pd.DataFrame(table, frame.index, frame.columns, copy=False)
+
+        return PosteriorExplanation(
+            observed=frame.copy(),
+            scores=labelled(scores),
+            kinds=self._labelled_kinds(kinds, frame),
+            confidence=labelled(confidence),
+            row_scores=pd.Series(row_scores, frame.index, name="row_score"),
+            expected=decode_table(columns, expected, like=frame),
+            graph=self.graph_,
+            graph_learned=self.graph is None,
+            p_measurement=labelled(p_measurement),
+            p_mechanistic=labelled(p_mechanistic),
+            intervals=intervals,
+        )
+
+
+def explain(frame: Any, graph: Any = None, **settings: Any) -> PosteriorExplanation:
+    """Fit `CALIPlus` to a table and explain its rows; `settings` go to its constructor."""
+    return CALIPlus(graph, **settings).fit(frame).explain(frame)
