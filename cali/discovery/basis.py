@@ -1,0 +1,105 @@
+"""Each column as a few features, which serve to predict others and to be predicted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import entr
+
+from cali.arrays import Floats, Ints, Mask
+from cali.model.columns import Column
+from cali.model.features import MAX_COARSE_LEVELS
+from cali.model.robust import bulk_range
+from cali.model.warp import Warp
+
+DEGREE = 4
+JITTER = 1e-3  # standard units; keeps the likelihood of exact copies and sums finite
+BULK_REACH = 0.5
+FARTHEST = 30.0  # standard units beyond the bulk at which wild values are held
+
+
+@dataclass(frozen=True)
+class Basis:
+    """The features of one column on the sampled rows.
+
+    Attributes
+    ----------
+    features : k × rows
+        Of a numeric column: its value, its warped value if it is skewed, then curves. Of a
+        discrete one: contrasts between its levels. Of a constant one: none.
+    log_slopes : scales × rows
+        For each scale on which a numeric column can be predicted (its first features), the log
+        derivative with respect to the value. A discrete column has none.
+    entropy : float
+        Of a discrete column, in nats: the most that parents can tell about it.
+    missing, wild, atoms : rows
+        Cells without a value, far outside the bulk, and on a point mass.
+    """
+
+    features: Floats
+    log_slopes: Floats
+    entropy: float
+    missing: Mask
+    wild: Mask
+    atoms: Mask
+
+    @classmethod
+    def of(cls, column: Column, values: Floats, rng: np.random.Generator) -> Basis:
+        """`values` are in the column's standard units, NaN where missing."""
+        if column.continuous and len(np.unique(values[~np.isnan(values)])) > 1:
+            return cls._of_numbers(column, values, rng)
+        return cls._of_levels(column, values)
+
+    @property
+    def discrete(self) -> bool:
+        return len(self.log_slopes) == 0
+
+    @property
+    def n_targets(self) -> int:
+        """How many of the first features stand for the column as an effect."""
+        return len(self.log_slopes) or len(self.features)
+
+    @classmethod
+    def _of_numbers(cls, column: Column, values: Floats, rng: np.random.Generator) -> Basis:
+        missing, atoms = np.isnan(values), np.isin(values, column.atoms)
+        spread = values[~missing & ~atoms]
+        warp = Warp.symmetrising(spread, column.resolution)
+        low, high = warp.inverse(np.array(bulk_range(warp(spread), BULK_REACH)))
+        wild = ((values < low - JITTER) | (values > high + JITTER)) & ~atoms
+        bulk = ~missing & ~wild
+        low, high = values[bulk].min(), values[bulk].max()
+
+        step = np.clip(column.resolution, JITTER, 1.0)
+        z = np.clip(np.nan_to_num(values), low - FARTHEST, high + FARTHEST)
+        z += step * rng.uniform(-0.5, 0.5, len(z))
+        y = warp(z)
+        scales = [z, y] if warp.width else [z]
+        log_slopes = np.array([np.zeros_like(z), np.log(warp.slope(z))][: len(scales)])
+        features = np.vstack([*scales, _curves(y, bulk)])
+        return cls(features, log_slopes, np.inf, missing, wild, atoms)
+
+    @classmethod
+    def _of_levels(cls, column: Column, values: Floats) -> Basis:
+        missing, known = np.isnan(values), np.isin(values, column.atoms)
+        levels, counts = np.unique(values[known], return_counts=True)
+        commonest: Ints = np.argsort(-counts, kind="stable")[:MAX_COARSE_LEVELS]
+        contrasts, rest = [], known
+        for level in levels[commonest][: len(levels) - 1]:
+            # Each level against the rarer ones, which makes the contrasts uncorrelated.
+            here = values == level
+            contrasts.append(here - rest * here.sum() / rest.sum())
+            rest = rest & ~here
+        features = np.reshape(contrasts, (-1, len(values)))
+        entropy = float(entr(counts / max(counts.sum(), 1)).sum())
+        return cls(features, features[:0], entropy, missing, ~missing & ~known, known)
+
+
+def _curves(y: Floats, bulk: Mask) -> Floats:
+    """Polynomials above the line, orthogonal on the bulk, and level beyond it."""
+    low, high = y[bulk].min(), y[bulk].max()
+    unit = np.clip((2 * y - low - high) / (high - low), -1, 1)
+    powers = np.polynomial.legendre.legvander(unit, DEGREE)
+    gram = powers[bulk].T @ powers[bulk] / bulk.sum()
+    factor = np.linalg.cholesky(gram + 1e-10 * np.eye(DEGREE + 1))
+    return np.asarray(np.linalg.inv(factor)[2:] @ powers.T)

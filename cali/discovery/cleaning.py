@@ -1,0 +1,124 @@
+"""Setting anomalies aside and filling gaps, before any graph is known."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from cali.arrays import Floats, Ints, Mask
+from cali.discovery.basis import Basis
+from cali.discovery.regression import Regressions
+from cali.model.robust import robust_scale
+
+OUTLYING = 4.0  # robust standard deviations of a residual
+MOST_SET_ASIDE = 0.25
+ROUNDS, ROUNDS_WITH_GAPS = 2, 6
+N_DONORS = 3
+
+
+@dataclass(frozen=True)
+class Cleaned:
+    """The columns' features without gaps.
+
+    Attributes
+    ----------
+    blocks : one k × rows array for each column
+    kept : rows
+        The rows to fit on. The others hold anomalies, as they were observed.
+    filled : columns × rows
+        The cells whose features were copied from another row.
+    """
+
+    blocks: list[Floats]
+    kept: Mask
+    filled: Mask
+
+
+def clean(bases: Sequence[Basis], rng: np.random.Generator) -> Cleaned:
+    """Predict each column from the others, to find its outliers and to fill its gaps.
+
+    The rows with the most outliers are set aside. If there are too many, as in a wide table, the
+    outliers in the remaining rows are treated as missing.
+    """
+    varying = np.array([[len(basis.features) > 0] for basis in bases])
+    missing = np.array([basis.missing for basis in bases]) & varying
+    wild = np.array([basis.wild for basis in bases]) & varying
+    outliers, kept = wild.copy(), _rows_to_keep(wild)
+    blocks = [basis.features.copy() for basis in bases]
+    filled = missing | (outliers & kept)
+    for block, gaps, usable in zip(blocks, filled, ~missing & ~wild, strict=True):
+        block[:, gaps] = block[:, rng.choice(np.flatnonzero(usable), gaps.sum())]
+
+    for round_ in range(ROUNDS_WITH_GAPS):
+        if round_ >= ROUNDS and filled.mean() < 1e-3:
+            break
+        regressions = Regressions(blocks, kept)
+        neighbours = regressions.neighbours()
+        for j in np.flatnonzero(varying):
+            basis, trusted = bases[j], ~missing[j] & ~outliers[j]
+            predicted = _predict(regressions, blocks, j, basis, neighbours[j], trusted & kept)
+            if not basis.discrete:
+                outliers[j] = wild[j] | _outlying(basis, predicted[0])
+            if filled[j].any():
+                donors = _donors(predicted, filled[j], trusted, rng)
+                blocks[j][:, filled[j]] = basis.features[:, donors]
+        kept = _rows_to_keep(outliers)
+        # A new outlier stays until a later round has a prediction from which to replace it.
+        restored = filled & ~missing & ~(outliers & kept)
+        for block, basis, cells in zip(blocks, bases, restored, strict=True):
+            block[:, cells] = basis.features[:, cells]
+        filled = missing | (outliers & kept)
+    return Cleaned(blocks, kept, filled)
+
+
+def _rows_to_keep(outliers: Mask) -> Mask:
+    counts = outliers.sum(axis=0)
+    worst = np.argsort(-counts, kind="stable")[: int(MOST_SET_ASIDE * len(counts))]
+    kept = np.ones(len(counts), dtype=bool)
+    kept[worst] = counts[worst] == 0
+    return kept
+
+
+def _predict(
+    regressions: Regressions,
+    blocks: Sequence[Floats],
+    column: int,
+    basis: Basis,
+    neighbours: Mask,
+    rows: Mask,
+) -> Floats:
+    """Predictions (targets × rows): of a number on its most even scale, or of each contrast."""
+    targets = np.arange(basis.n_targets)[0 if basis.discrete else -1 :]
+    offered, starts = regressions.features_of(neighbours), regressions.starts
+    fits = [regressions.select(starts[column] + k, offered, float(rows.sum())) for k in targets]
+    chosen = np.unique(np.concatenate([fit.features for fit in fits]))
+    owners = regressions.owners[chosen]
+    inputs = [blocks[j][k] for j, k in zip(owners, chosen - starts[owners], strict=True)]
+    design = np.array([np.ones(len(rows)), *inputs])
+    # Refitted on the observed rows, since the filled ones would only echo the previous round.
+    seen = design * rows
+    gram = seen @ design.T + 1e-9 * np.eye(len(design))
+    return np.asarray(np.linalg.solve(gram, seen @ basis.features[targets].T).T @ design)
+
+
+def _outlying(basis: Basis, predicted: Floats) -> Mask:
+    judged = ~basis.missing & ~basis.atoms
+    residuals = basis.features[basis.n_targets - 1] - predicted
+    residuals -= np.median(residuals[judged])
+    return np.asarray(judged & (np.abs(residuals) > OUTLYING * robust_scale(residuals[judged])))
+
+
+def _donors(predicted: Floats, gaps: Mask, trusted: Mask, rng: np.random.Generator) -> Ints:
+    """For each gap, one of the trusted rows with the nearest predictions.
+
+    Copying from such a row keeps levels, point masses and the local spread.
+    """
+    pool = np.flatnonzero(trusted)
+    points = predicted.T + 1e-9 * rng.random(predicted.T.shape)  # ties fall at random
+    ranks = list(range(1, min(N_DONORS, len(pool)) + 1))
+    nearest = KDTree(points[pool]).query(points[gaps], ranks)[1]
+    picks = rng.integers(len(ranks), size=len(nearest))
+    return np.asarray(pool[nearest[np.arange(len(nearest)), picks]])

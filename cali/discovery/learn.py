@@ -1,0 +1,82 @@
+"""From a table to its learned graph."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from cali.dag import name_key
+from cali.discovery.basis import Basis
+from cali.discovery.cleaning import clean
+from cali.discovery.constraints import Constraints, Edge
+from cali.discovery.score import FamilyScore
+from cali.discovery.search import OrderSearch
+from cali.model.columns import Column
+from cali.settings import generator, sample_rows
+from cali.table import as_frame, check_enough_rows
+from cali.threads import serial_blas
+
+MAX_ROWS = 5_000
+
+
+def learn_graph(
+    frame: Any,
+    *,
+    required_edges: Iterable[Edge] = (),
+    forbidden_edges: Iterable[Edge] = (),
+    order: Sequence[Hashable] | None = None,
+    random_state: int | None = 0,
+) -> nx.DiGraph:
+    """Learn a causal graph from a table that may hold anomalies and missing values.
+
+    Parameters
+    ----------
+    frame : DataFrame or 2-D array, rows × columns
+        Columns may be numeric, categorical or boolean. A long table is sampled.
+    required_edges, forbidden_edges : (cause, effect) pairs
+        Edges that the graph must have, and must not have.
+    order : sequence of columns, optional
+        Some or all columns. None of them is an ancestor of one listed before it.
+    random_state : int or None
+        Seed of the sample, of the filling of gaps and of the search.
+
+    Returns
+    -------
+    DiGraph
+        Acyclic, with every column as a node.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be used, or the constraints contradict each other.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> speed, noise, other = np.random.default_rng(0).normal(size=(3, 500))
+    >>> frame = pd.DataFrame({"drag": speed**2 + 0.3 * noise, "speed": speed, "other": other})
+    >>> list(learn_graph(frame).edges)
+    [('speed', 'drag')]
+    """
+    frame = as_frame(frame)
+    check_enough_rows(frame)
+    names = sorted(frame.columns, key=name_key)
+    constraints = Constraints.over(names, required_edges, forbidden_edges, order)
+    rng = generator(random_state)
+    sample = sample_rows(len(frame), MAX_ROWS, rng)
+    with serial_blas():
+        bases = []
+        for name in names:
+            column = Column.describe(frame[name], sample)
+            bases.append(Basis.of(column, column.encode(frame[name].iloc[sample]), rng))
+        score = FamilyScore(bases, clean(bases, rng), constraints)
+        parents = OrderSearch(score, score.candidates, constraints.precedes).run(rng)
+
+    edges = constraints.required.copy()
+    for effect, causes in enumerate(parents):
+        edges[causes, effect] = True
+    graph = nx.DiGraph()
+    graph.add_nodes_from(names)
+    graph.add_edges_from((names[cause], names[effect]) for cause, effect in np.argwhere(edges))
+    return graph

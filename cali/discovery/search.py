@@ -1,0 +1,95 @@
+"""Local search over causal orderings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import networkx as nx
+import numpy as np
+
+from cali.arrays import Ints, Mask
+from cali.discovery.score import Family
+
+TIE = 1e-3  # nats
+MOST_SWEEPS = 12
+N_STARTS = 1
+
+
+class OrderSearch:
+    """Looks for the ordering in which the columns are best explained by those before them.
+
+    Parameters
+    ----------
+    score : callable
+        The best family of a column, given a mask of the columns allowed as its parents.
+    candidates, precedes : columns × columns
+        The edges that may be used, and the pairs that must stay in order.
+    """
+
+    def __init__(
+        self, score: Callable[[int, Mask], Family], candidates: Mask, precedes: Mask
+    ) -> None:
+        self.score, self.precedes = score, precedes
+        self.n_columns = len(candidates)
+        # Sets of columns are the bits of an integer, which is cheap to intersect and to hash.
+        self._candidates = [_bits(np.flatnonzero(causes)) for causes in candidates.T]
+        self._families: list[dict[int, Family]] = [{} for _ in candidates]
+
+    def run(self, rng: np.random.Generator) -> list[Ints]:
+        """The parents of each column under the best ordering found."""
+        orders = [self._climb(self._random_order(rng), rng) for _ in range(N_STARTS)]
+        families = self.families(max(orders, key=self.total))
+        return [families[column].parents for column in range(self.n_columns)]
+
+    def families(self, order: list[int]) -> dict[int, Family]:
+        families, before = {}, 0
+        for column in order:
+            families[column] = self._family(column, before)
+            before |= 1 << column
+        return families
+
+    def total(self, order: list[int]) -> float:
+        return sum(family.score for family in self.families(order).values())
+
+    def _family(self, column: int, before: int) -> Family:
+        allowed, known = before & self._candidates[column], self._families[column]
+        if allowed not in known:
+            packed = np.frombuffer(allowed.to_bytes(self.n_columns // 8 + 1, "little"), np.uint8)
+            mask = np.unpackbits(packed, count=self.n_columns, bitorder="little").view(bool)
+            known[allowed] = self.score(column, mask)
+        return known[allowed]
+
+    def _random_order(self, rng: np.random.Generator) -> list[int]:
+        ranks = rng.permutation(self.n_columns)
+        graph = nx.from_numpy_array(self.precedes, create_using=nx.DiGraph)
+        return list(nx.lexicographical_topological_sort(graph, key=ranks.__getitem__))
+
+    def _climb(self, order: list[int], rng: np.random.Generator) -> list[int]:
+        total = self.total(order)
+        for _ in range(MOST_SWEEPS):
+            for column in rng.permutation(self.n_columns).tolist():
+                order = self._reinsert(order, column, rng)
+            previous, total = total, self.total(order)
+            if total < previous + TIE:
+                break
+        return order
+
+    def _reinsert(self, order: list[int], column: int, rng: np.random.Generator) -> list[int]:
+        """Move a column to its best place. Ties fall at random, which crosses plateaus."""
+        others = [other for other in order if other != column]
+        first = np.flatnonzero(self.precedes[others, column]).max(initial=-1) + 1
+        last = np.flatnonzero(self.precedes[column, others]).min(initial=len(others))
+        before, bit, lost = _bits(others[:first]), 1 << column, 0.0
+        scores = [self._family(column, before).score]
+        for other in others[first:last]:
+            if self._candidates[other] & bit:
+                lost += self._family(other, before | bit).score - self._family(other, before).score
+            before |= 1 << other
+            scores.append(self._family(column, before).score - lost)
+        best = np.flatnonzero(np.array(scores) > max(scores) - TIE / self.n_columns)
+        others.insert(first + best[rng.integers(len(best))], column)
+        return others
+
+
+def _bits(columns: Ints | list[int]) -> int:
+    return sum(1 << int(column) for column in columns)
