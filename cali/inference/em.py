@@ -75,13 +75,17 @@ def _start_fits(
     observed = ~np.isnan(values)
     features = {int(j): Features.of(columns[j], values[:, j]) for j in np.flatnonzero(~dag.sinks)}
     dither = rng.random(len(values)) - 0.5
-    fits = []
+    fits, plausible = [], observed.astype(float)
     for j, column in enumerate(columns):
         ignored = _too_often_missing(dag, observed, j)
         used = [k for k in dag.parents[j] if k not in ignored]
         parents = [features[k] if k in used else features[k].inert() for k in dag.parents[j]]
-        complete = observed[:, [j, *used]].all(axis=1)
-        fits.append(MechanismFit(column, values[:, j], dither, parents, complete, without))
+        # Errors in a parent would bend the curve to themselves, and then look like real values.
+        inputs_clean = plausible[:, used].prod(axis=1)
+        fit = MechanismFit(column, values[:, j], dither, parents, inputs_clean, without)
+        fits.append(fit)
+        if not dag.sinks[j]:
+            plausible[:, j] *= fit.plausibility(values[:, j])
     return fits
 
 

@@ -17,10 +17,7 @@ from cali.model.warp import Warp
 LINEAR, POLYNOMIAL, WIGGLY = -1, 0, 1  # penalty groups; the first goes unpenalised
 N_COARSE = 3
 MAX_COARSE_LEVELS = 24
-import os
-
-TAIL = int(os.environ.get("TAIL", 2))
-REACH = float(os.environ.get("REACH", 0.2))
+KNOT_REACH = 0.2
 
 
 @dataclass(frozen=True)
@@ -60,7 +57,7 @@ class Features:
         spread = present if atoms is None else present[~np.isin(present, atoms)]
         warp = Warp.symmetrising(spread, resolution)
         y = warp(spread)
-        low, high = bulk_range(y, reach=REACH)
+        low, high = bulk_range(y, reach=KNOT_REACH)
         levels = np.linspace(0, 1, int(np.clip(1.5 * len(y) ** 0.25, 4, 16)))
         quantiles = np.quantile(y[(y >= low) & (y <= high)], levels)
         knots = warp.inverse((quantiles + low + (high - low) * levels) / 2)
@@ -137,14 +134,14 @@ def held_level(curves: Floats) -> Floats:
 
 
 def _polynomials(knots: Floats) -> Floats:
-    """A parabola and a cubic across all knots, so that a steady bend carries on beyond them."""
+    """A parabola and a cubic across all knots, so that a steady bend costs few parameters."""
     half = (knots[-1] - knots[0]) / 2
     u = (np.r_[knots[0], knots] - knots[0]) / half - 1
     zero, one = np.zeros_like(u), np.ones_like(u)
     parabola = np.column_stack([u**2, 2 * u, one, zero])
     cubic = np.column_stack([u**3, 3 * u**2, 3 * u, one])
     curves = np.stack([parabola, cubic], axis=2) / half ** np.arange(4)[:, None]
-    curves[[0, -1], TAIL + 1 :] = 0
+    curves[[0, -1], 2:] = 0
     return np.asarray(curves)
 
 

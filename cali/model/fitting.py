@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import expit
 
-from cali.arrays import Floats, Mask
+from cali.arrays import Floats
 from cali.model.classes import ClassFit
 from cali.model.columns import Column
 from cali.model.features import Features
@@ -15,13 +16,14 @@ from cali.model.flexible import FlexibleMechanism
 from cali.model.location import LocationFit
 from cali.model.mixture import Mixture, Residuals, select_mixture
 from cali.model.predictor import Predictor
-from cali.model.replacement import TabulatedReplacement, prior_density
+from cali.model.replacement import PRIOR, TabulatedReplacement, prior_density
 from cali.model.robust import bulk_range
 from cali.model.spread import SpreadFit, student_weights
 from cali.model.support import Support
 from cali.model.warp import Warp
 
 FEWEST_ROWS = 8
+START_SUSPICION = 0.03
 WARP_ALLOWANCE = (
     0.005  # nats a row: when both fit alike, anomalies stand out better on the log scale
 )
@@ -29,7 +31,6 @@ import os
 
 DRIFT = float(os.environ.get("DRIFT", 0.15))
 SWING = float(os.environ.get("SWING", 0.3))
-TR = float(os.environ.get("TR", 1))
 
 
 class MechanismFit:
@@ -39,8 +40,8 @@ class MechanismFit:
     ----------
     z, dither : rows
         The column in standard units, and uniform numbers in ±0.5 that undo its rounding.
-    complete : rows
-        Where the column and all its parents are present.
+    inputs_clean : rows
+        A first guess at how likely the parents are recorded rightly; 0 if one is missing.
     without : set of str
         Parts of the model to leave out.
     """
@@ -51,29 +52,46 @@ class MechanismFit:
         z: Floats,
         dither: Floats,
         parents: Sequence[Features],
-        complete: Mask,
+        inputs_clean: Floats,
         without: frozenset[str],
     ) -> None:
         self.parents = parents
         self.support = Support(column.atoms, column.continuous)
         novelty = sum((parent.excess**2 for parent in parents), np.zeros(len(z)))
-        self.trust = complete / (1 + TR * novelty) ** 2 * (novelty < 1e3)
+        complete = ~np.isnan(z) & (inputs_clean > 0)
+        # Rows beyond the knots have too much leverage to be taken at their word.
+        self.trust = complete * (novelty < 1e3) / (1 + 10 * novelty) ** 2
+        start = self.trust * inputs_clean
         classes = self.support.classes(z)
         self.classes = ClassFit(self.support, parents, classes) if len(column.atoms) else None
-        self.logits = self.classes.refit(self.trust) if self.classes else ()
+        self.logits = self.classes.refit(start) if self.classes else ()
         self.without = without
 
         self.density: _DensityFit | None = None
         trust = self.trust * (classes == len(column.atoms))
-        if column.continuous and np.count_nonzero(trust) >= FEWEST_ROWS:
+        start = trust * inputs_clean
+        if column.continuous and start.sum() >= FEWEST_ROWS:
             z = np.where(trust > 0, z, 0.0)
             jittered = z + column.resolution * dither
-            self.density = _DensityFit(Warp(), z, jittered, parents, trust, without)
+            self.density = _DensityFit(Warp(), z, jittered, parents, trust, start, without)
             warp = Warp.symmetrising(z[trust > 0], column.resolution)
             if warp.width and "warp" not in without:
-                warped = _DensityFit(warp, z, jittered, parents, trust, without)
-                if warped.score + WARP_ALLOWANCE * trust.sum() > self.density.score:
+                warped = _DensityFit(warp, z, jittered, parents, trust, start, without)
+                allowance = 0.0 if parents else WARP_ALLOWANCE * trust.sum()
+                if warped.score + allowance > self.density.score:
                     self.density, self.support = warped, replace(self.support, warp=warp)
+
+    def plausibility(self, z: Floats) -> Floats:
+        """How likely each value is clean, judged by its parents alone and before any learning."""
+        q = TabulatedReplacement(self.support, PRIOR)
+        judged = self.trust > 0
+        inputs = np.empty((judged.sum(), len(self.parents)))
+        for k, parent in enumerate(self.parents):
+            inputs[:, k] = np.nan_to_num(parent.values[judged])
+        log_odds = self.mechanism(q).log_density(z[judged], inputs) - q.log_density(z[judged])
+        plausible = np.ones(len(z))
+        plausible[judged] = np.maximum(expit(log_odds - np.log(START_SUSPICION)), 1e-6)
+        return plausible
 
     def refit(self, inputs_clean: Floats, clean: Floats, rivals: Floats) -> None:
         """Refit, given for each row how likely its parents are recorded rightly, how likely
@@ -118,6 +136,7 @@ class _DensityFit:
         jittered: Floats,
         parents: Sequence[Features],
         trust: Floats,
+        start: Floats,
         without: frozenset[str],
     ) -> None:
         self.y, self.jittered = warp(z), warp(jittered)
@@ -125,15 +144,22 @@ class _DensityFit:
         self.location = LocationFit(parents, self.y)
         self.spread = SpreadFit(parents, len(z))
         low, high = bulk_range(self.y[trust > 0])
-        self._start(trust * ((self.y >= low) & (self.y <= high)))
-        self._improve(trust)
-        self.score = self._fit_noise(trust, prior_density(self.y), cautious=True)
-        self.score += float(trust @ np.log(warp.slope(z) / self.spread.scales))
+        self.location.refit(start * ((self.y >= low) & (self.y <= high)))
+        self.spread.restart(self._gaps, start)
+        self._settle(start)
+        self._improve(start)
+        self.score = self._fit_noise(start, prior_density(self.y), cautious=True)
+        self.score += float(start @ np.log(warp.slope(z) / self.spread.scales))
+        n_parameters = self.location.freedom + 3 * len(self.spread.chosen)
+        self.score -= n_parameters * np.log(trust.sum() + 1) / 2
 
     def refit(self, inputs_clean: Floats, clean: Floats, rivals: Floats) -> None:
         if (self.trust * clean).sum() >= FEWEST_ROWS:
             self._improve(self.trust * clean)
-            self._fit_noise(self.trust * inputs_clean, rivals, cautious=False)
+            # A sentinel far from all clean values must not come back as a mode of the noise.
+            seen = self.y[self.trust * clean >= (self.trust * clean).max() / 2]
+            near = np.abs(self.y - (seen.min() + seen.max()) / 2) <= np.ptp(seen)
+            self._fit_noise(self.trust * inputs_clean * near, rivals, cautious=False)
 
     @property
     def _gaps(self) -> Floats:
@@ -142,11 +168,6 @@ class _DensityFit:
     def _precisions(self, weights: Floats) -> Floats:
         scales = self.spread.scales
         return np.asarray(weights * student_weights(self._gaps / scales) / scales**2)
-
-    def _start(self, in_bulk: Floats) -> None:
-        self.location.refit(in_bulk)
-        self.spread.restart(self._gaps, self.trust)
-        self._settle(self.trust)
 
     def _settle(self, weights: Floats) -> None:
         """Reweight until the scale stops falling, as it does for long in a near-exact relation."""
