@@ -1,15 +1,16 @@
-"""The paper's synthetic benchmark: polynomial SCMs on random graphs."""
+"""SCMs on random graphs. The defaults are the paper's synthetic benchmark."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from data_gen.dataset import LabelledDataset
 from data_gen.scm.anomalies import AnomalyLaw, cell_rate
+from data_gen.scm.families import MECHANISM_FAMILIES
 from data_gen.scm.graphs import erdos_renyi_dag
-from data_gen.scm.mechanisms import Polynomial
 from data_gen.scm.model import SCM, draw_mechanisms, draw_noise
-from data_gen.scm.noise import Gaussian
+from data_gen.scm.noise import NOISE_FAMILIES
+from data_gen.scm.world import World
 from data_gen.settings import check_choice, check_count, check_number
 
 
@@ -43,9 +44,17 @@ class Synthetic:
     two_sided : bool
         Shift up or down at random, instead of always up.
     noise_scale : float
-        The standard deviation of the noise. Roots are standard normal.
+        The standard deviation of the noise. Roots have 1.
     bound : float
         Mechanisms saturate at ± this value, since cubics of cubics overflow.
+    mechanism : {"polynomial", "linear", "sigmoid", "sine", "interaction"}
+        The family of every mechanism.
+    noise : {"gaussian", "laplace", "student", "uniform", "skewed"}
+        The family of every node's noise, the roots included.
+    heteroscedasticity : float
+        From 0, constant noise, to 1, noise that grows with the signal's distance from its mean.
+    missing : float
+        The probability that a cell is left blank, and without a label.
 
     Examples
     --------
@@ -62,6 +71,10 @@ class Synthetic:
     two_sided: bool = False
     noise_scale: float = 0.1
     bound: float = 1e6
+    mechanism: str = "polynomial"
+    noise: str = "gaussian"
+    heteroscedasticity: float = 0.0
+    missing: float = 0.0
 
     def __post_init__(self) -> None:
         check_count("n_rows", self.n_rows, 2)
@@ -73,6 +86,10 @@ class Synthetic:
         check_choice("two_sided", self.two_sided, (False, True))
         check_number("noise_scale", self.noise_scale, 1e-9)
         check_number("bound", self.bound, 1, 1e100)  # the cube of the bound must be finite
+        check_choice("mechanism", self.mechanism, list(MECHANISM_FAMILIES))
+        check_choice("noise", self.noise, list(NOISE_FAMILIES))
+        check_number("heteroscedasticity", self.heteroscedasticity, 0, 1)
+        check_number("missing", self.missing, 0, 1)
 
     def check(self) -> None:
         """Synthetic data need no files."""
@@ -82,14 +99,23 @@ class Synthetic:
 
     def simulate(self, seed: int) -> Simulation:
         """Like `generate`, but keep the model behind the data."""
-        graph_rng, noise_rng, mechanism_rng, anomaly_rng = np.random.default_rng(seed).spawn(4)
+        streams = np.random.default_rng(seed).spawn(5)
+        graph_rng, noise_rng, mechanism_rng, anomaly_rng, missing_rng = streams
         graph = erdos_renyi_dag(self.n_nodes, self.edge_probability, graph_rng)
         noise_laws = {
-            node: Gaussian(self.noise_scale if graph.in_degree(node) else 1.0) for node in graph
+            node: NOISE_FAMILIES[self.noise](self.noise_scale if graph.in_degree(node) else 1.0)
+            for node in graph
         }
         noise = draw_noise(noise_laws, self.n_rows, noise_rng)
         mechanisms = draw_mechanisms(
-            graph, Polynomial.draw, noise, mechanism_rng, padding=self.padding, bound=self.bound
+            graph,
+            MECHANISM_FAMILIES[self.mechanism],
+            noise,
+            mechanism_rng,
+            padding=self.padding,
+            bound=self.bound,
+            standardise=self.mechanism != "polynomial",  # the paper's act on raw values
+            heteroscedasticity=self.heteroscedasticity,
         )
         scm = SCM(graph, mechanisms, noise_laws)
         law = AnomalyLaw(
@@ -97,4 +123,5 @@ class Synthetic:
             shifts=self.strength * scm.propagate(noise).std(),
             two_sided=self.two_sided,
         )
-        return Simulation(scm, law, law.inject(scm, noise, anomaly_rng))
+        dataset = replace(law.inject(scm, noise, anomaly_rng), world=World(scm, law, self.bound))
+        return Simulation(scm, law, dataset.blanked(missing_rng.random(noise.shape) < self.missing))

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from data_gen.scm.noise import Spread
+
 Mechanism = Callable[[NDArray[np.float64]], NDArray[np.float64]]  # rows × parents -> rows
 MechanismFamily = Callable[[int, np.random.Generator], Mechanism]  # draws one for so many parents
 
@@ -41,13 +43,29 @@ class Polynomial:
 
 
 @dataclass(frozen=True)
+class Standardised:
+    """A mechanism of parents that have mean 0 and variance 1 on clean rows."""
+
+    inner: Mechanism
+    means: NDArray[np.float64]
+    sds: NDArray[np.float64]
+
+    def __call__(self, parents: NDArray[np.float64]) -> NDArray[np.float64]:
+        return self.inner((parents - self.means) / self.sds)
+
+
+@dataclass(frozen=True)
 class Rescaled:
-    """A mechanism with `low` mapped to 0 and `high` to 1, saturating at ±`bound`."""
+    """A mechanism with `low` mapped to 0 and `high` to 1, saturating at ±`bound`.
+
+    With a `spread`, it also sets the size of its node's noise.
+    """
 
     raw: Mechanism
     low: float
     high: float
     bound: float
+    spread: Spread | None = None
 
     @classmethod
     def on(
@@ -58,6 +76,12 @@ class Rescaled:
         margin = padding * clean.std()
         return cls(raw, float(clean.min() - margin), float(clean.max() + margin), bound)
 
+    def unbounded(self, parents: NDArray[np.float64]) -> NDArray[np.float64]:
+        return (self.raw(parents) - self.low) / (self.high - self.low)
+
     def __call__(self, parents: NDArray[np.float64]) -> NDArray[np.float64]:
-        scaled = (self.raw(parents) - self.low) / (self.high - self.low)
-        return np.clip(scaled, -self.bound, self.bound)
+        return np.clip(self.unbounded(parents), -self.bound, self.bound)
+
+
+def spread_of(mechanism: Mechanism) -> Spread | None:
+    return mechanism.spread if isinstance(mechanism, Rescaled) else None

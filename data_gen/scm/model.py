@@ -1,19 +1,26 @@
 """A structural causal model with additive noise."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
-from data_gen.scm.mechanisms import Mechanism, MechanismFamily, Rescaled, zero
-from data_gen.scm.noise import Noise
+from data_gen.scm.mechanisms import (
+    Mechanism,
+    MechanismFamily,
+    Rescaled,
+    Standardised,
+    spread_of,
+    zero,
+)
+from data_gen.scm.noise import Noise, Spread
 
 
 @dataclass(frozen=True)
 class SCM:
-    """x_j = mechanism_j(parents of j, sorted by name) + noise_j."""
+    """x_j = mechanism_j(parents of j, sorted by name) + noise_j, times its spread if it has one."""
 
     graph: nx.DiGraph
     mechanisms: Mapping[str, Mechanism]
@@ -27,7 +34,8 @@ class SCM:
         """The values that follow from `noise`; cells of `forced` other than NaN are imposed."""
         values = noise.copy()
         for node in nx.topological_sort(self.graph):
-            values[node] += self.mechanisms[node](values[parents(self.graph, node)].to_numpy())
+            inputs = values[parents(self.graph, node)].to_numpy()
+            values[node] = _outcome(self.mechanisms[node], inputs, noise[node])
             if forced is not None:
                 values[node] = forced[node].fillna(values[node])
         return values
@@ -49,6 +57,8 @@ def draw_mechanisms(
     *,
     padding: float,
     bound: float,
+    standardise: bool = False,
+    heteroscedasticity: float = 0.0,
 ) -> dict[str, Mechanism]:
     """Draw each node's mechanism and rescale it on the clean rows that `noise` gives rise to."""
     clean = noise.copy()
@@ -56,6 +66,16 @@ def draw_mechanisms(
     for node in nx.topological_sort(graph):
         if graph.in_degree(node):
             inputs = clean[parents(graph, node)].to_numpy()
-            mechanisms[node] = Rescaled.on(family(inputs.shape[1], rng), inputs, padding, bound)
-            clean[node] += mechanisms[node](inputs)
+            raw = family(inputs.shape[1], rng)
+            if standardise:
+                raw = Standardised(raw, inputs.mean(axis=0), inputs.std(axis=0))
+            scaled = Rescaled.on(raw, inputs, padding, bound)
+            if heteroscedasticity:
+                scaled = replace(scaled, spread=Spread.on(scaled(inputs), heteroscedasticity))
+            mechanisms[node], clean[node] = scaled, _outcome(scaled, inputs, noise[node])
     return mechanisms
+
+
+def _outcome(mechanism: Mechanism, inputs: np.ndarray, noise: pd.Series) -> pd.Series:
+    signal, spread = mechanism(inputs), spread_of(mechanism)
+    return (noise if spread is None else noise * spread(signal)) + signal

@@ -7,6 +7,7 @@ import pytest
 from cali import InputError
 from data_gen.chambers import Chambers, light_tunnel_graph
 from data_gen.sachs import Sachs, consensus_graph
+from data_gen.taxi import Taxi
 
 
 def needs_data(folder: str) -> pytest.MarkDecorator:
@@ -65,3 +66,20 @@ def test_mistyped_settings_list_the_choices():
         Chambers(level="medium")
     with pytest.raises(InputError, match="PIP2, P38"):
         Sachs(psitect_target="p38")
+
+
+@needs_data("chambers")
+def test_chambers_without_anomalies_is_a_sample_of_the_reference():
+    source = Chambers(n_anomalies=0)
+    data, study = source.generate(0), source.study()
+    reference = study.tables[study.reference][data.frame.columns].astype(float)
+    assert len(data.frame.merge(reference.drop_duplicates())) == len(data.frame) == 2000
+    assert not data.root_causes.any()
+
+
+@needs_data("taxi")
+@pytest.mark.filterwarnings("ignore:.*skipped")
+def test_taxi_trips_are_seldom_shorter_than_their_air_distance():
+    trips = Taxi().generate(0).frame
+    assert trips.shape == (5006, 6)
+    assert 1.1 < (trips.distance / trips.air_distance).median() < 1.5
