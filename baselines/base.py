@@ -23,6 +23,7 @@ class Need(StrEnum):
     CONTAMINATION = "contamination"  # share of anomalous rows
     ROWS = "rows"  # sorted positions of the rows to explain
     RATES = "rates"  # DataFrame, columns × ("measurement", "mechanistic")
+    WORLD = "world"  # baselines.world.World, which only synthetic data have
 
 
 class Step(Protocol[Result_co]):
@@ -74,6 +75,12 @@ class Prediction:
         Higher is more anomalous.
     graph : DiGraph
         The graph that the method worked with, whose sinks have no kind.
+    p_measurement, p_mechanistic : rows × columns
+        The probability of each kind.
+    repairs : rows × columns
+        Estimated true values; NaN in the cells that the method leaves alone.
+    lower, upper : rows × columns
+        The ends of each repair's 90% interval.
     """
 
     scores: NDArray[np.float64] | None = None
@@ -82,6 +89,11 @@ class Prediction:
     confidence: NDArray[np.float64] | None = None
     row_scores: NDArray[np.float64] | None = None
     graph: nx.DiGraph | None = None
+    p_measurement: NDArray[np.float64] | None = None
+    p_mechanistic: NDArray[np.float64] | None = None
+    repairs: NDArray[np.float64] | None = None
+    lower: NDArray[np.float64] | None = None
+    upper: NDArray[np.float64] | None = None
 
 
 Method = Step[Prediction]

@@ -1,7 +1,7 @@
 """The unit of work: one step on one data set, given only the truth that it declared."""
 
 import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -77,13 +77,17 @@ def _truth(dataset: LabelledDataset, need: Need) -> Any:
             return np.flatnonzero(dataset.anomalous_rows)
         case Need.RATES:
             return dataset.rates.copy()
+        case Need.WORLD:
+            if dataset.world is None:
+                raise LookupError("Only synthetic data have a true model to grant.")
+            return copy.deepcopy(dataset.world)
     raise LookupError(f"The runner cannot grant {need!r}.")
 
 
 def _check(prediction: Prediction, dataset: LabelledDataset) -> None:
     """Refuse, before it is stored, an answer that would broadcast or sort into a wrong score."""
     cells = dataset.frame.shape
-    shapes = dict.fromkeys(("scores", "flagged", "kinds", "confidence"), cells)
+    shapes = {field.name: cells for field in fields(prediction) if field.name != "graph"}
     for name, shape in {**shapes, "row_scores": cells[:1]}.items():
         values = getattr(prediction, name)
         if values is None:
@@ -92,3 +96,5 @@ def _check(prediction: Prediction, dataset: LabelledDataset) -> None:
             raise ValueError(f"`{name}` has shape {np.shape(values)}; expected {shape}.")
         if name.endswith("scores") and not np.isfinite(values).all():
             raise ValueError(f"`{name}` holds values that are not finite.")
+        if name.startswith("p_") and not ((values >= 0) & (values <= 1)).all():
+            raise ValueError(f"`{name}` holds values that are not probabilities.")

@@ -11,3 +11,4 @@ figures:
     kind: points
     panels:
       - {metric: top_k_recall, limits: [0, 1.02]}
+      - {metric: f1, limits: [0, 1.02]}

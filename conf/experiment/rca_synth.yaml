@@ -12,3 +12,4 @@ figures:
     panels:
       - {metric: top_k_recall, limits: [0, 1.02]}
       - {metric: top_k_recall, limits: [0.6, 1.01]} # the top of the first panel, enlarged
+      - {metric: f1, limits: [0, 1.02]}

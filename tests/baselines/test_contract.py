@@ -12,11 +12,16 @@ import numpy as np
 import pandas as pd
 import pytest
 import torch
-from hydra.utils import instantiate
 from omegaconf import OmegaConf
 
 from baselines.base import Need, Prediction, Task
 from cali import InputError
+from data_gen.scm.anomalies import AnomalyLaw
+from data_gen.scm.mechanisms import zero
+from data_gen.scm.model import SCM
+from data_gen.scm.noise import Gaussian
+from data_gen.scm.world import World
+from experiments.build import build as build_part
 
 CONF = files("conf")
 CONFIGS = {
@@ -30,6 +35,15 @@ N_ROWS = 300
 PLANTED_ROWS = np.arange(12)
 PLANTED_COLUMNS = PLANTED_ROWS % 4
 GRAPH = nx.DiGraph([("a", "b"), ("b", "c"), ("a", "d")])
+MECHANISMS = {
+    "a": zero,
+    "b": lambda a: np.sin(a[:, 0]),
+    "c": lambda b: b[:, 0] ** 2,
+    "d": lambda a: np.tanh(a[:, 0]),
+}
+NOISE = {"a": Gaussian(1.0)} | dict.fromkeys("bcd", Gaussian(0.3))
+SHIFTS = 8 * pd.Series({"a": 1.0, "b": 0.7, "c": 0.6, "d": 0.7})
+REPAIR_FIELDS = ("repairs", "lower", "upper")
 
 
 def build(name):
@@ -40,7 +54,7 @@ def build(name):
             "detector": {"_target_": "baselines.detection.autoencoder.Autoencoder"},
         }
     )
-    return instantiate(root.method)
+    return build_part(OmegaConf.to_container(root.method, resolve=True), name)
 
 
 def planted_frame() -> pd.DataFrame:
@@ -61,6 +75,7 @@ def predict(name, frame, store=None) -> Prediction:
         Need.CONTAMINATION: len(PLANTED_ROWS) / N_ROWS,
         Need.ROWS: PLANTED_ROWS,
         Need.RATES: pd.DataFrame(0.005, frame.columns, ["measurement", "mechanistic"]),
+        Need.WORLD: World(SCM(GRAPH, MECHANISMS, NOISE), AnomalyLaw(0.005, SHIFTS, False), 1e6),
     }
 
     def run(step, allowed):
@@ -93,7 +108,10 @@ def assert_well_formed(prediction):
     assert arrays(prediction)
     for name, array in arrays(prediction).items():
         assert array.shape == ((N_ROWS,) if name == "row_scores" else (N_ROWS, 4))
-        assert name == "kinds" or np.isfinite(array).all()
+        if name in REPAIR_FIELDS:
+            np.testing.assert_array_equal(np.isfinite(array), ~np.isnan(prediction.repairs))
+        else:
+            assert name == "kinds" or np.isfinite(array).all()
     if prediction.kinds is not None:
         assert set(prediction.kinds.flat) <= {"clean", "measurement", "mechanistic", "undetermined"}
         np.testing.assert_array_equal(prediction.kinds != "clean", prediction.flagged)
@@ -143,7 +161,11 @@ def test_beats_chance_on_planted_causes(name):
     if "row_scores" in offered:
         planted, others = np.split(offered["row_scores"], [len(PLANTED_ROWS)])
         assert np.mean(planted[:, None] > others) > 0.75  # chance: 0.5
-    assert offered.keys() & {"scores", "flagged", "row_scores"}
+    if "repairs" in offered:
+        planted = PLANTED_ROWS, PLANTED_COLUMNS
+        undone = planted_frame().to_numpy()[planted] - offered["repairs"][planted]
+        assert np.nanmedian(undone / SHIFTS.to_numpy()[PLANTED_COLUMNS]) > 0.5  # all of it: 1
+    assert offered.keys() & {"scores", "flagged", "row_scores", "repairs"}
 
 
 @pytest.mark.parametrize("name", METHODS)

@@ -1,6 +1,8 @@
 # @package _global_
-# The methods that the paper compares at telling the two kinds of anomaly apart.
+# CALI+ and the methods that the paper compares at telling the two kinds of anomaly apart.
 defaults:
+  - /method@methods.cali_plus_star: cali_plus_star
+  - /method@methods.cali_plus: cali_plus
   - /method@methods.cali_star: cali_star
   - /method@methods.marg_star: marg_star
   - /method@methods.cali: cali

@@ -1,6 +1,8 @@
 # @package _global_
-# The methods that the paper compares at finding the root causes of a row.
+# CALI+ and the methods that the paper compares at finding the root causes of a row.
 defaults:
+  - /method@methods.cali_plus_star: cali_plus_star
+  - /method@methods.cali_plus: cali_plus
   - /method@methods.cali_star: cali_star
   - /method@methods.cali: cali
   - /method@methods.scm_star: scm_star
