@@ -13,13 +13,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
 
+from experiments import reliability
 from experiments.files import write_atomically
-from experiments.metrics import METRICS, SECONDS
+from experiments.metrics import FORECASTS, METRICS, SECONDS
 from experiments.schema import Figure, FigureKind, Panel, Style
 from experiments.tables import seeds_note, summarise
 
 PANEL_INCHES = (3.3, 2.5)
 GROUP_WIDTH = 0.76  # of the distance between two named settings
+UPRIGHT_TICKS = 5  # more named settings than this get slanted names
 
 
 @dataclass(frozen=True)
@@ -33,9 +35,7 @@ class Layout:
         """Raise now what would otherwise be raised when drawing, after all the work."""
         for method, style in self.styles.items():
             try:
-                Line2D([], []).update(
-                    {"color": style.colour, "linestyle": style.linestyle, "marker": style.marker}
-                )
+                Line2D([], []).update(style.as_line())
             except ValueError as error:
                 raise ValueError(f"methods.{method}: {error}") from error
         numeric = pd.to_numeric(pd.Series(settings), errors="coerce").notna().all()
@@ -44,6 +44,10 @@ class Layout:
                 raise ValueError(
                     f"figures.{name}: lines need numeric settings; use points or bars."
                 )
+            if figure.kind is FigureKind.reliability and any(
+                panel.metric not in FORECASTS for panel in figure.panels
+            ):
+                raise ValueError(f"figures.{name}: reliability takes {', '.join(FORECASTS)}.")
             if any(panel.limits is not None and len(panel.limits) != 2 for panel in figure.panels):
                 raise ValueError(f"figures.{name}: limits are [bottom, top].")
 
@@ -71,7 +75,10 @@ def draw(table: pd.DataFrame, figure: Figure, layout: Layout) -> Canvas:
     for axes, panel in zip(
         canvas.subplots(1, n_panels, squeeze=False)[0], figure.panels, strict=True
     ):
-        _draw_panel(axes, summary, figure.kind, panel, layout)
+        if figure.kind is FigureKind.reliability:
+            reliability.draw_reliability(axes, table, panel.metric, layout.styles)
+        else:
+            _draw_panel(axes, summary, figure.kind, panel, layout)
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
@@ -118,6 +125,9 @@ def _draw_panel(
     if panel.limits:
         axes.set_ylim(*panel.limits)
     axes.set_xticks(x, [layout.ticks.get(setting, setting) for setting in settings])
+    if kind is not FigureKind.lines and len(settings) > UPRIGHT_TICKS:
+        for tick in axes.get_xticklabels():
+            tick.set(rotation=40, horizontalalignment="right", rotation_mode="anchor")
     axes.set_xlabel(layout.axis_label)
     axes.set_ylabel("Seconds" if panel.metric == SECONDS else METRICS[panel.metric].label)
     axes.spines[["top", "right"]].set_visible(False)
@@ -133,16 +143,8 @@ def _draw_method(
         axes.bar(x, mean, 0.9 * width, color=style.colour, label=style.label)
         axes.errorbar(x, mean, margin, fmt="none", ecolor="0.15", elinewidth=0.8)
         return
-    axes.plot(
-        x,
-        mean,
-        color=style.colour,
-        label=style.label,
-        linestyle=style.linestyle if kind is FigureKind.lines else "none",
-        linewidth=1.3,
-        marker=style.marker,
-        markersize=4,
-    )
+    unjoined = {} if kind is FigureKind.lines else {"linestyle": "none"}
+    axes.plot(x, mean, **style.as_line() | unjoined)
     if kind is FigureKind.lines and len(x) > 1:
         axes.fill_between(x, mean - margin, mean + margin, color=style.colour, alpha=0.16, lw=0)
     else:
@@ -150,7 +152,7 @@ def _draw_method(
 
 
 def _footnote(summary: pd.DataFrame, figure: Figure) -> str:
-    notes = [seeds_note(summary)]
+    notes = [reliability.NOTE if figure.kind is FigureKind.reliability else seeds_note(summary)]
     shown = summary[summary.metric.isin([panel.metric for panel in figure.panels])]
     intact = shown[shown.n_failed == 0]
     if (intact.n_defined < intact.n_seeds).any():

@@ -20,7 +20,7 @@ from experiments.metrics import FAILED
 from experiments.plan import Plan, make_plan
 from experiments.provenance import current_provenance
 from experiments.runner import run_plan
-from experiments.tables import summarise, summary_markdown
+from experiments.tables import pooled_markdown, summarise, summary_markdown
 
 LONGEST_JOB_NAME = 120
 
@@ -44,7 +44,7 @@ def run_job(config: DictConfig) -> None:
     labels = {method: style.label for method, style in plan.layout.styles.items()}
     texts = {
         "metrics.csv": table.to_csv(index=False),
-        "summary.md": summary_markdown(summarise(table), labels),
+        "summary.md": summary_markdown(summarise(table), labels) + pooled_markdown(table, labels),
         "config.yaml": OmegaConf.to_yaml(config, resolve=True),
         "provenance.json": json.dumps(asdict(provenance), indent=2) + "\n",
     }

@@ -50,7 +50,9 @@ def make_plan(composed: DictConfig, overridden: Iterable[str] = ()) -> Plan:
         if (value := getattr(config, name)) is not None and value < least:
             raise ConfigError(f"{name} must be at least {least}, not {value}.")
     varied = config.settings.key
-    if any(f"{key}.".startswith(f"{varied}.") for key in overridden):
+    values = _named_values(config.settings.values)
+    replaced = not any(_amends(composed, varied, value) for value in values.values())
+    if replaced and any(f"{key}.".startswith(f"{varied}.") for key in overridden):
         raise ConfigError(f"{config.name} varies {varied} itself. Set settings.values instead.")
 
     _check_names("metrics", config.metrics, METRICS)
@@ -61,8 +63,7 @@ def make_plan(composed: DictConfig, overridden: Iterable[str] = ()) -> Plan:
     _check_names("methods" if config.only is None else "only", methods, config.methods)
 
     settings = tuple(
-        _setting(composed, varied, name, value, methods)
-        for name, value in _named_values(config.settings.values).items()
+        _setting(composed, varied, name, value, methods) for name, value in values.items()
     )
     styles = {name: _style(config.methods[name], f"methods.{name}") for name in methods}
     layout = Layout(config.figures, styles, config.settings.label, config.settings.ticks)
@@ -89,7 +90,7 @@ def _setting(composed: DictConfig, key: str, name: str, value: Any, methods: lis
     absent = object()
     if OmegaConf.select(varied, key, default=absent) is absent:
         raise ConfigError(f"settings.key: the config has no key {key}.")
-    OmegaConf.update(varied, key, value, merge=False)
+    OmegaConf.update(varied, key, value, merge=_amends(composed, key, value))
     config = _typed(Config, varied, "config")
     source = _part(config.data, "data", ("check", "generate"))
     return Setting(
@@ -97,6 +98,13 @@ def _setting(composed: DictConfig, key: str, name: str, value: Any, methods: lis
         source if config.max_rows is None else FirstRows(source, config.max_rows),
         {m: _part(config.methods[m], f"methods.{m}", ("needs", "run")) for m in methods},
     )
+
+
+def _amends(composed: DictConfig, key: str, value: Any) -> bool:
+    """Whether a setting names some fields of the object at `key`, instead of replacing it."""
+    present = OmegaConf.select(composed, key)
+    is_object = isinstance(present, DictConfig) and "_target_" in present
+    return is_object and isinstance(value, dict) and "_target_" not in value
 
 
 def _part(node: Any, path: str, attributes: tuple[str, ...]) -> Any:

@@ -11,6 +11,7 @@ class FigureKind(Enum):
     lines = "lines"  # over a numeric setting, with bands
     points = "points"  # over named settings, with error bars
     bars = "bars"
+    reliability = "reliability"  # of calibration errors, over all settings
 
 
 @dataclass
@@ -29,7 +30,10 @@ class Figure:
 
 @dataclass
 class Settings:
-    """The config key that an experiment varies, and its values: a list, or a mapping by name."""
+    """The config key that an experiment varies, and its values: a list, or a mapping by name.
+
+    If the key holds a `_target_`, a value without one changes only the fields that it names.
+    """
 
     key: str = MISSING
     values: Any = MISSING
@@ -43,6 +47,17 @@ class Style:
     colour: str = MISSING
     linestyle: str = "-"
     marker: str = "o"
+
+    def as_line(self) -> dict[str, Any]:
+        """Keyword arguments of matplotlib's `plot`."""
+        return {
+            "color": self.colour,
+            "label": self.label,
+            "linestyle": self.linestyle,
+            "linewidth": 1.3,
+            "marker": self.marker,
+            "markersize": 6 if self.marker in ("*", "_") else 4,  # these two draw small
+        }
 
 
 @dataclass

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.metrics import FAILED
+from experiments.calibration import calibration_error, is_bin_line, pooled_bins
+from experiments.metrics import FAILED, FORECASTS, SECONDS
 
 COLUMNS = ["experiment", "setting", "method", "seed", "metric", "value"]
 Z_95 = 1.96
@@ -28,7 +29,7 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
     something to score. Where `n_failed` is not 0 both are NaN: the seeds that survive a failure
     are not a fair sample.
     """
-    lines = []
+    lines, table = [], table[~is_bin_line(table)]
     for (setting, method), results in table.groupby(["setting", "method"], sort=False):
         n_failed = int((results.metric == FAILED).sum())
         for metric, values in results.groupby("metric", sort=False).value:
@@ -60,10 +61,28 @@ def summary_markdown(summary: pd.DataFrame, labels: Mapping[str, str]) -> str:
             by_metric = {line.metric: _cell(line) for _, line in lines.iterrows()}
             cells = [by_metric.get(metric, "") for metric in metrics]
         rows.append([setting, labels[method], *cells])
+    return f"{_aligned(rows)}\n\n{seeds_note(summary)}.\n"
+
+
+def pooled_markdown(table: pd.DataFrame, labels: Mapping[str, str]) -> str:
+    """Calibration errors over the cells of all seeds; empty if the table has none."""
+    metrics = [metric for metric in FORECASTS if (table.metric == metric).any()]
+    if not metrics:
+        return ""
+    rows = [["setting", "method", *metrics]]
+    for (setting, method), lines in table.groupby(["setting", "method"], sort=False):
+        if lines.metric.isin(metrics).any() and not (lines.metric == FAILED).any():
+            errors = [calibration_error(pooled_bins(lines, metric)) for metric in metrics]
+            cells = ["undefined" if math.isnan(error) else f"{error:.3f}" for error in errors]
+            rows.append([setting, labels[method], *cells])
+    note = "Over the cells of all seeds together. Chance alone inflates the error of a single seed."
+    return f"\n{_aligned(rows)}\n\n{note}\n"
+
+
+def _aligned(rows: list[list[str]]) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    rows.insert(1, ["-" * width for width in widths])
-    body = "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows)
-    return f"{body}\n\n{seeds_note(summary)}.\n"
+    ruled = [rows[0], ["-" * width for width in widths], *rows[1:]]
+    return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in ruled)
 
 
 def seeds_note(summary: pd.DataFrame) -> str:
@@ -74,7 +93,8 @@ def seeds_note(summary: pd.DataFrame) -> str:
 def _cell(line: pd.Series) -> str:
     if line.n_defined == 0:
         return "undefined"
-    digits = 3 if abs(line["mean"]) < 10 else 1
+    size = abs(line["mean"])
+    digits = 4 if 0 < size < 0.01 and line.metric != SECONDS else 3 if size < 10 else 1
     text = f"{line['mean']:.{digits}f}"
     if line.n_defined > 1:
         text += f" ± {line.margin:.{digits}f}"

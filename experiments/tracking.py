@@ -12,6 +12,7 @@ from mlflow import MlflowClient
 from mlflow.entities import Metric, Param
 from mlflow.exceptions import MlflowException
 
+from experiments.calibration import is_bin_line
 from experiments.errors import ConfigError
 from experiments.identity import describe
 from experiments.metrics import FAILED
@@ -93,7 +94,7 @@ class Tracker:
 def _metrics(results: pd.DataFrame) -> list[Metric]:
     """Each seed's value with the seed as its step, and `<metric>_mean` where there is one."""
     now = _milliseconds()
-    by_seed = results.dropna(subset="value").itertuples()
+    by_seed = results[~is_bin_line(results)].dropna(subset="value").itertuples()
     means = summarise(results).dropna(subset="mean").itertuples()
     return [
         *(Metric(line.metric, line.value, now, line.seed) for line in by_seed),

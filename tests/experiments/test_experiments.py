@@ -1,11 +1,17 @@
 """Every experiment that ships, under the smoke profile."""
 
 import os
+import re
 from importlib.resources import files
 
 import pytest
+from hydra import compose, initialize_config_module
 from omegaconf import OmegaConf
 
+from cali.plus import PARTS
+from data_gen.chambers import Chambers
+from data_gen.synthetic import Synthetic
+from experiments.plan import make_plan
 from experiments.tables import read_metrics
 
 NAMES = sorted(
@@ -22,9 +28,8 @@ def store(tmp_path_factory):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_experiment_runs(name, bench, out, store):
-    if "base/real" in (files("conf") / "experiment" / f"{name}.yaml").read_text() and (
-        not os.environ.get("CALI_DATA_DIR")
-    ):
+    text = (files("conf") / "experiment" / f"{name}.yaml").read_text()
+    if re.search("base/real|: chambers|: taxi", text) and not os.environ.get("CALI_DATA_DIR"):
         pytest.skip("needs the real data: set CALI_DATA_DIR")
     assert bench(f"experiment={name}", "seeds=1", f"store_dir={store}") == 0
 
@@ -37,3 +42,17 @@ def test_experiment_runs(name, bench, out, store):
     assert ("chance" in config.methods) or ("top_k_recall" not in config.metrics)
     assert ("type_accuracy" in config.metrics) == ("typed_cells" in set(table.metric))
     assert {path.stem for path in (out / name).glob("*.pdf")} == set(config.figures)
+
+
+def test_the_ablation_leaves_out_each_part_once():
+    methods = OmegaConf.create((files("conf") / "experiment" / "ablation.yaml").read_text()).methods
+    assert [list(method.without) for method in methods.values()] == [[part] for part in PARTS]
+
+
+def test_a_setting_without_a_target_changes_only_the_fields_that_it_names():
+    with initialize_config_module("conf", version_base=None):
+        overrides = ["experiment=false_alarms", "name=any", "data.n_rows=50"]
+        plan = make_plan(compose("config", overrides), ["data.n_rows"])
+    sources = {setting.name: setting.source for setting in plan.settings}
+    assert sources["laplace"] == Synthetic(n_rows=50, contamination=0, noise="laplace")
+    assert sources["chambers"] == Chambers(n_anomalies=0)

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from experiments.calibration import as_lines, bin_sums, calibration_error
 from experiments.figures import Layout, draw
 from experiments.schema import Figure, FigureKind, Panel, Style
-from experiments.tables import COLUMNS, read_metrics, summarise, summary_markdown
+from experiments.tables import COLUMNS, pooled_markdown, read_metrics, summarise, summary_markdown
 
 LAYOUT = Layout({}, {"m": Style("Method", "#0072B2")}, "Strength", {})
 TABLE = pd.DataFrame(
@@ -67,3 +68,17 @@ def test_named_settings_keep_the_order_of_the_table():
 def test_drawing_needs_neither_torch_nor_mlflow(journal):
     code = "import experiments.figures, sys; print({'torch', 'mlflow'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code]) == b"set()\n"
+
+
+def test_calibration_pools_cells_so_that_opposite_luck_cancels():
+    name, lines = "calibration_error", []
+    for seed, outcomes in enumerate([[True, True, True], [False, False, True]]):
+        bins = bin_sums(np.array([0.5, 0.5, 0.94]), np.array(outcomes))
+        values = {name: calibration_error(bins), **as_lines(name, bins)}
+        lines += [("e", "3", "m", seed, *line) for line in values.items()]
+    table = pd.DataFrame(lines, columns=COLUMNS)
+    assert list(summarise(table)["mean"]) == pytest.approx([1.06 / 3])
+    assert "| 0.020 " in pooled_markdown(table, {"m": "Method"})
+    assert pooled_markdown(TABLE, {"m": "Method"}) == ""
+    _, line = draw(table, Figure(FigureKind.reliability, [Panel(name)]), LAYOUT).axes[0].lines
+    np.testing.assert_allclose(line.get_xydata(), [[0.5, 0.5], [0.94, 1]])

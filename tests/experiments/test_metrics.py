@@ -1,5 +1,6 @@
 import itertools
 import math
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from sklearn.calibration import calibration_curve
 from sklearn.metrics import f1_score
 
 from baselines.base import Prediction
@@ -66,3 +68,46 @@ def test_nothing_to_score_is_undefined_and_nothing_offered_is_absent():
     assert values["typed_cells"] == 0
     assert all(math.isnan(values[name]) for name in ("top_k_recall", "f1", "type_accuracy"))
     assert score(METRICS, clean, Prediction()) == {}
+
+
+def test_blank_cells_do_not_compete_for_the_top():
+    dataset = labelled([[1, 0, 0, 0]]).blanked(np.array([[False, True, True, False]]))
+    assert top_k_recall(dataset, Prediction(np.array([[1.0, 9, 1, 1]]))) == 0.5
+
+
+def test_a_row_is_flagged_once_however_many_of_its_cells_are():
+    flagged = np.array([[1, 1, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0]], dtype=bool)
+    values = score(["rows_flagged"], labelled(np.zeros((3, 4))), Prediction(flagged=flagged))
+    assert values == {"rows_flagged": 1 / 3}
+
+
+def test_calibration_errors_match_scikit_learns_curve():
+    rng = np.random.default_rng(0)
+    p_measurement, p_mechanistic, _ = np.moveaxis(rng.dirichlet([0.3] * 3, (500, 4)), 2, 0)
+    dataset = labelled(rng.random((500, 4)) < p_measurement**2, rng.random((500, 4)) < 0.2)
+    prediction = Prediction(p_measurement=p_measurement, p_mechanistic=p_mechanistic)
+    for name, (stated, true) in {
+        "calibration_error": (np.minimum(p_measurement + p_mechanistic, 1), dataset.root_causes),
+        "measurement_calibration_error": (p_measurement[:, :3], dataset.measurement[:, :3]),
+        "mechanistic_calibration_error": (p_mechanistic[:, :3], dataset.mechanistic[:, :3]),
+    }.items():
+        stated, true = stated[stated > 0.05], true[stated > 0.05]
+        frequencies, means = calibration_curve(true, stated, n_bins=10)
+        counts, _ = np.histogram(stated, bins=10, range=(0, 1))
+        expected = np.average(abs(frequencies - means), weights=counts)
+        assert score([name], dataset, prediction)[name] == pytest.approx(expected)
+
+
+def test_repairs_are_scored_on_repaired_true_errors_in_clean_standard_deviations():
+    measurement = np.zeros((7, 4))
+    measurement[:4, 0] = 1
+    true = pd.DataFrame(dict.fromkeys(COLUMNS, (50.0, 50, 50, 50, -2, 0, 2)))
+    repairs = np.full((7, 4), np.nan)
+    repairs[:3, 0], repairs[5, 1] = (51, 48, 62), 99  # one error is missed, one cell was clean
+    prediction = Prediction(repairs=repairs, lower=repairs - 3, upper=repairs + 3)
+    assert score(METRICS, replace(labelled(measurement), true_values=true), prediction) == {
+        "repair_error": (1 + 2 + 12) / 3 / 2,
+        "median_repair_error": 2 / 2,
+        "interval_coverage": 2 / 3,
+        "repaired_cells": 3,
+    }

@@ -1,0 +1,56 @@
+# @package _global_
+# python run.py experiment=ablation
+# What each part of CALI+ is worth: the whole, and the whole without that part.
+defaults:
+  - /data: synthetic
+  - /data@settings.values.chambers_mid: chambers
+  - /method@methods.cali_plus_star: cali_plus_star
+  - /method@methods.no_learned_replacement: cali_plus_star
+  - /method@methods.no_refits: cali_plus_star
+  - /method@methods.no_mixtures: cali_plus_star
+  - /method@methods.no_spread: cali_plus_star
+  - /method@methods.no_interactions: cali_plus_star
+  - /method@methods.no_warp: cali_plus_star
+  - /method@methods.no_widening: cali_plus_star
+  - /method@methods.chance: chance
+  - _self_
+
+data:
+  n_nodes: ${synthetic_nodes}
+
+settings:
+  key: data
+  values:
+    chambers_mid: {level: mid}
+    strength_3: {strength: 3}
+    strength_10: {strength: 10}
+  ticks:
+    chambers_mid: Chambers (mid)
+    strength_3: Strength 3
+    strength_10: Strength 10
+
+methods:
+  no_learned_replacement:
+    {without: [learned_replacement], label: No learned replacement, colour: "#0072B2", marker: "o"}
+  no_refits:
+    {without: [refits], label: No refits, colour: "#009E73", marker: "s"}
+  no_mixtures:
+    {without: [mixtures], label: No mixtures, colour: "#CC79A7", marker: "D"}
+  no_spread:
+    {without: [spread], label: No spread, colour: "#332288", marker: "^"}
+  no_interactions:
+    {without: [interactions], label: No interactions, colour: "#999933", marker: "v"}
+  no_warp:
+    {without: [warp], label: No warp, colour: "#882255", marker: "P"}
+  no_widening:
+    {without: [widening], label: No widening, colour: "#56B4E9", marker: "<"}
+
+metrics: [top_k_recall, f1, type_accuracy]
+
+figures:
+  ablation:
+    kind: points
+    panels:
+      - {metric: top_k_recall, limits: [0, 1.02]}
+      - {metric: top_k_recall, limits: [0.75, 1.01]} # the top of the first panel, enlarged
+      - {metric: f1}
