@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import entr
 
 from cali.arrays import Floats, Ints, Mask
 from cali.model.columns import Column
@@ -16,7 +15,7 @@ from cali.model.warp import Warp
 DEGREE = 4
 JITTER = 1e-3  # standard units; keeps the likelihood of exact copies and sums finite
 BULK_REACH = 0.5
-FARTHEST = 30.0  # standard units beyond the bulk at which wild values are held
+WILD_REACH, ATOM_REACH = 30.0, 2.0  # standard units beyond the bulk at which values are held
 
 
 @dataclass(frozen=True)
@@ -26,20 +25,18 @@ class Basis:
     Attributes
     ----------
     features : k × rows
-        Of a numeric column: its value, its warped value if it is skewed, then curves. Of a
-        discrete one: contrasts between its levels. Of a constant one: none.
+        Of a numeric column: its value, its warped value if it is skewed, curves, and an
+        indicator of each point mass. Of a discrete one: contrasts between its levels. Of a
+        constant one: none.
     log_slopes : scales × rows
         For each scale on which a numeric column can be predicted (its first features), the log
         derivative with respect to the value. A discrete column has none.
-    entropy : float
-        Of a discrete column, in nats: the most that parents can tell about it.
     missing, wild, atoms : rows
         Cells without a value, far outside the bulk, and on a point mass.
     """
 
     features: Floats
     log_slopes: Floats
-    entropy: float
     missing: Mask
     wild: Mask
     atoms: Mask
@@ -52,13 +49,17 @@ class Basis:
         return cls._of_levels(column, values)
 
     @property
+    def n_scales(self) -> int:
+        return len(self.log_slopes)
+
+    @property
     def discrete(self) -> bool:
-        return len(self.log_slopes) == 0
+        return self.n_scales == 0
 
     @property
     def n_targets(self) -> int:
         """How many of the first features stand for the column as an effect."""
-        return len(self.log_slopes) or len(self.features)
+        return self.n_scales or len(self.features)
 
     @classmethod
     def _of_numbers(cls, column: Column, values: Floats, rng: np.random.Generator) -> Basis:
@@ -67,17 +68,19 @@ class Basis:
         warp = Warp.symmetrising(spread, column.resolution)
         low, high = warp.inverse(np.array(bulk_range(warp(spread), BULK_REACH)))
         wild = ((values < low - JITTER) | (values > high + JITTER)) & ~atoms
-        bulk = ~missing & ~wild
+        bulk = ~missing & ~wild & ~atoms
         low, high = values[bulk].min(), values[bulk].max()
 
         step = np.clip(column.resolution, JITTER, 1.0)
-        z = np.clip(np.nan_to_num(values), low - FARTHEST, high + FARTHEST)
+        # A distant point mass would drown the rest. Its indicator makes up for moving it.
+        reach = np.where(atoms, ATOM_REACH, WILD_REACH)
+        z = np.clip(np.nan_to_num(values), low - reach, high + reach)
         z += step * rng.uniform(-0.5, 0.5, len(z))
         y = warp(z)
         scales = [z, y] if warp.width else [z]
         log_slopes = np.array([np.zeros_like(z), np.log(warp.slope(z))][: len(scales)])
-        features = np.vstack([*scales, _curves(y, bulk)])
-        return cls(features, log_slopes, np.inf, missing, wild, atoms)
+        features = np.vstack([*scales, _curves(y, bulk), values == column.atoms[:, None]])
+        return cls(features, log_slopes, missing, wild, atoms)
 
     @classmethod
     def _of_levels(cls, column: Column, values: Floats) -> Basis:
@@ -91,14 +94,13 @@ class Basis:
             contrasts.append(here - rest * here.sum() / rest.sum())
             rest = rest & ~here
         features = np.reshape(contrasts, (-1, len(values)))
-        entropy = float(entr(counts / max(counts.sum(), 1)).sum())
-        return cls(features, features[:0], entropy, missing, ~missing & ~known, known)
+        return cls(features, features[:0], missing, ~missing & ~known, known)
 
 
 def _curves(y: Floats, bulk: Mask) -> Floats:
     """Polynomials above the line, orthogonal on the bulk, and level beyond it."""
     low, high = y[bulk].min(), y[bulk].max()
-    unit = np.clip((2 * y - low - high) / (high - low), -1, 1)
+    unit = np.clip((2 * y - low - high) / ((high - low) or 1.0), -1, 1)
     powers = np.polynomial.legendre.legvander(unit, DEGREE)
     gram = powers[bulk].T @ powers[bulk] / bulk.sum()
     factor = np.linalg.cholesky(gram + 1e-10 * np.eye(DEGREE + 1))

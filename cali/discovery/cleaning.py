@@ -15,7 +15,7 @@ from cali.model.robust import robust_scale
 
 OUTLYING = 4.0  # robust standard deviations of a residual
 MOST_SET_ASIDE = 0.25
-ROUNDS, ROUNDS_WITH_GAPS = 2, 6
+FILLING_ROUNDS, JUDGING_ROUNDS = 4, 2
 N_DONORS = 3
 
 
@@ -30,11 +30,14 @@ class Cleaned:
         The rows to fit on. The others hold anomalies, as they were observed.
     filled : columns × rows
         The cells whose features were copied from another row.
+    observed_share : float
+        The share of cells, in the kept rows and the columns that vary, that were not.
     """
 
     blocks: list[Floats]
     kept: Mask
     filled: Mask
+    observed_share: float
 
 
 def clean(bases: Sequence[Basis], rng: np.random.Generator) -> Cleaned:
@@ -46,32 +49,32 @@ def clean(bases: Sequence[Basis], rng: np.random.Generator) -> Cleaned:
     varying = np.array([[len(basis.features) > 0] for basis in bases])
     missing = np.array([basis.missing for basis in bases]) & varying
     wild = np.array([basis.wild for basis in bases]) & varying
-    outliers, kept = wild.copy(), _rows_to_keep(wild)
+    outliers = wild.copy()
     blocks = [basis.features.copy() for basis in bases]
-    filled = missing | (outliers & kept)
-    for block, gaps, usable in zip(blocks, filled, ~missing & ~wild, strict=True):
-        block[:, gaps] = block[:, rng.choice(np.flatnonzero(usable), gaps.sum())]
+    for block, gaps in zip(blocks, missing | wild, strict=True):
+        block[:, gaps] = block[:, rng.choice(np.flatnonzero(~gaps), gaps.sum())]
 
-    for round_ in range(ROUNDS_WITH_GAPS):
-        if round_ >= ROUNDS and filled.mean() < 1e-3:
-            break
+    # Fills must settle first: beside a random one, a good value looks like an outlier.
+    n_filling = FILLING_ROUNDS if (missing | wild)[:, _rows_to_keep(wild)].any() else 0
+    for judging in [False] * n_filling + [True] * JUDGING_ROUNDS:
+        kept = _rows_to_keep(outliers)
         regressions = Regressions(blocks, kept)
         neighbours = regressions.neighbours()
-        for j in np.flatnonzero(varying):
+        for j in np.flatnonzero(varying).tolist():
             basis, trusted = bases[j], ~missing[j] & ~outliers[j]
             predicted = _predict(regressions, blocks, j, basis, neighbours[j], trusted & kept)
-            if not basis.discrete:
+            if judging and not basis.discrete:
                 outliers[j] = wild[j] | _outlying(basis, predicted[0])
-            if filled[j].any():
-                donors = _donors(predicted, filled[j], trusted, rng)
-                blocks[j][:, filled[j]] = basis.features[:, donors]
-        kept = _rows_to_keep(outliers)
-        # A new outlier stays until a later round has a prediction from which to replace it.
-        restored = filled & ~missing & ~(outliers & kept)
-        for block, basis, cells in zip(blocks, bases, restored, strict=True):
-            block[:, cells] = basis.features[:, cells]
-        filled = missing | (outliers & kept)
-    return Cleaned(blocks, kept, filled)
+            gaps, blocks[j] = missing[j] | outliers[j], basis.features.copy()
+            if gaps.any():
+                blocks[j][:, gaps] = basis.features[:, _donors(predicted, gaps, trusted, rng)]
+
+    kept = _rows_to_keep(outliers)
+    for block, basis, cells in zip(blocks, bases, outliers & ~kept, strict=True):
+        block[:, cells] = basis.features[:, cells]
+    filled = missing | (outliers & kept)
+    filled_share = filled[:, kept].sum() / max(varying.sum() * kept.sum(), 1)
+    return Cleaned(blocks, kept, filled, float(1 - filled_share))
 
 
 def _rows_to_keep(outliers: Mask) -> Mask:

@@ -10,6 +10,7 @@ import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
 from cali.discovery.kernels.stepwise import stepwise
+from cali.table import MIN_ROWS
 
 N_NEIGHBOURS = 10
 MOST_FEATURES = 40
@@ -33,6 +34,13 @@ class Regressions:
     blocks : one k × rows array for each column
     rows : mask
         The rows to fit on.
+
+    Attributes
+    ----------
+    values, left_out : features × rows
+        The standardised features on those rows, and on the others.
+    starts, owners
+        The first feature of each column, and the column of each feature.
     """
 
     def __init__(self, blocks: Sequence[Floats], rows: Mask) -> None:
@@ -49,7 +57,8 @@ class Regressions:
         self.values /= self.scales
         self.left_out = (stacked.compress(~rows, axis=1) - self.means) / self.scales
         self.gram = gram / self.scales / self.scales.T
-        self.feature_cost = 0.5 * math.log(self.n_rows)
+        # BIC, made stricter on short tables, where it would let chance through.
+        self.feature_cost = 0.5 * math.log(self.n_rows) * (1 + MIN_ROWS / self.n_rows)
         # The more columns there are, the more of them look like parents by chance.
         self.entry_costs = np.full(len(blocks), 0.5 * math.log(len(blocks)))
 

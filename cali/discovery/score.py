@@ -1,24 +1,21 @@
 """How well a column is explained by the best parents among those it is allowed."""
 
-from __future__ import annotations
-
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from cali.arrays import Floats, Ints, Mask
-from cali.discovery import residuals as evidence
+from cali.arrays import Ints, Mask
 from cali.discovery.basis import Basis
 from cali.discovery.cleaning import Cleaned
 from cali.discovery.constraints import Constraints
+from cali.discovery.levels import LevelEvidence
 from cali.discovery.regression import Fit, Regressions
-from cali.table import MIN_ROWS
+from cali.discovery.residuals import ResidualEvidence
 
 
 class Family(NamedTuple):
-    """A column's parents, and its penalised log likelihood given them, up to a constant."""
+    """A column's penalised log likelihood, up to a constant, and the parents that give it."""
 
     score: float
     parents: Ints
@@ -40,82 +37,42 @@ class FamilyScore:
         tried = (regressions.neighbours() | constraints.required) & np.outer(varying, varying)
         self.candidates = tried & ~constraints.forbidden
         self.entry_costs = regressions.entry_costs * ~constraints.required.T
-
-        observed = ~cleaned.filled[:, cleaned.kept]
         # A filled cell is no evidence, whether it is the effect or its cause.
-        self.n_rows = observed.sum(axis=1) * (observed[varying].mean() if varying.any() else 1.0)
-        smooth = ~cleaned.filled & ~np.array([basis.atoms for basis in bases])
-        self.smooth_kept, self.smooth_aside = smooth[:, cleaned.kept], smooth[:, ~cleaned.kept]
-        self.log_slopes = [
-            basis.log_slopes[:, cleaned.kept].mean(axis=1, where=rows)
-            - np.log(regressions.scales[start : start + len(basis.log_slopes), 0])
-            if rows.any()
-            else np.zeros(len(basis.log_slopes))
-            for basis, start, rows in zip(bases, regressions.starts, self.smooth_kept, strict=False)
+        self.n_rows = (~cleaned.filled & cleaned.kept).sum(axis=1) * cleaned.observed_share
+        self.residuals = [
+            [ResidualEvidence(regressions, cleaned, basis, j, k) for k in range(basis.n_scales)]
+            for j, basis in enumerate(bases)
         ]
-        self.aside_slopes = [
-            (b.log_slopes[:, ~cleaned.kept] - np.log(regressions.scales[s : s + len(b.log_slopes)]))
-            @ r
-            for b, s, r in zip(bases, regressions.starts, self.smooth_aside)
-        ]
-        self._row_gains: dict[tuple[int, bytes], float] = {}
+        self.levels = {
+            j: [LevelEvidence(regressions, cleaned, j, k) for k in range(basis.n_targets)]
+            for j, basis in enumerate(bases)
+            if basis.discrete
+        }
 
     def __call__(self, column: int, allowed: Mask) -> Family:
-        regressions, basis, n_rows = self.regressions, self.bases[column], self.n_rows[column]
+        regressions = self.regressions
         offered, first = regressions.features_of(allowed), regressions.starts[column]
         fits = [
-            regressions.select(first + k, offered, n_rows, self.entry_costs[column])
-            for k in range(basis.n_targets)
+            regressions.select(first + k, offered, self.n_rows[column], self.entry_costs[column])
+            for k in range(self.bases[column].n_targets)
         ]
-        if basis.discrete:
-            used = np.concatenate([offered[:0], *(fit.features for fit in fits)])
-            gain = min(sum(fit.gain for fit in fits), n_rows * basis.entropy)
-            return Family(gain, regressions.owners[used])
-        scores = [
-            fit.gain
-            + n_rows * self.log_slopes[column][k]
-            + self._row_gain(column, first + k, fit)
-            + self.aside_slopes[column][k]
-            for k, fit in enumerate(fits)
-        ]
+        if column in self.levels:
+            return self._of_all_contrasts(column, fits)
+        return self._on_best_scale(column, fits)
+
+    def _on_best_scale(self, column: int, fits: list[Fit]) -> Family:
+        pairs = zip(fits, self.residuals[column], strict=True)
+        scores = [fit.gain + evidence(fit) for fit, evidence in pairs]
         best = scores.index(max(scores))
-        return Family(scores[best], regressions.owners[fits[best].features])
+        return Family(scores[best], self.regressions.owners[fits[best].features])
 
-    def _row_gain(self, column: int, target: int, fit: Fit) -> float:
-        key = target, fit.features.tobytes()
-        if key not in self._row_gains:
-            self._row_gains[key] = self._judge(column, target, fit)
-        return self._row_gains[key]
-
-    def _judge(self, column: int, target: int, fit: Fit) -> float:
-        """What changing spread, the noise's shape and the rows set aside add to the fit's gain."""
-        regressions, smooth = self.regressions, self.smooth_kept[column]
-        if smooth.sum() < MIN_ROWS:
-            return 0.0
-        inputs = regressions.values[fit.features]
-        residuals = regressions.values[target] - fit.coefficients @ inputs
-        sizes = np.abs(residuals)
-        slopes = fit.inverse_gram @ (inputs @ sizes) / sizes.sum()
-        spread = np.maximum(1 + slopes @ inputs, evidence.LEAST_SPREAD)[smooth]
-        residuals = residuals[smooth]
-        aside = regressions.left_out[fit.features]
-        share = min(self.n_rows[column] / len(residuals), 1.0)
-
-        gain = share * evidence.spread_gain(residuals, spread) - regressions.feature_cost * len(
-            slopes
-        )
-        noise: Floats | float = 1.0
-        if gain > 0:
-            residuals, noise = (
-                residuals / spread,
-                np.maximum(1 + slopes @ aside, evidence.LEAST_SPREAD)[self.smooth_aside[column]],
-            )
-        gain = max(gain, 0.0)
-        gain += share * max(
-            len(residuals) * evidence.negentropy(residuals) - evidence.CHANCE_SHAPE_GAIN, 0.0
-        )
-        noise = noise * math.sqrt(residuals @ residuals / len(residuals))
-        strays = (regressions.left_out[target] - fit.coefficients @ aside)[
-            self.smooth_aside[column]
-        ]
-        return gain + evidence.contaminated_log_likelihood(strays, noise)
+    def _of_all_contrasts(self, column: int, fits: list[Fit]) -> Family:
+        parents: set[int] = set()
+        score = 0.0
+        for fit, evidence in zip(fits, self.levels[column], strict=True):
+            owners = set(self.regressions.owners[fit.features].tolist())
+            gain = evidence(fit.features) - self.regressions.feature_cost * len(fit.features)
+            gain -= self.entry_costs[column, sorted(owners - parents)].sum()
+            if gain > 0:
+                score, parents = score + gain, parents | owners
+        return Family(score, np.array(sorted(parents), dtype=np.int64))

@@ -12,7 +12,7 @@ from cali.discovery.score import Family
 
 TIE = 1e-3  # nats
 MOST_SWEEPS = 12
-N_STARTS = 1
+RESTART_BUDGET = 32  # starts × columns: on a narrow table, starting again costs little
 
 
 class OrderSearch:
@@ -37,9 +37,13 @@ class OrderSearch:
 
     def run(self, rng: np.random.Generator) -> list[Ints]:
         """The parents of each column under the best ordering found."""
-        orders = [self._climb(self._random_order(rng), rng) for _ in range(N_STARTS)]
-        families = self.families(max(orders, key=self.total))
+        families = self.families(self.best_order(rng))
         return [families[column].parents for column in range(self.n_columns)]
+
+    def best_order(self, rng: np.random.Generator) -> list[int]:
+        n_starts = max(RESTART_BUDGET // self.n_columns, 1)
+        orders = [self._climb(self._random_order(rng), rng) for _ in range(n_starts)]
+        return max(orders, key=self.total)
 
     def families(self, order: list[int]) -> dict[int, Family]:
         families, before = {}, 0

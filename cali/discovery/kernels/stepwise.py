@@ -32,7 +32,7 @@ def stepwise(
         for b in range(target + 1):
             swept[a, b] = gram[features[a], features[b]]
     total, n_chosen = 0.0, 0
-    while True:
+    for _ in range(4 * most):  # bounded, in case rounding makes a circle of gains
         best, best_gain = -1, 1e-6
         for a in range(target):
             if not chosen[a] and (swept[a, a] < COLLINEAR or n_chosen >= most):
@@ -49,7 +49,7 @@ def stepwise(
             if gain > best_gain:
                 best, best_gain = a, gain
         if best < 0:
-            return total
+            break
 
         pivot, sign = swept[best, best], -1 if chosen[best] else 1
         for a in range(target + 1):
@@ -64,3 +64,4 @@ def stepwise(
         swept[best, best] = -1 / pivot
         chosen[best] = sign > 0
         total, n_chosen = total + best_gain, n_chosen + sign
+    return total
