@@ -36,7 +36,7 @@ class FamilyScore:
         varying = np.diff(regressions.starts) > 0
         tried = (regressions.neighbours() | constraints.required) & np.outer(varying, varying)
         self.candidates = tried & ~constraints.forbidden
-        self.entry_costs = regressions.entry_costs * ~constraints.required.T
+        self.entry_costs = np.ascontiguousarray(regressions.entry_costs * ~constraints.required.T)
         # A filled cell is no evidence, whether it is the effect or its cause.
         self.n_rows = (~cleaned.filled & cleaned.kept).sum(axis=1) * cleaned.observed_share
         self.residuals = [
