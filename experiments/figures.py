@@ -21,7 +21,7 @@ from experiments.tables import seeds_note, summarise
 
 PANEL_INCHES = (3.3, 2.5)
 GROUP_WIDTH = 0.76  # of the distance between two named settings
-UPRIGHT_TICKS = 5  # more named settings than this get slanted names
+UPRIGHT_TICKS = 4  # more named settings than this get slanted names
 
 
 @dataclass(frozen=True)

@@ -22,5 +22,6 @@ def draw_reliability(
         if len(bins) and not (lines.metric == FAILED).any():
             axes.plot(bins.stated / bins.cells, bins.true / bins.cells, **style.as_line())
     axes.set(xlim=(0, 1.02), ylim=(0, 1.02), xlabel="Stated probability")
-    axes.set_ylabel(f"Share that are {FORECASTS[metric].event}")
+    axes.set_ylabel("Observed share")
+    axes.text(0.03, 0.95, FORECASTS[metric].event.capitalize())
     axes.spines[["top", "right"]].set_visible(False)

@@ -27,7 +27,7 @@ def as_prediction(explanation: Explanation) -> Prediction:
 
 def as_posterior_prediction(explanation: PosteriorExplanation) -> Prediction:
     prediction = as_prediction(explanation)
-    errors = prediction.kinds == "measurement"
+    errors = np.equal(explanation.kinds.to_numpy(), "measurement")
     repairs, lower, upper = np.full((3, *errors.shape), np.nan)
     repairs[errors] = explanation.expected.to_numpy(dtype=float)[errors]
     lower[errors], upper[errors] = explanation.intervals.T

@@ -26,7 +26,7 @@ class ParentRepair:
 
     def run(self, task: Task) -> Prediction:
         fitted = self.localizer.fitted(task)
-        model, errors = fitted.model, fitted.prediction.kinds == "measurement"
+        model, errors = fitted.model, np.asarray(fitted.prediction.kinds) == "measurement"
         names = list(model.dag_.names)
         complete = pd.DataFrame(complete_numbers(task.frame, names), columns=names)
         order = task.frame.columns.get_indexer(names)

@@ -19,7 +19,7 @@ figures:
     kind: lines
     panels:
       - {metric: calibration_error}
-      - {metric: interval_coverage}
+      - {metric: interval_coverage, limits: [0.7, 1]}
   reliability:
     kind: reliability
     panels:

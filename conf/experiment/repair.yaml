@@ -8,6 +8,7 @@ defaults:
   - /method@methods.cali_plus_star: cali_plus_star
   - /method@methods.parent_repair_star: parent_repair_star
   - /method@methods.imputer_repair_star: imputer_repair_star
+  - /method@methods.imputer_all_rows_star: imputer_repair_star
   - _self_
 
 data:
@@ -22,18 +23,23 @@ settings:
     strength_4: {strength: 4}
     strength_5: {strength: 5}
   ticks:
-    chambers_mid: "Chambers\n(mid)"
-    chambers_strong: "Chambers\n(strong)"
-    strength_3: "Strength\n3"
-    strength_4: "Strength\n4"
-    strength_5: "Strength\n5"
+    chambers_mid: "Chambers (mid)"
+    chambers_strong: "Chambers (strong)"
+    strength_3: "Strength 3"
+    strength_4: "Strength 4"
+    strength_5: "Strength 5"
 
-# All three repair the same cells, whatever CALI+'s settings.
+# All repair the same cells, whatever CALI+'s settings.
 methods:
   parent_repair_star:
     localizer: ${methods.cali_plus_star}
   imputer_repair_star:
     localizer: ${methods.cali_plus_star}
+  imputer_all_rows_star: # neither way of fitting the imputer is the better one everywhere
+    localizer: ${methods.cali_plus_star}
+    fit_on_unflagged: false
+    label: "IterativeImputer*, all rows"
+    colour: "#CC6677"
 
 metrics: [repair_error, median_repair_error]
 

@@ -17,7 +17,7 @@ metrics: [top_k_recall, type_accuracy, rows_flagged]
 
 figures:
   taxi:
-    kind: points
+    kind: bars
     panels:
       - {metric: top_k_recall, limits: [0, 1.02]}
       - {metric: type_accuracy, guessing: 0.5, limits: [0, 1.02]}
