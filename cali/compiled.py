@@ -7,16 +7,36 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Kernels allocate nothing, so reference counting (_nrt) would only slow every call.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"arcp", "contract", "nsz"},  # infinities and NaN keep their meaning
+    "no_cfunc_wrapper": True,
+    "_nrt": False,  # kernels allocate nothing, so counting references would only slow each call
+}
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return cast(Function, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def hot(function: Function) -> Function:
+    """Like `inner`, for a small function of the innermost loop: its machine code is inlined."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def merged(function: Function) -> Function:
+    """Like `inner`, for a function with one caller and large callees.
+
+    It is compiled as a part of its caller. numba optimises each function together with all that
+    it calls, so every level saved is a second less to wait on first use.
+    """
+    return cast(Function, njit(inline="always", **_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:

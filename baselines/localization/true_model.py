@@ -106,7 +106,6 @@ class _Translation:
             log_scale=Predictor(np.log(self._noise_sd(node))),
             noise=Mixture.gaussian(),
             drifts=np.zeros(len(parents)),
-            swings=np.zeros(len(parents)),
             limit=self.world.bound / self.scales[node],
         )
         probes = self.draws.iloc[:N_PROBES]

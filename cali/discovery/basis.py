@@ -65,7 +65,7 @@ class Basis:
     def _of_numbers(cls, column: Column, values: Floats, rng: np.random.Generator) -> Basis:
         missing, atoms = np.isnan(values), np.isin(values, column.atoms)
         spread = values[~missing & ~atoms]
-        warp = Warp.symmetrising(spread, column.resolution)
+        warp = Warp.symmetrising(spread, column.resolution, softness=0.3)
         low, high = warp.inverse(np.array(bulk_range(warp(spread), BULK_REACH)))
         wild = ((values < low - JITTER) | (values > high + JITTER)) & ~atoms
         bulk = ~missing & ~wild & ~atoms

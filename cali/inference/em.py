@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,12 +11,14 @@ from scipy.special import expit
 
 from cali.arrays import Floats, Mask
 from cali.dag import DAG
+from cali.inference.kernels.layout import ROUGH
 from cali.inference.kernels.packing import FlexibleSCM, pack
 from cali.inference.posterior import Posterior, posterior
 from cali.inference.rates import Rates
 from cali.model.columns import Column
 from cali.model.features import Features
 from cali.model.fitting import MechanismFit
+from cali.model.flexible import FULL_DOUBT
 from cali.model.replacement import (
     PRIOR,
     Sites,
@@ -28,8 +29,14 @@ from cali.model.replacement import (
 from cali.model.scm import SCM
 from cali.table import MIN_ROWS
 
-N_ROUNDS = int(os.environ.get("ROUNDS", 3))
-N_INNER_STEPS = int(os.environ.get("INNER", 4))
+N_ROUNDS = 3
+N_INNER_STEPS = 4
+# Below a far-out parent, a surprise is this many times likelier extrapolation than an anomaly.
+DOUBT_PER_RATE = 4.0
+# Anomalies that look like clean values cannot be told from them, so EM would keep whatever share
+# of them it started with. These two let that share fade, unless the data insist on it.
+SCEPTICISM = 1.1
+FADING = [0.0, 0.1], [0.5, 1.0]  # a cell's probability, and the part of it that counts
 LEAST_SCORE = -8.0  # cells with lower log odds add next to nothing to the replacement density
 
 
@@ -50,11 +57,15 @@ def fit_posterior_model(
     def current_scm() -> FlexibleSCM:
         tables = zip(fits, anomalies.tables, strict=True)
         replacements = [TabulatedReplacement(fit.support, table) for fit, table in tables]
-        return SCM(dag, list(map(MechanismFit.mechanism, fits, replacements)), replacements)
+        rates = anomalies.rates.measurement + anomalies.rates.mechanistic
+        doubts = np.clip(DOUBT_PER_RATE * rates, 0.01, FULL_DOUBT)
+        return SCM(dag, list(map(MechanismFit.mechanism, fits, replacements, doubts)), replacements)
 
     for _ in range(N_ROUNDS):
         model = pack(current_scm(), anomalies.rates)
-        found = posterior(model, values, q_factors=anomalies.q_factors, n_threads=n_threads)
+        found = posterior(
+            model, values, q_factors=anomalies.q_factors, effort=ROUGH, n_threads=n_threads
+        )
         cells = anomalies.update(found, observed)
         if "refits" in without:
             continue
@@ -146,7 +157,8 @@ class _AnomalyLaw:
         q, n_columns = self.held_out[cells], observed.shape[1]
         for _ in range(N_INNER_STEPS):
             odds = likelihoods * rates[:, columns] * q
-            shares = odds / (1 + odds.sum(axis=0))
+            shares = odds / (SCEPTICISM + odds.sum(axis=0))
+            shares *= np.interp(shares.sum(axis=0), *FADING)
             counts = (np.bincount(columns, share, n_columns) for share in shares)
             self.rates = Rates.from_counts(*counts, observed.sum(axis=0), self.sinks)
             rates = np.array([self.rates.measurement, self.rates.mechanistic])

@@ -10,10 +10,12 @@ from scipy.special import expit
 from cali.arrays import Floats, Ints
 from cali.explanation import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED
 from cali.inference.kernels import layout
-from cali.inference.kernels.layout import Model
+from cali.inference.kernels.layout import Effort, Model
 from cali.inference.kernels.rows import explain_rows
 from cali.threads import map_chunks
 
+# F1 is highest when cells are flagged from half of it up, and it is typically about 0.8.
+FLAG_FROM = np.log(0.4 / 0.6)
 SURE_ROW = np.log(0.9 / 0.1)
 
 
@@ -42,9 +44,9 @@ class Posterior:
     row_scores: Floats
 
     def kinds(self) -> Ints:
-        """Flag the cells that are likelier anomalous than clean. A row that is surely anomalous
+        """Flag the cells with a probability above 0.4. A row that is surely anomalous
         while its cells share the blame has its likeliest cell flagged."""
-        flagged = self.scores > 0
+        flagged = self.scores > FLAG_FROM
         unexplained = np.flatnonzero(self.row_scores > SURE_ROW)
         flagged[unexplained, self.scores[unexplained].argmax(axis=1)] = True
         kinds = np.where(self.kind_ratios > 0, MEASUREMENT, MECHANISTIC)
@@ -62,7 +64,7 @@ def posterior(
     values: Floats,
     *,
     q_factors: Floats | None = None,
-    skip: bool = True,
+    effort: Effort = layout.FULL,
     n_threads: int = 1,
 ) -> Posterior:
     """The posterior of each row of `values`, which are in standard units and the DAG's order."""
@@ -72,7 +74,9 @@ def posterior(
     def run(rows: slice) -> tuple[Floats, Floats]:
         chunk = np.array(values[rows], dtype=float, order="C")
         out, row_scores = np.empty((layout.N_OUTPUTS, *chunk.shape)), np.empty(len(chunk))
-        explain_rows(model, *layout.scratch(model), chunk, q_factors[rows], skip, out, row_scores)
+        explain_rows(
+            (model, *layout.scratch(model, effort)), chunk, q_factors[rows], out, row_scores
+        )
         return out, row_scores
 
     outs, row_scores = zip(*map_chunks(run, values.shape, n_threads), strict=True)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 from pandas.api import types
 
 from cali.arrays import Floats, Ints
@@ -173,7 +174,9 @@ def _atoms(distinct: Floats, counts: Ints) -> tuple[Floats, bool]:
     if discrete.sum() <= MAX_DISCRETE_VALUES and rest < max(0.02 * n_rows, min(20, n_rows / 4)):
         return distinct[discrete], False
 
-    neighbours = np.maximum(np.r_[0, counts[:-1]], np.r_[counts[1:], 0])
+    # Several on each side: a stray value off the grid must not make its neighbour look a spike.
+    around = sliding_window_view(np.pad(counts, 5), 11)
+    neighbours = np.delete(around, 5, axis=1).max(axis=1)
     spikes = common & (counts >= 3 * neighbours)
     return distinct[spikes], bool((~spikes).any())
 

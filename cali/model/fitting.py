@@ -24,13 +24,8 @@ from cali.model.warp import Warp
 
 FEWEST_ROWS = 8
 START_SUSPICION = 0.03
-WARP_ALLOWANCE = (
-    0.005  # nats a row: when both fit alike, anomalies stand out better on the log scale
-)
-import os
-
-DRIFT = float(os.environ.get("DRIFT", 0.15))
-SWING = float(os.environ.get("SWING", 0.3))
+WARP_ALLOWANCE = 0.005  # nats a row: if both fit a root alike, its anomalies show better in logs
+DRIFT = 0.15  # of the bend in a parent's effect, for each unit beyond the knots
 
 
 class MechanismFit:
@@ -101,7 +96,7 @@ class MechanismFit:
         if self.density:
             self.density.refit(inputs_clean, clean, rivals)
 
-    def mechanism(self, q: TabulatedReplacement) -> FlexibleMechanism:
+    def mechanism(self, q: TabulatedReplacement, most_doubt: float = 0.0) -> FlexibleMechanism:
         axes = tuple(parent.axis for parent in self.parents)
         if "widening" in self.without:
             axes = tuple(replace(axis, unit=np.inf) for axis in axes)
@@ -109,20 +104,27 @@ class MechanismFit:
             flat, none = Predictor(0.0), np.zeros(len(axes))
             noise = Mixture.gaussian()
             return FlexibleMechanism(
-                self.support, axes, flat, flat, noise, none, none, self.logits, fallback=q
+                self.support,
+                axes,
+                flat,
+                flat,
+                noise,
+                none,
+                self.logits,
+                fallback=q,
+                most_doubt=most_doubt,
             )
         location, spread = self.density.location, self.density.spread
-        whole, bent, error = location.effects()
         return FlexibleMechanism(
             support=self.support,
             axes=axes + spread.location_axes,
             location=location.predictor(),
             log_scale=spread.predictor,
             noise=self.density.noise,
-            drifts=DRIFT * np.hypot(bent, error),
-            swings=SWING * np.hypot(whole, error),
+            drifts=DRIFT * location.uncertainties(),
             logits=self.logits,
             fallback=q,
+            most_doubt=most_doubt,
         )
 
 

@@ -111,29 +111,22 @@ class LocationFit:
             terms += interaction.terms(self.parents, block)
         return Predictor(float(self.coefficients[0]), tuple(terms))
 
-    def effects(self) -> tuple[Floats, Floats, Floats]:
-        """For each parent, over its knots: the spread of its effect, of the part of that which
-        is no line, and the standard error of the effect's change from end to end."""
-        whole, bent, error = np.zeros((3, len(self.parents)))
+    def uncertainties(self) -> Floats:
+        """How little each parent's effect can be trusted to carry on as a line: the spread of its
+        bends over the knots, with the standard error of its change from end to end."""
+        variances = np.zeros(len(self.parents))
         for k, parent in enumerate(self.parents):
             block = slice(self.starts[k], self.starts[k + 1])
             heights = parent.fine[1:, 0]
             effect = heights @ self.coefficients[block]
             line = parent.axis.knots - parent.axis.knots.mean()
-            slope = line @ effect / (line @ line or 1.0)
-            whole[k], bent[k] = effect.std(), (effect - slope * line).std()
             change = heights[-1] - heights[0]
-            error[k] = np.sqrt(abs(change @ self.covariance[block, block] @ change))
-        for interaction, start, stop in zip(
-            self.interactions,
-            self.starts[len(self.parents) :],
-            self.starts[len(self.parents) + 1 :],
-            strict=False,
-        ):
-            inputs, block = list(interaction.inputs), self.coefficients[start:stop]
-            whole[inputs] = np.hypot(whole[inputs], np.linalg.norm(block))
-            bent[inputs] = np.hypot(bent[inputs], np.linalg.norm(block[1:]))
-        return whole, bent, error
+            variances[k] = np.var(effect - line * (line @ effect) / (line @ line or 1.0))
+            variances[k] += abs(change @ self.covariance[block, block] @ change)
+        blocks = np.split(self.coefficients, self.starts[len(self.parents) : -1])[1:]
+        for interaction, products in zip(self.interactions, blocks, strict=True):
+            variances[list(interaction.inputs)] += products[1:] @ products[1:]
+        return np.sqrt(variances)
 
     def _screen(self, pulls: Floats) -> dict[_Interaction, float]:
         coarse = np.column_stack([parent.coarse_values for parent in self.parents])

@@ -14,7 +14,11 @@ from cali.arrays import Floats
 from cali.model.kernels.densities import (
     BOX,
     CENTRE,
+    GAMMA,
     GAUSSIAN,
+    LEFT,
+    LOGISTIC,
+    RIGHT,
     SHAPE,
     STUDENT_3,
     STUDENT_7,
@@ -23,9 +27,18 @@ from cali.model.kernels.densities import (
     fit_mixture,
     mixture_densities,
 )
+from cali.model.shapes import (
+    BIN_WIDTH,
+    START_RATE,
+    Residuals,
+    component,
+    fit_box,
+    fit_gamma,
+    fit_logistic,
+)
 
 MAX_COMPONENTS = 6
-BIN_WIDTH = 0.1
+EXTRA_PARAMETERS = {GAUSSIAN: 0, BOX: 1, STUDENT_3: 1, STUDENT_7: 1, LOGISTIC: 1, GAMMA: 1}
 # What is more common than this in one column is learned as normal, unless children contradict it.
 HIGHEST_RATE = 0.04
 SHOULDER, SHOULDER_DISCOUNT = 5.0, 0.5
@@ -39,7 +52,7 @@ class Mixture:
 
     @classmethod
     def gaussian(cls, sd: float = 1.0) -> Mixture:
-        return cls(np.array([[GAUSSIAN, 1.0, 0.0, sd, 0.0]]))
+        return cls(component(GAUSSIAN, 1.0, 0.0, sd))
 
     def density(self, residuals: Floats) -> Floats:
         densities = np.empty(len(residuals))
@@ -64,26 +77,6 @@ class Mixture:
 
 
 @dataclass(frozen=True)
-class Residuals:
-    """Standardised residuals with weights, and the density that anomalies have at each."""
-
-    values: Floats
-    weights: Floats
-    rivals: Floats
-
-    def binned(self) -> Residuals:
-        """Merge points that agree in value and rival density: EM then costs little."""
-        place = np.round(np.clip(self.values, -1e12, 1e12) / BIN_WIDTH)
-        rivalry = np.round(np.log1p(np.minimum(self.rivals, 1e12)) / 2)
-        _, bin_of = np.unique(place * 16 + rivalry, return_inverse=True)
-        weights = np.bincount(bin_of, self.weights)
-        values, rivals = (
-            np.bincount(bin_of, self.weights * x) / weights for x in (self.values, self.rivals)
-        )
-        return Residuals(values, weights, rivals)
-
-
-@dataclass(frozen=True)
 class _Candidate:
     components: Floats
     score: float
@@ -101,8 +94,7 @@ def select_mixture(
     step : float
         The rounding of the values, in the residuals' units.
     cautious : bool
-        Allow no small component and no heavy tail. Before anything is known of the anomalies,
-        either would swallow them.
+        Allow no small component: before anything is known of the anomalies, it would swallow them.
     flexible : bool
         If false, fit one Gaussian.
     """
@@ -113,9 +105,12 @@ def select_mixture(
     best = search.fit(Mixture.gaussian().components)
     if flexible:
         best = search.grow(best)
-        if len(best.components) > 1 or search.n_rows < 500:
-            box = _box(residuals, freedom, step)
-            best = max(best, search.fit(box), key=lambda candidate: candidate.score)
+        if len(best.components) > 1 or best.components[0, SHAPE] != GAUSSIAN:
+            logistic = fit_logistic(search.bins)
+            others = [fit_box(residuals, freedom, step), logistic]
+            if abs(skew := np.log(logistic[0, LEFT] / logistic[0, RIGHT])) > 0.7:
+                others.append(fit_gamma(search.bins, np.sign(skew)))
+            best = max(best, *map(search.fit, others), key=lambda candidate: candidate.score)
     return _with_tail(best.components, search.n_rows, freedom), best.score
 
 
@@ -123,18 +118,24 @@ class _Search:
     def __init__(self, bins: Residuals, cautious: bool) -> None:
         self.bins = bins
         self.n_rows = float(bins.weights.sum())
-        self.shapes = (GAUSSIAN,) if cautious else (GAUSSIAN, STUDENT_7, STUDENT_3)
         self.lightest = max(0.05 if cautious else 0.015, 8 / self.n_rows)
         self.scratch = np.empty((MAX_COMPONENTS, 5))
 
     def fit(self, start: Floats) -> _Candidate:
         components, bins = start.copy(), self.bins
         log_likelihood = fit_mixture(
-            components, bins.values, bins.weights, bins.rivals, 0.01, HIGHEST_RATE, 60, self.scratch
+            components,
+            bins.values,
+            bins.weights,
+            bins.rivals,
+            START_RATE,
+            HIGHEST_RATE,
+            60,
+            self.scratch,
         )
         if len(components) > 1 and components[:, WEIGHT].min() < self.lightest:
             return _Candidate(components, -np.inf)
-        n_parameters = 3 * len(components) + (components[0, SHAPE] != GAUSSIAN)
+        n_parameters = 3 * len(components) + EXTRA_PARAMETERS[components[0, SHAPE]]
         return _Candidate(components, log_likelihood - n_parameters * np.log(self.n_rows + 1) / 2)
 
     def grow(self, start: _Candidate) -> _Candidate:
@@ -150,7 +151,7 @@ class _Search:
 
     def _best_shape(self, candidate: _Candidate) -> _Candidate:
         candidates = [candidate]
-        for shape in self.shapes:
+        for shape in (GAUSSIAN, STUDENT_7, STUDENT_3):
             if shape != candidate.components[0, SHAPE]:
                 start = candidate.components.copy()
                 start[:, SHAPE] = shape
@@ -160,7 +161,8 @@ class _Search:
     @staticmethod
     def _split(components: Floats) -> Floats:
         k = np.argmax(components[:, WEIGHT] * components[:, WIDTH])
-        halves = components[[k, k]] * [1, 0.5, 1, 0.7, 1]
+        halves = components[[k, k]]
+        halves[:, [WEIGHT, WIDTH]] *= 0.5, 0.7
         halves[:, CENTRE] += np.array([-0.7, 0.7]) * components[k, WIDTH]
         return np.vstack([np.delete(components, k, axis=0), halves])
 
@@ -172,24 +174,9 @@ class _Search:
         surplus = np.r_[0, np.cumsum(weights * np.log(weights / expected + 1e-12))]
         first, stop = np.searchsorted(values, [values - 0.5, values + 0.5])
         centre = values[np.argmax(surplus[stop] - surplus[first])]
-        added = [components[0, SHAPE], 0.1, centre, 0.5, 0.0]
-        return np.vstack([components * [1, 0.9, 1, 1, 1], added])
-
-
-def _box(residuals: Residuals, freedom: float, step: float) -> Floats:
-    """The likeliest uniform: each edge moves out while the points it takes in pay for it."""
-    order = np.argsort(residuals.values)
-    values, weights = residuals.values[order], residuals.weights[order]
-    n_rows, middle = weights.sum(), len(values) // 2
-    length = 2 * (values[middle + middle // 2] - values[middle // 2]) + BIN_WIDTH
-    gains = weights * np.log1p(1 / (length * 0.01 * residuals.rivals[order] + 1e-12))
-    balance = np.cumsum(gains) - n_rows * np.clip(values, -1e3, 1e3) / length
-    low = values[np.argmin((balance - gains)[: middle + 1])]
-    high = values[middle + np.argmax(balance[middle:])]
-    half = max((high - low) / 2, BIN_WIDTH)
-    # The edges are blurred by the gaps between points, the mechanism's error and the rounding.
-    edge = 8 / n_rows + np.sqrt(max(freedom - 1, 0) / n_rows) + 0.4 * step / half
-    return np.array([[BOX, 1.0, (low + high) / 2, half, edge]])
+        extended = np.vstack([components, component(components[0, SHAPE], 1 / 9, centre, 0.5)])
+        extended[:, WEIGHT] *= 0.9
+        return extended
 
 
 def _with_tail(components: Floats, n_rows: float, freedom: float) -> Mixture:
@@ -199,4 +186,4 @@ def _with_tail(components: Floats, n_rows: float, freedom: float) -> Mixture:
     components[smooth, WIDTH] *= np.sqrt((n_rows + freedom) / max(n_rows - freedom, 1))
     tail = min(max(1 / n_rows, 1e-4), 0.05)
     components[:, WEIGHT] *= (1 - tail) / (components[:, WEIGHT].sum() or 1.0)
-    return Mixture(np.vstack([components, [STUDENT_3, tail, 0.0, 1.0, 0.0]]))
+    return Mixture(np.vstack([components, component(STUDENT_3, tail, 0.0, 1.0)]))

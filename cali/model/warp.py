@@ -22,15 +22,19 @@ class Warp:
     scale: float = 1.0
 
     @classmethod
-    def symmetrising(cls, values: Floats, resolution: float) -> Warp:
-        """The warp under which the deciles lie evenly about the median; none if they do now."""
+    def symmetrising(cls, values: Floats, resolution: float, softness: float = 1.5) -> Warp:
+        """The warp under which the deciles lie evenly about the median; none if they do now.
+
+        Within `softness` times the short side's last decile of the origin it is nearly linear,
+        since a logarithm would make outliers of ordinary values near zero.
+        """
         low, middle, high = np.quantile(values, [0.1, 0.5, 0.9])
         short, long = sorted([middle - low, high - middle])
         if long <= LEAST_SKEW * short or short <= resolution:
             return cls()
         # The origin of the shifted lognormal that has these three quantiles.
         origin = (low * high - middle**2) / (low + high - 2 * middle)
-        width = 0.3 * min(abs(low - origin), abs(high - origin)) + resolution
+        width = softness * min(abs(low - origin), abs(high - origin)) + resolution
         logs = np.arcsinh((values - origin) / width)
         return cls(float(origin), float(width), float(np.median(logs)), robust_scale(logs))
 

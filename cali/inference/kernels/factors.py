@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cali.arrays import Floats
-from cali.compiled import inner
+from cali.compiled import hot, inner
 from cali.inference.kernels.layout import (
     ATOM_VALUE,
     FIRST_LOGIT,
@@ -15,7 +15,7 @@ from cali.inference.kernels.layout import (
     REPLACEMENT_SHARE,
     Model,
 )
-from cali.model.flexible import MOST_DOUBT
+from cali.model.flexible import FULL_DOUBT, REMOTE
 from cali.model.kernels.curves import locate
 from cali.model.kernels.densities import mixture_density
 from cali.model.replacement import GRID, KNEE, STEP
@@ -25,21 +25,21 @@ LAST_STEP = len(GRID) - 1.001
 MIDDLE_STEP = len(GRID) // 2
 
 
-@inner
+@hot
 def warp(node: Any, z: float) -> float:
     if node.width == 0:
         return z
     return (math.asinh((z - node.origin) / node.width) - node.centre) / node.scale
 
 
-@inner
+@hot
 def unwarp(node: Any, y: float) -> float:
     if node.width == 0:
         return y
     return node.origin + node.width * math.sinh(min(max(node.centre + node.scale * y, -40.0), 40.0))
 
 
-@inner
+@hot
 def place(model: Model, cells: np.ndarray, j: int, z: float, y: float, atom: int) -> None:
     """Give cell j a value, known both ways. `atom` is its class: n_atoms if it is on none."""
     node, cell, numbers = model.nodes[j], cells[j], model.numbers
@@ -67,7 +67,7 @@ def set_value(model: Model, cells: np.ndarray, j: int, z: float) -> None:
     place(model, cells, j, z, warp(node, z), atom)
 
 
-@inner
+@hot
 def predict(model: Model, cells: np.ndarray, which: int) -> float:
     predictor, numbers = model.predictors[which], model.numbers
     total, product = predictor.intercept, 1.0
@@ -82,7 +82,7 @@ def predict(model: Model, cells: np.ndarray, which: int) -> float:
     return total
 
 
-@inner
+@hot
 def condition(model: Model, cells: np.ndarray, shares: Floats, j: int) -> None:
     """Evaluate j's mechanism at its parents, as `FlexibleMechanism.given` does."""
     node, cell = model.nodes[j], cells[j]
@@ -97,19 +97,18 @@ def condition(model: Model, cells: np.ndarray, shares: Floats, j: int) -> None:
             )
         cell.scale = math.exp(predict(model, cells, node.first_predictor + LOG_SCALE))
 
-    novelty, drift, swing = 0.0, 0.0, 0.0
+    novelty, drift = 0.0, 0.0
     for k in range(node.first_edge, node.stop_edge):
         edge = model.edges[k]
         excess = cells[edge.parent].excess
         if excess > 0:
             novelty += excess * excess
             drift += edge.drift * excess * (1 + excess)
-            swing += edge.swing * excess * (1 + excess)
     cell.doubt = 0.0
     if novelty > 0:
-        cell.doubt = MOST_DOUBT * novelty / (1 + novelty)
+        cell.doubt = node.most_doubt * novelty / (1 + novelty)
+        cell.doubt += (FULL_DOUBT - node.most_doubt) * novelty / (REMOTE + novelty)
         cell.scale = math.sqrt(cell.scale * cell.scale + drift * drift)
-    cell.wide_scale = cell.scale + swing
 
     if node.n_atoms:
         first, n_classes = node.first_class, node.n_atoms + 1
@@ -124,26 +123,22 @@ def condition(model: Model, cells: np.ndarray, shares: Floats, j: int) -> None:
             shares[k] /= total
 
 
-@inner
+@hot
 def factor(
     model: Model, cells: np.ndarray, shares: Floats, j: int
 ) -> tuple[float, float, float, float]:
     """After `condition`: the clean and the anomalous part of m_j, the standardised residual,
     and the height by which the noise density is multiplied."""
     node, cell = model.nodes[j], cells[j]
-    clean = (1 - node.mechanistic) * shares[node.first_class + cell.atom]
+    usual = (1 - node.mechanistic) * (1 - cell.doubt) * shares[node.first_class + cell.atom]
+    fallback = (1 - node.mechanistic) * cell.doubt * cell.q + TINY
     anomalous = node.mechanistic * cell.q + TINY
-    fallback = (1 - node.mechanistic) * cell.doubt / 2 * cell.q + TINY
     if cell.atom < node.n_atoms:
-        return clean * (1 - cell.doubt / 2) + fallback, anomalous, 0.0, 0.0
-    gap, precision = cell.y - cell.location, 1 / cell.scale
-    residual, height = gap * precision, clean * (1 - cell.doubt) * precision
+        return usual + fallback, anomalous, 0.0, 0.0
+    precision = 1 / cell.scale
+    residual, height = (cell.y - cell.location) * precision, usual * precision
     noise = mixture_density(model.components, node.first_component, node.stop_component, residual)
-    wide = 0.0
-    if cell.doubt > 0:
-        far = cell.wide_scale + abs(gap)
-        wide = 0.25 * clean * cell.doubt / (far * (1 + math.log(far / cell.wide_scale)) ** 2)
-    return height * noise + wide + fallback, anomalous, residual, height
+    return height * noise + fallback, anomalous, residual, height
 
 
 @inner

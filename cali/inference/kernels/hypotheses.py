@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from cali.compiled import inner
+from cali.compiled import inner, merged
 from cali.inference.kernels.factors import log_add
 from cali.inference.kernels.layout import MAX_HYPOTHESES, N_GRIDS, N_HYPOTHESES, Grid, Model, Search
 from cali.inference.kernels.states import NEGLIGIBLE, enter_state, error_odds, offer_repair
@@ -75,7 +75,7 @@ def _visit(model: Model, grid: Grid, search: Search, cluster: int, parent: int, 
     return h
 
 
-@inner
+@merged
 def _expand(model: Model, grid: Grid, search: Search, cluster: int, h: int) -> None:
     """Estimate the weight of set h with each further error, and visit the promising ones."""
     cells, hypothesis = grid.cells, search.hypotheses[h]
@@ -112,17 +112,17 @@ def _weightiest(search: Search, before: int) -> int:
     return best
 
 
-@inner
+@merged
 def weigh_cluster(model: Model, grid: Grid, search: Search, cluster: int) -> float:
     """Tally the posterior of a cluster's cells, and leave them in the likeliest state.
 
     Returns minus the log probability that the cluster has no measurement error.
     """
-    cells, hypotheses, none = grid.cells, search.hypotheses, np.int64(NONE)
+    cells, hypotheses = grid.cells, search.hypotheses
     search.counts[N_HYPOTHESES] = search.counts[N_GRIDS] = 0
-    _visit(model, grid, search, cluster, none, none)
+    _visit(model, grid, search, cluster, NONE, NONE)
     while True:
-        h = _weightiest(search, np.int64(SETTLED))
+        h = _weightiest(search, SETTLED)
         if h == NONE or hypotheses[h].log_weight < _log_total(search) + NEGLIGIBLE:
             break
         for j in range(NONE, len(model.nodes)):  # the set itself, then each of its subsets
@@ -143,6 +143,6 @@ def weigh_cluster(model: Model, grid: Grid, search: Search, cluster: int) -> flo
             leak = search.leaks[h, j]
             if leak > -math.inf and _find(search, hypotheses[h].key ^ model.nodes[j].key) == NONE:
                 cells[j].log_measurement = log_add(cells[j].log_measurement, leak)
-    _mark_latent(model, cells, search, cluster, _weightiest(search, np.int64(SETTLED + 1)))
+    _mark_latent(model, cells, search, cluster, _weightiest(search, SETTLED + 1))
     enter_state(model, grid, search, cluster)
     return _log_total(search) - hypotheses[0].log_weight

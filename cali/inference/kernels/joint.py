@@ -7,13 +7,12 @@ draws follow a fixed lattice: a row's result depends on nothing but the row.
 
 import math
 
-from cali.compiled import inner
+from cali.compiled import inner, merged
 from cali.inference.kernels.factors import set_value, unwarp
 from cali.inference.kernels.layout import (
     ANOMALOUS,
     ATOM_VALUE,
     CLEAN,
-    MAX_PARTICLES,
     N_GRIDS,
     N_INTEGRALS,
     N_RESULTS,
@@ -23,7 +22,6 @@ from cali.inference.kernels.layout import (
 )
 from cali.inference.kernels.quadrature import END, evaluate, gather_factors, integrate, stand_in
 
-PARTICLES_PER_VALUE = 32
 TEMPERING = 0.7  # draws favour the tails, where factors not yet seen may put the mass
 LATTICE = (0.618034, 0.414214, 0.732051, 0.236068, 0.645751, 0.316625, 0.605551, 0.123106)
 START, STOP, MASS = range(3)
@@ -104,7 +102,7 @@ def _load(model: Model, grid: Grid, search: Search, p: int, stage: int) -> None:
         set_value(model, grid.cells, j, search.particles[0, p, j, VALUE])
 
 
-@inner
+@merged
 def _choose_next(model: Model, grid: Grid, search: Search, stage: int, size: int) -> None:
     """Move the pending value with the least entropy to the front."""
     group, best, least = search.group, stage, math.inf
@@ -152,7 +150,7 @@ def _resample(search: Search, n_particles: int, first: int, stop: int, log_mean:
             search.weights[0, p] = log_mean
 
 
-@inner
+@merged
 def _advance(
     model: Model, grid: Grid, search: Search, stage: int, last: bool, n_particles: int
 ) -> int:
@@ -230,7 +228,7 @@ def integrate_group(model: Model, grid: Grid, search: Search, size: int, key: in
                 results[stop].column = model.members[m]
                 stop += 1
 
-    n_particles = min(max(PARTICLES_PER_VALUE * (size - 1), 1), MAX_PARTICLES)
+    n_particles = max(search.particles_per_value * min(size - 1, 3), 1)
     for p in range(n_particles):
         search.weights[0, p] = 0.0
     counts[N_GRIDS] += n_particles * (size - 1)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cali.arrays import Floats, Ints
+from cali.model.kernels.densities import N_FIELDS
 
 
 def _record(integers: str, floats: str) -> np.dtype:
@@ -17,10 +18,10 @@ NODE = _record(
     "first_knot n_knots first_location_knot n_location_knots first_edge stop_edge "
     "first_member stop_member first_class n_atoms continuous first_predictor "
     "first_component stop_component table key",
-    "per_unit origin width centre scale limit median fixed_scale log_peak "
+    "per_unit origin width centre scale limit most_doubt median fixed_scale log_peak "
     "mechanistic log_measurement_odds",
 )
-EDGE = _record("parent", "drift swing")
+EDGE = _record("parent", "drift")
 PREDICTOR = _record("first_curve stop_curve", "intercept")
 CURVE = _record("column start ends_term", "")
 LOCATION, LOG_SCALE, FIRST_LOGIT = range(3)  # a node's predictors, from its first on
@@ -40,12 +41,12 @@ class Model(NamedTuple):
 
 
 ATOM_VALUE, REPLACEMENT_SHARE = range(2)
-TOP = 5
+TOP = N_FIELDS
 
 # A column's present value, its mechanism at the parents' present values, and its part in the row.
 CELL = _record(
     "atom piece missing barren pending latent covered active cluster grouped",
-    "z y offset excess q location scale doubt wide_scale "
+    "z y offset excess q location scale doubt "
     "recorded recorded_q log_q log_factor recorded_clean recorded_anomalous "
     "clean anomalous misfit lower upper "
     "log_single promise log_clean log_mechanistic log_measurement "
@@ -59,8 +60,20 @@ HYPOTHESIS = _record("key parent toggled progress", "log_weight")
 N_INTEGRALS, N_RESULTS, N_HYPOTHESES, N_GRIDS = range(4)
 
 MAX_REFINED_POINTS = 160
-MAX_PARTICLES = 96
 MAX_HYPOTHESES = 256
+
+
+class Effort(NamedTuple):
+    """How closely the posterior is computed."""
+
+    tolerance: float  # of an integral, for the error of any one of its intervals
+    particles: int  # for each unknown value of a group after the first, up to three times as many
+    thorough_from: float  # a row with these odds of an anomaly gets an integral for every cell
+
+
+FULL = Effort(0.015, 32, 0.4)  # below these odds no cell of the row can be flagged
+UNSKIPPED = FULL._replace(thorough_from=0.0)
+ROUGH = Effort(0.08, 6, np.inf)  # enough for the weights of EM
 
 
 class Grid(NamedTuple):
@@ -71,6 +84,7 @@ class Grid(NamedTuple):
     points: np.ndarray
     at: Floats  # points × factors × 4
     factors: Ints
+    tolerance: float
 
 
 class Search(NamedTuple):
@@ -85,13 +99,16 @@ class Search(NamedTuple):
     hypotheses: np.ndarray
     leaks: Floats  # hypotheses × columns
     counts: Ints
+    particles_per_value: int
+    thorough_from: float
 
 
-def scratch(model: Model) -> tuple[Grid, Search]:
+def scratch(model: Model, effort: Effort) -> tuple[Grid, Search]:
     """Space for one thread."""
     n_columns, nodes = len(model.nodes), model.nodes
     n_points = MAX_REFINED_POINTS + int(nodes["n_atoms"].max()) + 1
     n_factors = int((nodes["stop_member"] - nodes["first_member"]).max())
+    n_particles = 3 * effort.particles
     n_integrals = 2 * MAX_HYPOTHESES + 2 * n_columns
     grid = Grid(
         cells=np.zeros(n_columns + 1, CELL),
@@ -99,17 +116,20 @@ def scratch(model: Model) -> tuple[Grid, Search]:
         points=np.zeros(n_points, POINT),
         at=np.empty((n_points, n_factors, 4)),
         factors=np.empty(n_factors, np.int64),
+        tolerance=effort.tolerance,
     )
     return grid, Search(
         group=np.empty(n_columns, np.int64),
-        particles=np.empty((2, MAX_PARTICLES, n_columns, 3)),
-        weights=np.empty((2, MAX_PARTICLES)),
-        pieces=np.empty((n_points + MAX_PARTICLES, 3)),
+        particles=np.empty((2, n_particles, n_columns, 3)),
+        weights=np.empty((2, n_particles)),
+        pieces=np.empty((n_points, 3)),
         integrals=np.empty(n_integrals, INTEGRAL),
         results=np.empty(32 * n_integrals + 2 * len(model.members), RESULT),
         hypotheses=np.empty(MAX_HYPOTHESES, HYPOTHESIS),
         leaks=np.empty((MAX_HYPOTHESES, n_columns)),
         counts=np.zeros(4, np.int64),
+        particles_per_value=effort.particles,
+        thorough_from=effort.thorough_from,
     )
 
 

@@ -46,7 +46,7 @@ class _Packer:
         # A set of columns is known by the XOR of their keys.
         self.keys = np.random.default_rng(0).integers(1, 2**62, n_columns).tolist()
         self.nodes: list[tuple[float, ...]] = []
-        self.edges: list[tuple[int, float, float]] = []
+        self.edges: list[tuple[int, float]] = []
         self.members: list[int] = []
         self.predictors: list[tuple[int, int, float]] = []
         self.curves: list[tuple[int, int, bool]] = []
@@ -93,10 +93,11 @@ class _Packer:
             "centre": warp.centre,
             "scale": warp.scale,
             "limit": mechanism.limit,
+            "most_doubt": mechanism.most_doubt,
             "median": noise.quantile(np.array([0.5]))[0],
             "fixed_scale": 0.0 if log_scale.terms else np.exp(log_scale.intercept),
         }
-        self.edges += zip(parents, mechanism.drifts, mechanism.swings, strict=True)
+        self.edges += zip(parents, mechanism.drifts, strict=True)
         tops = noise.density(noise.components[:, CENTRE])
         self.components += list(np.column_stack([noise.components, tops]))
         for predictor in (mechanism.location, log_scale, *mechanism.logits):

@@ -6,7 +6,7 @@ all the same: between two points, the child's residual passes a mode of its nois
 
 import math
 
-from cali.compiled import inner
+from cali.compiled import hot, inner
 from cali.inference.kernels.factors import condition, factor, place, unwarp, warp
 from cali.inference.kernels.layout import (
     ANOMALOUS,
@@ -21,7 +21,6 @@ from cali.inference.kernels.layout import (
 )
 from cali.model.kernels.densities import BOX, CENTRE, EDGE, SHAPE, WEIGHT, WIDTH
 
-TOLERANCE = 0.015  # of the integral, for the error of any one interval
 NOISE_STEPS = (-5.5, -3.2, -2.0, -1.0, 0.0, 1.0, 2.0, 3.2, 5.5)
 COLUMN_STEPS = (-300.0, -20.0, -6.0, -2.5, 0.1, 2.5, 6.0, 20.0, 300.0)
 END = -1
@@ -43,7 +42,7 @@ def gather_factors(model: Model, grid: Grid, j: int) -> int:
     return n_factors
 
 
-@inner
+@hot
 def stand_in(y: float, on_atom: bool) -> float:
     """A rough marginal, for a cell whose own factor waits for a pending parent."""
     return 1.0 if on_atom else 0.3 / (1 + y * y / 4) ** 2
@@ -97,7 +96,7 @@ def _bound(model: Model, grid: Grid, has_own: bool, n_factors: int, p: int) -> N
     point.upper = folded + math.log(product)
 
 
-@inner
+@hot
 def _insert(grid: Grid, first: int, count: int, y: float) -> int:
     points, p = grid.points, count
     while p > first and points[p - 1].y > y:
@@ -165,7 +164,7 @@ def integrate(model: Model, grid: Grid, j: int, n_factors: int) -> tuple[float, 
         for p in range(count):
             if points[p].weight > points[worst].weight:
                 worst = p
-        if points[worst].weight <= TOLERANCE * total or count == first + MAX_REFINED_POINTS:
+        if points[worst].weight <= grid.tolerance * total or count == first + MAX_REFINED_POINTS:
             break
         left, middle = points[worst], points[count]
         right = points[left.next]
@@ -205,7 +204,7 @@ def integrate(model: Model, grid: Grid, j: int, n_factors: int) -> tuple[float, 
     return offset + math.log(total), count
 
 
-@inner
+@hot
 def _set_error(grid: Grid, p: int, offset: float) -> None:
     """Twice the gap between the arithmetic and the geometric mean of the interval's extremes."""
     left = grid.points[p]

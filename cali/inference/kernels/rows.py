@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from cali.arrays import Floats
-from cali.compiled import inner, kernel
+from cali.compiled import inner, kernel, merged
 from cali.inference.kernels.factors import condition, factor, log_add, set_value, typical_value
 from cali.inference.kernels.hypotheses import weigh_cluster
 from cali.inference.kernels.layout import (
@@ -21,6 +21,7 @@ from cali.inference.kernels.layout import (
     Model,
     Search,
 )
+from cali.inference.kernels.references import by_reference
 from cali.inference.kernels.states import (
     EVERY_CLUSTER,
     NEGLIGIBLE,
@@ -32,7 +33,6 @@ from cali.inference.kernels.states import (
 
 NO_CLUSTER = -1
 SKIP_BELOW = math.log(0.05)  # odds; a cell that cannot reach them goes without its integral
-SUSPECT_ROW = 0.5  # summed odds from which a row could be flagged, so that nothing is skipped
 MISSING_SCORE = -1000.0  # finite, yet its probability is exactly zero
 
 
@@ -76,7 +76,7 @@ def _evaluate_factors(model: Model, grid: Grid, out: Floats, i: int) -> None:
             cell.recorded_clean, cell.recorded_anomalous = cell.clean, cell.anomalous
 
 
-@inner
+@merged
 def _screen(model: Model, grid: Grid, search: Search, skip_below: float) -> tuple[float, bool]:
     """Give each cell its odds of being the only error. Returns a bound on the odds of any
     anomaly in the row, and whether any cell is a suspect."""
@@ -87,7 +87,7 @@ def _screen(model: Model, grid: Grid, search: Search, skip_below: float) -> tupl
             continue
         odds += cell.recorded_anomalous / cell.recorded_clean
         if node.stop_member - node.first_member > 1:
-            cell.log_single, at_most = error_odds(model, grid, search, j, np.int64(0), skip_below)
+            cell.log_single, at_most = error_odds(model, grid, search, j, 0, skip_below)
             cell.active = at_most > NEGLIGIBLE and not math.isnan(cell.location)
             any_active = any_active or cell.active != 0
             odds += math.exp(min(at_most, 0.0))
@@ -95,14 +95,14 @@ def _screen(model: Model, grid: Grid, search: Search, skip_below: float) -> tupl
     return odds, any_active
 
 
-@inner
+@merged
 def _weigh_suspects(model: Model, grid: Grid, search: Search) -> float:
     """Suspects that share no factor, directly or through others, are independent."""
     cells, n_columns = grid.cells, len(model.nodes)
     for j in range(n_columns):
         cells[j].latent |= cells[j].active
         cells[j].grouped = False
-    n_clusters = np.int64(0)
+    n_clusters = 0
     for j in range(n_columns):
         if cells[j].active and not cells[j].grouped:
             for s in range(collect_group(model, cells, search, j)):
@@ -158,29 +158,31 @@ def _write(model: Model, grid: Grid, out: Floats, i: int, any_moved: bool) -> fl
 
 @kernel
 def explain_rows(
-    model: Model,
-    grid: Grid,
-    search: Search,
+    arrays: tuple[Model, Grid, Search],
     values: Floats,
     q_factors: Floats,
-    skip: bool,
     out: Floats,
     row_scores: Floats,
 ) -> None:
     """Fill `out` (outputs × rows × columns) and each row's log odds of holding an anomaly.
 
     `q_factors`, unless it has no rows, scales the replacement density at each recorded value.
-    With `skip`, rows that cannot be flagged go without the integrals that cannot matter.
     """
+    model, grid, search = by_reference(arrays[0]), by_reference(arrays[1]), by_reference(arrays[2])
     for i in range(len(values)):
         search.counts[N_INTEGRALS] = search.counts[N_RESULTS] = 0
         any_latent = _load(model, grid.cells, values, q_factors, i)
         if any_latent:
-            enter_state(model, grid, search, np.int64(EVERY_CLUSTER))
+            enter_state(model, grid, search, EVERY_CLUSTER)
         _evaluate_factors(model, grid, out, i)
-        odds, any_active = _screen(model, grid, search, SKIP_BELOW if skip else -math.inf)
-        if skip and (odds > SUSPECT_ROW or (any_latent and any_active)):
-            any_active = _screen(model, grid, search, -math.inf)[1]
+        skip_below = SKIP_BELOW
+        while True:
+            odds, any_active = _screen(model, grid, search, skip_below)
+            if any_latent and any_active:
+                odds = max(odds, 1.0)  # with a missing neighbour, the bound is only an estimate
+            if skip_below == -math.inf or odds < search.thorough_from:
+                break
+            skip_below = -math.inf
         surprise = _weigh_suspects(model, grid, search) if any_active else 0.0
         any_moved = False
         for j in range(len(model.nodes)):

@@ -62,7 +62,7 @@ def enter_state(model: Model, grid: Grid, search: Search, cluster: int) -> float
             and not cells[j].grouped
         ):
             size = collect_group(model, cells, search, j)
-            integral = search.integrals[integrate_group(model, grid, search, size, np.int64(0))]
+            integral = search.integrals[integrate_group(model, grid, search, size, 0)]
             log_weight += integral.log_value
             misfit, any_missing = 0.0, False
             for r in range(integral.first_result, integral.stop_result):
@@ -121,7 +121,7 @@ def error_odds(
 
     search.group[0] = j
     key = 0 if exact else (state_key >> 1) ^ PLUGGED_IN
-    integral = search.integrals[integrate_group(model, grid, search, np.int64(1), key)]
+    integral = search.integrals[integrate_group(model, grid, search, 1, key)]
     result = search.results[integral.first_result]
     restore(model, cells, j)
     cells[j].location, cells[j].lower, cells[j].upper = result.median, result.lower, result.upper

@@ -1,10 +1,10 @@
 """Evaluating piecewise cubics; `cali.model.splines` describes their layout."""
 
 from cali.arrays import Floats
-from cali.compiled import inner, kernel
+from cali.compiled import hot, kernel
 
 
-@inner
+@hot
 def locate(knots: Floats, first: int, count: int, x: float) -> tuple[int, float]:
     """The piece that holds x among `count` knots from `first` on, and x's offset in it."""
     piece = 0

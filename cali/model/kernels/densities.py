@@ -6,10 +6,13 @@ A mixture is an array with one line for each component: see the column names bel
 import math
 
 from cali.arrays import Floats
-from cali.compiled import inner, kernel
+from cali.compiled import hot, inner, kernel
 
-SHAPE, WEIGHT, CENTRE, WIDTH, EDGE = range(5)
-GAUSSIAN, BOX, STUDENT_3, STUDENT_7 = 0.0, 1.0, 3.0, 7.0  # a Student's code is its freedom
+SHAPE, WEIGHT, CENTRE, WIDTH, EDGE, LEFT, RIGHT, LOG_HEIGHT = range(8)
+N_FIELDS = 8
+# A Student's code is its freedom. The negative ones are fitted elsewhere, and held fixed here.
+GAMMA, BOX, LOGISTIC, GAUSSIAN, STUDENT_3, STUDENT_7 = -3.0, -2.0, -1.0, 0.0, 3.0, 7.0
+GAMMA_SOFTNESS = 0.1
 ROOT_TWO_PI = math.sqrt(2 * math.pi)
 STUDENT_3_HEIGHT = 2 / (math.pi * math.sqrt(3))
 STUDENT_7_HEIGHT = 16 / (5 * math.pi * math.sqrt(7))
@@ -17,21 +20,42 @@ NARROWEST = 0.08  # no component is narrower than the bins that it is fitted on
 
 
 @inner
+def _exponential_tailed(mixture: Floats, k: int, t: float) -> float:
+    """A logistic or gamma of unit width; apart, so that the common shapes stay small."""
+    t, left, right = t / mixture[k, EDGE], mixture[k, LEFT], mixture[k, RIGHT]
+    if mixture[k, SHAPE] == GAMMA:
+        t += left
+        s = max(t, 1e-300) + GAMMA_SOFTNESS * math.log1p(math.exp(-abs(t) / GAMMA_SOFTNESS))
+        return math.exp(mixture[k, LOG_HEIGHT] + right * math.log(s) - s)
+    # Written about the mode, from the side on which the exponential cannot overflow.
+    near, far = (left, right) if t > 0 else (right, left)
+    bend = math.log((near + far * math.exp(-abs(t))) / (left + right))
+    return math.exp(mixture[k, LOG_HEIGHT] - far * abs(t) - (left + right) * bend)
+
+
+@hot
 def component_density(mixture: Floats, k: int, r: float) -> float:
-    """Component k's weighted density. A box is flat, with Gaussian edges of EDGE widths."""
+    """Component k's weighted density.
+
+    A box is flat, with Gaussian edges of EDGE widths. A logistic (of type IV) has exponential
+    tails, with slopes of LEFT / EDGE and RIGHT / EDGE, that meet in a bend of EDGE widths. A gamma
+    has a scale of EDGE widths, its mode LEFT scales from its origin, and the power RIGHT.
+    """
     shape, precision = mixture[k, SHAPE], 1 / mixture[k, WIDTH]
     height, t = mixture[k, WEIGHT] * precision, (r - mixture[k, CENTRE]) * precision
     if shape == STUDENT_3:
         return height * STUDENT_3_HEIGHT / (1 + t * t * (1 / 3)) ** 2
     if shape == STUDENT_7:
         return height * STUDENT_7_HEIGHT / (1 + t * t * (1 / 7)) ** 4
+    if shape in (LOGISTIC, GAMMA):
+        return height * _exponential_tailed(mixture, k, t)
     if shape == BOX:
         t = max(abs(t) - 1, 0.0) / mixture[k, EDGE]
         height /= 2 / ROOT_TWO_PI + mixture[k, EDGE]
     return height * (1 / ROOT_TWO_PI) * math.exp(-0.5 * t * t) if abs(t) < 12 else 0.0
 
 
-@inner
+@hot
 def mixture_density(mixture: Floats, first: int, stop: int, r: float) -> float:
     total = 0.0
     for k in range(first, stop):
@@ -89,7 +113,7 @@ def fit_mixture(
         rate = min(max(n_anomalous / n_all, 1e-5), highest_rate)
         for k in range(len(mixture)):
             mixture[k, WEIGHT] = sums[k, 1] / (n_all - n_anomalous + 1e-12)
-            if mixture[k, SHAPE] != BOX:
+            if mixture[k, SHAPE] >= GAUSSIAN:
                 shift = sums[k, 3] / (sums[k, 2] + 1e-12)
                 variance = sums[k, 4] / (sums[k, 2] + 1e-12) - shift * shift
                 mixture[k, CENTRE] += shift
