@@ -11,7 +11,7 @@ from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "nogil": True,
     "error_model": "numpy",
     "fastmath": {"arcp", "contract", "nsz"},  # infinities and NaN keep their meaning
@@ -53,4 +53,5 @@ def kernel(function: Function) -> Function:
 def _source_digest() -> str:
     package = Path(__file__).parent
     files = [Path(__file__), *sorted(package.glob("*/kernels/*.py"))]
+    files += [package / "model" / name for name in ("flexible.py", "replacement.py")]  # constants
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:10]

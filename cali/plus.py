@@ -148,7 +148,6 @@ class CALIPlus(Estimator):
         intervals = np.vstack(
             list(map_chunks(explain_chunk, frame.shape, thread_count(self.n_jobs)))
         )
-        del values
         owners = np.nonzero(kinds == MEASUREMENT)[1]
         for j in np.unique(owners):
             intervals[owners == j] = columns[j].decode_numbers(intervals[owners == j])

@@ -32,7 +32,7 @@ from cali.table import MIN_ROWS
 N_ROUNDS = 3
 N_INNER_STEPS = 4
 # Below a far-out parent, a surprise is this many times likelier extrapolation than an anomaly.
-DOUBT_PER_RATE = 4.0
+DOUBT_PER_RATE = 3.0
 # Anomalies that look like clean values cannot be told from them, so EM would keep whatever share
 # of them it started with. These two let that share fade, unless the data insist on it.
 SCEPTICISM = 1.1
@@ -84,7 +84,7 @@ def _start_fits(
     without: frozenset[str],
 ) -> list[MechanismFit]:
     observed = ~np.isnan(values)
-    features = {int(j): Features.of(columns[j], values[:, j]) for j in np.flatnonzero(~dag.sinks)}
+    features = {j: Features.of(c, values[:, j]) for j, c in enumerate(columns) if not dag.sinks[j]}
     dither = rng.random(len(values)) - 0.5
     fits, plausible = [], observed.astype(float)
     for j, column in enumerate(columns):
@@ -159,8 +159,8 @@ class _AnomalyLaw:
             odds = likelihoods * rates[:, columns] * q
             shares = odds / (SCEPTICISM + odds.sum(axis=0))
             shares *= np.interp(shares.sum(axis=0), *FADING)
-            counts = (np.bincount(columns, share, n_columns) for share in shares)
-            self.rates = Rates.from_counts(*counts, observed.sum(axis=0), self.sinks)
+            counts = np.array([np.bincount(columns, share, n_columns) for share in shares], float)
+            self.rates = Rates.from_counts(counts, observed.sum(axis=0), self.sinks)
             rates = np.array([self.rates.measurement, self.rates.mechanistic])
             self.tables, q[learnable] = learn_tables(
                 sites, shares.sum(axis=0)[learnable], n_columns

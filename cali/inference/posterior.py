@@ -35,13 +35,13 @@ class Posterior:
         The median and 90% interval of the true value, where the cell may be a measurement error.
     """
 
+    row_scores: Floats
     scores: Floats
     kind_ratios: Floats
     expected: Floats
     repairs: Floats
     lower: Floats
     upper: Floats
-    row_scores: Floats
 
     def kinds(self) -> Ints:
         """Flag the cells with a probability above 0.4. A row that is surely anomalous
@@ -81,4 +81,4 @@ def posterior(
 
     outs, row_scores = zip(*map_chunks(run, values.shape, n_threads), strict=True)
     out = outs[0] if len(outs) == 1 else np.concatenate(outs, axis=1)
-    return Posterior(*out, row_scores=np.concatenate(row_scores))
+    return Posterior(np.concatenate(row_scores), *out)

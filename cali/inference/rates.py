@@ -28,14 +28,11 @@ class Rates:
         return cls(rate * ~sinks, np.where(sinks, 1 - (1 - rate) ** 2, rate))
 
     @classmethod
-    def from_counts(
-        cls, measurement: Floats, mechanistic: Floats, n_observed: Floats, sinks: Mask
-    ) -> Rates:
-        """Expected counts over observed cells, shrunk to the mean as far as columns look alike."""
-        mean = (measurement.sum() + mechanistic.sum() + 0.5) / (n_observed.sum() + 1)
-        kinds = np.array([measurement[~sinks].sum(), mechanistic[~sinks].sum()]) + EVEN_SPLIT_CELLS
+    def from_counts(cls, counts: Floats, n_observed: Floats, sinks: Mask) -> Rates:
+        """From expected counts (kinds × columns), shrunk to the mean as far as columns agree."""
+        mean = (counts.sum() + 0.5) / (n_observed.sum() + 1)
+        kinds = counts[:, ~sinks].sum(axis=1) + EVEN_SPLIT_CELLS
         split = kinds[0] / kinds.sum()
-        counts = np.array([measurement, mechanistic])
         prior = mean * np.array([np.where(sinks, 0, split), np.where(sinks, 1, 1 - split)])
         expected, used = prior * n_observed, prior * n_observed > 0
 

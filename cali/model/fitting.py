@@ -115,13 +115,14 @@ class MechanismFit:
                 most_doubt=most_doubt,
             )
         location, spread = self.density.location, self.density.spread
+        growth = np.ptp(spread.scales[self.density.trust > 0])  # a spread that grew may go on
         return FlexibleMechanism(
             support=self.support,
             axes=axes + spread.location_axes,
             location=location.predictor(),
             log_scale=spread.predictor,
             noise=self.density.noise,
-            drifts=DRIFT * location.uncertainties(),
+            drifts=DRIFT * np.hypot(location.uncertainties(), growth),
             logits=self.logits,
             fallback=q,
             most_doubt=most_doubt,

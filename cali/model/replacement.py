@@ -22,7 +22,7 @@ PRIOR = 1 / (1 + (GRID / 5) ** 2)
 PRIOR /= PRIOR.sum() * STEP
 PRIOR_SHARE = 0.1  # so that no value is ever impossible
 PRIOR_CELLS = 5.0
-POOLINGS = (1.0, 4.0, 16.0, 64.0, 1000.0)  # how many cells' worth of the pool a column borrows
+POOLINGS = (30.0, 1000.0)  # how many cells' worth of the pool a column borrows
 ATOM_SHARE = 0.03
 
 _KERNEL = np.exp(-0.5 * (np.arange(-12, 13) * STEP / BANDWIDTH) ** 2)

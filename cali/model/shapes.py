@@ -39,7 +39,7 @@ class Residuals:
         place = np.round(np.clip(self.values, -1e12, 1e12) / BIN_WIDTH)
         rivalry = np.round(np.log1p(np.minimum(self.rivals, 1e12)) / 2)
         _, bin_of = np.unique(place * 16 + rivalry, return_inverse=True)
-        weights = np.bincount(bin_of, self.weights)
+        weights = np.asarray(np.bincount(bin_of, self.weights), dtype=float)
         values, rivals = (
             np.bincount(bin_of, self.weights * x) / weights for x in (self.values, self.rivals)
         )

@@ -33,7 +33,7 @@ class _Pointer(models.PrimitiveModel):
 class _FieldType(AttributeTemplate):
     key = Reference
 
-    def generic_resolve(self, reference: Reference, name: str) -> Any:
+    def generic_resolve(self, reference: Reference, name: str) -> Any:  # type: ignore[override]
         return reference.target[reference.target.fields.index(name)]
 
 
@@ -44,11 +44,13 @@ def _load_field(context: Any, builder: Any, reference: Reference, pointer: Any, 
     )
 
 
-@intrinsic
-def by_reference(typing_context: Any, target: Any) -> Any:
+def _by_reference(typing_context: Any, target: Any) -> Any:
     """A stand-in for the tuple, with the same fields, that is valid until the caller returns."""
 
     def store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return cgutils.alloca_once_value(builder, arguments[0])
 
     return Reference(target)(target), store
+
+
+by_reference: Any = intrinsic(_by_reference)
