@@ -20,8 +20,9 @@ from cali.inference.scores import score_cells
 from cali.model.additive import fit_additive_scm
 from cali.model.noise import NoiseModel
 from cali.model.regressors import Regressor
-from cali.settings import check_count, generator
+from cali.settings import check_count, generator, sample_rows
 from cali.table import as_frame, check_enough_rows, complete_numbers
+from cali.threads import map_chunks, serial_blas, thread_count
 
 
 class _AssignmentEstimator(Estimator):
@@ -39,7 +40,9 @@ class _AssignmentEstimator(Estimator):
         regressor: str | Regressor = "spline",
         noise_model: NoiseModel | None = None,
         n_samples: int = 100,
+        max_fit_rows: int = 20_000,
         random_state: int | None = 0,
+        n_jobs: int = -1,
     ) -> None:
         self.graph = graph
         self.required_edges = required_edges
@@ -48,27 +51,37 @@ class _AssignmentEstimator(Estimator):
         self.regressor = regressor
         self.noise_model = noise_model
         self.n_samples = n_samples
+        self.max_fit_rows = max_fit_rows
         self.random_state = random_state
+        self.n_jobs = n_jobs
 
     def explain(self, frame: Any) -> Explanation:
         """Explain the fitted rows or new ones. No row's result depends on the others."""
         frame = self._frame_to_explain(frame)
         values = complete_numbers(frame, self.dag_.names)
-        likelihood = Likelihood(self.scm_, values, self.levels_)
-        assignment = self._assign(likelihood)
-        scores, confidence = score_cells(likelihood, assignment, self.costs_)
-        kinds = np.select(
-            [~assignment.flagged, self.dag_.sinks, assignment.measurement],
-            [CLEAN, UNDETERMINED, MEASUREMENT],
-            MECHANISTIC,
-        )
+        scores, confidence, expected = np.empty((3, *values.shape))
+        kinds = np.empty(values.shape, np.int8)
+
+        def explain_chunk(rows: slice) -> None:
+            likelihood = Likelihood(self.scm_, values[rows], self.levels_)
+            assignment = self._assign(likelihood)
+            scores[rows], confidence[rows] = score_cells(likelihood, assignment, self.costs_)
+            expected[rows] = self.scm_.medians(values[rows], assignment.measurement)
+            kinds[rows] = np.select(
+                [~assignment.flagged, self.dag_.sinks, assignment.measurement],
+                [CLEAN, UNDETERMINED, MEASUREMENT],
+                MECHANISTIC,
+            )
+
+        with serial_blas():
+            list(map_chunks(explain_chunk, values.shape, thread_count(self.n_jobs)))
         return Explanation(
             observed=frame.copy(),
             scores=self._labelled(scores, frame),
             kinds=self._labelled_kinds(kinds[:, self._positions(frame.columns)], frame),
             confidence=self._labelled(confidence, frame),
             row_scores=pd.Series(scores.max(axis=1), frame.index, name="row_score"),
-            expected=self._labelled(self.scm_.medians(values, assignment.measurement), frame),
+            expected=self._labelled(expected, frame),
             graph=self.graph_,
             graph_learned=self.graph is None,
         )
@@ -84,8 +97,9 @@ class _AssignmentEstimator(Estimator):
         check_enough_rows(frame)
         rng = generator(self.random_state)
         dag = self._given_or_learned_dag(frame)
-        values = complete_numbers(frame, dag.names)
-        self.scm_ = fit_additive_scm(dag, values, self.regressor, self.noise_model)
+        values = complete_numbers(frame, dag.names)[sample_rows(len(frame), self.max_fit_rows, rng)]
+        with serial_blas():
+            self.scm_ = fit_additive_scm(dag, values, self.regressor, self.noise_model)
         self._set_graph(dag, list(frame.columns))
         self.levels_ = stratified_levels(self.n_samples, len(dag), rng)
         return values
@@ -109,8 +123,12 @@ class CALI(_AssignmentEstimator):
         Fitted anew to each mechanism's residuals; by default `TrimmedKDE(trim=0.01)`.
     n_samples : int
         Monte Carlo samples for the true value behind a measurement error.
+    max_fit_rows : int
+        A longer table is fitted on a random sample of this many rows.
     random_state : int or None
-        Seed of those samples.
+        Seed of both samples.
+    n_jobs : int
+        Threads; -1 uses every core. Results do not depend on it.
 
     Attributes
     ----------
@@ -134,7 +152,8 @@ class CALI(_AssignmentEstimator):
         """Learn the mechanisms and the anomaly rates from a contaminated table."""
         values = self._fit_model(as_frame(frame))
         likelihood = Likelihood(self.scm_, values, self.levels_)
-        assignment, self.costs_ = mle_assign(likelihood, self._log_peaks())
+        with serial_blas():
+            assignment, self.costs_ = mle_assign(likelihood, self._log_peaks())
         self.rates_ = self._rate_table(
             assignment.measurement.mean(axis=0), assignment.mechanistic.mean(axis=0)
         )
@@ -166,14 +185,18 @@ class Opt(_AssignmentEstimator):
         regressor: str | Regressor = "spline",
         noise_model: NoiseModel | None = None,
         n_samples: int = 100,
+        max_fit_rows: int = 20_000,
         random_state: int | None = 0,
+        n_jobs: int = -1,
     ) -> None:
         super().__init__(
             graph,
             regressor=regressor,
             noise_model=noise_model,
             n_samples=n_samples,
+            max_fit_rows=max_fit_rows,
             random_state=random_state,
+            n_jobs=n_jobs,
         )
         self.rates = rates
 

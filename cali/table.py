@@ -78,8 +78,22 @@ def as_numbers(column: pd.Series) -> Floats:
     return np.asarray(values)
 
 
+def plain_numbers(frame: pd.DataFrame, names: Sequence[Hashable]) -> Floats | None:
+    """A copy of the named columns in one step, if all are plain numbers and none is infinite.
+
+    For a single row, reading column by column would take longer than explaining it.
+    """
+    if not all(isinstance(dtype, np.dtype) and dtype.kind in "fiu" for dtype in frame.dtypes):
+        return None
+    position = {name: j for j, name in enumerate(frame.columns)}
+    values = frame.to_numpy(dtype=np.float64)[:, [position[name] for name in names]]
+    return None if np.isinf(values).any() else values
+
+
 def complete_numbers(frame: pd.DataFrame, names: Sequence[Hashable]) -> Floats:
     """The named columns as one float array without gaps."""
+    if (values := plain_numbers(frame, names)) is not None and not np.isnan(values).any():
+        return values
     values = np.empty((len(frame), len(names)))
     for j, name in enumerate(names):
         values[:, j] = as_numbers(frame[name])

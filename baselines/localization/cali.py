@@ -45,5 +45,6 @@ class _Fit:
             regressor=self.method.regressor,
             n_samples=self.method.n_samples,
             random_state=task.seed,
+            n_jobs=1,
         )
         return as_prediction(model.fit(task.frame).explain(task.frame))

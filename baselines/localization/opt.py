@@ -19,5 +19,5 @@ class Exhaustive:
 
     def run(self, task: Task) -> Prediction:
         rates = task.given(Need.RATES)
-        model = Opt(graph=task.shared(self.graph), rates=rates, random_state=task.seed)
+        model = Opt(graph=task.shared(self.graph), rates=rates, random_state=task.seed, n_jobs=1)
         return as_prediction(model.fit(task.frame).explain(task.frame))

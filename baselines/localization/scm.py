@@ -25,6 +25,6 @@ class SCMAttribution:
 
     def run(self, task: Task) -> Prediction:
         graph = task.shared(self.graph)
-        model = CALI(graph=graph, regressor=self.regressor, random_state=task.seed)
+        model = CALI(graph=graph, regressor=self.regressor, random_state=task.seed, n_jobs=1)
         model.fit(task.frame[normal_rows(task, self.detector)])
         return Prediction(scores=-model.log_conditionals(task.frame).to_numpy(), graph=graph)

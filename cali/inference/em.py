@@ -28,15 +28,16 @@ from cali.model.replacement import (
 )
 from cali.model.scm import SCM
 from cali.table import MIN_ROWS
+from cali.threads import map_threads
 
 N_ROUNDS = 3
-N_INNER_STEPS = 4
+N_INNER_STEPS = 3
+THREADED_FIT_ROWS = 8000
 # Below a far-out parent, a surprise is this many times likelier extrapolation than an anomaly.
 DOUBT_PER_RATE = 3.0
 # Anomalies that look like clean values cannot be told from them, so EM would keep whatever share
-# of them it started with. These two let that share fade, unless the data insist on it.
-SCEPTICISM = 1.1
-FADING = [0.0, 0.1], [0.5, 1.0]  # a cell's probability, and the part of it that counts
+# of them it started with. This lets that share fade, unless the data insist on it.
+FADING = [0.0, 0.03], [0.4, 1.0]  # a cell's probability, and the part of it that counts
 LEAST_SCORE = -8.0  # cells with lower log odds add next to nothing to the replacement density
 
 
@@ -52,6 +53,8 @@ def fit_posterior_model(
     observed = ~np.isnan(values)
     fits = _start_fits(dag, columns, values, rng, without)
     anomalies = _AnomalyLaw(dag, values, fits, learn="learned_replacement" not in without)
+    # On short columns the fit is mostly Python, which threads only slow down.
+    fit_threads = n_threads if len(values) >= THREADED_FIT_ROWS else 1
     children = dag.families & ~np.eye(len(dag), dtype=bool)
 
     def current_scm() -> FlexibleSCM:
@@ -71,8 +74,10 @@ def fit_posterior_model(
             continue
         inputs_clean = np.maximum(1 - cells.measurement @ children, 0)
         clean = np.maximum(inputs_clean - cells.measurement - cells.mechanistic, 0)
-        for j, fit in enumerate(fits):
-            fit.refit(inputs_clean[:, j], clean[:, j], cells.rivals[:, j])
+        by_column = zip(
+            fits, inputs_clean.T.copy(), clean.T.copy(), cells.rivals.T.copy(), strict=True
+        )
+        list(map_threads(lambda job: job[0].refit(*job[1:]), list(by_column), fit_threads))
     return current_scm(), anomalies.rates
 
 
@@ -145,7 +150,7 @@ class _AnomalyLaw:
     def update(self, found: Posterior, observed: Mask) -> _Cells:
         """Several cheap steps on one posterior: a cell's odds scale with its rate and its q."""
         ratios = np.where(self.sinks, -np.inf, np.nan_to_num(found.kind_ratios))
-        measurement, mechanistic = (expit(found.scores) * expit(r) for r in (ratios, -ratios))
+        measurement, mechanistic = np.zeros((2, *observed.shape))
         rows, columns = cells = np.nonzero(found.scores > LEAST_SCORE)
         odds = np.exp(np.minimum(found.scores[cells], 200)) * expit([ratios[cells], -ratios[cells]])
         rates = np.array([self.rates.measurement, self.rates.mechanistic])
@@ -157,7 +162,7 @@ class _AnomalyLaw:
         q, n_columns = self.held_out[cells], observed.shape[1]
         for _ in range(N_INNER_STEPS):
             odds = likelihoods * rates[:, columns] * q
-            shares = odds / (SCEPTICISM + odds.sum(axis=0))
+            shares = odds / (1 + odds.sum(axis=0))
             shares *= np.interp(shares.sum(axis=0), *FADING)
             counts = np.array([np.bincount(columns, share, n_columns) for share in shares], float)
             self.rates = Rates.from_counts(counts, observed.sum(axis=0), self.sinks)

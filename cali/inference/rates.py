@@ -25,7 +25,7 @@ class Rates:
 
     @classmethod
     def even(cls, sinks: Mask, rate: float = START_RATE) -> Rates:
-        return cls(rate * ~sinks, np.where(sinks, 1 - (1 - rate) ** 2, rate))
+        return cls(np.where(sinks, 0.0, rate), np.where(sinks, 1 - (1 - rate) ** 2, rate))
 
     @classmethod
     def from_counts(cls, counts: Floats, n_observed: Floats, sinks: Mask) -> Rates:

@@ -16,7 +16,7 @@ from cali.arrays import Floats, Ints
 from cali.dag import name_key
 from cali.errors import InputError
 from cali.model.robust import robust_scale
-from cali.table import as_numbers, holds_numbers
+from cali.table import as_numbers, holds_numbers, plain_numbers
 
 MAX_LEVELS = 300
 MAX_DISCRETE_VALUES = 8
@@ -99,6 +99,12 @@ class Column:
 def encode_table(
     columns: Sequence[Column], names: Sequence[Hashable], frame: pd.DataFrame
 ) -> Floats:
+    if (
+        all(c.levels is None for c in columns)
+        and (values := plain_numbers(frame, names)) is not None
+    ):
+        centres, scales = np.array([(column.centre, column.scale) for column in columns]).T
+        return _standardise(values, centres, scales, out=values)
     values = np.empty((len(frame), len(names)))
     for j, (column, name) in enumerate(zip(columns, names, strict=True)):
         values[:, j] = column.encode(frame[name])
@@ -119,9 +125,11 @@ def decode_table(columns: Sequence[Column], standard: Floats, like: pd.DataFrame
     return table
 
 
-def _standardise(values: Floats, centre: float, scale: float) -> Floats:
+def _standardise(values: Floats, centre: Any, scale: Any, out: Floats | None = None) -> Floats:
     with np.errstate(over="ignore"):
-        return np.asarray(np.clip((values - centre) / scale, -LARGEST, LARGEST))
+        out = np.subtract(values, centre, out=out)
+        out /= scale
+    return out.clip(-LARGEST, LARGEST, out=out)
 
 
 def _is_categorical(column: pd.Series) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from cali.arrays import Floats, Ints
 from cali.model.columns import Column
 from cali.model.predictor import Axis
-from cali.model.robust import bulk_range
+from cali.model.robust import bulk_range, quantiles
 from cali.model.splines import SplineBasis, evaluate
 from cali.model.warp import Warp
 
@@ -59,8 +59,8 @@ class Features:
         y = warp(spread)
         low, high = bulk_range(y, reach=KNOT_REACH)
         levels = np.linspace(0, 1, int(np.clip(1.5 * len(y) ** 0.25, 4, 16)))
-        quantiles = np.quantile(y[(y >= low) & (y <= high)], levels)
-        knots = warp.inverse((quantiles + low + (high - low) * levels) / 2)
+        by_rank = quantiles(y[(y >= low) & (y <= high)], levels)
+        knots = warp.inverse((by_rank + low + (high - low) * levels) / 2)
         if atoms is not None:
             margin = 1e-2 * (knots[-1] - knots[0])
             knots = np.r_[knots, atoms[(atoms < knots[0] - margin) | (atoms > knots[-1] + margin)]]

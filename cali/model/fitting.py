@@ -78,6 +78,8 @@ class MechanismFit:
 
     def plausibility(self, z: Floats) -> Floats:
         """How likely each value is clean, judged by its parents alone and before any learning."""
+        if self.density and not self.classes:
+            return np.where(self.trust > 0, np.maximum(self.density.plausibility(), 1e-6), 1.0)
         q = TabulatedReplacement(self.support, PRIOR)
         judged = self.trust > 0
         inputs = np.empty((judged.sum(), len(self.parents)))
@@ -163,6 +165,11 @@ class _DensityFit:
             seen = self.y[self.trust * clean >= (self.trust * clean).max() / 2]
             near = np.abs(self.y - (seen.min() + seen.max()) / 2) <= np.ptp(seen)
             self._fit_noise(self.trust * inputs_clean * near, rivals, cautious=False)
+
+    def plausibility(self) -> Floats:
+        scales = self.spread.scales
+        density = self.noise.density(self._gaps / scales) / scales
+        return np.asarray(density / (density + START_SUSPICION * prior_density(self.y)))
 
     @property
     def _gaps(self) -> Floats:

@@ -5,10 +5,11 @@ A kernel estimate would not do: refitted inside EM, it raises a bump under each 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial.hermite_e import hermevander
 
 from cali.arrays import Floats
 from cali.model.kernels.densities import (
@@ -41,6 +42,7 @@ MAX_COMPONENTS = 6
 EXTRA_PARAMETERS = {GAUSSIAN: 0, BOX: 1, STUDENT_3: 1, STUDENT_7: 1, LOGISTIC: 1, GAMMA: 1}
 # What is more common than this in one column is learned as normal, unless children contradict it.
 HIGHEST_RATE = 0.04
+ANOMALY_BENEFIT = 1.25  # once a tail is ruled out, doubt goes to the anomalies
 SHOULDER, SHOULDER_DISCOUNT = 5.0, 0.5
 
 
@@ -65,7 +67,19 @@ class Mixture:
 
     @property
     def peak(self) -> float:
+        if self._unimodal:
+            return float(self.density(self.components[:, CENTRE]).max())
         return float(self._table[2].max())
+
+    @property
+    def median(self) -> float:
+        if self._unimodal and self.components[0, SHAPE] not in (LOGISTIC, GAMMA):
+            return float(self.components[0, CENTRE])
+        return float(self.quantile(np.array([0.5]))[0])
+
+    @property
+    def _unimodal(self) -> bool:
+        return bool(self.components[0, WEIGHT] > 0.99)
 
     @cached_property
     def _table(self) -> tuple[Floats, Floats, Floats]:
@@ -98,12 +112,12 @@ def select_mixture(
     flexible : bool
         If false, fit one Gaussian.
     """
+    bins = residuals.binned()
     # Just off the bulk, a heavy tail and an anomaly look alike; doubt goes to the tail.
-    discount = np.where(np.abs(residuals.values) < SHOULDER, SHOULDER_DISCOUNT, 1.0)
-    residuals = Residuals(residuals.values, residuals.weights, residuals.rivals * discount)
-    search = _Search(residuals.binned(), cautious)
+    discount = np.where(np.abs(bins.values) < SHOULDER, SHOULDER_DISCOUNT, 1.0)
+    search = _Search(replace(bins, rivals=bins.rivals * discount), cautious)
     best = search.fit(Mixture.gaussian().components)
-    if flexible:
+    if flexible and not search.looks_gaussian(best):
         best = search.grow(best)
         if len(best.components) > 1 or best.components[0, SHAPE] != GAUSSIAN:
             logistic = fit_logistic(search.bins)
@@ -111,7 +125,14 @@ def select_mixture(
             if abs(skew := np.log(logistic[0, LEFT] / logistic[0, RIGHT])) > 0.7:
                 others.append(fit_gamma(search.bins, np.sign(skew)))
             best = max(best, *map(search.fit, others), key=lambda candidate: candidate.score)
-    return _with_tail(best.components, search.n_rows, freedom), best.score
+    components = best.components
+    if components[:, SHAPE].tolist() == [GAUSSIAN]:  # no tail after all: undo its widening
+        components = (
+            _Search(replace(bins, rivals=bins.rivals * ANOMALY_BENEFIT), cautious)
+            .fit(components)
+            .components
+        )
+    return _with_tail(components, search.n_rows, freedom), best.score
 
 
 class _Search:
@@ -137,6 +158,16 @@ class _Search:
             return _Candidate(components, -np.inf)
         n_parameters = 3 * len(components) + EXTRA_PARAMETERS[components[0, SHAPE]]
         return _Candidate(components, log_likelihood - n_parameters * np.log(self.n_rows + 1) / 2)
+
+    def looks_gaussian(self, fitted: _Candidate) -> bool:
+        """Whether a score test on the third to sixth moments spares the search for better."""
+        bins, (centre, width) = self.bins, fitted.components[0, [CENTRE, WIDTH]]
+        density = Mixture(fitted.components).density(bins.values)
+        weights = bins.weights * density / (density + START_RATE * bins.rivals + 1e-300)
+        if self.n_rows - weights.sum() > 0.8 * self.lightest * self.n_rows:
+            return False  # enough is left over for another component
+        hermite = hermevander(((bins.values - centre) / width).clip(-10, 10), 6)[:, 3:]
+        return bool(((weights @ hermite) ** 2 / [6, 24, 120, 720]).sum() < 7 * self.n_rows)
 
     def grow(self, start: _Candidate) -> _Candidate:
         """Add components for as long as the score rises."""

@@ -9,6 +9,7 @@ from sklearn.base import BaseEstimator, clone
 
 from cali.arrays import Floats
 from cali.errors import InputError
+from cali.model.kernels.curves import interpolate
 
 GRID_STEPS_PER_BANDWIDTH = 8
 KERNEL_REACH = 6  # bandwidths; a kernel is 1e-8 of its height there
@@ -66,14 +67,14 @@ class TrimmedKDE(BaseEstimator):
         return self
 
     def log_density(self, residuals: Floats) -> Floats:
-        grid = self.grid_
-        after = np.clip(np.searchsorted(grid, residuals), 1, len(grid) - 1)
-        nearest = np.minimum(np.abs(residuals - grid[after - 1]), np.abs(grid[after] - residuals))
-        beyond = np.maximum(nearest / self.bandwidth_ - 1 / GRID_STEPS_PER_BANDWIDTH, 0)
+        log_density, gaps = np.empty((2, len(residuals)))
+        interpolate(self.grid_, self.log_densities_, np.array(residuals, float), log_density, gaps)
+        beyond = np.maximum(gaps / self.bandwidth_ - 1 / GRID_STEPS_PER_BANDWIDTH, 0)
         # Past 1,000 bandwidths the fall slows, or it would swamp every sum that it is part of.
-        beyond = 1e3 * np.arcsinh(beyond / 1e3)
-        tabulated = np.interp(residuals, grid, self.log_densities_)
-        return np.asarray(tabulated - beyond * (KERNEL_REACH + beyond / 2))
+        far = np.flatnonzero(beyond)
+        beyond = 1e3 * np.arcsinh(beyond[far] / 1e3)
+        log_density[far] -= beyond * (KERNEL_REACH + beyond / 2)
+        return log_density
 
     def quantile(self, levels: Floats) -> Floats:
         return np.asarray(np.interp(levels, self.levels_, self.grid_))

@@ -18,13 +18,18 @@ KNEE = 4.0
 STEP = 0.125
 GRID = np.arange(-1024, 1025) * STEP
 BANDWIDTH = 0.35
-PRIOR = 1 / (1 + (GRID / 5) ** 2)
-PRIOR /= PRIOR.sum() * STEP
 PRIOR_SHARE = 0.1  # so that no value is ever impossible
 PRIOR_CELLS = 5.0
 POOLINGS = (30.0, 1000.0)  # how many cells' worth of the pool a column borrows
 ATOM_SHARE = 0.03
 
+
+def _prior(v: Floats) -> Floats:
+    return 1 / (1 + (v / 5) ** 2)
+
+
+_PRIOR_MASS = _prior(GRID).sum() * STEP
+PRIOR = _prior(GRID) / _PRIOR_MASS
 _KERNEL = np.exp(-0.5 * (np.arange(-12, 13) * STEP / BANDWIDTH) ** 2)
 _KERNEL /= _KERNEL.sum() * STEP
 
@@ -39,7 +44,7 @@ def compression(y: Floats) -> Floats:
 
 
 def prior_density(y: Floats) -> Floats:
-    return np.asarray(np.interp(compress(y), GRID, PRIOR) * compression(y))
+    return np.asarray(_prior(compress(y)) * compression(y) / _PRIOR_MASS)
 
 
 @dataclass(frozen=True)

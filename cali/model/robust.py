@@ -1,27 +1,47 @@
 """Location, scale and range that a few wild values cannot move."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cali.arrays import Floats
 
 MAD_TO_SD = 1.4826
 
 
+def quantiles(values: Floats, levels: ArrayLike) -> Floats:
+    """`np.quantile`, at a fifth of its cost on the short arrays that a fit handles by the hundred."""
+    return np.interp(np.multiply(levels, len(values) - 1), np.arange(len(values)), np.sort(values))
+
+
+def median(values: Floats) -> float:
+    ordered, n = np.sort(values), len(values)
+    return float(ordered[(n - 1) // 2] + ordered[n // 2]) / 2
+
+
+def weighted_mean(values: Floats, weights: Floats) -> Floats:
+    return np.asarray(weights @ values / weights.sum())
+
+
 def robust_scale(values: Floats) -> float:
     """A standard deviation from the MAD; when most values tie, from those that do not."""
-    deviations = np.abs(values - np.median(values))
-    scale = MAD_TO_SD * np.median(deviations)
+    deviations = np.abs(values - median(values))
+    scale = MAD_TO_SD * median(deviations)
     if scale == 0 and deviations.any():
-        scale = np.median(deviations[deviations > 0])
-    return float(scale)
+        scale = median(deviations[deviations > 0])
+    return scale
 
 
 def bulk_range(values: Floats, reach: float = 1.0) -> tuple[float, float]:
     """The extremes among values at most `reach` spans outside the central 96%."""
-    lower, middle, upper = np.quantile(values, [0.1, 0.5, 0.9], method="nearest")
+    values = np.sort(values)
+    lower, middle, upper = _nearest(values, [0.1, 0.5, 0.9])
     if upper > lower:  # a sentinel such as -9999 may fill more than 2% of the rows
         values = values[np.abs(values - middle) <= 10 * (upper - lower)]
-    low, high = np.quantile(values, [0.02, 0.98], method="nearest")
+    low, high = _nearest(values, [0.02, 0.98])
     margin = reach * ((high - low) or robust_scale(values) / reach)
     inside = values[(values >= low - margin) & (values <= high + margin)]
-    return float(inside.min()), float(inside.max())
+    return float(inside[0]), float(inside[-1])
+
+
+def _nearest(ordered: Floats, levels: list[float]) -> Floats:
+    return ordered[[round(level * (len(ordered) - 1)) for level in levels]]

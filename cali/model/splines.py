@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg.lapack import dpotrf, dtrtri
 
 from cali.arrays import Floats, Ints
 from cali.model.kernels.curves import evaluate_curves
@@ -91,16 +91,27 @@ def smooth_solve(
 
     Returns the coefficients, their posterior covariance and the updated penalties.
     """
-    penalised = groups >= 0
-    jitter = 1e-12 * np.diag(gram) + 1e-12
+    diagonal = np.arange(len(gram))
+    jitter = 1e-12 * gram[diagonal, diagonal] + 1e-12
     for _ in range(n_updates):
         ridge = np.append(penalties, 0.0)[groups]
-        factor = cho_factor(gram + np.diag(ridge + jitter), check_finite=False)
-        covariance = cho_solve(factor, np.eye(len(gram)), check_finite=False)
-        coefficients = cho_solve(factor, moment, check_finite=False)
+        system = gram.copy()
+        system[diagonal, diagonal] += ridge + jitter
+        root = _inverse_root(system)
+        covariance, coefficients = root.T @ root, root.T @ (root @ moment)
         freedom, size = (
-            np.bincount(groups[penalised], values[penalised], len(penalties))
-            for values in (1 - ridge * np.diag(covariance), coefficients**2)
+            np.bincount(groups + 1, values, len(penalties) + 1)[1:]
+            for values in (1 - ridge * covariance[diagonal, diagonal], coefficients**2)
         )
-        penalties = np.clip(np.maximum(freedom, 1e-9) / (size + 1e-30), 1e-9, 1e12)
+        penalties = (np.maximum(freedom, 1e-9) / (size + 1e-30)).clip(1e-9, 1e12)
     return coefficients, covariance, penalties
+
+
+def _inverse_root(system: Floats) -> Floats:
+    """The inverse of the Cholesky factor. LAPACK is called directly: scipy's checks cost more."""
+    for nudge in (1e-9, 1e-6, 1e-3):
+        factor, failure = dpotrf(system, lower=True)
+        if not failure:
+            return np.asarray(dtrtri(factor, lower=True)[0])
+        system = system + np.diag(nudge * np.diag(system))  # parents that repeat each other
+    raise np.linalg.LinAlgError("The regression's normal equations are not positive definite.")

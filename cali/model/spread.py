@@ -10,7 +10,7 @@ from cali.arrays import Floats
 from cali.model.features import Features, held_level
 from cali.model.location import enough_surprise, surprise
 from cali.model.predictor import Axis, Predictor, Term
-from cali.model.robust import MAD_TO_SD
+from cali.model.robust import MAD_TO_SD, median, weighted_mean
 from cali.model.splines import smooth_solve
 
 FREEDOM = 5.0  # location and spread are fitted under a Student's t, which outliers cannot drag
@@ -38,13 +38,13 @@ class SpreadFit:
 
     def restart(self, gaps: Floats, weights: Floats) -> None:
         """A constant scale from the median gap, which survives a poor first fit."""
-        typical = MAD_TO_SD * np.median(np.abs(gaps[weights >= weights.max() / 2]))
+        typical = MAD_TO_SD * median(np.abs(gaps[weights >= weights.max() / 2]))
         self._set_constant(typical)
 
     def refit(self, gaps: Floats, location: Floats, weights: Floats, *, select: bool) -> None:
         if not self.chosen:
             for _ in range(2):
-                ratio = np.average(self._scores(gaps) + 1, weights=weights)
+                ratio = weighted_mean(self._scores(gaps) + 1, weights)
                 self._set_constant(self.scales[0] * np.sqrt(ratio))
         else:
             self._fit_curves(gaps, location, weights)
@@ -64,7 +64,7 @@ class SpreadFit:
         if not self.parents or self.scales.max() < 10 * SMALLEST_SCALE:
             return False
         scores = self._scores(gaps)
-        pulls = weights * (scores - np.average(scores, weights=weights))
+        pulls = weights * (scores - weighted_mean(scores, weights))
         probes = [parent.level_values for parent in self.parents] + [_probes(location, weights)]
         evidence = [
             -np.inf if k in self.chosen else surprise(pulls @ probe, pulls**2 @ probe**2)
@@ -97,7 +97,7 @@ class SpreadFit:
             coefficients, _, penalties = smooth_solve(gram, weighted @ working, groups, penalties)
             previous, log_scales = log_scales, design @ coefficients
             self.scales = np.maximum(np.exp(log_scales), SMALLEST_SCALE)
-            if np.average(np.abs(log_scales - previous), weights=weights) < 0.01:
+            if weighted_mean(np.abs(log_scales - previous), weights) < 0.01:
                 break
         parts = np.split(coefficients[1:], np.cumsum([b.shape[1] for b in blocks])[:-1])
         terms = zip(self.chosen, curves, parts, strict=True)
@@ -108,10 +108,10 @@ class SpreadFit:
 
 def _probes(location: Floats, weights: Floats) -> Floats:
     """A slope and a V over the location: cheap stand-ins until a curve proves needed."""
-    centred = location - np.average(location, weights=weights)
-    size = np.average(np.abs(centred), weights=weights)
+    centred = location - weighted_mean(location, weights)
+    size = weighted_mean(np.abs(centred), weights)
     if size < 1e-9:
         return np.zeros((len(location), 1))
     slope = np.clip(centred / size, -2.5, 2.5)
-    probes = np.column_stack([slope, np.abs(slope)])
-    return np.asarray(probes - np.average(probes, axis=0, weights=weights))
+    probes = np.array([slope, np.abs(slope)]).T
+    return np.asarray(probes - weighted_mean(probes, weights))

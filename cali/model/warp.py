@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cali.arrays import Floats
-from cali.model.robust import robust_scale
+from cali.model.robust import median, quantiles, robust_scale
 
 LEAST_SKEW = 1.4  # one side of the median must be this many times as long as the other
 
@@ -28,7 +28,7 @@ class Warp:
         Within `softness` times the short side's last decile of the origin it is nearly linear,
         since a logarithm would make outliers of ordinary values near zero.
         """
-        low, middle, high = np.quantile(values, [0.1, 0.5, 0.9])
+        low, middle, high = quantiles(values, [0.1, 0.5, 0.9])
         short, long = sorted([middle - low, high - middle])
         if long <= LEAST_SKEW * short or short <= resolution:
             return cls()
@@ -36,7 +36,7 @@ class Warp:
         origin = (low * high - middle**2) / (low + high - 2 * middle)
         width = softness * min(abs(low - origin), abs(high - origin)) + resolution
         logs = np.arcsinh((values - origin) / width)
-        return cls(float(origin), float(width), float(np.median(logs)), robust_scale(logs))
+        return cls(float(origin), float(width), median(logs), robust_scale(logs))
 
     def __call__(self, z: Floats) -> Floats:
         if not self.width:

@@ -94,7 +94,7 @@ class _Packer:
             "scale": warp.scale,
             "limit": mechanism.limit,
             "most_doubt": mechanism.most_doubt,
-            "median": noise.quantile(np.array([0.5]))[0],
+            "median": noise.median,
             "fixed_scale": 0.0 if log_scale.terms else np.exp(log_scale.intercept),
         }
         self.edges += zip(parents, mechanism.drifts, strict=True)

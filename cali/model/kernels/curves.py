@@ -1,4 +1,4 @@
-"""Evaluating piecewise cubics; `cali.model.splines` describes their layout."""
+"""Evaluating tables, and piecewise cubics in the layout of `cali.model.splines`."""
 
 from cali.arrays import Floats
 from cali.compiled import hot, kernel
@@ -21,3 +21,18 @@ def evaluate_curves(knots: Floats, curves: Floats, x: Floats, out: Floats) -> No
         for k in range(curves.shape[2]):
             cubic = curves[piece, 2, k] + t * curves[piece, 3, k]
             out[i, k] = curves[piece, 0, k] + t * (curves[piece, 1, k] + t * cubic)
+
+
+@kernel
+def interpolate(grid: Floats, table: Floats, x: Floats, out: Floats, gaps: Floats) -> None:
+    """As `np.interp`, and also each x's distance from the nearest point of the grid."""
+    for i in range(len(x)):
+        low, size = 0, len(grid) - 1
+        while size > 1:  # a binary search without a branch to mispredict
+            half = size // 2
+            low += half * int(grid[low + half] <= x[i])
+            size -= half
+        left, right = x[i] - grid[low], grid[low + 1] - x[i]
+        fraction = min(max(left / (grid[low + 1] - grid[low] + 1e-300), 0.0), 1.0)
+        out[i] = table[low] + fraction * (table[low + 1] - table[low])
+        gaps[i] = min(abs(left), abs(right))
