@@ -14,8 +14,8 @@ from cali.inference.kernels.layout import Effort, Model
 from cali.inference.kernels.rows import explain_rows
 from cali.threads import map_chunks
 
-# F1 is highest when cells are flagged from half of it up, and it is typically about 0.8.
-FLAG_FROM = np.log(0.4 / 0.6)
+# F1 is highest when cells are flagged from half of it up, and it is typically 0.6 to 0.9.
+FLAG_FROM = np.log(0.35 / 0.65)
 SURE_ROW = np.log(0.9 / 0.1)
 
 
@@ -44,7 +44,7 @@ class Posterior:
     upper: Floats
 
     def kinds(self) -> Ints:
-        """Flag the cells with a probability above 0.4. A row that is surely anomalous
+        """Flag the cells with a probability above 0.35. A row that is surely anomalous
         while its cells share the blame has its likeliest cell flagged."""
         flagged = self.scores > FLAG_FROM
         unexplained = np.flatnonzero(self.row_scores > SURE_ROW)

@@ -123,7 +123,10 @@ def select_mixture(
             logistic = fit_logistic(search.bins)
             others = [fit_box(residuals, freedom, step), logistic]
             if abs(skew := np.log(logistic[0, LEFT] / logistic[0, RIGHT])) > 0.7:
-                others.append(fit_gamma(search.bins, np.sign(skew)))
+                # The short side pins the long tail, which then needs no benefit of the doubt.
+                search = _Search(bins, cautious)
+                best = search.fit(best.components)
+                others[1:] = fit_logistic(bins), fit_gamma(bins, np.sign(skew))
             best = max(best, *map(search.fit, others), key=lambda candidate: candidate.score)
     components = best.components
     if components[:, SHAPE].tolist() == [GAUSSIAN]:  # no tail after all: undo its widening

@@ -55,7 +55,7 @@ def test_a_surely_anomalous_row_is_reported_though_its_cells_share_the_blame():
     frame["sum"] = frame.sum(axis=1) + 1e-3 * rng.normal(size=1000)
     model = CALIPlus([(name, "sum") for name in "abcde"]).fit(frame)
     result = model.explain(frame.head(1).assign(**dict.fromkeys("abcde", 0.0), sum=0.1))
-    assert (result.p_measurement + result.p_mechanistic).max(axis=None) < 0.4
+    assert (result.p_measurement + result.p_mechanistic).max(axis=None) < 0.35
     assert len(result.findings) == 1
 
 
