@@ -2,13 +2,17 @@
 # make test                             the tests; those on real data need CALI_DATA_DIR
 # make lint                             style, types and the direction of imports
 # Each first creates the environment in VENV with PYTHON, if need be.
+# make dowhy                            DoWhy's own environment, for experiment=speed
 
 PYTHON ?= python3
 VENV ?= .venv
 ARGS ?= experiment=rca_synth profile=quick
+DOWHY_VENV ?= .venv-dowhy
 BIN := $(VENV)/bin
+CHECK_PYTHON = $(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or \
+	sys.exit("The benchmark needs Python 3.11 to 3.13. Name one: make PYTHON=python3.13")'
 
-.PHONY: run test lint install
+.PHONY: run test lint install dowhy
 
 run: install
 	$(BIN)/python run.py $(ARGS)
@@ -25,8 +29,15 @@ lint: install
 install: $(VENV)/.installed
 
 $(VENV)/.installed: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or \
-	sys.exit("The benchmark needs Python 3.11 to 3.13. Name one: make PYTHON=python3.13")'
+	@$(CHECK_PYTHON)
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install -c constraints.txt -e ".[bench,dev]"
+	touch $@
+
+dowhy: $(DOWHY_VENV)/.installed
+
+$(DOWHY_VENV)/.installed: requirements-dowhy.txt
+	@$(CHECK_PYTHON)
+	test -x $(DOWHY_VENV)/bin/pip || $(PYTHON) -m venv $(DOWHY_VENV)
+	$(DOWHY_VENV)/bin/python -m pip install -r requirements-dowhy.txt
 	touch $@

@@ -69,7 +69,9 @@ def planted_frame() -> pd.DataFrame:
 
 def predict(name, frame, store=None) -> Prediction:
     """Run a method as the runner does: each step gets what it declared, and is pickled."""
-    store = {} if store is None else store
+    method, store = build(name), {} if store is None else store
+    if reason := getattr(method, "why_unavailable", lambda: None)():
+        pytest.skip(reason)
     truth = {
         Need.GRAPH: GRAPH,
         Need.CONTAMINATION: len(PLANTED_ROWS) / N_ROWS,
@@ -86,7 +88,7 @@ def predict(name, frame, store=None) -> Prediction:
             store[step] = pickle.dumps(step.run(task))
         return pickle.loads(store[step])
 
-    return run(build(name), set(Need))
+    return run(method, set(Need))
 
 
 @cache
