@@ -1,6 +1,7 @@
 """The entry point of `run.py` and `cali-bench`."""
 
 import sys
+from typing import Any
 
 from cali.extras import require
 
@@ -11,9 +12,14 @@ def main() -> None:
     except ImportError as error:
         sys.exit(str(error))
 
-    from experiments.job import run_job
-
     try:
-        hydra.main(config_path="pkg://conf", config_name="config", version_base="1.3")(run_job)()
+        hydra.main(config_path="pkg://conf", config_name="config", version_base="1.3")(_run)()
     except KeyboardInterrupt:
         sys.exit("Interrupted. The same command resumes from the units that finished.")
+
+
+def _run(config: Any) -> None:
+    from experiments.job import run_job
+    from experiments.speed.job import run_speed
+
+    (run_speed if "cases" in config else run_job)(config)

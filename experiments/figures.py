@@ -4,6 +4,7 @@ import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -22,6 +23,8 @@ from experiments.tables import seeds_note, summarise
 PANEL_INCHES = (3.3, 2.5)
 GROUP_WIDTH = 0.76  # of the distance between two named settings
 UPRIGHT_TICKS = 4  # more named settings than this get slanted names
+# Type 42 keeps a PDF's text as text, which publishers ask for.
+RC_PARAMS: Any = {"font.size": 8, "pdf.fonttype": 42}
 
 
 @dataclass(frozen=True)
@@ -54,15 +57,19 @@ class Layout:
 
 def save_figures(table: pd.DataFrame, layout: Layout, folder: Path) -> list[Path]:
     paths = []
-    # Type 42 keeps a PDF's text as text, which publishers ask for.
-    with matplotlib.rc_context({"font.size": 8, "pdf.fonttype": 42}):
+    with matplotlib.rc_context(RC_PARAMS):
         for name, figure in layout.figures.items():
-            canvas = draw(table, figure, layout)
-            for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
-                buffer = io.BytesIO()
-                canvas.savefig(buffer, format=suffix, dpi=200, metadata=metadata)
-                paths.append(folder / f"{name}.{suffix}")
-                write_atomically(paths[-1], buffer.getvalue())
+            paths += save_canvas(draw(table, figure, layout), folder, name)
+    return paths
+
+
+def save_canvas(canvas: Canvas, folder: Path, name: str) -> list[Path]:
+    paths = []
+    for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
+        buffer = io.BytesIO()
+        canvas.savefig(buffer, format=suffix, dpi=200, metadata=metadata)
+        paths.append(folder / f"{name}.{suffix}")
+        write_atomically(paths[-1], buffer.getvalue())
     return paths
 
 

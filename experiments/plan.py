@@ -16,7 +16,7 @@ from experiments.errors import ConfigError
 from experiments.figures import Layout
 from experiments.identity import describe
 from experiments.metrics import METRICS, SECONDS, with_companions
-from experiments.schema import Config, Style
+from experiments.schema import Common, Config, Style
 from experiments.sources import DataSource, FirstRows
 
 Schema = TypeVar("Schema")
@@ -45,28 +45,43 @@ class Plan:
 
 def make_plan(composed: DictConfig, overridden: Iterable[str] = ()) -> Plan:
     """Check the config, and the keys `overridden` on the command line, and build its objects."""
-    config = _typed(Config, composed, "config")
-    for name, least in {"seeds": 1, "first_seed": 0, "workers": 0, "max_rows": 1}.items():
-        if (value := getattr(config, name)) is not None and value < least:
-            raise ConfigError(f"{name} must be at least {least}, not {value}.")
+    config = typed(Config, composed, "config")
+    check_counts(config)
     varied = config.settings.key
     values = _named_values(config.settings.values)
     replaced = not any(_amends(composed, varied, value) for value in values.values())
     if replaced and any(f"{key}.".startswith(f"{varied}.") for key in overridden):
         raise ConfigError(f"{config.name} varies {varied} itself. Set settings.values instead.")
 
-    _check_names("metrics", config.metrics, METRICS)
+    check_names("metrics", config.metrics, METRICS)
     metrics = with_companions(config.metrics)
     for name, figure in config.figures.items():
-        _check_names(f"figures.{name}", [p.metric for p in figure.panels], [*metrics, SECONDS])
-    methods = list(config.methods) if config.only is None else config.only
-    _check_names("methods" if config.only is None else "only", methods, config.methods)
+        check_names(f"figures.{name}", [p.metric for p in figure.panels], [*metrics, SECONDS])
+    styles = chosen_styles(config)
 
     settings = tuple(
-        _setting(composed, varied, name, value, methods) for name, value in values.items()
+        _setting(composed, varied, name, value, list(styles)) for name, value in values.items()
     )
-    styles = {name: _style(config.methods[name], f"methods.{name}") for name in methods}
     layout = Layout(config.figures, styles, config.settings.label, config.settings.ticks)
+    return assemble_plan(config, settings, metrics, layout)
+
+
+def check_counts(config: Common) -> None:
+    for name, least in {"seeds": 1, "first_seed": 0, "workers": 0, "max_rows": 1}.items():
+        if (value := getattr(config, name)) is not None and value < least:
+            raise ConfigError(f"{name} must be at least {least}, not {value}.")
+
+
+def chosen_styles(config: Common) -> dict[str, Style]:
+    """The methods to run, each with its style."""
+    methods = list(config.methods) if config.only is None else config.only
+    check_names("methods" if config.only is None else "only", methods, config.methods)
+    return {name: _style(config.methods[name], f"methods.{name}") for name in methods}
+
+
+def assemble_plan(
+    config: Common, settings: tuple[Setting, ...], metrics: tuple[str, ...], layout: Layout
+) -> Plan:
     try:
         layout.check([setting.name for setting in settings])
     except ValueError as error:
@@ -91,12 +106,12 @@ def _setting(composed: DictConfig, key: str, name: str, value: Any, methods: lis
     if OmegaConf.select(varied, key, default=absent) is absent:
         raise ConfigError(f"settings.key: the config has no key {key}.")
     OmegaConf.update(varied, key, value, merge=_amends(composed, key, value))
-    config = _typed(Config, varied, "config")
-    source = _part(config.data, "data", ("check", "generate"))
+    config = typed(Config, varied, "config")
+    source = make_part(config.data, "data", ("check", "generate"))
     return Setting(
         name,
         source if config.max_rows is None else FirstRows(source, config.max_rows),
-        {m: _part(config.methods[m], f"methods.{m}", ("needs", "run")) for m in methods},
+        {m: make_part(config.methods[m], f"methods.{m}", ("needs", "run")) for m in methods},
     )
 
 
@@ -107,7 +122,7 @@ def _amends(composed: DictConfig, key: str, value: Any) -> bool:
     return is_object and isinstance(value, dict) and "_target_" not in value
 
 
-def _part(node: Any, path: str, attributes: tuple[str, ...]) -> Any:
+def make_part(node: Any, path: str, attributes: tuple[str, ...]) -> Any:
     part = build(node, path)
     if not all(hasattr(part, attribute) for attribute in attributes):
         raise ConfigError(f"{path} needs a _target_ that has {' and '.join(attributes)}.")
@@ -129,10 +144,10 @@ def _named_values(values: Any) -> dict[str, Any]:
 
 
 def _style(node: dict[str, Any], path: str) -> Style:
-    return _typed(Style, OmegaConf.create({k: node[k] for k in STYLE_KEYS & set(node)}), path)
+    return typed(Style, OmegaConf.create({k: node[k] for k in STYLE_KEYS & set(node)}), path)
 
 
-def _typed(schema: type[Schema], node: DictConfig, path: str) -> Schema:
+def typed(schema: type[Schema], node: DictConfig, path: str) -> Schema:
     try:
         plain = OmegaConf.to_container(node, resolve=True, throw_on_missing=True)
         merged = OmegaConf.merge(OmegaConf.structured(schema), cast(dict, plain))
@@ -142,7 +157,7 @@ def _typed(schema: type[Schema], node: DictConfig, path: str) -> Schema:
         raise ConfigError(f"In {path}, {where}: {str(error).splitlines()[0]}") from None
 
 
-def _check_names(path: str, names: list[str], known: Iterable[str]) -> None:
+def check_names(path: str, names: list[str], known: Iterable[str]) -> None:
     choices = list(known)
     unknown = [name for name in names if name not in choices]
     if unknown or not names:

@@ -61,7 +61,9 @@ class Style:
 
 
 @dataclass
-class Config:
+class Common:
+    """The keys of every experiment."""
+
     name: str = MISSING
     output_dir: str = MISSING
     store_dir: str = MISSING
@@ -77,6 +79,10 @@ class Config:
     graph: Any = None
     detector: Any = None
     methods: dict[str, Any] = MISSING
+
+
+@dataclass
+class Config(Common):
     settings: Settings = MISSING
     metrics: list[str] = MISSING
     figures: dict[str, Figure] = field(default_factory=dict)

@@ -17,7 +17,7 @@ from experiments.tables import read_metrics
 NAMES = sorted(
     path.name.removesuffix(".yaml")
     for path in (files("conf") / "experiment").iterdir()
-    if path.name.endswith(".yaml")
+    if path.name.endswith(".yaml") and path.name != "speed.yaml"  # see test_speed.py
 )
 
 

@@ -1,0 +1,1 @@
+"""`experiment=speed`: whole runs timed side by side, each in a process of its own."""

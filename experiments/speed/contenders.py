@@ -1,0 +1,36 @@
+"""The library as its users call it.
+
+The methods in `baselines` keep to one thread, and copy every result for the runner to store.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import cali
+from baselines.base import Need, Prediction, Task
+
+
+@dataclass(frozen=True)
+class Library:
+    """An estimator with its default settings, which use every core."""
+
+    estimator: Literal["CALIPlus", "CALI"] = "CALIPlus"
+    graph_given: bool = True
+
+    @property
+    def needs(self) -> frozenset[Need]:
+        return frozenset({Need.GRAPH} if self.graph_given else ())
+
+    def fit(self, task: Task) -> Any:
+        graph = task.given(Need.GRAPH) if self.graph_given else None
+        return getattr(cali, self.estimator)(graph=graph, random_state=task.seed).fit(task.frame)
+
+    def run(self, task: Task) -> Prediction:
+        return Prediction(scores=self.fit(task).explain(task.frame).scores.to_numpy())
+
+
+@dataclass(frozen=True)
+class Command:
+    """What follows `python` on a command line."""
+
+    arguments: tuple[str, ...]

@@ -1,0 +1,80 @@
+"""The speed experiment from start to end: plan, time, write, track."""
+
+import json
+import platform
+import re
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
+from joblib import cpu_count
+from omegaconf import DictConfig, OmegaConf
+from rich.console import Console
+
+from experiments.errors import ConfigError, FailedUnitsError
+from experiments.files import write_atomically
+from experiments.metrics import FAILED
+from experiments.plan import typed
+from experiments.provenance import current_provenance
+from experiments.speed.figure import draw_speed
+from experiments.speed.plan import make_speed_plan
+from experiments.speed.runner import time_plan, why_unavailable
+from experiments.speed.schema import SpeedConfig
+from experiments.speed.summary import speed_markdown
+
+
+def run_speed(composed: DictConfig) -> None:
+    if HydraConfig.get().mode == RunMode.MULTIRUN:
+        raise ConfigError("Times compare only within one run. Add cases instead of using -m.")
+    config = typed(SpeedConfig, composed, "config")
+    plan = make_speed_plan(config)
+    tracker = None
+    if plan.track:
+        from experiments.tracking import Tracker  # MLflow takes seconds to import
+
+        tracker = Tracker(plan)
+    provenance, machine = current_provenance(), _machine()
+
+    try:
+        table = time_plan(plan, config, Console(stderr=True))
+    except KeyboardInterrupt:
+        sys.exit("Interrupted. Times are not stored; only_cases=[...] runs a part.")
+
+    skipped = {
+        name: reason
+        for setting in plan.settings
+        for name, method in setting.methods.items()
+        if (reason := why_unavailable(method))
+    }
+    heading = f"On {machine['cores']} cores of {machine['cpu']}.\n\n"
+    folder = plan.output_dir / plan.name
+    texts = {
+        folder / "metrics.csv": table.to_csv(index=False),
+        folder / "config.yaml": OmegaConf.to_yaml(composed, resolve=True),
+        folder / "provenance.json": json.dumps(machine | asdict(provenance), indent=2) + "\n",
+        folder / "summary.md": heading + speed_markdown(table, config, skipped),
+    }
+    for path, text in texts.items():
+        write_atomically(path, text)
+    Console().out(f"\n{texts[folder / 'summary.md']}Results are in {folder}", highlight=False)
+    figures = draw_speed(folder)
+    if tracker:
+        tracker.log(plan.name, table, provenance, [*texts, *figures])
+
+    failed = table[table.metric == FAILED]
+    if len(failed):
+        names = (failed.setting + "/" + failed.method).unique()
+        raise FailedUnitsError(f"{plan.name}: {len(failed)} run(s) failed, of {', '.join(names)}.")
+
+
+def _machine() -> dict[str, Any]:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.+)", info.read_text()) if info.exists() else None
+    return {
+        "cpu": model[1] if model else platform.processor() or platform.machine(),
+        "cores": cpu_count(),
+        "system": platform.platform(),
+    }

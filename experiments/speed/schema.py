@@ -1,0 +1,67 @@
+"""The keys of the speed experiment's config and their types."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any
+
+from omegaconf import MISSING
+
+from experiments.metrics import SECONDS
+from experiments.schema import Common
+
+MEMORY = "peak_megabytes"
+RECALL = "top_k_recall"
+SKIPPED = "skipped"  # the only line of a method that is not installed
+
+
+class Timed(Enum):
+    table = "table"  # fit and explain, after a warm-up
+    one_row = "one_row"  # a fitted model on one new row
+    first_use = "first_use"  # fit and explain, with nothing compiled yet
+    command = "command"  # a whole process, from start to exit
+
+
+@dataclass
+class Case:
+    runs: dict[str, int] = MISSING
+    timed: Timed = Timed.table
+    data: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Target:
+    """A bound on a measurement, or on its ratio to another. Both are named as case/method."""
+
+    of: str = MISSING
+    over: str | None = None
+    metric: str = SECONDS
+    fastest: bool = False  # take the least run of `of`, not its median
+    at_least: float | None = None
+    at_most: float | None = None
+    about: float | None = None  # shown, not judged
+
+
+@dataclass
+class SpeedConfig(Common):
+    cases: dict[str, Case] = MISSING
+    only_cases: list[str] | None = None
+    cases_of_profile: dict[str, list[str]] = field(default_factory=dict)
+    warm_up: dict[str, Any] = MISSING
+    free_detector: list[str] = field(default_factory=list)
+    targets: list[Target] = field(default_factory=list)
+
+    def data_of(self, case: str) -> dict[str, Any]:
+        data = self.data | self.cases[case].data
+        if self.max_rows is not None and isinstance(data.get("n_rows"), int):
+            data["n_rows"] = min(data["n_rows"], self.max_rows)
+        return data
+
+    def label_of(self, case: str) -> str:
+        data = self.data_of(case)
+        shape = f"{data['n_rows']:,} × {data['n_nodes']}"
+        return {
+            Timed.table: shape,
+            Timed.one_row: f"one new row of {data['n_nodes']}",
+            Timed.first_use: f"first use, {shape}",
+            Timed.command: "start-up",
+        }[self.cases[case].timed]

@@ -1,0 +1,100 @@
+"""One timed run, as a program: it reads a `Trial` from one file and writes its result to another.
+
+A trial holds tables and the truth that its method declared. The labels stay with the runner.
+"""
+
+import math
+import pickle
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+from baselines.base import Prediction, Step, Task
+
+NEW_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    peak_megabytes: float | None = None
+    prediction: Prediction | None = None
+
+
+@dataclass(frozen=True)
+class Handed:
+    """A task's `run_shared`, for steps whose results were computed off the clock."""
+
+    results: Mapping[Step[Any], Any]
+    task: Task
+
+    def __call__(self, step: Step[Any]) -> Any:
+        return self.results[step] if step in self.results else step.run(self.as_task())
+
+    def as_task(self) -> Task:
+        return replace(self.task, run_shared=self)
+
+
+@dataclass(frozen=True)
+class Trial:
+    method: Any
+    task: Task
+    warm_up: Task | None
+    one_row: bool
+
+    def measure(self) -> Measured:
+        if self.warm_up is not None:
+            self._time(self.warm_up)
+        return self._time(self.task)
+
+    def _time(self, task: Task) -> Measured:
+        if self.one_row:
+            return Measured(self._seconds_a_row(task))
+        started = perf_counter()
+        prediction = self.method.run(task)
+        seconds = perf_counter() - started
+        return Measured(seconds, peak_megabytes(), Prediction(scores=prediction.scores))
+
+    def _seconds_a_row(self, task: Task) -> float:
+        """The mean over the last rows, clean and anomalous, which the fit does not see."""
+        n_new = min(NEW_ROWS, len(task.frame) // 2)
+        model = self.method.fit(replace(task, frame=task.frame.iloc[:-n_new]))
+        rows = [task.frame.iloc[[position]] for position in range(-n_new, 0)]
+        started = perf_counter()
+        for row in rows:
+            model.explain(row)
+        return (perf_counter() - started) / n_new
+
+
+def peak_megabytes() -> float:
+    """The peak resident memory of this process plus that of each living descendant.
+
+    NaN outside Linux. `getrusage` will not do: a new process inherits its parent's peak there.
+    """
+    own = Path("/proc/self/status")
+    if not own.exists():
+        return math.nan
+    statuses = []
+    for file in Path("/proc").glob("[0-9]*/status"):
+        with suppress(OSError):  # the process has just ended
+            statuses.append(_fields(file))
+    family = [_fields(own)]
+    for member in family:
+        family.extend(status for status in statuses if status["PPid"] == member["Pid"])
+    return sum(int(member.get("VmHWM", "0").removesuffix("kB")) for member in family) * 1024 / 1e6
+
+
+def _fields(status: Path) -> dict[str, str]:
+    lines = (line.partition(":") for line in status.read_text(errors="replace").splitlines())
+    return {name: value.strip() for name, _, value in lines}
+
+
+if __name__ == "__main__":
+    source, target = map(Path, sys.argv[1:])
+    with source.open("rb") as file:
+        trial = pickle.load(file)
+    target.write_bytes(pickle.dumps(trial.measure()))
