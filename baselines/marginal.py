@@ -8,9 +8,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.stats import gaussian_kde
 
 from baselines.columns import in_frame_order, sorted_values
+from baselines.kernel_density import log_density
 from cali import InputError
 
 Column = NDArray[np.float64]
@@ -34,7 +34,7 @@ def inverse_density(reference: Column, queries: Column) -> Column:
     """Minus the log of a Gaussian kernel density: the order of 1 / density, without overflow."""
     if np.ptp(reference) == 0:
         return np.abs(queries - reference[0])
-    return np.asarray(-gaussian_kde(reference, bw_method="silverman").logpdf(queries))
+    return -log_density(reference, queries)
 
 
 def information(scorer: Scorer) -> Scorer:

@@ -7,6 +7,8 @@ import numpy as np
 
 from baselines.base import Need, Prediction, Task
 from baselines.columns import sorted_values
+from baselines.detection.adam import Adam
+from baselines.detection.coupling import CouplingFlow
 from baselines.seeding import seeded_globals
 from cali.extras import require
 from cali.settings import check_count
@@ -37,24 +39,22 @@ class Flow:
         values = sorted_values(task.frame)
         spans = np.ptp(values, axis=0)
         unit = (values - values.min(axis=0)) / np.where(spans > 0, spans, 1.0)
-        rows = torch.as_tensor(HALF_RANGE * (2 * unit - 1), dtype=torch.float32)
+        rows = np.ascontiguousarray(HALF_RANGE * (2 * unit - 1), dtype=np.float32)
         with seeded_globals(task.seed):
-            flow = self._build(rows.shape[1])
-            optimiser = torch.optim.Adam(flow.parameters(), lr=1e-3, fused=True)
+            flow = CouplingFlow(self.untrained_layers(rows.shape[1]))
+            optimiser = Adam(flow.weights)
             scores_by_epoch = []
             for _ in range(self.epochs):
-                for batch in rows[torch.randperm(len(rows))].split(self.batch_size):
-                    optimiser.zero_grad()
-                    (-flow().log_prob(batch).mean()).backward()
-                    optimiser.step()
-                with torch.no_grad():
-                    scores_by_epoch.append(-flow().log_prob(rows).double().numpy())
+                for batch in torch.randperm(len(rows)).split(self.batch_size):
+                    optimiser.step(flow.gradient(rows[batch.numpy()]))
+                scores_by_epoch.append(flow.losses(rows).astype(float))
         return Prediction(row_scores=min(scores_by_epoch, key=np.mean))
 
-    def _build(self, n_columns: int) -> Any:
+    def untrained_layers(self, n_columns: int) -> list[Any]:
+        """zuko's layers, with weights drawn from torch's global generator."""
         torch, zuko = require("torch", extra="bench"), require("zuko", extra="bench")
         first_half = torch.arange(n_columns) < n_columns // 2
-        layers = [
+        return [
             zuko.flows.GeneralCouplingTransform(
                 features=n_columns,
                 mask=first_half.roll(shift),
@@ -64,10 +64,3 @@ class Flow:
             )
             for shift in range(n_columns)
         ]
-        latent = zuko.lazy.UnconditionalDistribution(
-            zuko.distributions.DiagNormal,
-            torch.zeros(n_columns),
-            torch.ones(n_columns),
-            buffer=True,
-        )
-        return zuko.lazy.Flow(layers, latent)

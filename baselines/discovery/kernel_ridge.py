@@ -1,8 +1,11 @@
 """Cross-validated kernel ridge regression, fast enough for NoGAM's hundreds of fits."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import cho_factor, cho_solve, cholesky
+from scipy.linalg import cho_factor, cho_solve, cholesky, get_lapack_funcs
 from scipy.linalg.lapack import dtrtri
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
@@ -10,6 +13,9 @@ from scipy.spatial.distance import cdist
 Array = NDArray[np.float64]
 
 NEGLIGIBLE = 1e-4  # a kernel entry below this share of the ridge links no rows
+MOST_CANDIDATES = 128  # for one block of pivots
+LEAST_PIVOT = 0.25  # as a share of the best one; weaker pivots would raise the rank
+SINGLE_ERROR = 5e-5  # hundreds of times the rounding of single precision
 
 
 def held_out_residuals(
@@ -27,7 +33,7 @@ def held_out_residuals(
     residuals = target.copy()  # a row without neighbours is predicted as zero
     if linked.any():
         points, target, folds = points[linked], target[linked], folds[linked]
-        features = _low_rank_features(points, tolerance * ridge, max_rank=len(points) // 3)
+        features = _low_rank_features(points, tolerance * ridge, max_rank=len(points) // 2)
         if features is None:
             residuals[linked] -= _predict_from_kernel(points, target, folds, ridge)
         else:
@@ -48,31 +54,56 @@ def _kernel(left: Array, right: Array) -> Array:
 
 
 def _low_rank_features(points: Array, tolerance: float, max_rank: int) -> Array | None:
-    """Pivoted Cholesky: F with F Fᵀ within `tolerance` of the kernel, or None past `max_rank`."""
-    factor = np.empty((max_rank, len(points)))
-    unexplained = np.ones(len(points))
-    for rank in range(max_rank):
-        pivot = unexplained.argmax()
-        if unexplained[pivot] <= tolerance:
-            return factor[:rank].T
-        column = _kernel(points[[pivot]], points)[0] - factor[:rank, pivot] @ factor[:rank]
-        factor[rank] = column / np.sqrt(unexplained[pivot])
-        unexplained -= factor[rank] ** 2
-    return None
+    """Pivoted Cholesky: F with F Fᵀ within `tolerance` of the kernel, or None past `max_rank`.
+
+    Pivots are taken a block at a time, which turns the work into matrix products.
+    """
+    kernel_rows, precision = _kernel_rows(points, tolerance)
+    factor: Array = np.empty((max_rank, len(points)), dtype=precision)
+    pstrf, trtri = get_lapack_funcs(("pstrf", "trtri"), dtype=precision)
+    unexplained: Array = np.ones(len(points), dtype=precision)
+    rank = 0
+    while (worst := unexplained.max()) > tolerance:
+        n_candidates = min(2 * rank + 1, MOST_CANDIDATES, len(points))
+        candidates = np.argpartition(unexplained, -n_candidates)[-n_candidates:]
+        known = factor[:rank, candidates]
+        block = _kernel(points[candidates], points[candidates]).astype(precision) - known.T @ known
+        root, order, n_new, _ = pstrf(block, tol=max(tolerance, LEAST_PIVOT * worst), lower=True)
+        if n_new == 0 or rank + n_new > max_rank:
+            return None
+        chosen = order[:n_new] - 1
+        rows = kernel_rows(candidates[chosen]) - known[:, chosen].T @ factor[:rank]
+        new = factor[rank : rank + n_new]
+        np.matmul(np.tril(trtri(root[:n_new, :n_new], lower=True)[0]), rows, out=new)
+        unexplained -= np.einsum("ij,ij->j", new, new)
+        rank += n_new
+    return factor[:rank].T
+
+
+def _kernel_rows(points: Array, tolerance: float) -> tuple[Callable[[Any], Array], type]:
+    """A function from positions to rows of the kernel, in single precision where that is ample."""
+    centred = points - points.mean(axis=0)
+    norms = np.sum(centred**2, axis=1, keepdims=True)
+    if tolerance < SINGLE_ERROR * (1 + norms.max()):
+        return lambda rows: _kernel(points[rows], points), np.float64
+    left = np.hstack([2 * centred, -norms, -np.ones_like(norms)], dtype=np.float32)
+    right = np.hstack([centred, np.ones_like(norms), norms], dtype=np.float32)
+    return lambda rows: np.exp(left[rows] @ right.T), np.float32
 
 
 def _predict_from_features(
     features: Array, target: Array, folds: NDArray[np.int64], ridge: float
 ) -> Array:
-    gram = features.T @ features + ridge * np.eye(features.shape[1])
-    moments = features.T @ target
-    predictions = np.empty_like(target)
-    for fold in np.unique(folds):
-        held = folds == fold
-        left_out = features[held]
-        factorised = cho_factor(gram - left_out.T @ left_out)
-        predictions[held] = left_out @ cho_solve(factorised, moments - left_out.T @ target[held])
-    return predictions
+    cuts = np.flatnonzero(np.diff(folds)) + 1
+    parts, targets = np.split(features, cuts), np.split(target.astype(features.dtype), cuts)
+    grams = [part.T @ part for part in parts]
+    moments = [held @ part for held, part in zip(targets, parts, strict=True)]
+    whole_gram = sum(grams, ridge * np.eye(features.shape[1], dtype=features.dtype))
+    predictions = []
+    for part, gram, moment in zip(parts, grams, moments, strict=True):
+        root = cho_factor((whole_gram - gram).T, lower=True, overwrite_a=True, check_finite=False)
+        predictions.append(part @ cho_solve(root, sum(moments) - moment, check_finite=False))
+    return np.concatenate(predictions)
 
 
 def _predict_from_kernel(

@@ -51,6 +51,24 @@ def test_kernel_ridge_matches_scikit_learn(scale, n_inputs, seed):
     np.testing.assert_allclose(residuals, exact_residuals(scale * inputs, target), atol=5e-3)
 
 
+@pytest.mark.parametrize("scale", [1, 3, 30])
+def test_kernel_ridge_stays_close_at_nogams_tolerance_far_from_the_origin(scale):
+    rng = np.random.default_rng(0)
+    inputs = rng.normal(size=(600, 6))
+    target = np.sin(inputs[:, 0]) + inputs[:, 1] + 0.3 * rng.normal(size=600)
+    residuals = held_out_residuals(
+        scale * inputs + 1e4, target, gamma=0.01, ridge=0.01, n_folds=5, tolerance=0.1
+    )
+    exact = exact_residuals(scale * inputs, target)
+    assert np.std(residuals - exact) < 0.1 * np.std(exact)
+
+
+@pytest.mark.parametrize("rows", [[0, 1, 2], [0, 1, 2, 3], [0, 0, 0, 1, 2]])
+def test_stein_width_is_the_median_of_odd_even_and_repeated_rows(rows):
+    values = chain()[rows]
+    np.testing.assert_allclose(log_density_gradient(values, 0.001), pairwise_gradient(values))
+
+
 def test_stein_gradient_matches_the_pairwise_form_and_follows_the_normals():
     values = np.random.default_rng(0).normal(size=(400, 3))
     gradient = log_density_gradient(values, ridge=0.001)
@@ -71,8 +89,10 @@ def test_nogam_matches_the_exact_computation(seed):
             errors.append(np.mean(exact_residuals(noise[:, None], gradient) ** 2))
         np.testing.assert_allclose(NoGAM(tolerance=1e-5).leaf_errors(columns), errors, rtol=1e-3)
         np.testing.assert_allclose(NoGAM().leaf_errors(columns), errors, rtol=0.05)
+        # The default tolerance may decide a near tie the other way.
+        assert errors[NoGAM().leaf_errors(columns).argmin()] < 1.01 * min(errors)
         order.insert(0, remaining.pop(np.argmin(errors)))
-    assert NoGAM().causal_order(values) == remaining + order
+    assert NoGAM(tolerance=1e-5).causal_order(values) == remaining + order
 
 
 def test_f_test_of_one_linear_term_is_the_t_test_of_its_slope():

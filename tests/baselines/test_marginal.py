@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.stats import norm
+from scipy.stats import gaussian_kde, norm
 
 from baselines.marginal import (
     SCORERS,
@@ -52,3 +52,13 @@ def test_inverse_density_matches_the_kernel_sum_and_keeps_its_order_in_the_tail(
     np.testing.assert_allclose(inverse_density(reference, queries), -np.log(density))
     far, farther = inverse_density(reference, np.array([1e3, 1e6]))
     assert far < farther < np.inf
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(freedom=st.sampled_from([0.5, 2, 50]), size=st.integers(2, 500), seed=st.integers(0, 100))
+def test_inverse_density_is_scipys_in_clusters_gaps_and_tails(freedom, size, seed):
+    rng = np.random.default_rng(seed)
+    reference = rng.standard_t(freedom, size) + 30 * (rng.random(size) < 0.1)
+    queries = np.concatenate([reference, np.linspace(-20, 50, 100), [1e30]])
+    expected = -gaussian_kde(reference, "silverman").logpdf(queries)
+    np.testing.assert_allclose(inverse_density(reference, queries), expected, 1e-9, 1e-9)

@@ -6,6 +6,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+import shap
+from pyod.models.auto_encoder import AutoEncoder
 from scipy.stats import norm
 
 from baselines.base import Need, Prediction, Task
@@ -15,11 +17,12 @@ from baselines.detection.flow import Flow
 from baselines.detection.split import normal_rows
 from baselines.discovery.prefilter import DetectorFilter
 from baselines.discovery.true_graph import TrueGraph
-from baselines.localization.ae_shap import AutoencoderShap
+from baselines.localization.ae_shap import AutoencoderShap, shapley_values
 from baselines.localization.chance import Chance
 from baselines.localization.scm import SCMAttribution
 from baselines.localization.score_ordering import ScoreOrdering
 from baselines.localization.smooth_traversal import SmoothTraversal
+from baselines.seeding import seeded_globals
 from cali import InputError
 
 FORK = nx.DiGraph([("a", "b"), ("a", "c")])
@@ -129,6 +132,27 @@ def test_shapley_values_add_up_to_the_score_of_the_rows_asked_for():
     assert scores[-1].sum() == pytest.approx(excess, rel=1e-4)
     assert not scores[:-1].any()
     assert not method.run(replace(task, granted={Need.ROWS: np.array([], int)})).scores.any()
+
+
+@pytest.mark.parametrize("n_rows", [1, 20])
+def test_shapley_values_are_those_of_shap_on_the_score_itself(n_rows):
+    values = np.random.default_rng(0).normal(size=(90, 8)) * [1, 1, 0, 1, 1, 1, 1, 9]
+    model, background, rows = Autoencoder(epochs=2).train(values, 0), values[:50], values[-n_rows:]
+    with seeded_globals(0):
+        explained = shapley_values(model, 3 * rows, background, n_coalitions=40)
+    for position in {0, n_rows - 1}:
+        with seeded_globals(0):
+            explainer = shap.KernelExplainer(model.row_scores, background)
+            expected = explainer.shap_values(3 * rows[position], nsamples=40, l1_reg=False)
+        np.testing.assert_allclose(explained[position], expected, atol=1e-5)
+
+
+def test_autoencoder_learns_what_plain_pyod_does():
+    values = gaussian(200)
+    with seeded_globals(0) as seed:
+        plain = AutoEncoder(epoch_num=2, random_state=seed, device="cpu", verbose=0).fit(values)
+    row_scores = Autoencoder(epochs=2).train(values, seed=0).row_scores(values)
+    np.testing.assert_allclose(row_scores, plain.decision_scores_, atol=0.02)
 
 
 def test_flow_notices_a_broken_dependence_between_ordinary_values():
