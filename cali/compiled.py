@@ -9,6 +9,8 @@ from typing import Any, TypeVar, cast
 from numba import njit
 from numba.extending import register_jitable
 
+from cali.linking import callee_pipeline
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {
@@ -18,23 +20,23 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
     "_nrt": False,  # kernels allocate nothing, so counting references would only slow each call
 }
+_CALLEE_OPTIONS = {**_OPTIONS, "pipeline_class": callee_pipeline()}
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    return cast(Function, register_jitable(**_CALLEE_OPTIONS)(function))
 
 
 def hot(function: Function) -> Function:
     """Like `inner`, for a small function of the innermost loop: its machine code is inlined."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, **_CALLEE_OPTIONS)(function))
 
 
 def merged(function: Function) -> Function:
     """Like `inner`, for a function with one caller and large callees.
 
-    It is compiled as a part of its caller. numba optimises each function together with all that
-    it calls, so every level saved is a second less to wait on first use.
+    It is compiled as a part of its caller, since each level of calls lengthens the first use.
     """
     return cast(Function, njit(inline="always", **_OPTIONS)(function))
 

@@ -144,6 +144,9 @@ def _replaced(column: pd.Series, rows: np.ndarray, estimates: pd.Series) -> pd.S
 
 def _cells(table: pd.DataFrame, rows: np.ndarray, columns: np.ndarray) -> pd.Series:
     """Pick single cells column by column, so that a large mixed table is never made one array."""
+    dtypes = set(table.dtypes)
+    if len(dtypes) == 1 and isinstance(dtypes.pop(), np.dtype):
+        return pd.Series(table.to_numpy()[rows, columns]).infer_objects()
     picked = np.empty(len(rows), dtype=object)
     for column in np.unique(columns):
         here = columns == column

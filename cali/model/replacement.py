@@ -16,7 +16,7 @@ from cali.model.support import Support
 
 KNEE = 4.0
 STEP = 0.125
-GRID = np.arange(-1024, 1025) * STEP
+GRID = np.arange(-1024.0, 1025.0) * STEP
 BANDWIDTH = 0.35
 PRIOR_SHARE = 0.1  # so that no value is ever impossible
 PRIOR_CELLS = 5.0
@@ -25,7 +25,7 @@ ATOM_SHARE = 0.03
 
 
 def _prior(v: Floats) -> Floats:
-    return 1 / (1 + (v / 5) ** 2)
+    return np.asarray(1 / (1 + (v / 5) ** 2))
 
 
 _PRIOR_MASS = _prior(GRID).sum() * STEP

@@ -9,7 +9,7 @@ MAD_TO_SD = 1.4826
 
 
 def quantiles(values: Floats, levels: ArrayLike) -> Floats:
-    """`np.quantile`, at a fifth of its cost on the short arrays that a fit handles by the hundred."""
+    """`np.quantile`, at a fifth of its cost on the many short arrays of a fit."""
     return np.interp(np.multiply(levels, len(values) - 1), np.arange(len(values)), np.sort(values))
 
 

@@ -53,6 +53,15 @@ def test_a_row_does_not_depend_on_its_batch(model, chain):
         pd.testing.assert_frame_equal(model.explain(chain.loc[rows]).scores, whole.loc[rows])
 
 
+def test_threads_and_chunk_size_change_nothing(estimator, chain, chain_edges, monkeypatch):
+    whole = estimator(graph=chain_edges, n_jobs=1).fit(chain).explain(chain)
+    monkeypatch.setattr("cali.threads.CELLS_PER_CHUNK", 4 * 37)
+    monkeypatch.setattr("cali.inference.em.THREADED_FIT_ROWS", 0)
+    split = estimator(graph=chain_edges, n_jobs=3).fit(chain).explain(chain)
+    for name in ("scores", "kinds", "confidence", "expected", "findings"):
+        pd.testing.assert_frame_equal(getattr(split, name), getattr(whole, name), check_exact=True)
+
+
 def test_column_order_and_graph_form_do_not_matter(estimator, model, chain, chain_edges):
     expected = model.explain(chain).scores
     digraph = nx.DiGraph(chain_edges[::-1])
