@@ -21,6 +21,7 @@ class Need(StrEnum):
 
     GRAPH = "graph"  # networkx DiGraph
     CONTAMINATION = "contamination"  # share of anomalous rows
+    CAUSES_PER_ROW = "causes_per_row"  # mean number of root causes in an anomalous row
     ROWS = "rows"  # sorted positions of the rows to explain
     RATES = "rates"  # DataFrame, columns × ("measurement", "mechanistic")
     WORLD = "world"  # baselines.world.World, which only synthetic data have
@@ -73,6 +74,8 @@ class Prediction:
         How sure the method is of the kind.
     row_scores : rows
         Higher is more anomalous.
+    row_classes : rows
+        "normal", "sensor" if one recorded value is off, or "process" if several are.
     graph : DiGraph
         The graph that the method worked with, whose sinks have no kind.
     p_measurement, p_mechanistic : rows × columns
@@ -94,6 +97,7 @@ class Prediction:
     repairs: NDArray[np.float64] | None = None
     lower: NDArray[np.float64] | None = None
     upper: NDArray[np.float64] | None = None
+    row_classes: NDArray[np.str_] | None = None
 
 
 Method = Step[Prediction]

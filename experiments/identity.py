@@ -11,10 +11,14 @@ from typing import Any
 import numpy as np
 
 
-def describe(value: Any) -> Any:
+def describe(value: Any, *, defaults: bool = True) -> Any:
     """A dataclass of settings as plain data that is equal in every process."""
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        fields = {f.name: describe(getattr(value, f.name)) for f in dataclasses.fields(value)}
+        fields = {
+            field.name: describe(getattr(value, field.name), defaults=defaults)
+            for field in dataclasses.fields(value)
+            if defaults or getattr(value, field.name) != field.default
+        }
         return {"_target_": f"{type(value).__module__}.{type(value).__qualname__}", **fields}
     if isinstance(value, Enum):
         return describe(value.value)
@@ -27,11 +31,11 @@ def describe(value: Any) -> Any:
     if isinstance(value, PurePath):
         return str(value)
     if isinstance(value, Mapping):
-        return {str(key): describe(item) for key, item in value.items()}
+        return {str(key): describe(item, defaults=defaults) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [describe(item) for item in value]
+        return [describe(item, defaults=defaults) for item in value]
     if isinstance(value, set | frozenset):
-        return sorted((describe(item) for item in value), key=digest)
+        return sorted((describe(item, defaults=defaults) for item in value), key=digest)
     raise TypeError(
         f"A {type(value).__name__} cannot identify a stored result. Make it a dataclass whose "
         "fields are numbers, strings, paths, enums, dataclasses or collections of these."

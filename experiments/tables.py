@@ -61,7 +61,7 @@ def summary_markdown(summary: pd.DataFrame, labels: Mapping[str, str]) -> str:
             by_metric = {line.metric: _cell(line) for _, line in lines.iterrows()}
             cells = [by_metric.get(metric, "") for metric in metrics]
         rows.append([setting, labels[method], *cells])
-    return f"{_aligned(rows)}\n\n{seeds_note(summary)}.\n"
+    return f"{aligned_table(rows)}\n\n{seeds_note(summary)}.\n"
 
 
 def pooled_markdown(table: pd.DataFrame, labels: Mapping[str, str]) -> str:
@@ -76,10 +76,10 @@ def pooled_markdown(table: pd.DataFrame, labels: Mapping[str, str]) -> str:
             cells = ["undefined" if math.isnan(error) else f"{error:.3f}" for error in errors]
             rows.append([setting, labels[method], *cells])
     note = "Over the cells of all seeds together. Chance alone inflates the error of a single seed."
-    return f"\n{_aligned(rows)}\n\n{note}\n"
+    return f"\n{aligned_table(rows)}\n\n{note}\n"
 
 
-def _aligned(rows: list[list[str]]) -> str:
+def aligned_table(rows: list[list[str]]) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     ruled = [rows[0], ["-" * width for width in widths], *rows[1:]]
     return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in ruled)

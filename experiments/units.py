@@ -23,8 +23,8 @@ class Unit:
 
     @property
     def step_seed(self) -> int:
-        """Free of the code hash, so that editing a method does not redraw its random numbers."""
-        return int(digest(describe(self)), 16) % 2**31
+        """Free of the code and of default fields, so that an edit redraws no random numbers."""
+        return int(digest(describe(self, defaults=False)), 16) % 2**31
 
     @property
     def key(self) -> str:
@@ -56,7 +56,7 @@ def _run(unit: Unit, dataset: LabelledDataset, store: Store) -> Record:
         seconds_by_step.update(record.seconds_by_step)
         return record.result
 
-    granted = {need: _truth(dataset, need) for need in unit.step.needs}
+    granted = {need: granted_truth(dataset, need) for need in unit.step.needs}
     task = Task(dataset.frame.copy(), unit.step_seed, granted, run_shared)
     with stopwatch:
         result = unit.step.run(task)
@@ -67,12 +67,14 @@ def _run(unit: Unit, dataset: LabelledDataset, store: Store) -> Record:
     return Record(result, {**seconds_by_step, unit.key: stopwatch.seconds})
 
 
-def _truth(dataset: LabelledDataset, need: Need) -> Any:
+def granted_truth(dataset: LabelledDataset, need: Need) -> Any:
     match need:
         case Need.GRAPH:
             return copy.deepcopy(dataset.graph)
         case Need.CONTAMINATION:
             return float(dataset.anomalous_rows.mean())
+        case Need.CAUSES_PER_ROW:
+            return float(dataset.root_causes.sum() / max(dataset.anomalous_rows.sum(), 1))
         case Need.ROWS:
             return np.flatnonzero(dataset.anomalous_rows)
         case Need.RATES:
@@ -88,7 +90,7 @@ def _check(prediction: Prediction, dataset: LabelledDataset) -> None:
     """Refuse, before it is stored, an answer that would broadcast or sort into a wrong score."""
     cells = dataset.frame.shape
     shapes = {field.name: cells for field in fields(prediction) if field.name != "graph"}
-    for name, shape in {**shapes, "row_scores": cells[:1]}.items():
+    for name, shape in {**shapes, "row_scores": cells[:1], "row_classes": cells[:1]}.items():
         values = getattr(prediction, name)
         if values is None:
             continue

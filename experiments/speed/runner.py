@@ -25,7 +25,7 @@ from experiments.speed.plan import warm_up_source
 from experiments.speed.schema import MEMORY, RECALL, SKIPPED, SpeedConfig, Timed
 from experiments.speed.trial import Handed, Measured, Trial
 from experiments.tables import COLUMNS
-from experiments.units import _truth
+from experiments.units import granted_truth
 from experiments.workers import ONE_THREAD
 
 
@@ -102,7 +102,9 @@ class _Case:
 
     def _task(self, name: str, dataset: LabelledDataset, seed: int) -> Task:
         method: Any = self.setting.methods[name]
-        task = Task(dataset.frame, seed, {need: _truth(dataset, need) for need in method.needs})
+        task = Task(
+            dataset.frame, seed, {need: granted_truth(dataset, need) for need in method.needs}
+        )
         if name in self.config.free_detector:
             return Handed({method.detector: method.detector.run(task)}, task).as_task()
         return task

@@ -7,7 +7,7 @@ import pandas as pd
 
 from experiments.metrics import FAILED, SECONDS
 from experiments.speed.schema import MEMORY, RECALL, SKIPPED, SpeedConfig, Target
-from experiments.tables import _aligned
+from experiments.tables import aligned_table
 
 UNITS = {SECONDS: " s", MEMORY: " MB"}
 
@@ -33,7 +33,7 @@ def speed_markdown(table: pd.DataFrame, config: SpeedConfig, skipped: Mapping[st
     ]
     if config.targets:
         rows = [_target_row(table, config, target) for target in config.targets]
-        parts.append(_aligned([["quantity", "measured", "target", "met"], *rows]))
+        parts.append(aligned_table([["quantity", "measured", "target", "met"], *rows]))
     if config.max_rows is not None:
         parts.append("max_rows cut the tables short, so no target is judged.")
     return "\n\n".join(parts) + "\n"
@@ -59,7 +59,7 @@ def _measurements(table: pd.DataFrame, config: SpeedConfig) -> str:
                 "" if recall.empty else f"{recall.median():.3f}",
             ]
         rows.append([config.label_of(case), config.methods[method]["label"], *cells])
-    return _aligned(rows)
+    return aligned_table(rows)
 
 
 def _target_row(table: pd.DataFrame, config: SpeedConfig, target: Target) -> list[str]:
