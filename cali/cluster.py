@@ -1,0 +1,223 @@
+"""Explaining a Dask DataFrame or Parquet files, partition by partition."""
+
+from __future__ import annotations
+
+import copy
+import os
+import shutil
+import uuid
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cali.errors import InputError, name_list, suggestion
+from cali.explanation import Explanation, PosteriorExplanation
+from cali.extras import require
+from cali.paper import CALI, Opt
+from cali.partitions import (
+    Origin,
+    Partitions,
+    check_has_columns,
+    dask_partitions,
+    parquet_partitions,
+)
+from cali.plus import CALIPlus
+from cali.settings import check_count
+
+dask = require("dask", extra="cluster")
+dd = require("dask.dataframe", extra="cluster")
+
+Model = CALIPlus | CALI | Opt
+
+CELLS_AT_ONCE = 1_000_000  # an explanation takes several times the memory of its table
+VALUES = ("observed", "expected")
+
+
+def explain_partitions(
+    model: Model, table: Any, *, ids: Sequence[Hashable] = (), partition_rows: int = 250_000
+) -> PartitionedExplanation:
+    """Explain a table that need not fit in memory. No row is read until a result is asked for.
+
+    Parameters
+    ----------
+    model : fitted CALIPlus or CALI
+    table : Dask DataFrame, or the path of a Parquet file or a folder of them
+        It may have columns that the model does not know.
+    ids : sequence of columns
+        Columns to copy into the findings.
+    partition_rows : int
+        Parquet row groups are read together up to this many rows. A longer group is read whole.
+    """
+    if not isinstance(model, Model) or not hasattr(model, "rates_"):
+        raise InputError("The model must be a fitted CALIPlus or CALI. Fit one on a sample first.")
+    check_count("partition_rows", partition_rows, least=1)
+    if isinstance(table, dd.DataFrame):
+        partitions = dask_partitions(table)
+    elif isinstance(table, str | os.PathLike):
+        path = Path(table).expanduser().resolve()
+        partitions = parquet_partitions(path, model.columns_, partition_rows)
+    else:
+        raise InputError(
+            "The table must be a Dask DataFrame or the path of Parquet files, not a "
+            f"{type(table).__name__}. For a table in memory, call model.explain."
+        )
+    return PartitionedExplanation(model, partitions, [ids] if isinstance(ids, str) else list(ids))
+
+
+class PartitionedExplanation:
+    """The lazy result of `explain_partitions`. It computes on Dask's current scheduler.
+
+    Findings have the columns of `Explanation.findings`, then `source` (the file, or the number of
+    the Dask partition), `position` (of the row in that source, from 0) and the `ids`.
+    """
+
+    def __init__(self, model: Model, partitions: Partitions, ids: list[Hashable]) -> None:
+        columns = partitions.empty.columns
+        check_has_columns(columns, model.columns_)
+        for name in ids:
+            if name not in columns:
+                raise InputError(f"ids: there is no column {name!r}.{suggestion(name, columns)}")
+        self._partitions, self._ids = partitions, ids
+        self._model = copy.copy(model).set_params(n_jobs=1)  # Dask already has a thread a core
+        # One node of the graph. Unlike scattered data, it outlives the workers that hold it.
+        self._shipped = dask.delayed(self._model, name=f"model-{uuid.uuid4().hex}", traverse=False)
+        self._no_findings = _findings(self._model, partitions.empty, partitions.origins[0], ids)
+
+    @cached_property
+    def findings(self) -> Any:
+        """A Dask DataFrame with a line for each flagged cell, worst first within a partition."""
+        types = self._finding_types(mixed=object)
+        parts = [part.astype(types) for part in self._finding_parts]
+        return _dask_frame(parts, self._no_findings.astype(types))
+
+    def collect_findings(self) -> pd.DataFrame:
+        """All findings in memory, worst first, as `model.explain` orders them."""
+        return _worst_first(dask.compute(*self._finding_parts))
+
+    @cached_property
+    def repaired(self) -> Any:
+        """A Dask DataFrame of the whole table, with its measurement errors replaced."""
+        empty = dd.utils.clear_known_categories(self._partitions.empty)  # repairs may add some
+        return _dask_frame(self._repaired_parts, empty, self._partitions.divisions)
+
+    def write_findings(self, folder: str | os.PathLike[str]) -> None:
+        """Write a new Parquet folder. Values are text if the model has categorical columns."""
+        types = self._finding_types(mixed="string")
+        parts = [part.astype(types) for part in self._finding_parts]
+        self._write(parts, self._no_findings.astype(types), folder, index=False)
+
+    def write_repaired(self, folder: str | os.PathLike[str]) -> None:
+        """Write the repaired table, with its index, as a new Parquet folder."""
+        self._write(self._repaired_parts, self._partitions.empty, folder, index=True)
+
+    @cached_property
+    def _finding_parts(self) -> list[Any]:
+        return self._map(_findings, self._ids)
+
+    @cached_property
+    def _repaired_parts(self) -> list[Any]:
+        if not isinstance(self._model, CALIPlus):
+            raise InputError(f"{type(self._model).__name__} does not repair. Use CALIPlus.")
+        return self._map(_repaired)
+
+    def _map(self, function: Callable[..., pd.DataFrame], *arguments: Any) -> list[Any]:
+        pieces = zip(self._partitions.frames, self._partitions.origins, strict=True)
+        task = dask.delayed(function, pure=False)
+        return [task(self._shipped, frame, origin, *arguments) for frame, origin in pieces]
+
+    def _finding_types(self, mixed: Any) -> dict[str, Any]:
+        """Types that hold for every partition, whatever is found in it."""
+        encodings = getattr(self._model, "encodings_", ())
+        numeric = all(column.levels is None for column in encodings)
+        scores = dict.fromkeys(("score", "confidence"), float)
+        return {"kind": str, **scores, **dict.fromkeys(VALUES, float if numeric else mixed)}
+
+    def _write(
+        self, parts: list[Any], empty: pd.DataFrame, folder: str | os.PathLike[str], index: bool
+    ) -> None:
+        target, source = Path(folder).expanduser().resolve(), self._partitions.path
+        if target.exists():
+            raise InputError(f"{target} exists already. Name a new folder.")
+        if source and target.is_relative_to(source):
+            raise InputError(f"{target} is inside the input. Name a folder outside {source}.")
+        staging = target.with_name(f".{target.name}.{uuid.uuid4().hex}.partial")
+        staging.mkdir(parents=True)
+        try:
+            # Padded, so that the order of the names is that of the rows.
+            files = [staging / f"part-{number:06}.parquet" for number in range(len(parts))]
+            write = dask.delayed(_write_part, pure=False)
+            written = dask.compute(*map(write, parts, files, [index] * len(parts)))
+            if sum(written) != len(list(staging.iterdir())):
+                raise InputError(f"The workers do not share {target.parent} with this process.")
+            if not any(written):
+                empty.to_parquet(files[0], index=index)
+            staging.rename(target)
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+
+
+def _explanations(
+    model: Model, frame: pd.DataFrame, origin: Origin
+) -> Iterator[tuple[int, Explanation]]:
+    """Explain the model's columns in slices of rows, and say where each slice starts."""
+    known = frame.loc[:, frame.columns.isin(model.columns_)]
+    size = max(CELLS_AT_ONCE // len(model.columns_), 1)
+    for start in range(0, max(len(frame), 1), size):
+        try:
+            yield start, model.explain(known.iloc[start : start + size])
+        except InputError as error:
+            place = (
+                f"partition {origin.source}" if isinstance(origin.source, int) else origin.source
+            )
+            raise InputError(f"In {place}: {error}") from None
+
+
+def _findings(
+    model: Model, frame: pd.DataFrame, origin: Origin, ids: list[Hashable]
+) -> pd.DataFrame:
+    slices = []
+    for start, result in _explanations(model, frame, origin):
+        rows = start + result.finding_cells[0]
+        found = result.findings.assign(source=origin.source, position=origin.position + rows)
+        if taken := set(ids) & set(found.columns):
+            raise InputError(f"ids: the findings have their own {name_list(taken)}. Rename yours.")
+        slices.append(found.join(frame[ids].iloc[rows].reset_index(drop=True)))
+    return _worst_first(slices)
+
+
+def _worst_first(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Join findings of consecutive rows. Ties keep their order, which is that of the table."""
+    # As objects, or joining a part with only booleans to one with numbers would convert them.
+    filled = [part.astype(dict.fromkeys(VALUES, object)) for part in parts if len(part)]
+    if not filled:
+        return parts[0]
+    joined = pd.concat(filled).sort_values("score", ascending=False, kind="stable")
+    joined = joined.reset_index(drop=True)
+    return joined.assign(**{name: joined[name].infer_objects() for name in VALUES})
+
+
+def _repaired(model: CALIPlus, frame: pd.DataFrame, origin: Origin) -> pd.DataFrame:
+    results = _explanations(model, frame, origin)
+    slices = [result.repaired for _, result in results if isinstance(result, PosteriorExplanation)]
+    repaired = frame.copy(deep=False)
+    for name in model.columns_:
+        columns = [part[name] for part in slices]
+        if isinstance(frame[name].dtype, pd.CategoricalDtype):
+            levels = pd.concat([column.cat.categories.to_series() for column in columns]).unique()
+            columns = [column.cat.set_categories(levels) for column in columns]
+        repaired[name] = pd.concat(columns).array
+    return repaired
+
+
+def _write_part(frame: pd.DataFrame, file: Path, index: bool) -> bool:
+    if len(frame):  # an empty part has no values to infer its types from
+        frame.to_parquet(file, index=index)
+    return len(frame) > 0
+
+
+def _dask_frame(parts: list[Any], empty: pd.DataFrame, divisions: Any = None) -> Any:
+    with dask.config.set({"dataframe.convert-string": False}):  # or mixed values turn into text
+        return dd.from_delayed(parts, meta=empty, divisions=divisions, verify_meta=False)
