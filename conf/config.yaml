@@ -20,6 +20,9 @@ synthetic_nodes: 15
 data: null
 
 hydra:
+  callbacks:
+    record_jobs: # of a sweep, for cali-merge
+      _target_: experiments.sweep.RecordJobs
   job:
     chdir: false
   # The runner writes each job's folder itself.

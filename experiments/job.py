@@ -1,9 +1,7 @@
 """One Hydra job from start to end: plan, run, write, track."""
 
 import json
-import re
-from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,32 +10,35 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from rich.console import Console
 
+from experiments.entry import Entry, milliseconds
 from experiments.errors import ConfigError, FailedUnitsError
 from experiments.figures import save_figures
 from experiments.files import write_atomically
-from experiments.identity import digest
 from experiments.metrics import FAILED
 from experiments.plan import Plan, make_plan
 from experiments.provenance import current_provenance
 from experiments.runner import run_plan
+from experiments.sweep import TRACKING_FILE, job_name, key_of, uses_submitit
 from experiments.tables import pooled_markdown, summarise, summary_markdown
-
-LONGEST_JOB_NAME = 120
 
 
 def run_job(config: DictConfig) -> None:
     hydra = HydraConfig.get()
     overrides = list(hydra.overrides.task)
-    plan = make_plan(config, [_key(override) for override in overrides])
+    plan = make_plan(config, [key_of(override) for override in overrides])
     name = Path(plan.name, job_name(overrides) if hydra.mode == RunMode.MULTIRUN else "")
     folder = plan.output_dir / name
     _check_data(plan)
+    # SQLite is not safe between machines, so the jobs of a cluster leave MLflow to the merge.
+    on_cluster = hydra.mode == RunMode.MULTIRUN and uses_submitit(hydra)
+    if on_cluster and config.workers is None:
+        plan = replace(plan, n_workers=hydra.launcher.get("cpus_per_task") or plan.n_workers)
     tracker = None
-    if plan.track:
+    if plan.track and not on_cluster:
         from experiments.tracking import Tracker  # MLflow takes seconds to import
 
         tracker = Tracker(plan)
-    provenance = current_provenance()
+    provenance, started = current_provenance(), milliseconds()
 
     table = run_plan(plan, Console(stderr=True))
 
@@ -52,20 +53,13 @@ def run_job(config: DictConfig) -> None:
         write_atomically(folder / file, text)
     files = [folder / file for file in texts] + save_figures(table, plan.layout, folder)
     Console().out(f"\n{texts['summary.md']}Results are in {folder}", highlight=False)
+    (folder / TRACKING_FILE).unlink(missing_ok=True)
     if tracker:
         tracker.log(name.as_posix(), table, provenance, files)
+    elif plan.track:
+        entry = Entry.of(plan, name.as_posix(), provenance, files, started)
+        write_atomically(folder / TRACKING_FILE, entry.to_json())
     _raise_for_failures(name, table)
-
-
-def job_name(overrides: Sequence[str]) -> str:
-    """A folder name that tells the jobs of a multirun apart by their overrides."""
-    telling = ",".join(sorted(o for o in overrides if _key(o) not in ("experiment", "output_dir")))
-    name = re.sub(r"[^\w.,=+@~\[\]-]", "_", telling)[:LONGEST_JOB_NAME]
-    return name if name == telling else f"{name}-{digest(telling)[:8]}"
-
-
-def _key(override: str) -> str:
-    return override.partition("=")[0].lstrip("+~")
 
 
 def _check_data(plan: Plan) -> None:

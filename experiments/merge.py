@@ -1,0 +1,53 @@
+"""`cali-merge DIR`: the jobs of sweeps as one table and one MLflow store."""
+
+from __future__ import annotations
+
+import argparse
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cali.extras import require
+
+if TYPE_CHECKING:
+    from experiments.merging import Merged
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="cali-merge",
+        description="Merge the jobs of sweeps into DIR/merged.csv and one MLflow store. "
+        "The exit status is 1 if a job has failed or not finished.",
+    )
+    parser.add_argument("folder", metavar="DIR", type=Path, help="the output_dir of the sweeps")
+    parser.add_argument("--tracking-uri", metavar="URI", help="in place of the jobs' own")
+    arguments = parser.parse_args()
+    try:
+        require("hydra", extra="bench")
+    except ImportError as error:
+        sys.exit(str(error))
+
+    from experiments.errors import ConfigError
+    from experiments.merging import merge_jobs
+
+    try:
+        merged = merge_jobs(arguments.folder.expanduser().resolve(), arguments.tracking_uri)
+    except (ConfigError, OSError) as error:
+        sys.exit(str(error))
+    _report(merged)
+
+
+def _report(merged: Merged) -> None:
+    sys.stdout.write(
+        f"{merged.n_merged} of {merged.n_jobs} jobs are in {merged.table}; "
+        f"{merged.n_tracked} added to MLflow.\n"
+    )
+    if merged.problems:
+        lines = [f"  {shlex.quote(str(job))}: {what}" for job, what in merged.problems.items()]
+        advice = "Run these again, or delete a record to forget its job."
+        sys.exit("\n".join([f"{len(lines)} job(s) incomplete:", *lines, advice]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,68 @@
+"""Gathering what the jobs of sweeps have left in an output folder."""
+
+import shlex
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from experiments.entry import Entry
+from experiments.errors import ConfigError
+from experiments.files import write_atomically
+from experiments.sweep import RECORDS, TRACKING_FILE, JobRecord, State
+from experiments.tables import COLUMNS, read_metrics
+
+
+@dataclass(frozen=True)
+class Merged:
+    """`problems` says what is wrong with each incomplete job, by the path of its record."""
+
+    table: Path
+    n_jobs: int
+    n_merged: int
+    n_tracked: int
+    problems: dict[Path, str]
+
+
+def merge_jobs(output_dir: Path, tracking_uri: str | None = None) -> Merged:
+    """Write `merged.csv` anew, and add to MLflow the results that it does not have yet."""
+    paths = sorted((output_dir / RECORDS).glob("*.json"))
+    if not paths:
+        raise ConfigError(f"There are no jobs in {output_dir}. Name the output_dir of a sweep.")
+    tables, problems = {}, {}
+    for path in paths:
+        try:
+            job = JobRecord.read(path)
+            if job.state != State.FINISHED:
+                problems[path] = f"{job.state}. {job.error}".strip()
+            # The folder of any other job may hold the results of an earlier attempt.
+            if job.state in (State.FINISHED, State.FAILED_UNITS):
+                table = read_metrics(output_dir / job.folder / "metrics.csv")[COLUMNS]
+                tables[job.folder] = table.assign(
+                    job=job.folder, overrides=shlex.join(job.overrides)
+                )
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            problems[path] = f"unreadable. {error}"
+
+    nothing = pd.DataFrame(columns=[*COLUMNS, "job", "overrides"])
+    merged = output_dir / "merged.csv"
+    write_atomically(merged, pd.concat(list(tables.values()) or [nothing]).to_csv(index=False))
+    n_tracked = sum(
+        _track(output_dir, folder, table, tracking_uri) for folder, table in tables.items()
+    )
+    return Merged(merged, len(paths), len(tables), n_tracked, problems)
+
+
+def _track(output_dir: Path, job: str, table: pd.DataFrame, tracking_uri: str | None) -> bool:
+    folder = output_dir / job
+    if not (folder / TRACKING_FILE).exists():  # not to be tracked, or tracked by the job itself
+        return False
+    from experiments.tracking import MlflowStore  # MLflow takes seconds to import
+
+    try:
+        entry = Entry.from_json((folder / TRACKING_FILE).read_text(encoding="utf-8"))
+    except (ValueError, TypeError) as error:
+        raise ConfigError(f"{folder / TRACKING_FILE} is damaged: {error}") from error
+    entry = replace(entry, tags=entry.tags | {"overrides": table.overrides.iloc[0]})
+    store = MlflowStore(entry.experiment, output_dir, tracking_uri or entry.tracking_uri)
+    return store.log_once(entry, table, [folder / name for name in entry.files])
