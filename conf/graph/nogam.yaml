@@ -6,7 +6,7 @@ learner:
   gamma: 0.01
   n_folds: 5
   alpha: 0.05
-  tolerance: 0.1 # of the low-rank kernels; 0.01 is closer to exact and takes twice as long
+  tolerance: 0.1 # of the low-rank kernels; 0.01 is closer to exact, and slower
 prefilter:
   _target_: baselines.discovery.prefilter.DetectorFilter
   detector:
