@@ -31,7 +31,7 @@ install: $(VENV)/.installed
 $(VENV)/.installed: pyproject.toml constraints.txt
 	@$(CHECK_PYTHON)
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install -c constraints.txt -e ".[bench,dev]"
+	$(BIN)/python -m pip install -c constraints.txt -e ".[bench,cluster,dev]"
 	touch $@
 
 dowhy: $(DOWHY_VENV)/.installed
