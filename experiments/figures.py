@@ -14,8 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
 
+from cali.io.atomic import write_atomically
 from experiments import reliability
-from experiments.files import write_atomically
 from experiments.metrics import FORECASTS, METRICS, SECONDS
 from experiments.schema import Figure, FigureKind, Panel, Style
 from experiments.tables import seeds_note, summarise

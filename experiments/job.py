@@ -10,10 +10,10 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from rich.console import Console
 
+from cali.io.atomic import write_atomically
 from experiments.entry import Entry, milliseconds
 from experiments.errors import ConfigError, FailedUnitsError
 from experiments.figures import save_figures
-from experiments.files import write_atomically
 from experiments.metrics import FAILED
 from experiments.plan import Plan, make_plan
 from experiments.provenance import current_provenance

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from cali.io.atomic import write_atomically
 from experiments.entry import Entry
 from experiments.errors import ConfigError
-from experiments.files import write_atomically
 from experiments.sweep import RECORDS, TRACKING_FILE, JobRecord, State
 from experiments.tables import COLUMNS, read_metrics
 

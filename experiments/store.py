@@ -10,7 +10,7 @@ from typing import Any
 
 from filelock import FileLock
 
-from experiments.files import write_atomically
+from cali.io.atomic import write_atomically
 
 
 @dataclass(frozen=True)

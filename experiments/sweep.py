@@ -19,8 +19,8 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from cali.extras import require
+from cali.io.atomic import write_atomically
 from experiments.errors import FailedUnitsError
-from experiments.files import write_atomically
 from experiments.identity import digest
 
 LONGEST_JOB_NAME = 120

@@ -14,8 +14,8 @@ from joblib import cpu_count
 from omegaconf import DictConfig, OmegaConf
 from rich.console import Console
 
+from cali.io.atomic import write_atomically
 from experiments.errors import ConfigError, FailedUnitsError
-from experiments.files import write_atomically
 from experiments.metrics import FAILED
 from experiments.plan import typed
 from experiments.provenance import current_provenance

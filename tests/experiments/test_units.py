@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from baselines.base import Need, Prediction
+from cali.io.atomic import write_atomically
 from data_gen.synthetic import Synthetic
-from experiments.files import write_atomically
 from experiments.stopwatch import Stopwatch
 from experiments.store import Store
 from experiments.units import Unit, run_unit

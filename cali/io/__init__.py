@@ -1,0 +1,1 @@
+"""Reading and writing tables, graphs and saved models."""
