@@ -90,6 +90,11 @@ class Explanation:
         graph = "learned" if self.graph_learned else "given"
         return f"<Explanation of {n_rows} rows × {n_columns} columns, {graph} graph: {found}>"
 
+    def _repr_html_(self) -> str:
+        from cali.report.notebook import notebook_html
+
+        return notebook_html(self)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PosteriorExplanation(Explanation):

@@ -1,0 +1,135 @@
+"""What the parents and the children of a flagged cell say about it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from cali.arrays import Floats, Ints
+from cali.explanation import PosteriorExplanation
+from cali.report.view import Rows, View
+from cali.report.wording import SHOWN_KINDS, Kind, label, number
+
+CLEAR_RATIO = np.log(5)  # a child takes a side if it is this much likelier under one value
+RECORDED, SUGGESTED, EXPECTED = range(3)
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A normal child, with the flagged cell at its recorded, suggested and expected value."""
+
+    column: int
+    log_densities: Floats
+    ordinary: Floats
+    typical: Floats
+
+    def prefers(self, value: int, to: int) -> bool:
+        return bool(self.log_densities[value] - self.log_densities[to] > CLEAR_RATIO)
+
+    def agrees(self, value: int, against: int) -> bool:
+        return self.prefers(value, against) and bool(self.ordinary[value])
+
+
+@dataclass(frozen=True)
+class Case:
+    """One finding, in the model's units.
+
+    Attributes
+    ----------
+    values : array
+        The cell as recorded, as its parents suggest it, and as the explanation expects it. The
+        last two differ where the children have helped to repair it.
+    suits_parents : bool
+        Whether the recorded value is ordinary given the parents.
+    true, estimated : array, columns
+        The row's true values as the model takes them, and which of them are estimates.
+    witnesses : list of Witness
+        The most decisive first.
+    p_anomalous : float or None
+        The probability of either kind, if the estimator has one.
+    kind_share : float
+        How much of that belongs to the reported kind.
+    """
+
+    rank: int
+    row: int
+    column: int
+    kind: Kind
+    values: Floats
+    recorded_text: str
+    suits_parents: bool
+    true: Floats
+    estimated: np.ndarray
+    witnesses: list[Witness]
+    p_anomalous: float | None
+    kind_share: float
+
+
+def build_cases(view: View, ranks: Ints) -> list[Case]:
+    """The findings at these positions of `explanation.findings`."""
+    rows, columns, _ = view.findings
+    cases = {}
+    table = view.rows(rows[ranks])
+    for j in np.unique(columns[ranks]).tolist():
+        here = columns[ranks] == j
+        cases |= {case.rank: case for case in _column_cases(view, j, ranks[here], table.take(here))}
+    return [cases[rank] for rank in ranks.tolist()]
+
+
+def _column_cases(view: View, j: int, ranks: Ints, rows: Rows) -> list[Case]:
+    explanation, parents = view.explanation, rows.true[:, view.parents[j]]
+    recorded, expected = rows.recorded[:, j], rows.expected[:, j]
+    suggested = np.where(rows.estimated[:, j], view.readings[j].typical(parents), expected)
+    values = np.column_stack([recorded, suggested, expected])
+    suits = view.readings[j].standing(recorded, parents).ordinary
+    answers = {child: _ask(view, child, j, values, rows) for child in view.children[j]}
+
+    cells = rows.positions, view.in_table[j]
+    p_anomalous = [None] * len(ranks)
+    if isinstance(explanation, PosteriorExplanation):
+        p_anomalous = expit(explanation.scores.iloc[cells].to_numpy()).tolist()
+    shares = expit(explanation.confidence.iloc[cells].to_numpy())
+    observed = explanation.observed.iloc[cells].tolist()
+
+    def case(i: int) -> Case:
+        witnesses = [
+            Witness(c, *answer[:, i]) for c, answer in answers.items() if rows.normal[i, c]
+        ]
+        witnesses.sort(key=lambda w: -abs(w.log_densities[RECORDED] - w.log_densities[EXPECTED]))
+        # From the table itself: the model's units know no new category and no value like 1e300.
+        if view.levels(j) is None:
+            value = float(observed[i])
+            text = number(value, abs(value - view.plain(j, expected[i]).item()))
+        else:
+            text = f"“{label(observed[i])}”"
+        return Case(
+            rank=int(ranks[i]),
+            row=int(rows.positions[i]),
+            column=j,
+            kind=SHOWN_KINDS[view.findings[2][ranks[i]]],
+            values=values[i],
+            recorded_text=text,
+            suits_parents=bool(suits[i]),
+            true=rows.true[i],
+            estimated=rows.estimated[i],
+            witnesses=witnesses,
+            p_anomalous=p_anomalous[i],
+            kind_share=float(shares[i]),
+        )
+
+    return [case(i) for i in range(len(ranks))]
+
+
+def _ask(view: View, child: int, j: int, values: Floats, rows: Rows) -> Floats:
+    """The fields of a `Witness` × rows × the values to try in column j."""
+    parents = np.repeat(rows.true[:, view.parents[child]], values.shape[1], axis=0)
+    parents[:, view.parents[child].index(j)] = values.ravel()
+    x, reading = np.repeat(rows.true[:, child], values.shape[1]), view.readings[child]
+    answers = [
+        view.scm.mechanisms[child].log_density(x, parents),
+        reading.standing(x, parents).ordinary,
+        reading.typical(parents),
+    ]
+    return np.reshape(answers, (len(answers), *values.shape))

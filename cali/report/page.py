@@ -1,0 +1,176 @@
+"""The report: one HTML file that needs nothing else."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from collections.abc import Sequence
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cali.arrays import Ints
+from cali.explanation import Explanation
+from cali.io.atomic import write_atomically
+from cali.report import layout
+from cali.report.cases import EXPECTED, RECORDED, Case, build_cases
+from cali.report.checks import FEW_ROWS, Concern, find_concerns, warning_texts
+from cali.report.fit import Fit, measure_fits
+from cali.report.panels import Panel, Panels, Series
+from cali.report.sentences import sentence
+from cali.report.templating import asset, render
+from cali.report.view import View
+from cali.report.wording import SHOWN_KINDS, label, number, percent
+
+MOST_FINDINGS = 1000
+LISTED_OF_EACH = 5  # findings of one column and kind that are listed however they rank
+MOST_POINTS, POINTS_IN_ALL = 1500, 60_000
+STEPS = 999  # a point's place along an axis is stored in three digits
+
+
+def render_report(
+    model: Any,
+    explanation: Explanation,
+    *,
+    title: str,
+    notes: Sequence[str] = (),
+    row_name: str = "row",
+) -> str:
+    """The report as the text of an HTML file, whose size does not grow with the table's length.
+
+    Parameters
+    ----------
+    model, explanation
+        A fitted `CALIPlus` or `CALI`, and what its `explain` returned.
+    title : str
+        The page's heading.
+    notes : sequence of str
+        Lines of plain text for the reader, such as the columns that were left out.
+    row_name : str
+        What to call the labels of the explanation's index.
+    """
+    view = View(model, explanation)
+    fits = measure_fits(view)
+    concerns = find_concerns(view, fits)
+    panels = Panels(view, int(np.clip(POINTS_IN_ALL // len(view.dag), 200, MOST_POINTS)))
+    cases = build_cases(view, _listed_ranks(view))
+    row_labels = explanation.scores.index[[case.row for case in cases]].tolist()
+    style, script = asset("report.css"), asset("plots.js") + asset("report.js")
+    return render(
+        "report.html",
+        title=label(title, 200),
+        notes=[label(note, 2000) for note in ([notes] if isinstance(notes, str) else notes)],
+        row_name=label(row_name),
+        view=view,
+        totals=view.counts.sum(axis=0).tolist(),
+        n_flagged_rows=len(np.unique(view.findings[0])),
+        n_listed=len(cases),
+        has_probabilities=view.encodings is not None,
+        warnings=warning_texts(concerns),
+        graph=layout.lay_out(view.parents),
+        box=(layout.BOX_WIDTH, layout.BOX_HEIGHT),
+        columns=[_column(view, j, fits[j], concerns) for j in view.table_order],
+        data={
+            "kinds": [kind._asdict() for kind in SHOWN_KINDS],
+            "columns": view.labels,
+            "counts": view.counts.tolist(),
+            "rowName": label(row_name),
+            "background": view.background_name,
+            "steps": STEPS,
+            "series": [_series(series) for series in panels.series],
+            "fits": [list(map(_panel, panels.of_mechanism(j))) for j in range(len(view.dag))],
+            "findings": [
+                _finding(view, panels, case, row)
+                for case, row in zip(cases, row_labels, strict=True)
+            ],
+        },
+        style=style,
+        script=script,
+        policy=f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; "
+        "img-src data:; base-uri 'none'; form-action 'none'",
+    )
+
+
+def write_report(
+    model: Any,
+    explanation: Explanation,
+    path: str | PathLike[str],
+    *,
+    title: str = "Root causes",
+    notes: Sequence[str] = (),
+    row_name: str = "row",
+) -> None:
+    """Write `render_report` to a file, completely or not at all."""
+    page = render_report(model, explanation, title=title, notes=notes, row_name=row_name)
+    write_atomically(path, page)
+
+
+def _listed_ranks(view: View) -> Ints:
+    """The worst findings, without letting one column or kind crowd out the others."""
+    _, columns, kinds = view.findings
+    groups = pd.Series(3 * columns + kinds)
+    places = groups.groupby(groups).cumcount().to_numpy()
+    return np.sort(np.argsort(np.minimum(places, LISTED_OF_EACH), kind="stable")[:MOST_FINDINGS])
+
+
+def _column(view: View, j: int, fit: Fit, concerns: Sequence[Concern]) -> dict[str, Any]:
+    miss = "–"
+    if fit.miss is not None:
+        miss = f"± {number(fit.miss)}" if view.levels(j) is None else f"{percent(fit.miss)} wrong"
+    return {
+        "position": j,
+        "name": view.labels[j],
+        "causes": [view.labels[k] for k in view.strongest_parents(j)],
+        "explained": fit.explained,
+        "miss": miss,
+        "checked": fit.miss is not None and view.n_rows >= FEW_ROWS,
+        "tags": [concern.tag for concern in concerns if j in concern.columns],
+    }
+
+
+def _finding(view: View, panels: Panels, case: Case, row: Any) -> dict[str, Any]:
+    j, values = case.column, case.values
+    return {
+        "rank": case.rank + 1,
+        "row": label(row),
+        "column": j,
+        "kind": SHOWN_KINDS.index(case.kind),
+        "recorded": case.recorded_text,
+        "expected": view.text(j, values[EXPECTED], against=values[RECORDED]),
+        "values": np.nan_to_num(view.plain(j, values[[RECORDED, EXPECTED]])).tolist(),
+        "anomalous": None if case.p_anomalous is None else round(case.p_anomalous, 3),
+        "share": None if case.kind.name == "undetermined" else round(case.kind_share, 3),
+        "sentence": sentence(view, case),
+        "panels": [_panel(panel) for panel in panels.of_case(case)],
+    }
+
+
+def _series(series: Series) -> dict[str, Any]:
+    steps = np.rint(STEPS * (series.values - series.low) / (series.high - series.low))
+    return {
+        "name": series.name,
+        "range": [series.low, series.high],
+        "ticks": series.ticks,
+        "steps": np.where(np.isfinite(steps), steps, -1).astype(int).tolist(),
+    }
+
+
+def _panel(panel: Panel) -> dict[str, Any]:
+    def rounded(values: Sequence[float], limits: tuple[float, float]) -> list[float]:
+        decimals = 4 - int(np.log10(max(limits[1] - limits[0], 1e-300)))
+        return [round(value, decimals) for value in values]
+
+    marks = [mark for mark in (panel.recorded, panel.expected) if mark]
+    return {
+        "title": panel.title,
+        "series": [panel.x, panel.y],
+        # The limits of each axis, and then the places of the marks along it.
+        "x": rounded([*panel.x_limits, *(x for x, _ in marks)], panel.x_limits),
+        "y": rounded([*panel.y_limits, *(y for _, y in marks)], panel.y_limits),
+    } | {flag: True for flag in ("diagonal", "beyond") if getattr(panel, flag)}
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

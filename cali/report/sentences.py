@@ -1,0 +1,109 @@
+"""A sentence of evidence for each finding."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from cali.explanation import Explanation
+from cali.report.cases import EXPECTED, RECORDED, SUGGESTED, Case, build_cases
+from cali.report.view import View
+from cali.report.wording import doing, listed
+from cali.settings import check_count
+
+VERY_PROBABLE, PROBABLE = 0.95, 0.7
+VERDICTS = {"measurement": "recorded wrongly", "mechanistic": "a real change"}
+
+
+def evidence(model: Any, explanation: Explanation, n: int) -> list[str]:
+    """A sentence for each of the first `n` lines of `explanation.findings`."""
+    check_count("n", n, least=0)
+    view = View(model, explanation)
+    ranks = np.arange(min(n, len(explanation.findings)))
+    return [sentence(view, case) for case in build_cases(view, ranks)]
+
+
+def sentence(view: View, case: Case) -> str:
+    name = view.labels[case.column]
+    opening = f"{name} is {case.recorded_text}{_parents_say(view, case)}"
+    if case.kind.name == "undetermined":
+        reason = (
+            f"The columns that depend on {name} are missing in this row"
+            if view.children[case.column]
+            else f"No column depends on {name}"
+        )
+        return (
+            f"{opening}: {_adverb(case.p_anomalous, 1.0)} an anomaly. "
+            f"{reason}, so nothing can tell a recording error from a real change."
+        )
+    link = "but" if _only_children_object(case) else "and"
+    return f"{opening}, {link} {_children_say(view, case)}: {_verdict(view, case)}."
+
+
+def _only_children_object(case: Case) -> bool:
+    return case.suits_parents and case.kind.name == "measurement"
+
+
+def _value(view: View, case: Case, which: int) -> str:
+    return view.text(case.column, case.values[which], against=case.values[RECORDED])
+
+
+def _about(view: View, case: Case, which: int) -> str:
+    return ("about " if view.is_continuous(case.column) else "") + _value(view, case, which)
+
+
+def _parents_say(view: View, case: Case) -> str:
+    parents = [
+        view.labels[k] + (" (as estimated)" if case.estimated[k] else "")
+        for k in view.strongest_parents(case.column)
+    ]
+    if _only_children_object(case) or case.values[RECORDED] == case.values[SUGGESTED]:
+        return f", which suits {listed(parents)}" if parents else ", which is not unusual"
+    suggested = _about(view, case, SUGGESTED)
+    if parents:
+        return f" where {doing(parents, 'suggest')} {suggested}"
+    return f" where {suggested} is usual"
+
+
+def _children_say(view: View, case: Case) -> str:
+    def agreeing(value: int, against: int) -> list[str]:
+        return [view.labels[w.column] for w in case.witnesses if w.agrees(value, against)]
+
+    if case.kind.name == "mechanistic":
+        winner, loser = RECORDED, SUGGESTED
+        if names := agreeing(RECORDED, SUGGESTED):
+            return f"{doing(names, 'agree')} with {case.recorded_text}"
+    else:
+        winner, loser = EXPECTED, RECORDED
+        names = agreeing(SUGGESTED, RECORDED)
+        if names and not case.suits_parents and names == agreeing(EXPECTED, RECORDED):
+            return f"{doing(names, 'agree')} with {_value(view, case, SUGGESTED)}"
+        if names := agreeing(EXPECTED, RECORDED):
+            return f"{doing(names, 'point')} to {_about(view, case, EXPECTED)}"
+    if names := [view.labels[w.column] for w in case.witnesses if w.prefers(winner, loser)]:
+        better, worse = (
+            case.recorded_text if which == RECORDED else _value(view, case, which)
+            for which in (winner, loser)
+        )
+        return f"{doing(names, 'fit')} {better} better than {worse}"
+    return "no single column that depends on it settles the kind"
+
+
+def _verdict(view: View, case: Case) -> str:
+    verdict = VERDICTS[case.kind.name]
+    if case.kind_share < PROBABLE:
+        return f"{_adverb(case.p_anomalous, 1.0)} an anomaly, of unclear kind"
+    # A learned edge may point the wrong way, which the probability does not know.
+    share = (
+        min(case.kind_share, VERY_PROBABLE) if view.explanation.graph_learned else case.kind_share
+    )
+    return f"{_adverb(case.p_anomalous, share)} {verdict}"
+
+
+def _adverb(p_anomalous: float | None, share: float) -> str:
+    """Without a probability of being anomalous at all, nothing is more than probable."""
+    probability = share * (1.0 if p_anomalous is None else p_anomalous)
+    if probability > VERY_PROBABLE and p_anomalous is not None:
+        return "very probably"
+    return "probably" if probability >= PROBABLE else "possibly"
