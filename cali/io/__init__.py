@@ -1,1 +1,23 @@
 """Reading and writing tables, graphs and saved models."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cali.io.graphs import graph_to_dot, read_graph, write_graph
+    from cali.io.tables.table import Table, read_table
+    from cali.io.tables.writing import write_repaired
+
+__all__ = ["Table", "graph_to_dot", "read_graph", "read_table", "write_graph", "write_repaired"]
+
+_HOMES = {
+    **dict.fromkeys(["graph_to_dot", "read_graph", "write_graph"], "graphs"),
+    **dict.fromkeys(["Table", "read_table"], "tables.table"),
+    "write_repaired": "tables.writing",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,139 @@
+"""The commands and their arguments."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cali.cli.options import Choice, Fitting, Learning, Reading, with_option_groups
+from cali.cli.terminal import session
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Exit codes: 0 done, with or without findings; 1 an unexpected failure; 2 bad options, "
+    "input or output path; 130 interrupted; 141 standard output was closed.",
+)
+
+Data = Annotated[Path, typer.Argument(metavar="DATA", help="A CSV, TSV, .xlsx or Parquet file.")]
+Graph = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The causal graph. Without it, one is learned.")
+]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress and no summary.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"cali {version('cali-rca')}")
+        raise typer.Exit
+
+
+@app.callback()
+def overview(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Find which values in a table are to blame for its anomalies, and whether each was recorded
+    wrongly or the process changed.
+
+    \b
+    To try it:
+      cali example
+      cali explain plant.csv --graph plant.dot --out report/
+    """
+
+
+@app.command()
+@with_option_groups
+def explain(
+    *,
+    data: Data,
+    graph: Graph = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder for the results (cali-report).")
+    ] = None,
+    csv: Annotated[
+        bool, typer.Option("--csv", help="Print the findings; write files only with --out.")
+    ] = False,
+    model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Use a model saved by 'cali fit'.")
+    ] = None,
+    quiet: Quiet = False,
+    choice: Choice,
+    fitting: Fitting,
+    learning: Learning,
+    reading: Reading,
+) -> None:
+    """Find the root causes, repair the table and write a report."""
+    with session(quiet, output_is_data=csv) as terminal:
+        from cali.cli import commands
+
+        request = commands.Request(data, graph, model, choice, fitting, learning, reading)
+        commands.explain(request, out or (None if csv else Path("cali-report")), csv, terminal)
+
+
+@app.command()
+@with_option_groups
+def fit(
+    *,
+    data: Data,
+    graph: Graph = None,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The model's file.")] = Path(
+        "model.cali"
+    ),
+    quiet: Quiet = False,
+    choice: Choice,
+    fitting: Fitting,
+    learning: Learning,
+    reading: Reading,
+) -> None:
+    """Save a model of the table, for 'explain --model' on new data."""
+    with session(quiet) as terminal:
+        from cali.cli import commands
+
+        request = commands.Request(data, graph, None, choice, fitting, learning, reading)
+        commands.fit(request, out, terminal)
+
+
+@app.command()
+@with_option_groups
+def discover(
+    *,
+    data: Data,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="A .dot, .csv, .gml or .graphml file. Without it, DOT is printed."
+        ),
+    ] = None,
+    quiet: Quiet = False,
+    choice: Choice,
+    learning: Learning,
+    reading: Reading,
+) -> None:
+    """Learn a causal graph, to check and edit."""
+    with session(quiet, output_is_data=out is None) as terminal:
+        from cali.cli import commands
+
+        request = commands.Request(data, None, None, choice, Fitting(), learning, reading)
+        commands.discover(request, out, terminal)
+
+
+@app.command()
+def example(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path(),
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="The random seed.")] = 0,
+    force: Annotated[bool, typer.Option("--force", help="Replace files of these names.")] = False,
+) -> None:
+    """Write plant.csv and plant.dot, a made-up table and its graph."""
+    with session() as terminal:
+        from cali.cli import commands
+
+        commands.example(out, seed, force, terminal)

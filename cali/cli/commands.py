@@ -1,0 +1,230 @@
+"""What the commands do."""
+
+import io
+import shlex
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+import cali
+from cali.cli.destinations import check_destination, is_same_file
+from cali.cli.findings import counted, summary, write_findings
+from cali.cli.request import Request
+from cali.cli.terminal import Terminal, write_output
+from cali.errors import InputError
+from cali.example import plant
+from cali.explanation import Explanation
+from cali.io.atomic import atomic_file, write_atomically
+from cali.io.graphs import graph_to_dot, write_graph
+from cali.io.tables.table import Table
+from cali.io.tables.writing import write_repaired
+
+RESULTS = {
+    "report.html": "the report: open it in a browser",
+    "findings.csv": "one line for each value to blame",
+    "repaired.csv": "the table with its measurement errors repaired",
+    "graph.dot": "the graph that was used",
+}
+EXAMPLES_SHOWN = 3
+
+
+def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -> None:
+    from cali.report import evidence, model_warnings
+
+    targets = {} if out is None else _targets(request, out, terminal)
+    table, frame, model = _prepare(request, terminal)
+    labels = _row_labels(request, table)
+    with _announcing_compilation(terminal):
+        if not request.model:
+            _fit(model, frame, terminal)
+        with terminal.step(f"Explaining {counted(len(frame), 'row')}"):
+            explanation = model.explain(frame.set_axis(labels))
+            findings = io.BytesIO()
+            neutralised = write_findings(findings, table, explanation)
+        if targets:
+            with terminal.step(f"Writing to {out}", writes=True):
+                page = _page(request, table, model, explanation, terminal)
+                neutralised += _write_results(targets, findings, page, table, explanation)
+    terminal.after_error = ""
+    if neutralised:
+        terminal.note(
+            f"{counted(neutralised, 'cell')} of the CSV output got a leading apostrophe, because "
+            "a spreadsheet would run text that starts with = + - or @ as a formula."
+        )
+    for warning in model_warnings(model, explanation):
+        terminal.warn(warning)
+    if csv:
+        write_output(findings.getvalue())
+    _summarise(explanation, evidence(model, explanation, EXAMPLES_SHOWN), terminal)
+    if targets:
+        terminal.say()
+        width = max(len(str(path)) for path in targets.values())
+        for name, path in targets.items():
+            terminal.say(f"{path!s:<{width}}  {RESULTS[name]}")
+
+
+def fit(request: Request, out: Path, terminal: Terminal) -> None:
+    check_destination(out, request.inputs)
+    _, frame, model = _prepare(request, terminal)
+    with _announcing_compilation(terminal):
+        _fit(model, frame, terminal)
+    model.save(out)
+    terminal.say(f"Saved a model of {counted(frame.shape[1], 'column')}. To use it:")
+    terminal.say(f"  cali explain NEW_DATA --model {shlex.quote(str(out))}")
+
+
+def discover(request: Request, out: Path | None, terminal: Terminal) -> None:
+    if out is not None:
+        check_destination(out, request.inputs)
+        with tempfile.TemporaryDirectory() as folder:  # is there a format of this name?
+            try:
+                write_graph(nx.DiGraph([("a", "b")]), Path(folder, out.name))
+            except InputError as error:
+                raise InputError(str(error).replace(folder, str(out.parent))) from error
+    _, frame, model = _prepare(request, terminal)
+    settings = ("required_edges", "forbidden_edges", "order", "random_state")
+    with _announcing_compilation(terminal), terminal.step("Learning the graph"):
+        graph = cali.learn_graph(frame, **{name: getattr(model, name) for name in settings})
+    if out is None:
+        write_output(graph_to_dot(graph).encode())
+    else:
+        write_graph(graph, out)
+    terminal.say(
+        f"Learned {counted(len(graph.edges), 'edge')} between {counted(len(graph), 'column')}"
+        f"{f' and wrote them to {out}' if out else ''}. Data alone may not settle their "
+        "directions: check them, then give the graph to 'cali explain' with --graph."
+    )
+
+
+def example(out: Path, seed: int, force: bool, terminal: Terminal) -> None:
+    made = plant(seed)
+    files = {
+        out / "plant.csv": made.frame.to_csv(index=False, lineterminator="\n").encode(),
+        out / "plant.dot": graph_to_dot(made.graph).encode(),
+    }
+    for path, content in files.items():
+        check_destination(path)
+        if not force and path.exists() and path.read_bytes() != content:
+            raise InputError(f"{path} exists. Choose a folder with --out, or give --force.")
+    for path, content in files.items():
+        write_atomically(path, content)
+    data, graph = (shlex.quote(str(path)) for path in files)
+    kinds = made.planted["kind"].value_counts()
+    terminal.say(
+        f"Wrote {data} and {graph}: {len(made.frame):,} batches of a made-up plant, with "
+        f"{kinds['measurement']} values recorded wrongly and {kinds['mechanistic']} changes in "
+        "the process. To find them:"
+    )
+    terminal.say(f"  cali explain {data} --graph {graph} --out report/")
+
+
+def _targets(request: Request, out: Path, terminal: Terminal) -> dict[str, Path]:
+    targets = {name: out / name for name in RESULTS}
+    if is_same_file(targets["graph.dot"], request.graph):
+        del targets["graph.dot"]  # an earlier run's graph, edited: it is the graph used already
+    for path in targets.values():
+        check_destination(path, request.inputs)
+    if any(path.exists() for path in targets.values()):
+        terminal.after_error = f"The results in {out} are those of an earlier run."
+    return targets
+
+
+def _prepare(request: Request, terminal: Terminal) -> tuple[Table, pd.DataFrame, Any]:
+    with terminal.step(f"Reading {request.data}"):
+        table, frame, model = request.prepare()
+    for note in table.notes:
+        terminal.note(note)
+    return table, frame, model
+
+
+def _row_labels(request: Request, table: Table) -> pd.Index:
+    """The ids that the user named, if they tell the rows apart, and else the file's lines."""
+    if (name := request.choice.id_column) is not None:
+        ids = pd.Index(table.text(name, np.arange(len(table.frame))), name=name)
+        if ids.is_unique:
+            return ids
+    return table.frame.index
+
+
+def _fit(model: Any, frame: pd.DataFrame, terminal: Terminal) -> None:
+    task = (
+        "Learning the graph and what is normal"
+        if model.graph is None
+        else "Learning what is normal"
+    )
+    with terminal.step(f"{task} in {counted(frame.shape[1], 'column')}"):
+        model.fit(frame)
+
+
+@contextmanager
+def _announcing_compilation(terminal: Terminal) -> Iterator[None]:
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        announced = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.announced:
+                self.announced = True
+                terminal.progress("Compiling for this machine. This is slow, and happens once ...")
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield
+
+
+def _page(
+    request: Request, table: Table, model: Any, explanation: Explanation, terminal: Terminal
+) -> str:
+    from cali.report import render_report
+
+    return render_report(
+        model,
+        explanation,
+        title=request.data.name.encode(errors="replace").decode(),
+        notes=[*table.notes, *terminal.warnings],
+        row_name=str(explanation.scores.index.name),
+    )
+
+
+def _write_results(
+    targets: dict[str, Path], findings: io.BytesIO, page: str, table: Table, result: Explanation
+) -> int:
+    """No file takes its place until all are complete, so that two runs are never mixed."""
+    with ExitStack() as stack:
+        files = {name: stack.enter_context(atomic_file(path)) for name, path in targets.items()}
+        files["findings.csv"].write(findings.getvalue())
+        files["report.html"].write(page.encode())
+        if "graph.dot" in files:
+            files["graph.dot"].write(graph_to_dot(result.graph).encode())
+        neutralised = write_repaired(files["repaired.csv"], table, result)
+        for file in files.values():
+            file.flush()
+    return neutralised
+
+
+def _summarise(explanation: Explanation, sentences: list[str], terminal: Terminal) -> None:
+    terminal.say()
+    headline, *details = summary(explanation)
+    terminal.say(headline, "bold")
+    for line in details:
+        terminal.say(line)
+    if sentences:
+        terminal.say()
+        terminal.say("The clearest:")
+    for label, sentence in zip(explanation.findings["row"], sentences, strict=False):
+        terminal.say(f"  {explanation.scores.index.name} {label}: {sentence}")
+    if explanation.graph_learned:
+        terminal.say()
+        terminal.say(
+            "The graph was learned from the data. The kinds depend on the directions of its "
+            "edges, so check them, and give a corrected graph with --graph."
+        )

@@ -1,0 +1,44 @@
+"""Checking, before the slow work, that the results can be written and will harm no input."""
+
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from cali.errors import InputError
+
+
+def is_same_file(path: Path, other: Path | None) -> bool:
+    """Also through symbolic and hard links."""
+    try:
+        return other is not None and path.samefile(other)
+    except OSError:
+        return False
+
+
+def check_destination(path: Path, inputs: Iterable[Path | None] = ()) -> None:
+    for source in inputs:
+        # Resolved, since `new/../data.csv` names the input only once `new` has been made.
+        if is_same_file(path, source) or is_same_file(_resolved(path), source):
+            raise InputError(f"Writing {path} would replace the input {source}. Change --out.")
+    try:
+        if path.exists() and not path.is_file():
+            kind = "a folder" if path.is_dir() else "not an ordinary file"
+            raise InputError(f"Cannot write {path}: it is {kind}. Change --out.")
+        folder = next(parent for parent in path.absolute().parents if _is_there(parent))
+        if not folder.is_dir():
+            raise InputError(f"Cannot write {path}: {folder} is not a folder. Change --out.")
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"Cannot write {path}: {reason}. Change --out.") from error
+
+
+def _is_there(path: Path) -> bool:
+    return path.exists() or path.is_symlink()
+
+
+def _resolved(path: Path) -> Path:
+    try:
+        return path.resolve()
+    except (OSError, RuntimeError):  # a loop of links
+        return path

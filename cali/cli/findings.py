@@ -1,0 +1,80 @@
+"""The findings as CSV, and in plain words."""
+
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from cali.explanation import Explanation, PosteriorExplanation
+from cali.io.tables.table import Table
+from cali.io.tables.writing import write_csv
+
+VALUE_FIELDS = ("observed", "expected", "repaired", "lower", "upper")
+MEANINGS = {
+    "measurement": "recorded wrongly (measurement errors)",
+    "mechanistic": "real, from a change in the process (mechanistic anomalies)",
+    "undetermined": "either, as nothing depends on the column (undetermined)",
+}
+
+
+def write_findings(file: BinaryIO, table: Table, explanation: Explanation) -> int:
+    """Worst first, with plain numbers whatever the table's style. Returns as `write_csv` does."""
+    rows, columns = explanation.finding_cells
+    found = explanation.findings
+    fields: dict[str, Any] = {"row": table.frame.index[rows].astype(str)}
+    if table.id_column is not None:
+        fields["id"] = table.text(table.id_column, rows)
+    fields |= {"column": table.frame.columns[columns], "kind": found["kind"]}
+    fields |= {name: [f"{x:.2f}" for x in found[name]] for name in ("score", "confidence")}
+    fields |= _values(table, explanation)
+    for name in ("p_measurement", "p_mechanistic"):
+        fields[name] = [""] * len(rows)
+        if isinstance(explanation, PosteriorExplanation):
+            chances = getattr(explanation, name).to_numpy()[rows, columns]
+            fields[name] = [f"{chance:.3f}" for chance in chances]
+    texts = [pa.array(list(values), pa.string()) for values in fields.values()]
+    return write_csv(file, list(fields), [texts])
+
+
+def summary(explanation: Explanation) -> Iterator[str]:
+    found, (n_rows, n_columns) = explanation.findings, explanation.scores.shape
+    size = f"{counted(n_rows, 'row')} and {counted(n_columns, 'column')}"
+    if found.empty:
+        yield f"No anomalies were found in {size}."
+        return
+    n_anomalous = len(np.unique(explanation.finding_cells[0]))
+    yield f"{counted(len(found), 'value')} to blame in {n_anomalous:,} of {size}:"
+    for kind, meaning in MEANINGS.items():
+        counts = found.loc[found["kind"] == kind, "column"].value_counts()
+        if len(counts):
+            where = ", ".join(f"{name} {count:,}" for name, count in counts.iloc[:3].items())
+            yield f"{counts.sum():>7,} {meaning}: {where}{', ...' * (len(counts) > 3)}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _values(table: Table, explanation: Explanation) -> dict[str, np.ndarray]:
+    rows, columns = explanation.finding_cells
+    is_error = (explanation.findings["kind"] == "measurement").to_numpy(dtype=bool)
+    intervals = np.full((len(rows), 2), np.nan)
+    if isinstance(explanation, PosteriorExplanation):
+        row_by_row = np.lexsort((columns, rows))
+        intervals[row_by_row[is_error[row_by_row]]] = explanation.intervals
+    texts = {name: np.full(len(rows), "", dtype=object) for name in VALUE_FIELDS}
+    for j in np.unique(columns).tolist():
+        name, here = table.frame.columns[j], np.flatnonzero(columns == j)
+        observed = table.frame[name].iloc[rows[here]]
+        if observed.dtype == float:
+            texts["observed"][here] = [repr(value).removesuffix(".0") for value in observed]
+        else:
+            texts["observed"][here] = table.spell(name, observed)
+        estimates = [explanation.expected.iloc[rows[here], j].to_numpy(), *intervals[here].T]
+        for field, values in zip(("expected", "lower", "upper"), estimates, strict=True):
+            known = pd.notna(values)
+            texts[field][here[known]] = table.spell(name, values[known], plain=True)
+    texts["repaired"][is_error] = texts["expected"][is_error]
+    return texts

@@ -1,0 +1,1 @@
+"""Tables as people save them: file -> text cells -> typed columns -> CSV."""

@@ -1,0 +1,128 @@
+"""A table's cells as the text that the file holds, whatever its format."""
+
+import tempfile
+import unicodedata
+import weakref
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from cali.arrays import Ints, Mask
+from cali.errors import InputError
+
+MAX_FILE_COLUMNS = 20_000
+TEXT_BYTES_IN_MEMORY = 32 << 20
+
+Chunk = tuple[Ints, list[pa.Array]]  # each row's line in the file, and the columns' text
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How the file was written. `delimiter` is None where the format marks numbers itself."""
+
+    row_name: str = "row"
+    delimiter: str | None = None
+    byte_order_mark: bool = False
+
+
+class Cells:
+    """Text by column or by chunk of rows. That of a large table waits in a temporary file."""
+
+    def __init__(
+        self, header: Sequence[str], chunks: Iterable[Chunk], origin: Origin, notes: list[str]
+    ) -> None:
+        check_width(len(header))
+        self.origin, self.notes = origin, notes
+        store = tempfile.SpooledTemporaryFile(TEXT_BYTES_IN_MEMORY)  # noqa: SIM115
+        weakref.finalize(self, store.close)
+        schema = pa.schema([(str(j), pa.string()) for j in range(len(header))])
+        lines = [np.zeros(0, np.int64)]
+        with pq.ParquetWriter(
+            store, schema, compression="none", use_dictionary=False, write_statistics=False
+        ) as writer:
+            for numbers, columns in chunks:
+                filled = _filled_rows(columns)
+                chunk = pa.table(columns, schema=schema)
+                writer.write_table(chunk if filled.all() else chunk.filter(filled))
+                lines.append(numbers[filled])
+        self._store = pq.ParquetFile(store)
+        self.lines: Ints = np.concatenate(lines)
+        if not len(self.lines):
+            raise InputError(" ".join(["The table has a header but no rows.", *notes]))
+        self.header = list(header)
+        while not self.header[-1].strip() and not _filled_rows([self.column(-1)]).any():
+            self.header.pop()  # a delimiter at the end of every line
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The header, made into distinct names that are not empty."""
+        given = [unicodedata.normalize("NFC", name.strip()) for name in self.header]
+        written, names = set(given), dict[str, None]()
+        copies = dict[str, int]()
+        for j, wish in enumerate(given):
+            name = stem = wish or f"column {j + 1}"
+            while name in names or (name != wish and name in written):
+                copies[stem] = copies.get(stem, 1) + 1
+                name = f"{stem} ({copies[stem]})"
+            names[name] = None
+        return list(names)
+
+    def column(self, position: int) -> pa.ChunkedArray:
+        key = str(position % len(self.header))
+        return self._store.read([key], use_threads=False).column(0)
+
+    def chunks(self) -> Iterator[list[pa.Array]]:
+        for group in range(self._store.num_row_groups):
+            columns = self._store.read_row_group(group, use_threads=False).columns
+            yield [column.combine_chunks() for column in columns[: len(self.header)]]
+
+    def row(self, position: int) -> list[str]:
+        for group in range(self._store.num_row_groups):
+            size = self._store.metadata.row_group(group).num_rows
+            if position < size:
+                break
+            position -= size
+        return [column[position].as_py() for column in self._store.read_row_group(group).columns]
+
+    def place(self, position: int) -> str:
+        return f"{self.origin.row_name} {self.lines[position]}"
+
+
+def check_width(n_columns: int) -> None:
+    if n_columns > MAX_FILE_COLUMNS:
+        raise InputError(
+            f"The table has {n_columns:,} columns, and the limit is {MAX_FILE_COLUMNS:,}. "
+            "If its variables are in the rows, transpose it."
+        )
+
+
+def chunk_of(lines: Sequence[int], rows: Sequence[Sequence[str]]) -> Chunk:
+    columns = [pa.array(column, pa.string()) for column in zip(*rows, strict=True)]
+    return np.array(lines, np.int64), columns
+
+
+def as_mask(condition: pa.Array) -> Mask:
+    return np.array(condition.fill_null(False).to_numpy(zero_copy_only=False), dtype=bool)
+
+
+def number_list(numbers: Sequence[int] | Ints, most: int = 20) -> str:
+    rest = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
+    return ", ".join(map(str, numbers[:most])) + rest
+
+
+def excerpt(text: str, most: int = 60) -> str:
+    return repr(text if len(text) <= most else text[:most] + "...")
+
+
+def _filled_rows(columns: Sequence[pa.Array]) -> Mask:
+    filled = np.zeros(len(columns[0]), dtype=bool)
+    for column in columns:
+        filled |= as_mask(pc.not_equal(pc.utf8_trim_whitespace(column), ""))
+        if filled.all():
+            break
+    return filled

@@ -1,0 +1,97 @@
+"""Finding the header among the first rows, and the rows that are not observations."""
+
+import re
+from collections.abc import Sequence
+
+from cali.errors import InputError
+from cali.io.tables.cells import Cells, excerpt
+from cali.io.tables.spelling import is_missing, is_word, looks_like_number
+
+HEAD_ROWS = 300
+Record = tuple[int, list[str]]  # a line number and its fields
+
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|totale|totaal|sum|summe|gesamt):?")
+
+
+def find_header(head: Sequence[Record], given: int | None, row_name: str) -> Record:
+    """The line of the column names, and the names. `head` holds no empty rows."""
+    if not head:
+        raise InputError("The file is empty.")
+    if given == 0:
+        return 0, [""] * len(head[0][1])
+    if given is not None:
+        if given not in dict(head):
+            raise InputError(f"--header-line is {given}, but that {row_name} holds no names.")
+        return given, dict(head)[given]
+
+    body = [fields for _, fields in head[len(head) // 2 :]]
+    numeric = _numeric_columns(body)
+    usual_fill = sorted(map(_fill, body))[len(body) // 2]
+    above: list[Record] = []
+    for line, fields in head:
+        full = _fill(fields) > usual_fill / 2
+        numbers = sum(looks_like_number(fields[j]) for j in numeric if j < len(fields))
+        if full and (not numeric or _counts_columns(fields)) and not above:
+            return line, fields
+        if full and numbers > len(numeric) / 2:
+            break
+        if full:
+            above.append((line, fields))
+    if not above:
+        raise InputError(
+            f"No column names were found: {row_name} {line} holds numbers "
+            f"({excerpt(', '.join(fields))}). Give --header-line {line} if these are the names, "
+            "or --header-line 0 if the table has none."
+        )
+    return _most_like_names(above)
+
+
+def rows_of_remarks(cells: Cells) -> dict[int, str]:
+    """A first row of units and a last row of totals: their positions, and what they hold."""
+    n_rows = len(cells.lines)
+    if n_rows < 4:
+        return {}
+    start = next(chunk for chunk in cells.chunks() if len(chunk[0]))
+    first, *body = map(list, zip(*(column[:20].to_pylist() for column in start), strict=True))
+    numeric, last = _numeric_columns(body), cells.row(n_rows - 1)
+    remarks = {}
+    # One word is a stray value, which has its own message.
+    units = [first[j] for j in numeric if not is_missing(first[j])]
+    if len(units) > 1 and all(map(is_word, units)):
+        remarks[0] = "units"
+    label = next(j for j, text in enumerate(last) if text.strip())
+    is_new = all(row[label] != last[label] for row in body[: n_rows - 2])
+    if _TOTAL.fullmatch(last[label].strip()) and is_new:
+        remarks[n_rows - 1] = "totals"
+    return remarks
+
+
+def _most_like_names(rows: Sequence[Record]) -> Record:
+    """The row with most distinct words. Of equals, the top one of the block next to the data."""
+    words = [len({text for text in fields if is_word(text)}) for _, fields in rows]
+    most = max(words)
+    best = [row for row, count in zip(rows, words, strict=True) if count == most]
+    while len(best) > 1 and best[-2][0] == best[-1][0] - 1:
+        best.pop()
+    return best[-1]
+
+
+def _numeric_columns(rows: Sequence[Sequence[str]]) -> list[int]:
+    rows = rows[-20:]
+    numeric = []
+    for j in range(max(map(len, rows), default=0)):
+        if sum(j < len(row) for row in rows) > len(rows) / 2:
+            present = [row[j] for row in rows if j < len(row) and not is_missing(row[j])]
+            if sum(map(looks_like_number, present)) > len(present) / 2:
+                numeric.append(j)
+    return numeric
+
+
+def _fill(fields: Sequence[str]) -> int:
+    return sum(bool(text.strip()) for text in fields)
+
+
+def _counts_columns(fields: Sequence[str]) -> bool:
+    """pandas names the columns of an array 0, 1, 2, ..."""
+    names = [text.strip() for text in fields if text.strip()]
+    return len(names) > 1 and names == [str(j) for j in range(len(names))]

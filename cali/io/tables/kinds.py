@@ -1,0 +1,160 @@
+"""What a column holds: numbers, categories, or something that is only carried along."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cali.arrays import Floats, Ints
+from cali.io.tables.cells import as_mask
+from cali.io.tables.numbers import NumberStyle, sample_of
+from cali.io.tables.spelling import DATE, MISSING, looks_like_number
+from cali.model.columns import MAX_LEVELS
+
+ID, DATES, FREE_TEXT, EMPTY, CONSTANT = "ids", "dates or times", "free text", "empty", "constant"
+FEW_CODES = 30  # a numeric column named like an id, with no more values, is a grouping
+
+_ID_WORDS = {"id", "uuid", "guid", "zip", "zipcode", "postcode", "phone"}
+_SERIAL_WORDS = {"index", "idx", "key", "no", "nr", "number", "serial", "row", "unnamed"}
+_DATE_WORDS = {"date", "datetime", "timestamp", "datum"}
+
+
+@dataclass
+class Reading:
+    """A column as numbers. `doubt` is the first row whose value hangs on the decimal mark."""
+
+    style: NumberStyle
+    values: Floats
+    shows_mark: bool = False
+    doubt: int | None = None
+
+
+class TextColumn:
+    """A column's trimmed text, and the tests that tell its kind."""
+
+    def __init__(self, name: str, raw: pa.ChunkedArray, missing: Collection[str]) -> None:
+        self.name = name
+        self.trimmed = pc.utf8_trim_whitespace(raw)
+        self.also_missing = {word.strip().lower() for word in missing}
+        self.text = self._without(MISSING | self.also_missing)
+        self.n_present = len(raw) - self.text.null_count
+        self.sample = sample_of(self.text)
+
+    def _without(self, words: Collection[str]) -> pa.ChunkedArray:
+        gaps = pc.is_in(pc.ascii_lower(self.trimmed), pa.array(sorted(words)))
+        if not all(word.isascii() for word in words):
+            gaps = pc.or_(gaps, pc.is_in(self.trimmed, pa.array(sorted(words))))
+        return pc.if_else(gaps, None, self.trimmed) if pc.any(gaps).as_py() else self.trimmed
+
+    @cached_property
+    def n_distinct(self) -> int:
+        return int(pc.count_distinct(self.text).as_py())
+
+    def may_hold_numbers(self) -> bool:
+        return any(map(looks_like_number, self.sample))
+
+    def read_numbers(self, decimal: str | None) -> Reading:
+        """With the given decimal mark, or else the one under which more cells are numbers."""
+        style = NumberStyle.of(self.sample[::10] if len(self.sample) > 500 else self.sample)
+        if decimal is not None:
+            style = style if decimal == "." else style.with_other_mark()
+            return Reading(style, style.parse(self.text))
+        # The sample usually shows the mark, which spares reading the column in both ways.
+        for text in (pa.chunked_array([self.sample], pa.string()), self.text):
+            point, comma = style.parse(text), style.with_other_mark().parse(text)
+            if lead := int(np.isnan(comma).sum()) - int(np.isnan(point).sum()):
+                style = style if lead > 0 else style.with_other_mark()
+                return Reading(style, style.parse(self.text), shows_mark=True)
+        differs = np.abs(point - comma) > 0
+        return Reading(style, point, doubt=int(differs.argmax()) if differs.any() else None)
+
+    def strays(self, values: Floats) -> Ints:
+        return np.flatnonzero(np.isnan(values) & as_mask(self.text.is_valid()))
+
+    def is_numeric(self, values: Floats) -> bool:
+        """Words among numbers are mistakes, unless they are so common as to be levels."""
+        strays = self.strays(values)
+        if len(strays) <= max(0.2 * self.n_present, 1):
+            return len(strays) < self.n_present
+        n_words = pc.count_distinct(self.text.take(strays)).as_py()
+        return bool(self.n_distinct - n_words > max(FEW_CODES, 3 * n_words))
+
+    def holds_dates(self) -> bool:
+        sample = self.sample[:: len(self.sample) // 100 + 1]
+        return sum(re.match(DATE, text) is not None for text in sample) > 0.8 * len(sample)
+
+    def holds_codes(self) -> bool:
+        """Whole numbers with leading zeros are names, like 01234 and 00420."""
+        padded = sum(len(text) > 1 and text[0] == "0" for text in self.sample)
+        return all(map(str.isdigit, self.sample)) and padded > 0.02 * len(self.sample)
+
+    def has_few_levels(self) -> bool:
+        return self.n_distinct <= min(MAX_LEVELS, max(self.n_present / 2, 10))
+
+    def why_not_text(self) -> str | None:
+        """Why a column of text is no category, if it is none."""
+        if self.has_few_levels():
+            return CONSTANT if len(self.categories()[1]) == 1 else None
+        if sum(" " in text for text in self.sample) > len(self.sample) / 2:
+            return FREE_TEXT
+        if self.n_distinct > 0.9 * self.n_present:
+            return ID
+        return f"too many categories (at most {MAX_LEVELS}, and they must repeat)"
+
+    def why_not_numbers(self, values: Floats) -> str | None:
+        """Why a column of numbers is no measurement, if it is none."""
+        values = values[~np.isnan(values)]
+        if not len(values) or values.min() == values.max():
+            return CONSTANT if len(values) == self.n_present else None
+        spaced = re.sub(r"([a-z])([A-Z])", r"\1 \2", self.name).lower()
+        words = re.findall(r"[^\W\d_]+", spaced) or [""]
+        steps = np.diff(values)
+        if words[-1] in _DATE_WORDS and np.median(values) > 20_000:  # days or seconds since
+            return DATES
+        if {*words} & {"time", *_DATE_WORDS} and (steps >= 0).all() and (steps > 0).mean() > 0.9:
+            return DATES
+        if (values != np.round(values)).any():
+            return None
+        if len(steps) >= 10 and max((steps == 1).mean(), (steps == -1).mean()) > 0.8:
+            return ID if self.n_distinct > min(FEW_CODES, 0.9 * len(values)) else None
+        if _ID_WORDS & {words[0], words[-1]} and self.n_distinct > FEW_CODES:
+            return ID
+        serial = words[-1] in _SERIAL_WORDS or self.name.startswith("__index_level")
+        return ID if serial and self.n_distinct == len(values) else None
+
+    def categories(self, known: Sequence[Any] = ()) -> tuple[pd.Categorical, dict[Any, str]]:
+        """The column as levels, and each level's spelling. `known` are a model's levels."""
+        real = {"none", "nil"} | {str(level).lower() for level in known}
+        others = set(self.sample)
+        if others and all(re.fullmatch("[A-Z]{2,5}", text) for text in others - {"YES", "NO"}):
+            real |= {"na"} if others - {"YES", "NO", "TRUE", "FALSE"} else set()  # Namibia
+        text = self._without((MISSING - real) | self.also_missing | {""})
+        coded = text.combine_chunks().dictionary_encode()
+        words = coded.dictionary.to_pylist()
+        levels = _as_levels(words, known)
+        spellings = dict(zip(reversed(levels), reversed(words), strict=True))
+        position = {level: k for k, level in enumerate(spellings)}
+        codes = np.array([*(position[level] for level in levels), -1])
+        positions = codes[coded.indices.fill_null(-1).to_numpy()]
+        return pd.Categorical.from_codes(positions, pd.Index(spellings, dtype=object)), spellings
+
+
+def _as_levels(words: list[str], known: Sequence[Any]) -> list[Any]:
+    """A model fitted in Python may know its levels as booleans or numbers, not as text."""
+    if not known and {word.lower() for word in words} <= {"true", "false"}:
+        known = (True, False)
+    exact = {str(level).strip(): level for level in known}
+    typed = {_plain(str(level)): level for level in known if not isinstance(level, str)}
+    return [exact.get(word, typed.get(_plain(word), word)) for word in words]
+
+
+def _plain(word: str) -> str:
+    return word.lower().replace(",", ".").removesuffix(".0")

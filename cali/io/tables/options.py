@@ -1,0 +1,56 @@
+"""What a user can say about a file, where the file does not say it itself."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from cali.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Messages name these as the command does: `header_line` is `--header-line`.
+
+    Attributes
+    ----------
+    sheet : str, optional
+        An Excel sheet's name, or its number from 1.
+    encoding, delimiter, decimal : str, optional
+        The text encoding, the character between fields, and the decimal mark.
+    header_line : int, optional
+        The line that holds the column names, from 1; 0 if there is none.
+    missing : collection of str
+        More spellings of a missing value.
+    stray_as_missing : bool
+        Read whatever is not a number in a numeric column as missing.
+    skip_ragged : bool
+        Leave out lines with too many or too few fields.
+    """
+
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header_line: int | None = None
+    missing: Collection[str] = ()
+    stray_as_missing: bool = False
+    skip_ragged: bool = False
+
+    def __post_init__(self) -> None:
+        if self.delimiter in ("tab", r"\t"):
+            object.__setattr__(self, "delimiter", "\t")
+        if isinstance(self.missing, str):
+            object.__setattr__(self, "missing", [self.missing])
+        delimiter = self.delimiter or ","
+        if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
+            raise InputError(f"--delimiter takes one character or 'tab', not {self.delimiter!r}.")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"--decimal takes '.' or ',', not {self.decimal!r}.")
+        if self.header_line is not None and self.header_line < 0:
+            raise InputError("--header-line takes a line number from 1, or 0 for no header.")
+        try:
+            "a".encode(self.encoding or "utf-8")
+        except (LookupError, UnicodeError) as error:
+            raise InputError(
+                f"The encoding {self.encoding!r} is unknown. Common ones are utf-8, utf-16, "
+                "cp1252, cp1250, cp1251, shift_jis and gbk."
+            ) from error

@@ -1,0 +1,277 @@
+"""From a file's cells to the columns that can be analysed."""
+
+from __future__ import annotations
+
+import os
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cali.arrays import Ints
+from cali.errors import InputError, name_list, suggestion
+from cali.io.tables import kinds
+from cali.io.tables.cells import Cells, excerpt, number_list
+from cali.io.tables.files import read_cells
+from cali.io.tables.header import rows_of_remarks
+from cali.io.tables.kinds import Reading, TextColumn
+from cali.io.tables.numbers import NumberStyle
+from cali.io.tables.options import ReadOptions
+from cali.model.columns import MAX_LEVELS
+
+MAX_ANALYSED_COLUMNS = 2_000
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    columns: Collection[str] | None = None,
+    exclude: Collection[str] = (),
+    id_column: str | None = None,
+    categorical: Collection[str] = (),
+    **options: Any,
+) -> Table:
+    """Read a CSV, TSV, Excel or Parquet file as people save them.
+
+    Parameters
+    ----------
+    columns : collection of str, optional
+        The columns to analyse. By default all but ids, dates, free text and constants.
+    exclude : collection of str
+        Columns to carry along without analysing them.
+    id_column : str, optional
+        The column that names the rows. By default the first that looks like an id.
+    categorical : collection of str
+        Columns to read as categories, although they hold numbers.
+    **options
+        Those of `ReadOptions`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or could be read in two ways.
+    """
+    settings = ReadOptions(**options)
+    return Table(
+        read_cells(path, settings),
+        settings,
+        columns=columns,
+        exclude=exclude,
+        id_column=id_column,
+        categorical=categorical,
+    )
+
+
+class Table:
+    """A file's table. `fitted` gives a model's columns their levels, or None for numbers.
+
+    Attributes
+    ----------
+    frame : DataFrame
+        The columns to analyse, as floats and categories, indexed by their lines in the file.
+    carried : dict
+        The other columns, each with the reason why it is not analysed.
+    id_column : str or None
+    notes : list of str
+        What the user should know about how the file was read.
+    """
+
+    def __init__(
+        self,
+        cells: Cells,
+        options: ReadOptions,
+        *,
+        columns: Collection[str] | None = None,
+        exclude: Collection[str] = (),
+        id_column: str | None = None,
+        categorical: Collection[str] = (),
+        fitted: Mapping[str, Sequence[Any] | None] | None = None,
+        why_not_chosen: str = "not chosen",
+    ) -> None:
+        self.cells, self._options = cells, options
+        self._positions = {name: j for j, name in enumerate(cells.names)}
+        self._notes = [*cells.notes, *_renamings(cells)]
+        self._styles: dict[str, NumberStyle] = {}
+        self._spellings: dict[str, dict[Any, str]] = {}
+        self.rows = self._observations()
+        ids = [] if id_column is None else [id_column]
+        self._check_names([*(columns or ()), *exclude, *categorical, *ids])
+        chosen = set(self._positions if columns is None else columns)
+        self.carried = {name: why_not_chosen for name in cells.names if name not in chosen}
+        self.carried |= dict.fromkeys(exclude, "excluded") | dict.fromkeys(ids, kinds.ID)
+        wanted = [name for name in cells.names if name not in self.carried]
+        if len(wanted) > MAX_ANALYSED_COLUMNS:
+            raise InputError(
+                f"The table has {len(wanted):,} columns, and at most {MAX_ANALYSED_COLUMNS:,} can "
+                "be analysed together. Choose some with --columns or a graph."
+            )
+        declared = {**dict.fromkeys(categorical, ()), **(fitted or {})}
+        self.frame = self._read_columns(wanted, declared, guess_use=columns is None)
+        self.id_column = id_column if id_column is not None else self._find_id()
+
+    @property
+    def notes(self) -> list[str]:
+        by_reason: dict[str, list[str]] = {}
+        for name, reason in self.carried.items():
+            by_reason.setdefault(reason, []).append(name)
+        return self._notes + [
+            f"Not analysed ({reason}): {name_list(names, 40)}."
+            for reason, names in by_reason.items()
+        ]
+
+    def text(self, name: str, rows: Ints) -> list[str]:
+        """The cells of a column as the file has them, at these positions of `frame`."""
+        return list(self.cells.column(self._positions[name]).take(self.rows[rows]).to_pylist())
+
+    def spell(self, name: str, values: Iterable[Any], plain: bool = False) -> list[str]:
+        """Write values as the column writes its own; if plain, only with its precision."""
+        if name in self._spellings:
+            return [self._spellings[name].get(level, str(level)) for level in values]
+        return self._styles[name].spell(
+            np.fromiter(values, float), self._column(name).sample, plain
+        )
+
+    def _column(self, name: str) -> TextColumn:
+        text = self.cells.column(self._positions[name])
+        text = text.slice(self.rows[0], len(self.rows))
+        return TextColumn(name, text, self._options.missing)
+
+    def _observations(self) -> Ints:
+        remarks = rows_of_remarks(self.cells)
+        for row, what in remarks.items():
+            self._notes.append(f"Not analysed (it holds {what}): {self.cells.place(row)}.")
+        return np.delete(np.arange(len(self.cells.lines)), list(remarks))
+
+    def _check_names(self, names: Iterable[str]) -> None:
+        for name in names:
+            if name not in self._positions:
+                raise InputError(
+                    f"The table has no column {name!r}.{suggestion(name, self._positions)} "
+                    f"Its columns are {name_list(self._positions, 30)}."
+                )
+
+    def _find_id(self) -> str | None:
+        first = self.cells.names[0]
+        if first in self.carried and self.carried[first] != kinds.ID:  # left out unseen
+            column = self._column(first)
+            if column.n_distinct == len(self.rows) and not column.holds_dates():
+                values = column.read_numbers(".").values
+                is_number = column.is_numeric(values) and not column.holds_codes()
+                reason = column.why_not_numbers(values) if is_number else column.why_not_text()
+                if reason == kinds.ID:
+                    return first
+        return next((name for name, why in self.carried.items() if why == kinds.ID), None)
+
+    def _read_columns(
+        self, names: Sequence[str], declared: Mapping[str, Sequence[Any] | None], guess_use: bool
+    ) -> pd.DataFrame:
+        data: dict[str, Any] = {}
+        readings: dict[str, Reading] = {}
+        for name in names:
+            column = self._column(name)
+            guess = guess_use and name not in declared
+            if guess and (not column.n_present or column.holds_dates()):
+                self.carried[name] = kinds.DATES if column.n_present else kinds.EMPTY
+            elif reading := self._as_numbers(column, declared, guess):
+                if guess and (reason := column.why_not_numbers(reading.values)):
+                    self.carried[name] = reason
+                else:
+                    self._check_strays(column, reading)
+                    data[name], readings[name] = reading.values, reading
+            elif guess and (reason := column.why_not_text()):
+                self.carried[name] = reason
+            else:
+                data[name] = self._as_categories(column, declared.get(name) or ())
+        if not data:
+            raise InputError(" ".join(["No column can be analysed.", *self.notes]))
+        shown = {reading.style.decimal for reading in readings.values() if reading.shows_mark}
+        for name, reading in readings.items():
+            self._styles[name] = style = self._settle_mark(name, reading, shown)
+            if style != reading.style and reading.doubt is not None:
+                data[name] = style.parse(self._column(name).text)
+        index = pd.Index(self.cells.lines[self.rows], name=self.cells.origin.row_name)
+        return pd.DataFrame(data, index, copy=False)
+
+    def _as_numbers(
+        self, column: TextColumn, declared: Mapping[str, Sequence[Any] | None], guess: bool
+    ) -> Reading | None:
+        if column.name in declared:
+            numeric = declared[column.name] is None
+            return column.read_numbers(self._options.decimal) if numeric else None
+        if column.n_present and not column.may_hold_numbers():
+            return None
+        if column.holds_codes() and (guess or column.has_few_levels()):
+            return None
+        reading = column.read_numbers(self._options.decimal)
+        if column.is_numeric(reading.values) or not column.n_present:
+            return reading
+        # With the wrong --decimal, numbers must be reported and not turn into text.
+        if self._options.decimal and column.is_numeric(column.read_numbers(None).values):
+            return reading
+        return None
+
+    def _as_categories(self, column: TextColumn, known: Sequence[Any]) -> pd.Categorical:
+        if not known and not column.has_few_levels():
+            holds = (
+                kinds.DATES if column.holds_dates() else f"{column.n_distinct:,} different texts"
+            )
+            raise InputError(
+                f"Column {column.name!r} cannot be analysed: it holds {holds}, such as "
+                f"{excerpt(column.sample[0])}. A column holds numbers, or up to {MAX_LEVELS} "
+                "categories that repeat. Leave it out of the graph and the chosen columns."
+            )
+        levels, self._spellings[column.name] = column.categories(known)
+        return levels
+
+    def _check_strays(self, column: TextColumn, reading: Reading) -> None:
+        strays = column.strays(reading.values)
+        if not len(strays):
+            return
+        word = column.text[int(strays[0])].as_py()
+        if self._options.stray_as_missing:
+            self._notes.append(
+                f"Read as missing in {column.name!r}, because it is not a number: {excerpt(word)}"
+                f"{' and the like' * (len(strays) > 1)}, {self.cells.origin.row_name} "
+                f"{number_list(self.cells.lines[self.rows[strays]])}."
+            )
+            return
+        others = f" (the first of {len(strays):,} such cells)" if len(strays) > 1 else ""
+        mark = f" The decimal mark is {reading.style.decimal!r} (--decimal)."
+        raise InputError(
+            f"Column {column.name!r} holds numbers, but {self.cells.place(self.rows[strays[0]])} "
+            f"has {excerpt(word)}{others}.{mark * (not set(word).isdisjoint('.,'))} Correct it, or "
+            "read such cells as missing with --stray-as-missing. If the column holds categories, "
+            "name it with --categorical."
+        )
+
+    def _settle_mark(self, name: str, reading: Reading, shown: set[str]) -> NumberStyle:
+        """A column that does not show its decimal mark takes that of the others."""
+        style, delimiter = reading.style, self.cells.origin.delimiter
+        if reading.shows_mark or self._options.decimal:
+            return style
+        if delimiter and len(shown) == 1:
+            return style if shown == {"."} else style.with_other_mark()
+        if reading.doubt is None:
+            return style
+        text = self.text(name, np.array([reading.doubt]))[0].strip()
+        if "," not in text and delimiter != ";" and not (delimiter and shown):
+            return style
+        where = f"{excerpt(text)} in column {name!r}, {self.cells.place(self.rows[reading.doubt])},"
+        if shown == {"."} or (delimiter == "," and not shown):
+            self._notes.append(f"{where} was read as thousands. If it is not, give --decimal ,")
+            return style
+        raise InputError(
+            f"{where} could have a decimal mark or a thousands separator. Name the decimal mark "
+            "with --decimal . or --decimal ,"
+        )
+
+
+def _renamings(cells: Cells) -> list[str]:
+    renamed = [
+        name
+        for name, written in zip(cells.names, cells.header, strict=True)
+        if name != unicodedata.normalize("NFC", written.strip())
+    ]
+    return [f"Columns without a name of their own are called {name_list(renamed)}."] * bool(renamed)

@@ -1,0 +1,148 @@
+"""Reading the formats whose cells have types: Excel and Parquet."""
+
+import datetime
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import Any, BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from cali.errors import InputError, name_list, suggestion
+from cali.io.tables.cells import Cells, Chunk, Origin, chunk_of, number_list
+from cali.io.tables.header import HEAD_ROWS, Record, find_header
+from cali.io.tables.options import ReadOptions
+
+CELLS_PER_CHUNK = 500_000
+MAX_WORKBOOK_BYTES = 2 << 30
+
+
+def read_parquet(file: BinaryIO, options: ReadOptions) -> Cells:
+    def chunks() -> Iterator[Chunk]:
+        done = 0
+        for batch in source.iter_batches(max(CELLS_PER_CHUNK // len(names), 1)):
+            columns = [_column_text(column, options.decimal or ".") for column in batch.columns]
+            yield np.arange(done, done + len(batch)) + 1, columns
+            done += len(batch)
+
+    try:
+        source = pq.ParquetFile(file)
+        if not (names := source.schema_arrow.names):
+            raise InputError("The table has no columns.")
+        return Cells(names, chunks(), Origin(), [])
+    except (pa.ArrowException, UnicodeError) as error:
+        raise InputError(f"The Parquet file is damaged or incomplete: {error}") from error
+
+
+def read_excel(file: BinaryIO, options: ReadOptions) -> Cells:
+    import openpyxl
+
+    notes: list[str] = []
+    try:
+        _check_workbook(zipfile.ZipFile(file))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            records = _records(_choose_sheet(book, options.sheet, notes), options.decimal or ".")
+            head = list(islice(records, HEAD_ROWS + (options.header_line or 0)))
+            line, header = find_header(head, options.header_line, "row")
+            if titles := [number for number, _ in head if number < line]:
+                notes.append(f"The header is row {line}; left out above it: {number_list(titles)}.")
+            body = [record for record in head if record[0] > line]
+            header += [""] * (max((len(row) for _, row in body), default=0) - len(header))
+            chunks = _sheet_chunks(chain(body, records), len(header), options.skip_ragged, notes)
+            return Cells(header, chunks, Origin(byte_order_mark=True), notes)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
+        raise InputError(f"The Excel file is damaged or incomplete: {error}") from error
+
+
+def _check_workbook(archive: zipfile.ZipFile) -> None:
+    if "xl/workbook.xml" not in archive.namelist():
+        raise InputError(
+            "The file is an .ods or .xlsb spreadsheet or another zip archive, which cannot be "
+            "read. Save the table as .xlsx or CSV."
+        )
+    if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
+        raise InputError("The workbook unpacks to more than 2 GB. Save the sheet as CSV.")
+
+
+def _choose_sheet(book: Any, wanted: str | None, notes: list[str]) -> Any:
+    sheets = {sheet.title: sheet for sheet in book.worksheets}
+    if wanted is not None:
+        numbered = {str(k): sheet for k, sheet in enumerate(sheets.values(), 1)}
+        if (sheet := (numbered | sheets).get(str(wanted))) is None:
+            raise InputError(
+                f"There is no sheet {wanted!r}.{suggestion(wanted, sheets)} "
+                f"The sheets are {name_list(sheets)}."
+            )
+        return sheet
+    visible = [sheet for sheet in sheets.values() if sheet.sheet_state == "visible"]
+    filled = [sheet for sheet in visible if any(_records(sheet, "."))]
+    if not filled:
+        raise InputError("The workbook is empty.")
+    if others := [sheet.title for sheet in filled[1:]]:
+        notes.append(
+            f"The sheet {filled[0].title!r} was read. --sheet chooses another: {name_list(others)}."
+        )
+    return filled[0]
+
+
+def _records(sheet: Any, decimal: str) -> Iterator[Record]:
+    sheet.reset_dimensions()  # some programs declare a wrong size
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        fields = [_cell_text(cell, decimal) for cell in row]
+        while fields and not fields[-1].strip():
+            fields.pop()
+        if fields:
+            yield number, fields
+
+
+def _sheet_chunks(
+    records: Iterable[Record], width: int, skip_ragged: bool, notes: list[str]
+) -> Iterator[Chunk]:
+    records, skipped = iter(records), []
+    while batch := list(islice(records, max(CELLS_PER_CHUNK // width, 1))):
+        skipped += [line for line, row in batch if len(row) > width]
+        if skipped and not skip_ragged:
+            raise InputError(
+                f"Row {skipped[0]} has a cell to the right of the table. Clear it, give its "
+                "column a name, or leave such rows out with --skip-ragged."
+            )
+        if kept := [(n, row + [""] * (width - len(row))) for n, row in batch if len(row) <= width]:
+            yield chunk_of(*zip(*kept, strict=True))
+    if skipped:
+        notes.append(f"Rows with cells outside the table were skipped: {number_list(skipped)}.")
+
+
+def _cell_text(cell: Any, decimal: str) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime.datetime):
+        return str(value if "h" in cell.number_format.lower() else value.date())
+    if not isinstance(value, int | float):
+        return str(value)
+    text = repr(value)
+    if zeros := re.fullmatch(r"(0+)(\.(0+))?", cell.number_format):  # shown as 007 or 1.50
+        shown = f"{value:0{len(zeros[0])}.{len(zeros[3] or '')}f}"
+        text = shown if float(shown) == value else text
+    return text.replace(".", decimal)
+
+
+def _column_text(column: pa.Array, decimal: str) -> pa.Array:
+    try:
+        text = column.cast(pa.string())
+    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists, structures, raw bytes
+        text = pa.array([None if v is None else str(v) for v in column.to_pylist()], pa.string())
+    if decimal != "." and (pa.types.is_floating(column.type) or pa.types.is_decimal(column.type)):
+        text = pc.replace_substring(text, ".", decimal)
+    return text.fill_null("")

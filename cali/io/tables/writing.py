@@ -1,0 +1,115 @@
+"""Writing CSV that a spreadsheet shows and does not run."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cali.arrays import Ints
+from cali.io.tables.spelling import CURRENCY, GROUP_MARKS
+
+if TYPE_CHECKING:
+    from cali.explanation import Explanation
+    from cali.io.tables.table import Table
+
+_FORMULA = r"^([\t\r]|\s*[=+@-])"
+_HARMLESS = (  # a signed number with at most a unit, or dashes for a missing value
+    rf"^ *([-+]({CURRENCY} ?)?[.,]?\d[\d.,{GROUP_MARKS}]*([eE][-+]?\d+)?"
+    rf"( ?(%|{CURRENCY}|°[CF]?)| \pL{{1,7}})?|-+) *$"
+)
+
+
+def write_csv(
+    file: BinaryIO, header: Sequence[str], chunks: Iterable[list[pa.Array]], delimiter: str = ","
+) -> int:
+    """Write columns of text. Returns how many cells got an apostrophe so as not to be formulas."""
+    neutralised = _write_rows(file, [pa.array([name], pa.string()) for name in header], delimiter)
+    return neutralised + sum(_write_rows(file, columns, delimiter) for columns in chunks)
+
+
+def write_repaired(file: BinaryIO, table: "Table", explanation: "Explanation") -> int:
+    """Write the whole table with its measurement errors replaced; returns as `write_csv` does.
+
+    `explanation` is that of `table.frame`.
+    """
+    cells = table.cells
+    repairs = {
+        cells.names.index(name): (table.rows[rows], pa.array(table.spell(name, values)))
+        for name, rows, values in _measurement_errors(table.frame.columns, explanation)
+    }
+
+    def repaired_chunks() -> Iterator[list[pa.Array]]:
+        start = 0
+        for columns in cells.chunks():
+            size = len(columns[0])
+            for j, (rows, texts) in repairs.items():
+                first, last = np.searchsorted(rows, [start, start + size])
+                wrong = np.zeros(size, dtype=bool)
+                wrong[rows[first:last] - start] = True
+                columns[j] = pc.replace_with_mask(columns[j], pa.array(wrong), texts[first:last])
+            start += size
+            yield columns
+
+    if cells.origin.byte_order_mark:  # without it, Excel takes UTF-8 for a legacy code page
+        file.write("\ufeff".encode())
+    delimiter = ";" if cells.origin.delimiter == ";" else ","
+    return write_csv(file, cells.header, repaired_chunks(), delimiter)
+
+
+def _measurement_errors(
+    names: Iterable[str], explanation: "Explanation"
+) -> Iterator[tuple[str, Ints, np.ndarray]]:
+    for j, name in enumerate(names):
+        rows = np.flatnonzero(explanation.kinds.iloc[:, j].to_numpy() == "measurement")
+        estimates = explanation.expected.iloc[rows, j]
+        known = estimates.notna().to_numpy()
+        if known.any():
+            yield name, rows[known], estimates.to_numpy()[known]
+
+
+def _write_rows(file: BinaryIO, columns: Sequence[pa.Array], delimiter: str) -> int:
+    if not len(columns[0]):
+        return 0
+    texts, counts = zip(*map(_neutralise, columns), strict=True)
+    fields = [_quote(text, delimiter) for text in texts]
+    fields[-1] = pc.binary_join_element_wise(fields[-1], "\n", "")
+    file.write(_content(pc.binary_join_element_wise(*fields, delimiter)))
+    return int(sum(counts))
+
+
+def _neutralise(text: pa.Array) -> tuple[pa.Array, int]:
+    content = _content(text)
+    if not content.translate(None, b"0123456789.,-") and _are_numbers(text):
+        return text, 0
+    formulas = pc.match_substring_regex(text, _FORMULA)
+    if formulas.true_count:
+        formulas = pc.and_not(formulas, pc.match_substring_regex(text, _HARMLESS))
+    if formulas.true_count:
+        text = pc.if_else(formulas, pc.binary_join_element_wise("'", text, ""), text)
+    return text, formulas.true_count
+
+
+def _are_numbers(text: pa.Array) -> bool:
+    try:
+        text.cast(pa.float64())
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def _quote(text: pa.Array, delimiter: str) -> pa.Array:
+    specials = '";\t\r\n' + delimiter  # a spreadsheet may split at semicolons and tabs unasked
+    content = _content(text)
+    if not any(special in content for special in specials.encode()):
+        return text
+    needed = pc.match_substring_regex(text, f"[{specials}]")
+    quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
+    return pc.if_else(needed, quoted, text)
+
+
+def _content(text: pa.Array) -> bytes:
+    """All the cells' bytes, end to end."""
+    whole = pa.ListArray.from_arrays([0, len(text)], text)
+    return bytes(pc.binary_join(whole, "")[0].as_buffer())
