@@ -8,10 +8,11 @@ from cali.errors import InputError
 if TYPE_CHECKING:
     from cali.discovery import learn_graph
     from cali.explanation import Explanation
+    from cali.io.models import load
     from cali.paper import CALI, Opt
     from cali.plus import CALIPlus, explain
 
-__all__ = ["CALI", "CALIPlus", "Explanation", "InputError", "Opt", "explain", "learn_graph"]
+__all__ = ["CALI", "CALIPlus", "Explanation", "InputError", "Opt", "explain", "learn_graph", "load"]
 
 # Imported on first use, so that `import cali` does not wait for the numerical stack.
 _HOMES = {
@@ -21,6 +22,7 @@ _HOMES = {
     "CALIPlus": "plus",
     "explain": "plus",
     "learn_graph": "discovery",
+    "load": "io.models",
 }
 
 

@@ -1,5 +1,6 @@
 """What all estimators share: checking the input, and labelling arrays for the caller."""
 
+import os
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from cali.dag import DAG
 from cali.discovery import learn_graph
 from cali.errors import InputError
 from cali.explanation import KINDS
+from cali.io.graphs import resolve_graph
 from cali.table import as_frame, check_same_columns
 
 RATE_COLUMNS = ["measurement", "mechanistic", "undetermined"]
@@ -29,6 +31,17 @@ class Estimator(BaseEstimator):
     order: Any = None
     random_state: int | None
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fitted model to one file, which `cali.load` reads. It holds no pickle."""
+        from cali.io.models import save  # which imports the estimators
+
+        self._check_fitted()
+        save(self, path)
+
+    def _check_fitted(self) -> None:
+        if not hasattr(self, "rates_"):
+            raise NotFittedError(f"Call fit on this {type(self).__name__} first.")
+
     def _given_or_learned_dag(self, frame: pd.DataFrame) -> DAG:
         graph = self.graph
         if graph is None:
@@ -44,14 +57,14 @@ class Estimator(BaseEstimator):
                 "required_edges, forbidden_edges and order guide the learning of a graph. "
                 "Leave them out, or leave out the graph."
             )
-        return DAG.over(list(frame.columns), graph)
+        columns = list(frame.columns)
+        return DAG.over(columns, resolve_graph(graph, columns))
 
     def _set_graph(self, dag: DAG, columns: Sequence[Hashable]) -> None:
         self.dag_, self.graph_, self.columns_ = dag, dag.to_networkx(), list(columns)
 
     def _frame_to_explain(self, table: Any) -> pd.DataFrame:
-        if not hasattr(self, "rates_"):
-            raise NotFittedError(f"Call fit on this {type(self).__name__} first.")
+        self._check_fitted()
         frame = as_frame(table)
         if not isinstance(table, pd.DataFrame) and frame.shape[1] == len(self.columns_):
             frame = frame.set_axis(self.columns_, axis=1)

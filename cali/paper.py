@@ -16,10 +16,12 @@ from cali.inference.costs import Costs
 from cali.inference.enumeration import MAX_COLUMNS, best_assignment
 from cali.inference.greedy import mle_assign
 from cali.inference.likelihood import Assignment, Likelihood, stratified_levels
+from cali.inference.rates import Rates
 from cali.inference.scores import score_cells
-from cali.model.additive import fit_additive_scm
+from cali.model.additive import AdditiveMechanism, Uniform, fit_additive_scm
 from cali.model.noise import NoiseModel
 from cali.model.regressors import Regressor
+from cali.model.scm import SCM
 from cali.settings import check_count, generator, sample_rows
 from cali.table import as_frame, check_enough_rows, complete_numbers
 from cali.threads import map_chunks, serial_blas, thread_count
@@ -54,6 +56,23 @@ class _AssignmentEstimator(Estimator):
         self.max_fit_rows = max_fit_rows
         self.random_state = random_state
         self.n_jobs = n_jobs
+
+    def adopt(
+        self,
+        names: Sequence[Hashable],
+        scm: SCM[AdditiveMechanism, Uniform],
+        levels: Floats,
+        costs: Costs,
+        rates: Rates,
+    ) -> Self:
+        """Take on a saved model instead of fitting one.
+
+        `names` are the table's columns; all else is in the order of `scm.dag`.
+        """
+        self._set_graph(scm.dag, names)
+        self.scm_, self.levels_, self.costs_ = scm, levels, costs
+        self.rates_ = self._rate_table(rates.measurement, rates.mechanistic)
+        return self
 
     def explain(self, frame: Any) -> Explanation:
         """Explain the fitted rows or new ones. No row's result depends on the others."""
@@ -113,7 +132,7 @@ class CALI(_AssignmentEstimator):
 
     Parameters
     ----------
-    graph : DiGraph, (cause, effect) pairs, adjacency DataFrame, or None
+    graph : DiGraph, (cause, effect) pairs, adjacency DataFrame, path, causal-learn graph or None
         The causal graph over the columns. None learns one.
     required_edges, forbidden_edges, order
         What is known of a graph to learn, as for `CALIPlus`.

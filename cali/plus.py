@@ -33,7 +33,7 @@ class CALIPlus(Estimator):
 
     Parameters
     ----------
-    graph : DiGraph, (cause, effect) pairs, adjacency DataFrame, or None
+    graph : DiGraph, (cause, effect) pairs, adjacency DataFrame, path, causal-learn graph or None
         The causal graph over the columns. None learns one.
     required_edges, forbidden_edges : (cause, effect) pairs
         Edges that a learned graph must have, and must not have.

@@ -1,0 +1,136 @@
+"""Choosing the reader by a file's content, and the writer by its suffix."""
+
+import io
+import os
+import re
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from cali.dag import as_digraph, check_acyclic
+from cali.errors import InputError
+from cali.io.atomic import write_atomically
+from cali.io.graphs import arrows, causal_learn, cells, dagitty, dot, edge_list, markup
+from cali.io.graphs.draft import Columns, Draft, check_distinct
+from cali.io.tables.decoding import find_encoding
+
+MAX_BYTES = 16 * 2**20
+
+_WRITERS: dict[str, Callable[[nx.DiGraph], str]] = {
+    ".dot": dot.graph_to_dot,
+    ".gv": dot.graph_to_dot,
+    ".csv": cells.graph_to_csv,
+    ".tsv": partial(cells.graph_to_csv, delimiter="\t"),
+    ".gml": markup.graph_to_gml,
+    ".graphml": markup.graph_to_graphml,
+}
+
+
+def read_graph(
+    path: str | os.PathLike[str], columns: Sequence[Hashable] | None = None
+) -> nx.DiGraph:
+    """Read a directed acyclic graph from a file, whatever its suffix.
+
+    Parameters
+    ----------
+    path : path
+        An edge list, `a -> b` lines, an adjacency table, DOT, DAGitty text, GML or GraphML.
+    columns : sequence, optional
+        The labels of the table's columns. Every node must then be one of them, and is returned as
+        that label, also if it is not text. Without them the nodes are text.
+    """
+    file, draft = Path(path), Draft(None if columns is None else Columns(columns))
+    content = _content(file)
+    try:
+        _read(_decode(content), file.suffix.lower(), draft)
+        graph = draft.finish()
+        check_acyclic(graph)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from error
+    return graph
+
+
+def write_graph(graph: Any, path: str | os.PathLike[str]) -> None:
+    """Write a graph as .dot, .gv, .csv, .tsv, .gml or .graphml, with its names as text."""
+    writer = _WRITERS.get(Path(path).suffix.lower())
+    if writer is None:
+        raise InputError(f"Cannot write a graph to {path}. End its name in {', '.join(_WRITERS)}.")
+    digraph = resolve_graph(graph)
+    names = {node: str(node) for node in digraph}
+    check_distinct(names)
+    write_atomically(path, writer(nx.relabel_nodes(digraph, names)))
+
+
+def resolve_graph(graph: Any, columns: Sequence[Hashable] | None = None) -> nx.DiGraph:
+    """A DiGraph from anything that the estimators take as their `graph`."""
+    if isinstance(graph, str | os.PathLike):
+        return read_graph(graph, columns)
+    if (foreign := causal_learn.unwrap(graph)) is None:
+        return as_digraph(graph)
+    draft = Draft(None if columns is None else Columns(columns))
+    causal_learn.read_causal_learn(foreign, draft)
+    return draft.finish()
+
+
+def _content(file: Path) -> bytes:
+    try:
+        with file.open("rb") as stream:
+            content = stream.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        advice = " Text is taken as a path: give edges as (cause, effect) pairs."
+        raise InputError(
+            f"Cannot read the graph {str(file)[:300]}: {reason}."
+            + (advice if arrows.has_arrow(str(file)) else "")
+        ) from error
+    if len(content) > MAX_BYTES:
+        raise InputError(
+            f"{file} is larger than {MAX_BYTES >> 20} MB, the limit for a graph. "
+            "Check that this file is the graph, and not the table."
+        )
+    return content
+
+
+def _decode(content: bytes) -> str:
+    try:
+        return content.decode(find_encoding(io.BytesIO(content), None, notes=[]))
+    except InputError as error:  # whose advice is for tables
+        raise InputError(
+            "The file is not text in a known encoding. Save the graph as UTF-8 text, such as CSV."
+        ) from error
+
+
+def _read(text: str, suffix: str, draft: Draft) -> None:
+    if fenced := re.fullmatch(r"\s*+```\w*+(\r?\n.*\n)```\s*+", text, re.DOTALL):  # from Markdown
+        text = fenced[1]
+    if not text.strip():
+        raise InputError("The file is empty. To have a graph learned, give none.")
+    if re.match(r"\s*<(\?xml|!|graphml)", text) or suffix == ".graphml":
+        markup.read_graphml(text, draft)
+    elif dot.is_dot(text):
+        dagitty.bypass_latent(draft, dot.read_dot(text, draft))
+    elif suffix == ".gml" or (suffix not in (".csv", ".tsv") and markup.is_gml(text)):
+        markup.read_gml(text, draft)
+    elif dagitty.is_old_dagitty(text):
+        dagitty.bypass_latent(draft, dagitty.read_old_dagitty(text, draft))
+    elif _is_arrows(text, suffix):
+        if suffix in (".dot", ".gv") and "{" in text:
+            raise InputError("A DOT file opens with `digraph {`.")
+        arrows.read_arrows(text, draft)
+    else:
+        edge_list.read_table(text, draft)
+
+
+def _is_arrows(text: str, suffix: str) -> bool:
+    """Whether some arrow stands between names, and not within a cell of a table."""
+    bare = re.sub(r'"[^"]*+"', "x", text)
+    lines = (line.strip() for line in bare.splitlines())
+    content = (line for line in lines if line and not line.startswith(("#", "//")))
+    if suffix in (".csv", ".tsv"):
+        first = next(content, "")
+        return arrows.has_arrow(first) and cells.find_delimiter(first.rstrip(",;")) is None
+    # If all lines look like comments, they may yet start with a column such as "# of stops".
+    return arrows.has_arrow("\n".join(content) or bare)

@@ -1,0 +1,140 @@
+"""A whole estimator in the saved format: its settings, its graph and its columns."""
+
+import io
+import os
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from cali.arrays import Floats
+from cali.dag import DAG
+from cali.errors import InputError
+from cali.estimator import Estimator
+from cali.inference.costs import Costs
+from cali.inference.enumeration import MAX_COLUMNS
+from cali.inference.rates import Rates
+from cali.io.atomic import write_atomically
+from cali.io.models.additive import read_additive, write_additive
+from cali.io.models.archive import Damaged, Record, open_archive, pack_archive
+from cali.io.models.flexible import read_flexible, write_flexible
+from cali.io.models.values import Unstorable, from_json, labels_from_json, to_json
+from cali.paper import CALI, Opt
+from cali.plus import CALIPlus
+
+METHODS: dict[str, type[CALIPlus | CALI | Opt]] = {"cali_plus": CALIPlus, "cali": CALI, "opt": Opt}
+KINDS = ("measurement", "mechanistic")
+MAX_NODES = 10_000  # the DAG keeps square tables
+
+
+def save(model: Estimator, path: str | os.PathLike[str]) -> None:
+    """Write a fitted estimator. Nothing is written unless it would load again."""
+    try:
+        packed = pack_archive(_write(model))
+        _read(open_archive(io.BytesIO(packed)))
+    except Unstorable as error:
+        raise InputError(
+            f"A column name or category of type {error} cannot be saved. "
+            "Convert such values to text and fit again."
+        ) from error
+    except Damaged as error:
+        raise InputError(f"This model cannot be saved: {error}.") from error
+    write_atomically(path, packed)
+
+
+def load(path: str | os.PathLike[str]) -> CALIPlus | CALI | Opt:
+    """The estimator that `save` wrote to `path`, ready to explain rows."""
+    try:
+        return _read(open_archive(Path(path)))
+    except OSError as error:
+        raise InputError(f"Cannot read the model {path}: {error.strerror}.") from error
+    except Damaged as error:
+        raise InputError(
+            f"The saved model {path} is damaged: {error}. Copy it again, or fit a new one."
+        ) from error
+
+
+def _write(model: Any) -> dict[str, Any]:
+    method = next((name for name, kind in METHODS.items() if type(model) is kind), None)
+    if method is None:
+        raise InputError(
+            f"A {type(model).__name__} cannot be saved, only a CALIPlus, CALI or Opt itself."
+        )
+    dag = model.dag_
+    content = {
+        "method": method,
+        "names": to_json(list(dag.names)),
+        "table_order": [dag.names.index(name) for name in model.columns_],
+    }
+    if isinstance(model, CALIPlus):
+        nodes = write_flexible(model.scm_, model.encodings_)
+        content["rates"] = _write_kinds(model.priors_)
+    else:
+        nodes = write_additive(model.scm_)
+        rates = model.rates_.to_numpy()[np.argsort(content["table_order"])]
+        content["rates"] = _write_kinds(Rates(rates[:, 0], rates[:, 1] + rates[:, 2]))
+        content["costs"] = _write_kinds(model.costs_)
+        content["sample_levels"] = model.levels_
+    content["nodes"] = [
+        {"parents": parents, **node} for parents, node in zip(dag.parents, nodes, strict=True)
+    ]
+    content["settings"] = _write_settings(model)
+    return content
+
+
+def _read(record: Record) -> CALIPlus | CALI | Opt:
+    method = record.get("method", str)
+    record.check(method in METHODS, "method", "is unknown")
+    model = _with_settings(METHODS[method](), record)
+    names = labels_from_json(record.get("names", list))
+    most = MAX_COLUMNS if isinstance(model, Opt) else MAX_NODES
+    record.check(1 <= len(names) <= most, "names", f"must number from 1 to {most}")
+    nodes = record.records("nodes", len(names))
+    dag = DAG(names, tuple(node.positions("parents", below=j) for j, node in enumerate(nodes)))
+    columns: list[Hashable] = [names[j] for j in record.positions("table_order", below=len(dag))]
+    record.check(len(columns) == len(dag), "table_order", "is incomplete")
+    rates = _read_kinds(record.record("rates"), len(dag))
+    record.check(((rates >= 0) & (rates <= 1)).all(), "rates", "are not probabilities")
+    if isinstance(model, CALIPlus):
+        record.check(rates.max() < 1, "rates", "leave no clean cell")
+        scm, encodings = read_flexible(dag, nodes)
+        return model.adopt(columns, encodings, scm, Rates(*rates))
+    levels = record.array("sample_levels", len(dag), None, least=1)
+    costs = Costs(*_read_kinds(record.record("costs"), len(dag)))
+    return model.adopt(columns, read_additive(dag, nodes), levels, costs, Rates(*rates))
+
+
+def _write_kinds(by_kind: Rates | Costs) -> dict[str, Floats]:
+    return {kind: getattr(by_kind, kind) for kind in KINDS}
+
+
+def _read_kinds(record: Record, n_columns: int) -> Floats:
+    return np.array([record.array(kind, n_columns) for kind in KINDS])
+
+
+def _write_settings(model: Any) -> dict[str, Any]:
+    settings = model.get_params(deep=False)
+    kept = str | os.PathLike | list | tuple | set | nx.DiGraph | pd.DataFrame | None
+    if not isinstance(model.graph, kept):  # a spent iterator, or another library's object
+        settings["graph"] = model.graph_
+    stored = {}
+    for name, value in settings.items():
+        try:
+            stored[name] = to_json(value)
+        except Unstorable as error:
+            raise InputError(
+                f"The setting {name} holds a {error}, which cannot be saved. "
+                f"Replace it by a plain value with set_params({name}=...)."
+            ) from error
+    return stored
+
+
+def _with_settings(model: CALIPlus | CALI | Opt, record: Record) -> CALIPlus | CALI | Opt:
+    """A setting that the file lacks, being older than it, keeps its default."""
+    settings = record.get("settings", dict)
+    record.check(settings.keys() <= model.get_params().keys(), "settings", "has an unknown entry")
+    model.set_params(**{name: from_json(value) for name, value in settings.items()})
+    return model

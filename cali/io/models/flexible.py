@@ -1,0 +1,220 @@
+"""One column of CALI+ in the saved format.
+
+The kernels check no bounds, so whatever decides an index there is checked here.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cali.dag import DAG
+from cali.inference.kernels.packing import FlexibleSCM
+from cali.io.models.archive import Record
+from cali.io.models.values import labels_from_json, to_json
+from cali.model.columns import Column
+from cali.model.flexible import FULL_DOUBT, FlexibleMechanism
+from cali.model.kernels import densities
+from cali.model.mixture import Mixture
+from cali.model.predictor import Axis, Predictor, Term
+from cali.model.replacement import GRID, TabulatedReplacement
+from cali.model.scm import SCM
+from cali.model.support import Support
+from cali.model.warp import Warp
+
+MAX_COMPONENTS = 16  # each seeds nine points of an integral's grid, which has room for 160
+SHAPES = {
+    "gaussian": densities.GAUSSIAN,
+    "student_3": densities.STUDENT_3,
+    "student_7": densities.STUDENT_7,
+    "box": densities.BOX,
+    "logistic": densities.LOGISTIC,
+    "gamma": densities.GAMMA,
+}
+COMPONENT_FIELDS = {
+    "weight": densities.WEIGHT,
+    "centre": densities.CENTRE,
+    "width": densities.WIDTH,
+    "edge": densities.EDGE,
+    "left": densities.LEFT,
+    "right": densities.RIGHT,
+    "log_height": densities.LOG_HEIGHT,
+}
+
+
+def write_flexible(scm: FlexibleSCM, encodings: Sequence[Column]) -> list[dict[str, Any]]:
+    axes = {
+        parent: axis
+        for parents, mechanism in zip(scm.dag.parents, scm.mechanisms, strict=True)
+        for parent, axis in zip(parents, mechanism.axes, strict=False)
+    }
+    return [
+        {
+            "encoding": _write_encoding(encodings[j]),
+            "axis": _write_axis(axes[j]) if j in axes else None,
+            "support": _write_support(mechanism.support),
+            "replacement": scm.replacements[j].table,
+            "mechanism": _write_mechanism(mechanism, len(scm.dag.parents[j])),
+        }
+        for j, mechanism in enumerate(scm.mechanisms)
+    ]
+
+
+def read_flexible(dag: DAG, nodes: Sequence[Record]) -> tuple[FlexibleSCM, list[Column]]:
+    axes = {
+        j: _read_axis(node.record("axis"))
+        for j, node in enumerate(nodes)
+        if node.has("axis") or not dag.sinks[j]
+    }
+    encodings, mechanisms, replacements = [], [], []
+    for node, parents in zip(nodes, dag.parents, strict=True):
+        encoding = _read_encoding(node.record("encoding"))
+        support = _read_support(node.record("support"), len(encoding.point_masses))
+        q = TabulatedReplacement(support, node.array("replacement", len(GRID)))
+        node.check(q.table.min() > 0 and q.shares.min() > 0, "replacement", "is not a density")
+        inputs = tuple(axes[parent] for parent in parents)
+        encodings.append(encoding)
+        mechanisms.append(_read_mechanism(node.record("mechanism"), inputs, q))
+        replacements.append(q)
+    return SCM(dag, mechanisms, replacements), encodings
+
+
+def _write_encoding(column: Column) -> dict[str, Any]:
+    return {
+        "levels": None if column.levels is None else to_json(list(column.levels)),
+        "centre": float(column.centre),
+        "scale": float(column.scale),
+        "point_masses": column.point_masses,
+        "continuous": bool(column.continuous),
+        "resolution": float(column.resolution),
+    }
+
+
+def _read_encoding(record: Record) -> Column:
+    levels = labels_from_json(record.get("levels", list)) if record.has("levels") else None
+    return Column(
+        levels=levels,
+        centre=record.number("centre"),
+        scale=record.positive("scale"),
+        point_masses=record.ascending("point_masses", None if levels is None else len(levels)),
+        continuous=record.get("continuous", bool),
+        resolution=record.number("resolution", low=0),
+    )
+
+
+def _write_support(support: Support) -> dict[str, Any]:
+    warp = support.warp
+    return {
+        "atoms": support.atoms,
+        "continuous": bool(support.continuous),
+        "warp": {key: float(getattr(warp, key)) for key in ("origin", "width", "centre", "scale")},
+    }
+
+
+def _read_support(record: Record, n_atoms: int) -> Support:
+    continuous, warp = record.get("continuous", bool), record.record("warp")
+    return Support(
+        atoms=record.ascending("atoms", n_atoms, least=0 if continuous else 1),
+        continuous=continuous,
+        warp=Warp(
+            origin=warp.number("origin"),
+            width=warp.number("width", low=0),
+            centre=warp.number("centre"),
+            scale=warp.positive("scale"),
+        ),
+    )
+
+
+def _write_mechanism(mechanism: FlexibleMechanism, n_parents: int) -> dict[str, Any]:
+    return {
+        "location_axis": _write_axis(mechanism.axes[-1]) if mechanism.axes[n_parents:] else None,
+        "location": _write_predictor(mechanism.location),
+        "log_scale": _write_predictor(mechanism.log_scale),
+        "logits": [_write_predictor(logit) for logit in mechanism.logits],
+        "noise": _write_noise(mechanism.noise),
+        "drifts": mechanism.drifts,
+        "limit": _write_bound(mechanism.limit),
+        "falls_back": mechanism.fallback is not None,
+        "most_doubt": float(mechanism.most_doubt),
+    }
+
+
+def _read_mechanism(
+    record: Record, parents: tuple[Axis, ...], q: TabulatedReplacement
+) -> FlexibleMechanism:
+    axes, n_atoms = parents, len(q.support.atoms)
+    if record.has("location_axis"):
+        axes += (_read_axis(record.record("location_axis")),)
+    logits = record.records("logits", n_atoms + 1 if n_atoms else 0)
+    return FlexibleMechanism(
+        support=q.support,
+        axes=axes,
+        location=_read_predictor(record.record("location"), parents),
+        log_scale=_read_predictor(record.record("log_scale"), axes),
+        noise=_read_noise(record),
+        drifts=record.array("drifts", len(parents)),
+        logits=tuple(_read_predictor(logit, parents) for logit in logits),
+        limit=_read_bound(record, "limit"),
+        fallback=q if record.get("falls_back", bool) else None,
+        most_doubt=record.number("most_doubt", 0, FULL_DOUBT),
+    )
+
+
+def _write_noise(noise: Mixture) -> list[dict[str, Any]]:
+    names = {code: name for name, code in SHAPES.items()}
+    return [
+        {"shape": names[line[densities.SHAPE]]}
+        | {key: float(line[field]) for key, field in COMPONENT_FIELDS.items()}
+        for line in noise.components
+    ]
+
+
+def _read_noise(mechanism: Record) -> Mixture:
+    records = mechanism.records("noise")
+    mechanism.check(1 <= len(records) <= MAX_COMPONENTS, "noise", "has too few or many parts")
+    components = np.zeros((len(records), densities.N_FIELDS))
+    for line, record in zip(components, records, strict=True):
+        shape = record.get("shape", str)
+        record.check(shape in SHAPES, "shape", "is unknown")
+        line[densities.SHAPE] = SHAPES[shape]
+        for key, field in COMPONENT_FIELDS.items():
+            line[field] = record.number(key)
+        record.check(line[densities.WIDTH] > 0, "width", "is out of range")
+        record.check(line[densities.WEIGHT] >= 0, "weight", "is out of range")
+    return Mixture(components)
+
+
+def _write_predictor(predictor: Predictor) -> dict[str, Any]:
+    terms = [
+        {"inputs": [int(k) for k in term.inputs], "curves": [{"pieces": c} for c in term.curves]}
+        for term in predictor.terms
+    ]
+    return {"intercept": float(predictor.intercept), "terms": terms}
+
+
+def _read_predictor(record: Record, axes: Sequence[Axis]) -> Predictor:
+    terms = []
+    for term in record.records("terms"):
+        inputs = term.positions("inputs", below=len(axes))
+        term.check(inputs, "inputs", "is empty")
+        stored = zip(inputs, term.records("curves", len(inputs)), strict=True)
+        curves = (curve.array("pieces", len(axes[k].knots) + 1, 4) for k, curve in stored)
+        terms.append(Term(inputs, tuple(curves)))
+    return Predictor(record.number("intercept"), tuple(terms))
+
+
+def _write_axis(axis: Axis) -> dict[str, Any]:
+    return {"knots": axis.knots, "unit": _write_bound(axis.unit)}
+
+
+def _read_axis(record: Record) -> Axis:
+    return Axis(record.ascending("knots", least=1), _read_bound(record, "unit"))
+
+
+def _write_bound(bound: float) -> float | None:
+    return None if bound == math.inf else float(bound)
+
+
+def _read_bound(record: Record, key: str) -> float:
+    return record.positive(key) if record.has(key) else math.inf

@@ -1,0 +1,227 @@
+import copy
+import dataclasses
+import datetime as dt
+import json
+import zipfile
+from decimal import Decimal
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.exceptions import NotFittedError
+from sklearn.linear_model import LinearRegression
+
+import cali
+from cali import CALI, CALIPlus, InputError, Opt
+from cali.io.models import archive
+from cali.io.models.values import from_json, to_json
+from cali.model.noise import TrimmedKDE
+from cali.model.regressors import MedianSplineRegressor
+
+# Written by the first release of their format. They are never regenerated.
+FORMAT_1 = Path(__file__).parent / "format_1"
+METHODS = ["cali_plus", "cali", "opt"]
+
+
+def assert_reloads(model, frame, path):
+    model.fit(frame).save(path)
+    loaded = cali.load(path)
+    before, after = model.explain(frame), loaded.explain(frame)
+    for field in dataclasses.fields(before):
+        left, right = getattr(before, field.name), getattr(after, field.name)
+        if isinstance(left, pd.DataFrame | pd.Series):
+            assert left.equals(right), field.name
+        elif isinstance(left, np.ndarray):
+            np.testing.assert_array_equal(left, right)
+    assert type(loaded) is type(model)
+    assert before.graph_learned == after.graph_learned
+    assert list(before.graph.edges) == list(after.graph.edges)
+    pd.testing.assert_frame_equal(model.rates_, loaded.rates_, check_exact=True)
+    loaded.save(again := path.with_suffix(".again"))
+    assert again.read_bytes() == path.read_bytes()
+    return loaded
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        CALIPlus(order=["a", "b"], forbidden_edges=[("a", "d")], without={"widening"}, n_jobs=1),
+        CALI(regressor=MedianSplineRegressor(n_knots=4), noise_model=TrimmedKDE(trim=0.02)),
+        Opt([("a", "b"), ("b", "c")], rates=0.02, n_samples=10, random_state=None),
+    ],
+)
+def test_results_and_settings_come_back_exactly(model, chain, tmp_path):
+    loaded = assert_reloads(model, chain[list("cadb")], tmp_path / "m.cali")
+    assert repr(loaded.get_params()) == repr(model.get_params())
+
+
+def test_real_columns_with_names_that_are_not_text(tmp_path):
+    rng = np.random.default_rng(1000)
+    size, day = rng.lognormal(size=400), rng.integers(3, size=400)
+    columns = {
+        7: size,
+        ("day", 1): pd.Categorical(pd.date_range("2024-03-30", periods=3, tz="Europe/Rome")[day]),
+        "7": size * (1 + day) * rng.lognormal(0, 0.1, 400),
+        2.5: np.where(rng.random(400) < 0.4, 0, size + rng.random(400)),
+        "band": pd.cut(size, [0, 1, 2, np.inf]),
+        "big": size + rng.normal(size=400) > 1,
+        "constant": np.ones(400),
+    }
+    frame = pd.DataFrame(columns)
+    frame.iloc[::17, 0], frame.iloc[5, 2] = np.nan, 1e4
+    edges = [(7, "7"), (("day", 1), "7"), (7, 2.5), (7, "band"), (7, "big"), ("constant", 2.5)]
+    loaded = assert_reloads(CALIPlus(iter(edges)), frame, tmp_path / "m.cali")
+    assert loaded.columns_ == list(columns)
+    assert set(loaded.graph.edges) == set(edges)
+
+
+def test_graph_and_rate_arguments_keep_their_form(chain, chain_edges, tmp_path):
+    rates = pd.DataFrame(0.02, list("abcd"), ["measurement", "mechanistic"])
+    adjacency = nx.to_pandas_adjacency(nx.DiGraph(chain_edges))
+    loaded = assert_reloads(Opt(adjacency, rates=rates), chain[:40], tmp_path / "m.cali")
+    pd.testing.assert_frame_equal(loaded.rates, rates)
+    pd.testing.assert_frame_equal(loaded.graph, adjacency)
+
+    (source := tmp_path / "graph.txt").write_text("a -> b")
+    CALI(source).fit(chain).save(tmp_path / "m.cali")
+    source.unlink()
+    loaded = cali.load(tmp_path / "m.cali")
+    assert (loaded.graph, list(loaded.graph_.edges)) == (source, [("a", "b")])
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        *("1", "\ud800", True, 1, 2**70, 1.0, -np.inf, None, b"x", Decimal("1.10"), (1, ("a",))),
+        *(dt.date(2024, 1, 2), dt.time(3, 4), dt.datetime(2024, 1, 2, 3), dt.timedelta(1, 2)),
+        pd.Timestamp("2024-01-02 03:04:05.000000006"),
+        pd.Timestamp("2024-07-02", tz="America/New_York"),
+        *(pd.Timedelta("1.5s"), pd.Period("2024Q1"), pd.Interval(0.5, np.inf, "left")),
+    ],
+    ids=ascii,
+)
+def test_a_name_or_level_keeps_its_type(value):
+    again = from_json(json.loads(json.dumps(to_json(value), allow_nan=False)))
+    assert (again, repr(again)) == (value, repr(value))
+
+
+class OwnNoise(TrimmedKDE):
+    pass
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"regressor": LinearRegression()}, "regressor is a LinearRegression"),
+        ({"noise_model": OwnNoise()}, "noise_model is a OwnNoise"),
+        ({"random_state": np.random.default_rng(0)}, "random_state holds a Generator"),
+    ],
+)
+def test_what_cannot_be_stored_is_refused_before_writing(chain, tmp_path, settings, message):
+    model = CALI([("a", "b")], **settings)
+    with pytest.raises(NotFittedError):
+        model.save(tmp_path / "m.cali")
+    with pytest.raises(InputError, match=message):
+        model.fit(chain[:50]).save(tmp_path / "m.cali")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_files_of_format_1_still_give_their_results(method):
+    expected = json.loads((FORMAT_1 / f"{method}.json").read_text())
+    result = cali.load(FORMAT_1 / f"{method}.cali").explain(pd.DataFrame(expected["rows"]))
+    assert result.kinds.to_dict("list") == expected["kinds"]
+    np.testing.assert_allclose(result.scores, pd.DataFrame(expected["scores"]), 1e-6, 1e-6)
+
+
+def parts(method):
+    with zipfile.ZipFile(FORMAT_1 / f"{method}.cali") as saved:
+        return json.loads(saved.read("model.json")), saved.read("numbers.f64")
+
+
+def load_parts(path, document, numbers):
+    with zipfile.ZipFile(path, "w") as saved:
+        saved.writestr("model.json", json.dumps(document))
+        saved.writestr("numbers.f64", numbers)
+    return cali.load(path)
+
+
+def test_truncation_and_flipped_bits_never_give_another_model(tmp_path):
+    whole, path = (FORMAT_1 / "opt.cali").read_bytes(), tmp_path / "m.cali"
+    for length in range(2, len(whole), 499):
+        path.write_bytes(whole[:length])
+        with pytest.raises(InputError, match="damaged"):
+            cali.load(path)
+    for at in [*range(60), *range(60, len(whole), 199), *range(len(whole) - 140, len(whole))]:
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 1 << at % 8]) + whole[at + 1 :])
+        try:
+            cali.load(path).save(path)
+        except InputError:
+            continue
+        with zipfile.ZipFile(path) as saved:  # the bit was in a date or the like
+            assert (json.loads(saved.read("model.json")), saved.read("numbers.f64")) == parts("opt")
+
+
+def test_foreign_newer_missing_and_oversized_files(tmp_path, monkeypatch):
+    (document, numbers), path = parts("cali"), tmp_path / "m.cali"
+    with pytest.raises(InputError, match="Cannot read"):
+        cali.load(path)
+    pd.DataFrame().to_pickle(path)
+    with pytest.raises(InputError, match="not a saved model"):
+        cali.load(path)
+    with pytest.raises(InputError, match="not a saved model"):
+        load_parts(path, [], numbers)
+    with pytest.raises(InputError, match=r"newer release.*upgrade"):
+        load_parts(path, {"format": "cali-model", "version": archive.VERSION + 1}, b"")
+    with pytest.raises(InputError, match="not finite"):
+        load_parts(path, document, np.full(len(numbers) // 8, np.nan).tobytes())
+    monkeypatch.setitem(archive.MAX_BYTES, "numbers.f64", len(numbers) - 1)
+    with pytest.raises(InputError, match="unzips to more than"):
+        load_parts(path, document, numbers)
+
+
+def places(item, trail=()):
+    if isinstance(item, dict | list):
+        for key, child in item.items() if isinstance(item, dict) else enumerate(item):
+            yield (*trail, key), child
+            yield from places(child, (*trail, key))
+
+
+def changed(document, trail, value):
+    document = item = copy.deepcopy(document)
+    for key in trail[:-1]:
+        item = item[key]
+    item[trail[-1]] = value
+    return document
+
+
+@pytest.mark.parametrize("method", ["cali_plus", "cali"])
+def test_every_shape_and_index_is_checked(method, tmp_path):
+    document, numbers = parts(method)
+    faults = []
+    for trail, value in places(document):
+        if trail[-2:-1] == ("shape",) and trail[0] != "sample_levels":
+            faults.append((trail, value - 1))
+        elif trail[-2:-1] in [("parents",), ("inputs",), ("table_order",)]:
+            faults += [(trail, -1), (trail, len(document["names"]))]
+        elif trail[-1] == "start":
+            faults.append((trail, len(numbers)))
+        elif trail[-1] in ("logits", "curves", "nodes", "noise") and value:
+            faults.append((trail, value * 17 if isinstance(value, list) else None))
+    assert len(faults) > 40
+    for trail, value in faults:
+        with pytest.raises(InputError, match="damaged"):
+            load_parts(tmp_path / "m.cali", changed(document, trail, value), numbers)
+
+
+@pytest.mark.parametrize("method", ["cali_plus", "cali"])
+def test_a_field_of_the_wrong_type_is_an_input_error(method, tmp_path):
+    document, numbers = parts(method)
+    by_field = {
+        tuple(key for key in trail if isinstance(key, str)): trail for trail, _ in places(document)
+    }
+    for trail in by_field.values():
+        with pytest.raises(InputError):
+            load_parts(tmp_path / "m.cali", changed(document, trail, {"x": []}), numbers)
