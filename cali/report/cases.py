@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from cali.arrays import Floats, Ints
+from cali.arrays import Floats, Ints, Mask
 from cali.explanation import PosteriorExplanation
 from cali.report.view import Rows, View
-from cali.report.wording import SHOWN_KINDS, Kind, label, number
+from cali.report.wording import SHOWN_KINDS, Kind, as_typed, label
 
 CLEAR_RATIO = np.log(5)  # a child takes a side if it is this much likelier under one value
 RECORDED, SUGGESTED, EXPECTED = range(3)
@@ -22,14 +22,17 @@ class Witness:
 
     column: int
     log_densities: Floats
-    ordinary: Floats
+    possible: Floats
     typical: Floats
 
-    def prefers(self, value: int, to: int) -> bool:
-        return bool(self.log_densities[value] - self.log_densities[to] > CLEAR_RATIO)
-
     def agrees(self, value: int, against: int) -> bool:
-        return self.prefers(value, against) and bool(self.ordinary[value])
+        return self._prefers(value, against) and bool(self.possible[value])
+
+    def contradicts(self, value: int, against: int) -> bool:
+        return self._prefers(against, value) and not self.possible[value]
+
+    def _prefers(self, value: int, to: int) -> bool:
+        return bool(self.log_densities[value] - self.log_densities[to] > CLEAR_RATIO)
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,8 @@ class Case:
         last two differ where the children have helped to repair it.
     suits_parents : bool
         Whether the recorded value is ordinary given the parents.
-    true, estimated : array, columns
-        The row's true values as the model takes them, and which of them are estimates.
+    true, estimated, missing : array, columns
+        The row's true values as the model takes them, which are estimates, and which were gaps.
     witnesses : list of Witness
         The most decisive first.
     p_anomalous : float or None
@@ -61,7 +64,8 @@ class Case:
     recorded_text: str
     suits_parents: bool
     true: Floats
-    estimated: np.ndarray
+    estimated: Mask
+    missing: Mask
     witnesses: list[Witness]
     p_anomalous: float | None
     kind_share: float
@@ -70,7 +74,7 @@ class Case:
 def build_cases(view: View, ranks: Ints) -> list[Case]:
     """The findings at these positions of `explanation.findings`."""
     rows, columns, _ = view.findings
-    cases = {}
+    cases: dict[int, Case] = {}
     table = view.rows(rows[ranks])
     for j in np.unique(columns[ranks]).tolist():
         here = columns[ranks] == j
@@ -101,7 +105,7 @@ def _column_cases(view: View, j: int, ranks: Ints, rows: Rows) -> list[Case]:
         # From the table itself: the model's units know no new category and no value like 1e300.
         if view.levels(j) is None:
             value = float(observed[i])
-            text = number(value, abs(value - view.plain(j, expected[i]).item()))
+            text = as_typed(value, abs(value - view.plain(j, expected[i]).item()))
         else:
             text = f"“{label(observed[i])}”"
         return Case(
@@ -114,6 +118,7 @@ def _column_cases(view: View, j: int, ranks: Ints, rows: Rows) -> list[Case]:
             suits_parents=bool(suits[i]),
             true=rows.true[i],
             estimated=rows.estimated[i],
+            missing=np.isnan(rows.recorded[i]),
             witnesses=witnesses,
             p_anomalous=p_anomalous[i],
             kind_share=float(shares[i]),
@@ -129,7 +134,7 @@ def _ask(view: View, child: int, j: int, values: Floats, rows: Rows) -> Floats:
     x, reading = np.repeat(rows.true[:, child], values.shape[1]), view.readings[child]
     answers = [
         view.scm.mechanisms[child].log_density(x, parents),
-        reading.standing(x, parents).ordinary,
+        reading.standing(x, parents).possible,
         reading.typical(parents),
     ]
     return np.reshape(answers, (len(answers), *values.shape))

@@ -7,7 +7,7 @@ significantly wrong.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import networkx as nx
@@ -21,12 +21,11 @@ from cali.report.fit import Fit, measure_fits
 from cali.report.view import View
 from cali.report.wording import counted, doing, listed, percent
 
-MOST_WARNINGS, MOST_PAIRS = 10, 3
+MOST_PAIRS, MOST_CANDIDATES = 3, 5
 FEW_ROWS = 100
 MANY_FLAGGED, MANY_OUTSIDE, FEWEST_CELLS = 0.08, 0.1, 10
 LARGE_SHARE, CHANCE = 0.1, 1e-7  # of the variance of a mechanism's residuals
 LARGE_GAP = 0.1  # between the fitted and the actual distribution function
-IDLE_NATS = 0.001
 TOGETHER = 0.7
 N_PERIODS, MOST_GROUPS = 10, 8
 
@@ -36,22 +35,17 @@ class Concern:
     """A warning, and the few words that stand for it beside each of its columns."""
 
     text: str
-    tag: str = ""
-    columns: Sequence[int] = ()
+    tags: dict[int, str] = field(default_factory=dict)
 
 
 def model_warnings(model: Any, explanation: Explanation) -> list[str]:
-    """Up to ten plain warnings that the graph looks wrong or the model does not hold."""
+    """Plain warnings that the graph looks wrong or the model does not hold: at most nine."""
     view = View(model, explanation)
-    return warning_texts(find_concerns(view, measure_fits(view)))
-
-
-def warning_texts(concerns: Sequence[Concern]) -> list[str]:
-    return [concern.text for concern in concerns if concern.text][:MOST_WARNINGS]
+    return [concern.text for concern in find_concerns(view, measure_fits(view))]
 
 
 def find_concerns(view: View, fits: Sequence[Fit]) -> list[Concern]:
-    """The gravest first. Those beyond the first few pairs of columns have a tag but no text."""
+    """One from each check that fails, the gravest first."""
     concerns = [*_too_little(view), *_outside_range(view), *_many_flagged(view)]
     if view.n_rows >= FEW_ROWS:
         residuals = np.column_stack([fit.residuals for fit in fits])
@@ -98,8 +92,7 @@ def _outside_range(view: View) -> Iterator[Concern]:
             f"In up to {percent(shares.max())} of the rows, {doing(_names(view, columns), 'lie')} "
             "outside the range that the model has learned. Findings there rest on extrapolation; "
             "if such rows are normal, fit on more of them.",
-            "outside the fitted range",
-            columns,
+            dict.fromkeys(columns, "outside the fitted range"),
         )
 
 
@@ -110,8 +103,7 @@ def _many_flagged(view: View) -> Iterator[Concern]:
         yield Concern(
             f"Many values are flagged in {listed(names)}. What is so common may be a second way "
             "of working, a code for a missing value, or a change since the fit.",
-            "often flagged",
-            columns,
+            dict.fromkeys(columns, "often flagged"),
         )
 
 
@@ -126,18 +118,24 @@ def _missing_edges(view: View, residuals: Floats, bases: Sequence[Floats]) -> It
     graph = nx.DiGraph(dict(enumerate(view.children)))
     for j, parents in enumerate(view.parents):
         shares[[j, *parents, *nx.descendants(graph, j)], j] = 0
-    told: set[frozenset[int]] = set()
+    tags: dict[int, str] = {}
+    pairs: dict[frozenset[int], str] = {}
     for j in _largest(shares.max(axis=0), LARGE_SHARE):
-        k = int(shares[:, j].argmax())
-        pair, text = frozenset((j, k)), ""
-        if pair not in told and len(told) < MOST_PAIRS:
-            told.add(pair)
-            text = (
-                f"{view.labels[k]} accounts for {percent(shares[k, j])} of what the graph leaves "
-                f"unexplained in {view.labels[j]}. An edge between them may be missing, a nearby "
-                "edge reversed, or they share a cause that is not in the table."
-            )
-        yield Concern(text, f"also related to {view.labels[k]}", [j])
+        # The noise of a missing parent's child is related too, but the parent itself adds most.
+        known, target = [bases[k] for k in view.parents[j]], residuals[:, [j]]
+        k = max(
+            _largest(shares[:, j], LARGE_SHARE / 2)[:MOST_CANDIDATES],
+            key=lambda k: explained_shares(np.hstack([*known, bases[k]]), target).item(),
+        )
+        tags[j] = f"also related to {view.labels[k]}"
+        pairs.setdefault(frozenset((j, k)), f"{view.labels[j]} with {view.labels[k]}")
+    if pairs:
+        yield Concern(
+            "Some columns move together more than the graph explains: "
+            f"{listed(list(pairs.values()), MOST_PAIRS)}. An edge may be missing or reversed, "
+            "or they share a cause that is not in the table.",
+            tags,
+        )
 
 
 def _flagged_together(view: View) -> Iterator[Concern]:
@@ -149,12 +147,13 @@ def _flagged_together(view: View) -> Iterator[Concern]:
     close = (both >= TOGETHER * np.maximum.outer(alone, alone)) & (both >= FEWEST_CELLS)
     close &= both * view.n_rows > 2 * np.outer(alone, alone)
     groups = [sorted(g) for g in nx.connected_components(nx.Graph(close)) if len(g) > 1]
-    for k, group in enumerate(groups):
-        text = (
-            f"{listed(_names(view, group))} are mostly flagged in the same rows. They may share a "
-            "cause or an instrument that the graph lacks, and then each such row is one event."
+    if groups:
+        names = "; ".join(listed(_names(view, group)) for group in groups[:MOST_PAIRS])
+        yield Concern(
+            f"These columns are mostly flagged in the same rows: {names}. They may share a cause "
+            "or an instrument that the graph lacks, and then each such row is one event.",
+            {j: "flagged with others" for group in groups for j in group},
         )
-        yield Concern(text if k < MOST_PAIRS else "", "flagged with others", group)
 
 
 def _misfits(
@@ -176,8 +175,7 @@ def _misfits(
         yield Concern(
             f"The model fits {listed(_names(view, columns))} poorly: even normal rows do not "
             "scatter as it expects. Findings there may be false, and real ones missed.",
-            "poor fit",
-            columns,
+            dict.fromkeys(columns, "poor fit"),
         )
 
 
@@ -188,27 +186,20 @@ def _drifts(view: View, residuals: Floats) -> Iterator[Concern]:
             f"{doing(_names(view, columns), 'drift')} from the first rows to the last in a way "
             "that the graph does not explain. Unless the table is merely sorted, its rows are "
             "not independent, and the findings are less sure than stated.",
-            "drifts over the rows",
-            columns,
+            dict.fromkeys(columns, "drifts over the rows"),
         )
 
 
 def _idle_edges(view: View) -> Iterator[Concern]:
-    """Only where it costs something: a column none of whose children responds to it."""
-    idle = {
-        (k, j)
-        for j, parents in enumerate(view.parents)
-        for k, strength in zip(parents, view.strengths(j), strict=True)
-        if strength < IDLE_NATS
-    }
-    columns = [k for k, js in enumerate(view.children) if js and all((k, j) in idle for j in js)]
+    """Only for a column with no other: a true graph often has some edges too weak to see."""
+    idle = view.idle_edges
+    columns = [j for j, ks in enumerate(view.parents) if ks and all((k, j) in idle for k in ks)]
     if columns:
-        edges = [f"{view.labels[k]} → {view.labels[j]}" for k, j in sorted(idle) if k in columns]
+        edges = [f"{view.labels[k]} → {view.labels[j]}" for j in columns for k in view.parents[j]]
         yield Concern(
-            f"No effect shows in these rows along {listed(edges)}. With no column that responds "
-            f"to {listed(_names(view, columns))}, the kind of a finding there is a guess.",
-            "no visible effect",
-            columns,
+            f"No effect shows in these rows along {listed(edges)}. The graph may have the wrong "
+            f"causes for {listed(_names(view, columns))}.",
+            dict.fromkeys(columns, "ignores its causes"),
         )
 
 

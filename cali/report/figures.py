@@ -35,7 +35,7 @@ def plot_graph(model: Any, explanation: Explanation) -> Figure:
 
     view = View(model, explanation)
     layout = lay_out(view.parents)
-    width, height = max(layout.width, 480), layout.height + 36
+    width, height = max(layout.width, 590), layout.height + 36
     points = 72 * min(0.01, LARGEST_INCHES / max(width, height))  # in one unit of the layout
     figure = _new_figure(width * points / 72, height * points / 72, layout=None)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
@@ -44,9 +44,10 @@ def plot_graph(model: Any, explanation: Explanation) -> Figure:
     def write(x: float, y: float, text: str, colour: str, size: float = 11) -> None:
         axes.text(x, y, text, color=colour, fontsize=size * points, **PLAIN)
 
-    for route in layout.routes.values():
+    for edge, route in layout.routes.items():
         curve = Path(route, [Path.MOVETO] + [Path.CURVE4] * (len(route) - 1))
-        axes.add_artist(PathPatch(curve, fill=False, edgecolor=GREY, linewidth=1.2 * points))
+        style = "--" if edge in view.idle_edges else "-"
+        axes.add_artist(PathPatch(curve, fill=False, ec=GREY, lw=1.2 * points, ls=style))
         head = np.add(route[-1], [(0, -3.5), (7, 0), (0, 3.5)])
         axes.add_artist(Polygon(head, facecolor=GREY))
     for j, (x, y) in enumerate(layout.corners):
@@ -58,6 +59,8 @@ def plot_graph(model: Any, explanation: Explanation) -> Figure:
             write(x + 9 + 62 * place, y + 38, f"{kind.symbol} {percent(rate)}", kind.colour)
     for place, kind in enumerate(SHOWN_KINDS):
         write(10 + 140 * place, height - 12, f"{kind.symbol} {kind.words}", kind.colour)
+    if view.idle_edges:
+        write(430, height - 12, "dashed: no effect shows", INK)
     return figure
 
 

@@ -12,19 +12,28 @@ from cali.model.additive import AdditiveMechanism
 from cali.model.flexible import FlexibleMechanism
 
 LEVELS = np.linspace(0.0005, 0.9995, 1000)
-RARE_TAIL, RARE_CLASS = 0.001, 0.02
 
 
 @dataclass(frozen=True)
 class Standing:
     """Where values stand in their conditional distributions.
 
-    A rounded value or a category covers the quantile levels from `low` to `high`.
+    A rounded value or a category covers the quantile levels from `low` to `high`. `share` is
+    the probability of its class, and `tail` that of a value of its class farther out.
     """
 
     low: Floats
     high: Floats
-    ordinary: Mask
+    share: Floats
+    tail: Floats
+
+    @property
+    def possible(self) -> Mask:
+        return (self.share > 0.02) & (self.tail > 0.001)
+
+    @property
+    def ordinary(self) -> Mask:
+        return (self.share > 0.1) & (self.tail > 0.025)
 
 
 class Reading(Protocol):
@@ -42,7 +51,7 @@ class AdditiveReading:
 
     def standing(self, x: Floats, parents: Floats) -> Standing:
         level = _levels(x - self.mechanism.predict(parents), self.mechanism.noise.quantile(LEVELS))
-        return Standing(level, level, _within_tails(level, level))
+        return Standing(level, level, np.ones(len(x)), np.minimum(level, 1 - level))
 
 
 @dataclass(frozen=True)
@@ -70,13 +79,10 @@ class FlexibleReading:
         return Standing(
             below + share * np.where(on_atom, 0, low),
             below + share * np.where(on_atom, 1, high),
-            (share > RARE_CLASS) & (on_atom | _within_tails(low, high)),
+            share,
+            np.where(on_atom, 1, np.minimum(high, 1 - low)),
         )
 
 
 def _levels(residuals: Floats, quantiles: Floats) -> Floats:
     return np.asarray(np.interp(residuals, quantiles, LEVELS))
-
-
-def _within_tails(low: Floats, high: Floats) -> Mask:
-    return (high > RARE_TAIL) & (low < 1 - RARE_TAIL)

@@ -16,7 +16,7 @@ from cali.explanation import Explanation
 from cali.io.atomic import write_atomically
 from cali.report import layout
 from cali.report.cases import EXPECTED, RECORDED, Case, build_cases
-from cali.report.checks import FEW_ROWS, Concern, find_concerns, warning_texts
+from cali.report.checks import FEW_ROWS, Concern, find_concerns
 from cali.report.fit import Fit, measure_fits
 from cali.report.panels import Panel, Panels, Series
 from cali.report.sentences import sentence
@@ -68,7 +68,7 @@ def render_report(
         n_flagged_rows=len(np.unique(view.findings[0])),
         n_listed=len(cases),
         has_probabilities=view.encodings is not None,
-        warnings=warning_texts(concerns),
+        warnings=[concern.text for concern in concerns],
         graph=layout.lay_out(view.parents),
         box=(layout.BOX_WIDTH, layout.BOX_HEIGHT),
         columns=[_column(view, j, fits[j], concerns) for j in view.table_order],
@@ -126,7 +126,7 @@ def _column(view: View, j: int, fit: Fit, concerns: Sequence[Concern]) -> dict[s
         "explained": fit.explained,
         "miss": miss,
         "checked": fit.miss is not None and view.n_rows >= FEW_ROWS,
-        "tags": [concern.tag for concern in concerns if j in concern.columns],
+        "tags": [concern.tags[j] for concern in concerns if j in concern.tags],
     }
 
 

@@ -59,7 +59,7 @@ class Panels:
             usable = view.normal_family(j, rows) & bool(view.parents[j])
             expected = np.where(usable, rows.expected[:, j], np.nan)
             self.series.append(self._series(j, f"expected {name}", expected))
-        positions = rows.positions + 1.0
+        positions = rows.positions.astype(float) + 1
         self.series.append(Series("position in the table", positions, 0, float(positions[-1])))
 
     def of_mechanism(self, j: int) -> list[Panel]:

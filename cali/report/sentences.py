@@ -58,6 +58,14 @@ def _parents_say(view: View, case: Case) -> str:
         view.labels[k] + (" (as estimated)" if case.estimated[k] else "")
         for k in view.strongest_parents(case.column)
     ]
+    repaired = [
+        view.labels[k]
+        for k in view.parents[case.column]
+        if case.estimated[k] and not case.missing[k]
+    ]
+    if repaired and case.suits_parents and not _only_children_object(case):
+        # The two findings are rival explanations of the row.
+        return f", which would be ordinary with {listed(repaired)} repaired"
     if _only_children_object(case) or case.values[RECORDED] == case.values[SUGGESTED]:
         return f", which suits {listed(parents)}" if parents else ", which is not unusual"
     suggested = _about(view, case, SUGGESTED)
@@ -77,16 +85,14 @@ def _children_say(view: View, case: Case) -> str:
     else:
         winner, loser = EXPECTED, RECORDED
         names = agreeing(SUGGESTED, RECORDED)
-        if names and not case.suits_parents and names == agreeing(EXPECTED, RECORDED):
+        against_parents = view.parents[case.column] and not case.suits_parents
+        if names and against_parents and names == agreeing(EXPECTED, RECORDED):
             return f"{doing(names, 'agree')} with {_value(view, case, SUGGESTED)}"
         if names := agreeing(EXPECTED, RECORDED):
             return f"{doing(names, 'point')} to {_about(view, case, EXPECTED)}"
-    if names := [view.labels[w.column] for w in case.witnesses if w.prefers(winner, loser)]:
-        better, worse = (
-            case.recorded_text if which == RECORDED else _value(view, case, which)
-            for which in (winner, loser)
-        )
-        return f"{doing(names, 'fit')} {better} better than {worse}"
+    if names := [view.labels[w.column] for w in case.witnesses if w.contradicts(loser, winner)]:
+        value = case.recorded_text if loser == RECORDED else _value(view, case, loser)
+        return f"{doing(names, 'contradict')} {value}"
     return "no single column that depends on it settles the kind"
 
 

@@ -149,6 +149,17 @@ class View:
             self._strengths[j] = self._shuffling_losses(j)
         return self._strengths[j]
 
+    @cached_property
+    def idle_edges(self) -> set[tuple[int, int]]:
+        """The edges with no more effect than a curve fitted to noise would show."""
+        least = 0.002 + 4 / len(self.background.positions)
+        return {
+            (k, j)
+            for j, parents in enumerate(self.parents)
+            for k, strength in zip(parents, self.strengths(j), strict=True)
+            if strength < least
+        }
+
     def strongest_parents(self, j: int) -> list[int]:
         if len(self.parents[j]) < 2:
             return self.parents[j]

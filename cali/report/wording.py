@@ -40,13 +40,19 @@ def number(value: float, gap: float = math.inf) -> str:
     size = abs(value)
     if size == 0 or not math.isfinite(size):
         return f"{size if size == 0 else value:g}"
-    finest = min(size, gap) if gap > 1e-12 * size else size
+    finest = min(size, 10 * gap) if gap > 1e-12 * size else size
     decimals = 2 - math.floor(math.log10(finest))
     if size >= 1e10 or size < 1e-4:
         digits = math.floor(math.log10(size)) + decimals
         return np.format_float_scientific(value, digits, trim="-").replace(".e", "e")
     text = f"{value:,.{max(decimals, 0)}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def as_typed(value: float, gap: float) -> str:
+    """A recorded value in full if it is short, so that the reader finds it in the table."""
+    is_short = float(f"{value:.7g}") == value
+    return number(value, abs(value) / 1e5 if is_short else gap)
 
 
 def percent(share: float) -> str:
@@ -60,7 +66,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(names: Sequence[str], most: int = 3) -> str:
-    """ "a, b and c", or "a, b, c and 4 more"."""
+    """The names in a sentence, a long list cut short as in "a, b, c and 4 more"."""
     if len(names) > most + 1:
         names = [*names[:most], f"{len(names) - most} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
