@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 from numba import njit
 from numba.extending import register_jitable
 
-from cali.linking import callee_pipeline
+from cali.linking import KernelCompiler, callee_pipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,6 +20,7 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
     "_nrt": False,  # kernels allocate nothing, so counting references would only slow each call
 }
+_KERNEL_OPTIONS = {**_OPTIONS, "pipeline_class": KernelCompiler}
 _CALLEE_OPTIONS = {**_OPTIONS, "pipeline_class": callee_pipeline()}
 
 
@@ -33,22 +34,14 @@ def hot(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_CALLEE_OPTIONS)(function))
 
 
-def merged(function: Function) -> Function:
-    """Like `inner`, for a function with one caller and large callees.
-
-    It is compiled as a part of its caller, since each level of calls lengthens the first use.
-    """
-    return cast(Function, njit(inline="always", **_OPTIONS)(function))
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep its machine code on disk if possible."""
     # numba notices edits to the kernel's own file only; the name makes it notice its callees'.
     function.__qualname__ += f"_{_source_digest()}"
     try:
-        return cast(Function, njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, njit(cache=True, **_KERNEL_OPTIONS)(function))
     except RuntimeError:  # neither the install nor the user's cache folder can be written
-        return cast(Function, njit(**_OPTIONS)(function))
+        return cast(Function, njit(**_KERNEL_OPTIONS)(function))
 
 
 @cache

@@ -1,10 +1,11 @@
-"""A numba pipeline for functions that only other kernels call.
+"""numba pipelines that shorten the first compilation.
 
 numba optimises every function together with all that it calls, and generates machine code for
 it, although only the outermost copy ever runs. Leaving both to the outermost function takes a
-third off the first compilation and gives the same results.
+third off the wait and gives the same results.
 """
 
+import gc
 from typing import Any
 
 import numba
@@ -36,6 +37,19 @@ class _LinkOnlyLibrary(JITCodeLibrary):
 class _LinkOnlyCompiler(Compiler):
     def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
         super().__init__(typing, target, _LinkOnlyLibrary(target.codegen(), "callee"), *rest)
+
+
+class KernelCompiler(Compiler):
+    """Pauses the garbage collector, which would spend a tenth of the time on numba's objects."""
+
+    def compile_extra(self, function: Any) -> Any:
+        was_enabled = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(function)
+        finally:
+            if was_enabled:
+                gc.enable()
 
 
 def callee_pipeline() -> type[Compiler]:

@@ -16,6 +16,7 @@ from baselines.base import Detector, Need, Prediction, Task
 from baselines.columns import in_frame_order, sorted_names, sorted_values
 from baselines.detection.split import normal_rows, split_needs
 from baselines.localization import dowhy_script
+from baselines.settings import check_flag
 from cali.threads import thread_count
 
 PYTHON_VARIABLE = "CALI_DOWHY_PYTHON"
@@ -32,17 +33,22 @@ class DoWhy:
         Chooses the normal rows.
     n_jobs : int
         Processes of the search for each mechanism; -1, DoWhy's default, uses every core.
+    all_rows : bool
+        Score every row, as one must who does not know which are anomalous.
     """
 
     detector: Detector
     n_jobs: int = 1
+    all_rows: bool = False
 
     def __post_init__(self) -> None:
         thread_count(self.n_jobs)
+        check_flag("all_rows", self.all_rows)
 
     @property
     def needs(self) -> frozenset[Need]:
-        return split_needs(self.detector) | {Need.GRAPH, Need.ROWS}
+        rows = set() if self.all_rows else {Need.ROWS}
+        return split_needs(self.detector) | {Need.GRAPH} | rows
 
     def why_unavailable(self) -> str | None:
         if _python().is_file():
@@ -55,7 +61,8 @@ class DoWhy:
     def run(self, task: Task) -> Prediction:
         if reason := self.why_unavailable():
             raise FileNotFoundError(reason)
-        values, rows = sorted_values(task.frame), task.given(Need.ROWS)
+        values = sorted_values(task.frame)
+        rows = np.arange(len(values)) if self.all_rows else task.given(Need.ROWS)
         scores = np.zeros(values.shape)
         if len(rows) == 0:
             return Prediction(scores=scores)

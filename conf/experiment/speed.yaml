@@ -4,6 +4,7 @@
 defaults:
   - /data: synthetic
   - /method@methods.dowhy_star: dowhy_star
+  - /method@methods.dowhy_all_rows_star: dowhy_star
   - /method@methods.ae_shap: ae_shap
   - /method@methods.isolation_forest: isolation_forest
   - _self_
@@ -27,6 +28,7 @@ methods:
     _target_: experiments.speed.contenders.Library
     estimator: CALI
   dowhy_star: {n_jobs: -1}
+  dowhy_all_rows_star: {n_jobs: -1, all_rows: true, label: "DoWhy*, all rows", linestyle: "--", marker: "H"}
   isolation_forest: {n_jobs: -1}
   import_cali:
     label: import cali
@@ -44,14 +46,20 @@ methods:
     _target_: experiments.speed.contenders.Command
     arguments: [-m, cali, --help]
 
-free_detector: [dowhy_star] # these are handed their detector's result, and not charged for it
+free_detector: [dowhy_star, dowhy_all_rows_star] # handed their detector's result, and not charged for it
 warm_up: {n_rows: 500, n_nodes: 4, edge_probability: 0.6}
 
 # `data` changes fields of the data. `runs` counts each method's processes; `seeds` caps it.
 cases:
   small:
     runs:
-      {cali_plus_star: 5, cali_plus: 5, cali_star: 3, dowhy_star: 3, ae_shap: 1, isolation_forest: 3}
+      cali_plus_star: 5
+      cali_plus: 5
+      cali_star: 3
+      dowhy_star: 3
+      dowhy_all_rows_star: 3
+      ae_shap: 1
+      isolation_forest: 3
   rows_20k:
     data: {n_rows: 20000}
     runs: {cali_plus_star: 3, cali_plus: 1, cali_star: 1, isolation_forest: 1}
@@ -83,6 +91,7 @@ only_cases: ${oc.select:cases_of_profile.${hydra:runtime.choices.profile},null}
 # `of` and `over` are case/method, and stand for the median run.
 targets:
   - {of: small/dowhy_star, fastest: true, over: small/cali_plus_star, at_least: 100}
+  - {of: small/dowhy_all_rows_star, fastest: true, over: small/cali_plus_star, at_least: 100}
   - {of: small/cali_plus_star, about: 0.3}
   - {of: small/cali_plus, over: small/cali_plus_star, at_most: 2}
   - {of: rows_20k/cali_plus_star, over: small/cali_plus_star, at_most: 11}

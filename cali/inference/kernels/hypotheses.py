@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from cali.compiled import inner, merged
+from cali.compiled import inner
 from cali.inference.kernels.factors import log_add
 from cali.inference.kernels.layout import MAX_HYPOTHESES, N_GRIDS, N_HYPOTHESES, Grid, Model, Search
 from cali.inference.kernels.states import NEGLIGIBLE, enter_state, error_odds, offer_repair
@@ -75,7 +75,7 @@ def _visit(model: Model, grid: Grid, search: Search, cluster: int, parent: int, 
     return h
 
 
-@merged
+@inner
 def _expand(model: Model, grid: Grid, search: Search, cluster: int, h: int) -> None:
     """Estimate the weight of set h with each further error, and visit the promising ones."""
     cells, hypothesis = grid.cells, search.hypotheses[h]
@@ -112,7 +112,7 @@ def _weightiest(search: Search, before: int) -> int:
     return best
 
 
-@merged
+@inner
 def weigh_cluster(model: Model, grid: Grid, search: Search, cluster: int) -> float:
     """Tally the posterior of a cluster's cells, and leave them in the likeliest state.
 

@@ -7,7 +7,7 @@ draws follow a fixed lattice: a row's result depends on nothing but the row.
 
 import math
 
-from cali.compiled import inner, merged
+from cali.compiled import inner
 from cali.inference.kernels.factors import set_value, unwarp
 from cali.inference.kernels.layout import (
     ANOMALOUS,
@@ -102,7 +102,7 @@ def _load(model: Model, grid: Grid, search: Search, p: int, stage: int) -> None:
         set_value(model, grid.cells, j, search.particles[0, p, j, VALUE])
 
 
-@merged
+@inner
 def _choose_next(model: Model, grid: Grid, search: Search, stage: int, size: int) -> None:
     """Move the pending value with the least entropy to the front."""
     group, best, least = search.group, stage, math.inf
@@ -150,7 +150,7 @@ def _resample(search: Search, n_particles: int, first: int, stop: int, log_mean:
             search.weights[0, p] = log_mean
 
 
-@merged
+@inner
 def _advance(
     model: Model, grid: Grid, search: Search, stage: int, last: bool, n_particles: int
 ) -> int:

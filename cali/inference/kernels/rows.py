@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from cali.arrays import Floats
-from cali.compiled import inner, kernel, merged
+from cali.compiled import inner, kernel
 from cali.inference.kernels.factors import condition, factor, log_add, set_value, typical_value
 from cali.inference.kernels.hypotheses import weigh_cluster
 from cali.inference.kernels.layout import (
@@ -76,7 +76,7 @@ def _evaluate_factors(model: Model, grid: Grid, out: Floats, i: int) -> None:
             cell.recorded_clean, cell.recorded_anomalous = cell.clean, cell.anomalous
 
 
-@merged
+@inner
 def _screen(model: Model, grid: Grid, search: Search, skip_below: float) -> tuple[float, bool]:
     """Give each cell its odds of being the only error. Returns a bound on the odds of any
     anomaly in the row, and whether any cell is a suspect."""
@@ -95,7 +95,7 @@ def _screen(model: Model, grid: Grid, search: Search, skip_below: float) -> tupl
     return odds, any_active
 
 
-@merged
+@inner
 def _weigh_suspects(model: Model, grid: Grid, search: Search) -> float:
     """Suspects that share no factor, directly or through others, are independent."""
     cells, n_columns = grid.cells, len(model.nodes)

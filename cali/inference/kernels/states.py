@@ -47,20 +47,17 @@ def enter_state(model: Model, grid: Grid, search: Search, cluster: int) -> float
 
     Returns the log joint density of the cluster's factors and of its measurement errors.
     """
+    everywhere = cluster == EVERY_CLUSTER
     cells, log_weight = grid.cells, 0.0
     for j in range(len(model.nodes)):
         cell = cells[j]
-        if cluster in (cell.cluster, EVERY_CLUSTER):
+        if everywhere or cell.cluster == cluster:
             cell.grouped, cell.covered, cell.misfit = False, False, 0.0
             cell.clean, cell.anomalous = cell.recorded_clean, cell.recorded_anomalous
             if not cell.missing and (cell.z != cell.recorded or cell.q != cell.recorded_q):
                 restore(model, cells, j)
     for j in range(len(model.nodes)):
-        if (
-            cluster in (cells[j].cluster, EVERY_CLUSTER)
-            and cells[j].latent
-            and not cells[j].grouped
-        ):
+        if (everywhere or cells[j].cluster == cluster) and cells[j].latent and not cells[j].grouped:
             size = collect_group(model, cells, search, j)
             integral = search.integrals[integrate_group(model, grid, search, size, 0)]
             log_weight += integral.log_value

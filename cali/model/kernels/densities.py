@@ -47,7 +47,7 @@ def component_density(mixture: Floats, k: int, r: float) -> float:
         return height * STUDENT_3_HEIGHT / (1 + t * t * (1 / 3)) ** 2
     if shape == STUDENT_7:
         return height * STUDENT_7_HEIGHT / (1 + t * t * (1 / 7)) ** 4
-    if shape in (LOGISTIC, GAMMA):
+    if shape == LOGISTIC or shape == GAMMA:  # noqa: SIM109 (`in` is slow to compile)
         return height * _exponential_tailed(mixture, k, t)
     if shape == BOX:
         t = max(abs(t) - 1, 0.0) / mixture[k, EDGE]
