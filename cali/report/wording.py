@@ -27,7 +27,7 @@ SHOWN_KINDS = (
 def label(name: Any, most: int = 60) -> str:
     """Any name as one printable line. A long one loses its middle, as names often differ last."""
     if isinstance(name, tuple):
-        name = ", ".join(map(str, name))
+        name = " / ".join(map(str, name))
     text = str(name)
     if len(text) > most:
         tail = most // 3

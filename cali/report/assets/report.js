@@ -156,12 +156,19 @@ function highlightEdges(column) {
   }
 }
 
+function squeezeName(node) {
+  const name = node.querySelector(".name");
+  const room = node.querySelector("rect").getAttribute("width") - 2 * name.getAttribute("x");
+  if (name.getComputedTextLength() > room) filled(name, { textLength: room, lengthAdjust: "spacingAndGlyphs" }, []);
+}
+
 function setUpGraph() {
   // It shrinks to fit while its text stays legible, and scrolls from there on.
   const graph = byId("graph");
   graph.style.maxWidth = `max(100%, ${SMALLEST_GRAPH_SCALE * graph.viewBox.baseVal.width}px)`;
   for (const node of all(".node")) {
     const column = node.dataset.column;
+    squeezeName(node);
     for (const type of ["mouseenter", "focus"]) node.addEventListener(type, () => highlightEdges(column));
     for (const type of ["mouseleave", "blur"]) node.addEventListener(type, () => highlightEdges(null));
     node.addEventListener("click", () => listColumn(column));

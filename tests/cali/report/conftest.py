@@ -1,0 +1,97 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from cali import CALI, CALIPlus
+
+TRIP_EDGES = [("distance", "time"), ("time", "fare"), ("time", "weather_index")]
+ODD_NAMES = [
+    "</script><script>window.ran = 1</script>",
+    "<!-- \"q\" 'r' & {{ 7 * 7 }}",
+    "__proto__",
+    "<img src=x onerror='window.ran = 1'>",
+    r"$\frac{a$ and $\nothing$",
+]
+
+
+def explained(frame, graph, estimator=CALIPlus):
+    model = estimator(graph, n_jobs=1).fit(frame)
+    return model, model.explain(frame)
+
+
+@pytest.fixture(scope="session")
+def explain():
+    return explained
+
+
+@pytest.fixture(scope="session")
+def trips():
+    """Row 10 has a wrong time, row 20 a long trip, row 30 an odd fare. One child is deaf."""
+    rng = np.random.default_rng(1000)
+    distance = rng.uniform(1, 9, 600)
+    distance[[10, 20]] = 5, 8
+    time = 3 * distance + rng.normal(0, 0.7, 600)
+    time[20] = 33
+    fare = 3 + 2 * time + rng.normal(0, 1, 600)
+    time[10], fare[30] = 94.7, 150
+    columns = {"fare": fare, "time": time, "distance": distance}
+    return pd.DataFrame(columns).assign(weather_index=rng.normal(size=600))
+
+
+@pytest.fixture(scope="session")
+def plus(trips):
+    return explained(trips, TRIP_EDGES)
+
+
+@pytest.fixture(scope="session")
+def paper(trips):
+    return explained(trips, TRIP_EDGES, CALI)
+
+
+@pytest.fixture(scope="session")
+def many(plus, trips):
+    """Forty more findings."""
+    frame = trips.assign(fare=trips["fare"].mask(trips.index % 15 == 1, -50))
+    return plus[0], plus[0].explain(frame)
+
+
+@pytest.fixture(scope="session", params=["plus", "paper"])
+def either(request):
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture(scope="session")
+def mixed():
+    """Every type of column, gaps, huge values, odd names and a two-level index."""
+    rng = np.random.default_rng(1001)
+    shift = rng.integers(0, 3, 400)
+    load = 5 * shift + rng.normal(size=400)
+    heat = 1e6 + 0.01 * load + rng.normal(0, 0.002, 400)
+    columns = [
+        np.array(["day", "night", "$x^$"])[shift],
+        load,
+        heat,
+        load > 5,
+        np.full(400, 7.0),
+        rng.poisson(3, 400),
+        np.full(400, np.nan),
+    ]
+    names = ["shift", 3, ("heat", "°C"), "on", "constant", "long " * 100, "empty"]
+    frame = pd.DataFrame(dict(enumerate(columns)))
+    frame.iloc[5, 1], frame.iloc[6, 2], frame.iloc[7, 4] = 1e12, -1e300, 8
+    frame.iloc[50:70, 1] = np.nan
+    frame.iloc[np.flatnonzero(shift == 2)[-1], 0] = "day"
+    frame.columns = pd.Index(names, tupleize_cols=False)
+    frame.index = pd.MultiIndex.from_product([["a", "b"], pd.date_range("2024", periods=200)])
+    return explained(frame, [("shift", 3), (3, names[2]), (3, "on"), ("shift", names[2])])
+
+
+@pytest.fixture(scope="session")
+def odd(trips):
+    """Names, row labels and a cell that would be markup or mathematics if they were not text."""
+    frame = trips.assign(state=np.where(trips["distance"] > 5, ODD_NAMES[0], ODD_NAMES[4]))
+    frame = frame.set_axis(ODD_NAMES, axis=1).rename(lambda row: f"<b>{row}</b>")
+    fare, time, distance, _, state = ODD_NAMES
+    model = CALIPlus([(distance, time), (time, fare), (time, state)], n_jobs=1).fit(frame)
+    frame.iloc[40, 4] = ODD_NAMES[3]
+    return model, model.explain(frame)

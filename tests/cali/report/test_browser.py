@@ -1,0 +1,155 @@
+"""The report in headless Chromium, opened from a file as a reader would."""
+
+import json
+import os
+import shutil
+
+import pytest
+
+from cali.report import evidence, write_report
+
+FLAGS = (
+    "headless disable-gpu disable-quic no-first-run disable-background-networking "
+    "disable-component-update disable-sync window-size=1300,900"
+)
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    webdriver = pytest.importorskip("selenium.webdriver", reason="needs the dev extra")
+    binary = shutil.which("chromium") or shutil.which("chromium-browser")
+    driver = shutil.which("chromedriver")
+    if not (binary and driver):
+        pytest.skip("needs chromium and chromedriver on PATH")
+    options = webdriver.ChromeOptions()
+    options.binary_location = binary
+    for flag in [*FLAGS.split(), f"user-data-dir={tmp_path_factory.mktemp('profile')}"]:
+        options.add_argument(f"--{flag}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    # Given a driver, Selenium neither downloads one nor sends statistics.
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+        yield chrome
+
+
+class Page:
+    def __init__(self, browser):
+        self.browser = browser
+
+    def find(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def texts(self, selector):
+        script = "return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)"
+        return self.browser.execute_script(script, selector)
+
+    def column(self, number):
+        return self.texts(f"#list td:nth-child({number})")
+
+    def press(self, key):
+        from selenium.webdriver import Keys
+
+        self.browser.switch_to.active_element.send_keys(getattr(Keys, key))
+
+    def open_everything(self):
+        for selector in ("#fits button", "#list tbody tr"):
+            self.browser.execute_script(
+                "for (const e of document.querySelectorAll(arguments[0])) e.click()", selector
+            )
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens a report, and afterwards checks that it logged nothing and fetched nothing."""
+    path = tmp_path / "report.html"
+
+    def open_report(model, explanation, **options):
+        write_report(model, explanation, path, **options)
+        browser.get(path.as_uri())
+        return Page(browser)
+
+    yield open_report
+    assert browser.get_log("browser") == []
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    requests = [e["params"] for e in events if e["method"] == "Network.requestWillBeSent"]
+    urls = {r["request"]["url"] for r in requests if r["documentURL"] == path.as_uri()}
+    assert urls - {"data:,"} == {path.as_uri()}
+
+
+def test_choosing_a_finding_shows_its_sentence_and_plots(visit, plus):
+    page, sentences = visit(*plus), evidence(*plus, 10)
+    assert page.find("#sentence").text == sentences[0]
+    place = page.column(2).index("20")
+    page.find(f"#list tbody tr:nth-child({place + 1})").click()
+
+    assert page.find("#sentence").text == sentences[place]
+    assert page.texts("#plots figcaption")[:2] == ["distance → time", "time → fare"]
+    recorded, expected = page.find("#plots .recorded").rect, page.find("#plots .expected").rect
+    assert recorded["x"] == pytest.approx(expected["x"], abs=4)
+    assert recorded["y"] < expected["y"] - 30
+
+
+def test_sorting_and_paging(visit, many):
+    page, rows = visit(*many), sorted(many[1].findings["row"])
+    page.find("[data-key=row] button").click()
+    assert page.column(2) == list(map(str, rows[:15]))
+    page.find("#next").click()
+    assert page.column(2) == list(map(str, rows[15:30]))
+    for _ in range(2):
+        page.find("[data-key=recorded] button").click()
+    assert page.column(5)[:2] == ["150", "94.7"]
+
+
+def test_filtering(visit, plus):
+    page = visit(*plus)
+    page.find(".node[data-column='1']").click()
+    assert sorted(page.column(2)) == ["10", "20"]
+    page.find("#kind-filter [value='1']").click()
+    assert page.column(2) == ["20"]
+    page.find("#kind-filter [value='']").click()
+    page.find("#search").send_keys("94.")
+    assert page.column(2) == ["10"]
+    page.find("#search").send_keys("x")
+    assert page.find("#shown").text == "No finding matches"
+    assert not page.find("#detail").is_displayed()
+
+
+def test_the_keyboard_reaches_the_findings(visit, plus):
+    page = visit(*plus)
+    page.browser.execute_script("document.querySelector(`.node[data-column='1']`).focus()")
+    page.press("ENTER")
+    for key in ["TAB"] * 9 + ["ARROW_DOWN"]:
+        page.press(key)
+    assert page.column(3) == ["time", "time"]
+    assert page.find("#detail-title").text.endswith(f"time, row {page.column(2)[1]}")
+
+
+def test_names_and_cells_stay_text(visit, odd):
+    names = list(odd[1].scores.columns)
+    page = visit(*odd, title=names[0], notes=names, row_name=names[3])
+    page.open_everything()
+
+    assert page.browser.title == names[0]
+    assert page.texts("#notes li") == page.texts("#fits button") == names
+    assert "<b>10</b>" in page.column(2) and f"“{names[3]}”" in page.column(5)
+    assert page.texts("img, b") == [] and len(page.texts("script")) == 2
+    assert page.browser.execute_script("return window.ran") is None
+
+
+def test_every_type_of_column_is_drawn_within_a_phones_width(visit, mixed):
+    page = visit(*mixed)
+    phone = {"width": 375, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+    page.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    page.open_everything()
+    width = page.browser.execute_script("return document.documentElement.scrollWidth")
+    page.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    assert width <= 375
+    assert len(page.texts("#fits figure")) == 14
+
+
+def test_no_findings_and_no_edges(visit, explain, trips):
+    page = visit(*explain(trips[["distance"]], []))
+    page.find(".node").click()
+    assert page.find(".lead").text.startswith("Nothing stands out")
+    assert "no edges" in page.find("#warnings").text

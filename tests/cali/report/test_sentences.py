@@ -1,0 +1,105 @@
+import re
+
+import numpy as np
+import pytest
+
+from cali import CALIPlus, InputError
+from cali.report import evidence
+from cali.report.sentences import _adverb
+
+
+def by_cell(model, explanation):
+    findings = explanation.findings
+    cells = zip(findings["row"], findings["column"], strict=True)
+    return dict(zip(cells, evidence(model, explanation, len(findings)), strict=True))
+
+
+def test_a_recording_error_names_only_the_child_that_agrees(either):
+    pattern = (
+        r"time is 94\.7 where distance suggests about ([\d.]+), and fare agrees with \1: "
+        r"(very )?probably recorded wrongly\."
+    )
+    match = re.fullmatch(pattern, by_cell(*either)[10, "time"])
+    assert float(match[1]) == pytest.approx(15, abs=0.5)
+
+
+def test_the_children_of_a_real_change_agree_with_the_recorded_value(plus):
+    assert re.search(r"and fare agrees with 33: .*a real change", by_cell(*plus)[20, "time"])
+
+
+def test_a_sink_says_why_its_kind_is_unknown(either):
+    assert "No column depends on fare" in by_cell(*either)[30, "fare"]
+
+
+def test_missing_children_are_no_witnesses(plus, trips):
+    model, _ = plus
+    row = trips.loc[[10]].assign(fare=np.nan, weather_index=np.nan)
+    assert "depend on time are missing" in evidence(model, model.explain(row), 1)[0]
+
+
+def test_a_child_that_fits_neither_value_does_not_agree(plus, trips):
+    model, _ = plus
+    sentence = by_cell(model, model.explain(trips.loc[[10]].assign(fare=-500.0)))[10, "time"]
+    assert "agree" not in sentence
+
+
+def test_a_missing_parent_is_marked_as_an_estimate(plus, trips):
+    model, _ = plus
+    row = trips.loc[[10]].assign(distance=np.nan)
+    assert "distance (as estimated) suggests" in evidence(model, model.explain(row), 1)[0]
+
+
+def test_rival_findings_in_one_row_say_so(explain, trips):
+    frame = trips[["distance", "time", "fare"]].copy()
+    frame.loc[20] = 2, 24, 51  # a wrong distance, or a slow trip
+    sentences = by_cell(*explain(frame, [("distance", "time"), ("time", "fare")]))
+    assert "would be ordinary with distance repaired" in sentences[20, "time"]
+
+
+def test_a_row_gets_the_same_sentence_alone(either, trips):
+    model, explanation = either
+    alone = evidence(model, model.explain(trips.loc[[10]]), 1)
+    assert alone == [by_cell(model, explanation)[10, "time"]]
+
+
+def test_a_learned_graph_never_makes_a_kind_very_probable(trips):
+    model = CALIPlus(order=["distance", "time", "fare"], n_jobs=1).fit(trips)
+    assert by_cell(model, model.explain(trips))[10, "time"].endswith(": probably recorded wrongly.")
+
+
+@pytest.mark.parametrize(
+    ("p_anomalous", "share", "adverb"),
+    [
+        (1, 0.99, "very probably"),
+        (0.9, 0.9, "probably"),
+        (0.5, 1, "possibly"),
+        (None, 1, "probably"),
+    ],
+)
+def test_certainty_follows_the_probability_of_the_kind(p_anomalous, share, adverb):
+    assert _adverb(p_anomalous, share) == adverb
+
+
+def test_categories_constants_and_huge_values_are_quoted_as_they_are(mixed):
+    text = "\n".join(evidence(*mixed, 100))
+    for start in (
+        "3 is 1e+12 ",
+        "heat / °C is -1e+300 ",
+        "constant is 8 where 7 ",
+        "shift is “day”",
+    ):
+        assert start in text
+    assert "nan" not in text
+
+
+def test_n_bounds_the_sentences(plus):
+    assert [len(evidence(*plus, n)) for n in (0, 2, 999)] == [0, 2, len(plus[1].findings)]
+    with pytest.raises(InputError, match="n must"):
+        evidence(*plus, -1)
+
+
+def test_another_models_explanation_is_refused(plus, mixed):
+    with pytest.raises(InputError, match="another graph"):
+        evidence(plus[0], mixed[1], 1)
+    with pytest.raises(InputError, match="fitted model"):
+        evidence(CALIPlus(), plus[1], 1)
