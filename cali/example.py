@@ -16,7 +16,7 @@ EDGES = [
     ("temperature", "pressure"),
     ("temperature", "energy_use"),
     ("pressure", "output"),
-    ("catalyst", "output"),
+    ("catalyst_age", "output"),
     ("output", "tank_level"),
 ]
 
@@ -47,12 +47,12 @@ def plant(seed: int = 0) -> Example:
         recorded[name] = (true + error).round(1)
         return true
 
-    catalyst = rng.choice(["nickel", "platinum"], N_BATCHES)
+    age = measure("catalyst_age", 30.0, 7)
     feed = measure("feed_rate", 120.0, 12)
     coolant = measure("coolant_flow", 40.0, 5)
     temperature = measure("temperature", 130 + 0.6 * feed - 50 * np.log(coolant / 40), 2, fault=20)
     pressure = measure("pressure", 60 * np.exp((temperature - 200) / 90), 1.2, fault=12)
-    output = measure("output", 60 * np.sqrt(pressure) + 35 * (catalyst == "platinum"), 4, fault=40)
+    output = measure("output", 60 * np.sqrt(pressure) - 1.5 * age, 4, fault=40)
     measure("tank_level", 0.15 * output, 0.6)
     measure("energy_use", 2.5 * temperature - 150, 6)
 
@@ -60,7 +60,7 @@ def plant(seed: int = 0) -> Example:
     labels = {
         "batch": [f"B{number:04d}" for number in range(1, N_BATCHES + 1)],
         "started": started.strftime("%Y-%m-%d %H:%M"),
-        "catalyst": catalyst,
+        "shift": np.where((started.hour >= 6) & (started.hour < 18), "day", "night"),
     }
     truth = pd.DataFrame(planted, columns=["row", "column", "kind", "true_value"])
     return Example(pd.DataFrame(labels | recorded), nx.DiGraph(EDGES), truth)

@@ -31,7 +31,7 @@ RESULTS = {
     "repaired.csv": "the table with its measurement errors repaired",
     "graph.dot": "the graph that was used",
 }
-EXAMPLES_SHOWN = 3
+EXAMPLES_CONSIDERED = 100  # the summary shows the worst of each kind among these
 
 
 def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -> None:
@@ -61,7 +61,7 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
         terminal.warn(warning)
     if csv:
         write_output(findings.getvalue())
-    _summarise(explanation, evidence(model, explanation, EXAMPLES_SHOWN), terminal)
+    _summarise(explanation, evidence(model, explanation, EXAMPLES_CONSIDERED), terminal)
     if targets:
         terminal.say()
         width = max(len(str(path)) for path in targets.values())
@@ -219,9 +219,10 @@ def _summarise(explanation: Explanation, sentences: list[str], terminal: Termina
         terminal.say(line)
     if sentences:
         terminal.say()
-        terminal.say("The clearest:")
-    for label, sentence in zip(explanation.findings["row"], sentences, strict=False):
-        terminal.say(f"  {explanation.scores.index.name} {label}: {sentence}")
+        terminal.say("For example:")
+    varied = explanation.findings.head(len(sentences)).drop_duplicates("kind")
+    for rank, label in varied["row"].items():
+        terminal.say(f"  {explanation.scores.index.name} {label}: {sentences[rank]}")
     if explanation.graph_learned:
         terminal.say()
         terminal.say(

@@ -61,6 +61,9 @@ class Request:
         else:
             graph = read_graph(self.graph, cells.names) if self.graph else None
             table = self._table_to_fit(cells, options, graph)
+            if self.fitting.method == Method.CALI and not (self.graph or self.choice.columns):
+                categories = list(table.frame.select_dtypes("category"))
+                table.carry(categories, "categories, which the paper's method does not take")
             estimator = self._estimator(table, graph)
             frame = table.frame
         if not isinstance(estimator, cali.CALIPlus):
@@ -162,7 +165,7 @@ def _check_for_paper(table: Table) -> None:
     if categories := list(frame.select_dtypes("category")):
         raise InputError(
             f"The paper's method takes only numbers, not the categories in {name_list(categories)}."
-            " Use the default method, or leave them out with --exclude and from the graph."
+            " Use the default method, or leave them out of the graph and --columns."
         )
     for name in frame:
         if (gaps := frame[name].isna()).any():

@@ -50,7 +50,7 @@ def no_fit(monkeypatch):
 def test_the_example_is_explained_and_repaired():
     result = run(*EXPLAIN, "--out", "report/")
     assert "recorded wrongly" in result.stdout
-    assert "Not analysed (not in the graph): 'batch', 'started'" in result.stderr
+    assert "Not analysed (not in the graph): 'batch', 'started', 'shift'" in result.stderr
     assert {path.name for path in Path("report").iterdir()} == set(commands.RESULTS)
     assert set(read_graph("report/graph.dot").edges) == set(plant().graph.edges)
 
@@ -86,8 +86,8 @@ def test_a_saved_model_gives_the_same_findings_and_csv_writes_no_files():
 
 
 def test_a_model_from_python_keeps_its_names_and_levels():
-    frame = plant().frame[["catalyst", "pressure", "output"]].set_axis([0, 1, 2], axis=1)
-    frame[0] = pd.Categorical((frame[0] == "nickel") + 7)
+    frame = plant().frame[["shift", "pressure", "output"]].set_axis([0, 1, 2], axis=1)
+    frame[0] = pd.Categorical((frame[0] == "day") + 7)
     model = cali.CALIPlus([(0, 2), (1, 2)]).fit(frame)
     model.save("model.cali")
     frame.to_csv("data.csv", index=False)
@@ -97,9 +97,8 @@ def test_a_model_from_python_keeps_its_names_and_levels():
 
 
 def test_the_papers_method_with_a_learned_graph():
-    result = run(
-        "explain", "plant.csv", "--method", "cali", "--exclude", "catalyst", "--id", "batch"
-    )
+    result = run("explain", "plant.csv", "--method", "cali", "--id", "batch")
+    assert "method does not take): 'shift'" in result.stderr
     assert "batch B0" in result.stdout
     found = as_text("cali-report/findings.csv")
     assert set(found["p_measurement"]) == {""}
@@ -108,12 +107,13 @@ def test_the_papers_method_with_a_learned_graph():
 
 
 def test_discover_obeys_what_is_known():
-    known = ("--require", "catalyst -> feed_rate", "--forbid", "temperature->pressure")
+    known = ("--require", "shift -> feed_rate", "--forbid", "temperature->pressure")
     run("discover", "plant.csv", "--out", "graph.dot", *known)
     edges = read_graph("graph.dot").edges
-    assert ("catalyst", "feed_rate") in edges
+    assert ("shift", "feed_rate") in edges
     assert ("temperature", "pressure") not in edges
-    assert run("discover", "plant.csv", *known).stdout == Path("graph.dot").read_text()
+    Path("printed.dot").write_text(run("discover", "plant.csv", *known).stdout)
+    assert read_graph("printed.dot").edges == edges
 
 
 def test_a_users_text_stays_text():
@@ -139,7 +139,7 @@ MISTAKES = {
     "guides the learning": [*EXPLAIN, "--order", "output"],
     "'cause->effect'": ["explain", "plant.csv", "--require", "output"],
     "--forbid names 'x'": ["explain", "plant.csv", "--forbid", "x->output"],
-    "only numbers": [*EXPLAIN, "--method", "cali"],
+    "only numbers": ["explain", "plant.csv", "--method", "cali", "--columns", "shift,output"],
     "--threads": [*EXPLAIN, "--threads", "0"],
     "is unknown": [*EXPLAIN, "--encoding", "base64"],
     "End its name in": ["discover", "plant.csv", "--out", "graph.png"],

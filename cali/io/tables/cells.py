@@ -4,7 +4,7 @@ import tempfile
 import unicodedata
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +28,7 @@ class Origin:
     row_name: str = "row"
     delimiter: str | None = None
     byte_order_mark: bool = False
+    numbers_as_text: set[int] = field(default_factory=set)  # a sheet's columns that have some
 
 
 class Cells:

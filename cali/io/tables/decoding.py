@@ -32,7 +32,8 @@ def find_encoding(file: BinaryIO, given: str | None, notes: list[str]) -> str:
         return encoding
     line, text = _first_fault(file, encoding)
     if declared or not _looks_western(file):
-        raise InputError(f"Line {line} is not {encoding} text: {excerpt(text)}. {_ADVICE}")
+        shown = excerpt(text.encode(errors="replace").decode())
+        raise InputError(f"Line {line} is not {encoding} text: {shown}. {_ADVICE}")
     word = text.encode(errors="surrogateescape").decode("cp1252")
     notes.append(
         f"The file is not UTF-8 and was read as Western European (cp1252): line {line} has "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -44,6 +45,8 @@ class TextColumn:
         self.name = name
         self.trimmed = pc.utf8_trim_whitespace(raw)
         self.also_missing = {word.strip().lower() for word in missing}
+        for code in filter(re.compile(r"-?\d+").fullmatch, list(self.also_missing)):  # -999.00
+            self.also_missing |= {code + mark + "0" * n for mark in ".," for n in range(1, 9)}
         self.text = self._without(MISSING | self.also_missing)
         self.n_present = len(raw) - self.text.null_count
         self.sample = sample_of(self.text)
@@ -121,6 +124,8 @@ class TextColumn:
             return DATES
         if {*words} & {"time", *_DATE_WORDS} and (steps >= 0).all() and (steps > 0).mean() > 0.9:
             return DATES
+        if len(steps) >= 20 and (steps > 0).all() and 30_000 < values[0] < values[-1] < 60_000:
+            return DATES  # as a spreadsheet counts days
         if (values != np.round(values)).any():
             return None
         if len(steps) >= 10 and max((steps == 1).mean(), (steps == -1).mean()) > 0.8:
@@ -147,11 +152,22 @@ class TextColumn:
         return pd.Categorical.from_codes(positions, pd.Index(spellings, dtype=object)), spellings
 
 
+def look_alikes(levels: Sequence[Any]) -> list[Any]:
+    """The first two levels that differ only in case, spaces or a full stop."""
+    seen: dict[str, Any] = {}
+    for level in levels:
+        key = "".join(unicodedata.normalize("NFKC", str(level)).casefold().split()).rstrip(".")
+        if seen.setdefault(key, level) != level:
+            return [seen[key], level]
+    return []
+
+
 def _as_levels(words: list[str], known: Sequence[Any]) -> list[Any]:
     """A model fitted in Python may know its levels as booleans or numbers, not as text."""
     if not known and {word.lower() for word in words} <= {"true", "false"}:
         known = (True, False)
-    exact = {str(level).strip(): level for level in known}
+    words = [unicodedata.normalize("NFC", word) for word in words]
+    exact = {unicodedata.normalize("NFC", str(level).strip()): level for level in known}
     typed = {_plain(str(level)): level for level in known if not isinstance(level, str)}
     return [exact.get(word, typed.get(_plain(word), word)) for word in words]
 

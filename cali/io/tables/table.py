@@ -121,6 +121,11 @@ class Table:
             for reason, names in by_reason.items()
         ]
 
+    def carry(self, names: list[str], reason: str) -> None:
+        """Take columns out of the analysis."""
+        self.frame = self.frame.drop(columns=names)
+        self.carried |= dict.fromkeys(names, reason)
+
     def text(self, name: str, rows: Ints) -> list[str]:
         """The cells of a column as the file has them, at these positions of `frame`."""
         return list(self.cells.column(self._positions[name]).take(self.rows[rows]).to_pylist())
@@ -187,6 +192,12 @@ class Table:
         if not data:
             raise InputError(" ".join(["No column can be analysed.", *self.notes]))
         shown = {reading.style.decimal for reading in readings.values() if reading.shows_mark}
+        if len(shown) > 1:
+            commas = [name for name, reading in readings.items() if reading.style.decimal == ","]
+            self._notes.append(
+                f"A comma was read as the decimal mark in {name_list(commas)}, and a point in "
+                "other columns. --decimal sets one mark for all."
+            )
         for name, reading in readings.items():
             self._styles[name] = style = self._settle_mark(name, reading, shown)
             if style != reading.style and reading.doubt is not None:
@@ -223,6 +234,11 @@ class Table:
                 "categories that repeat. Leave it out of the graph and the chosen columns."
             )
         levels, self._spellings[column.name] = column.categories(known)
+        if alike := kinds.look_alikes([*known, *self._spellings[column.name]]):
+            self._notes.append(
+                f"{name_list(alike)} in {column.name!r} count as different categories. "
+                "If they are one, spell them alike."
+            )
         return levels
 
     def _check_strays(self, column: TextColumn, reading: Reading) -> None:
@@ -256,10 +272,11 @@ class Table:
         if reading.doubt is None:
             return style
         text = self.text(name, np.array([reading.doubt]))[0].strip()
-        if "," not in text and delimiter != ";" and not (delimiter and shown):
+        as_text = self._positions[name] in self.cells.origin.numbers_as_text
+        if not ("," in text or as_text or delimiter == ";" or (delimiter and shown)):
             return style
         where = f"{excerpt(text)} in column {name!r}, {self.cells.place(self.rows[reading.doubt])},"
-        if shown == {"."} or (delimiter == "," and not shown):
+        if "," in text and (shown == {"."} or (delimiter == "," and not shown)):
             self._notes.append(f"{where} was read as thousands. If it is not, give --decimal ,")
             return style
         raise InputError(

@@ -17,6 +17,7 @@ from cali.errors import InputError, name_list, suggestion
 from cali.io.tables.cells import Cells, Chunk, Origin, chunk_of, number_list
 from cali.io.tables.header import HEAD_ROWS, Record, find_header
 from cali.io.tables.options import ReadOptions
+from cali.io.tables.spelling import looks_like_number
 
 CELLS_PER_CHUNK = 500_000
 MAX_WORKBOOK_BYTES = 2 << 30
@@ -48,7 +49,8 @@ def read_excel(file: BinaryIO, options: ReadOptions) -> Cells:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            records = _records(_choose_sheet(book, options.sheet, notes), options.decimal or ".")
+            sheet, origin = _choose_sheet(book, options.sheet, notes), Origin(byte_order_mark=True)
+            records = _records(sheet, options.decimal or ".", origin.numbers_as_text)
             head = list(islice(records, HEAD_ROWS + (options.header_line or 0)))
             line, header = find_header(head, options.header_line, "row")
             if titles := [number for number, _ in head if number < line]:
@@ -56,7 +58,7 @@ def read_excel(file: BinaryIO, options: ReadOptions) -> Cells:
             body = [record for record in head if record[0] > line]
             header += [""] * (max((len(row) for _, row in body), default=0) - len(header))
             chunks = _sheet_chunks(chain(body, records), len(header), options.skip_ragged, notes)
-            return Cells(header, chunks, Origin(byte_order_mark=True), notes)
+            return Cells(header, chunks, origin, notes)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
@@ -84,20 +86,30 @@ def _choose_sheet(book: Any, wanted: str | None, notes: list[str]) -> Any:
             )
         return sheet
     visible = [sheet for sheet in sheets.values() if sheet.sheet_state == "visible"]
-    filled = [sheet for sheet in visible if any(_records(sheet, "."))]
+    filled = [sheet for sheet in visible if any(_records(sheet))]
     if not filled:
         raise InputError("The workbook is empty.")
-    if others := [sheet.title for sheet in filled[1:]]:
+    chosen = next(filter(_holds_table, filled), filled[0])
+    if others := [sheet.title for sheet in filled if sheet is not chosen]:
         notes.append(
-            f"The sheet {filled[0].title!r} was read. --sheet chooses another: {name_list(others)}."
+            f"The sheet {chosen.title!r} was read. --sheet chooses another: {name_list(others)}."
         )
-    return filled[0]
+    return chosen
 
 
-def _records(sheet: Any, decimal: str) -> Iterator[Record]:
+def _holds_table(sheet: Any) -> bool:
+    """Unlike a cover sheet, it has several rows with a number and something beside it."""
+    rows = (row for _, row in islice(_records(sheet), HEAD_ROWS))
+    return sum(len(row) > 1 and any(map(looks_like_number, row)) for row in rows) >= 5
+
+
+def _records(sheet: Any, decimal: str = ".", as_text: set[int] | None = None) -> Iterator[Record]:
+    """`as_text` collects the columns with a number like 1.250 in a cell of text."""
     sheet.reset_dimensions()  # some programs declare a wrong size
     for number, row in enumerate(sheet.iter_rows(), 1):
         fields = [_cell_text(cell, decimal) for cell in row]
+        if as_text is not None:
+            as_text.update(j for j, cell in enumerate(row) if _reads_two_ways(cell.value))
         while fields and not fields[-1].strip():
             fields.pop()
         if fields:
@@ -119,6 +131,10 @@ def _sheet_chunks(
             yield chunk_of(*zip(*kept, strict=True))
     if skipped:
         notes.append(f"Rows with cells outside the table were skipped: {number_list(skipped)}.")
+
+
+def _reads_two_ways(value: Any) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch(r"\s*-?[1-9]\d{0,2}\.\d{3}\s*", value))
 
 
 def _cell_text(cell: Any, decimal: str) -> str:

@@ -92,6 +92,16 @@ def test_spellings_of_missing(read, spelling):
     assert price.index[price.isna()].tolist() == [6]
 
 
+def test_a_missing_code_matches_with_decimals(read):
+    assert np.isnan(read(with_cell("-999.00"), missing=["-999"]).frame.loc[6, "price"])
+
+
+def test_doubtful_spellings_are_noted(read):
+    assert_clean(read(with_cell("Ko\u0308ln", column=2)))
+    assert "'KÖLN'" in read(with_cell("KÖLN", column=2)).notes[0]
+    assert "decimal mark in 'b'" in read("a;b\n1.5;1,5\n2.5;3,5\n").notes[0]
+
+
 def test_none_and_na_can_be_levels(read):
     rows = [[["NA", "DE", "FR"][k % 3], ["None", "low", "NA"][k % 3], f"{k}.5"] for k in range(30)]
     frame = read(text(rows, header=["country", "risk", "x"])).frame
@@ -198,7 +208,7 @@ def test_ids_dates_and_text_are_carried_along(read):
 
 def test_excel(tmp_path):
     book = openpyxl.Workbook()
-    book.active.title = "blank"
+    book.active["A1"] = "A cover sheet"
     sheet = book.create_sheet("prices")
     for row in [["Prices"], [], [*HEADER, "day"]]:
         sheet.append(row)
@@ -206,7 +216,7 @@ def test_excel(tmp_path):
         sheet.append([float(a), float(b), town, datetime.date(2024, 1, 5)])
     sheet["A4"].number_format = "0.00"
     other = book.create_sheet("other")
-    for row in [["x"], [1.5], [2.5]]:
+    for row in [["x", "y"], [1.125, "1.250"], [2.125, "3.500"]]:
         other.append(row)
     book.save(path := tmp_path / "book.xlsx")
 
@@ -216,7 +226,9 @@ def test_excel(tmp_path):
     assert table.cells.row(0) == ["-3.00", "990", "Köln", "2024-01-05"]
     assert "'other'" in table.notes[0]
     assert_clean(read_table(path, decimal=",", sheet="2"))
-    assert read_table(path, sheet="other").frame["x"].tolist() == [1.5, 2.5]
+    with pytest.raises(InputError, match=r"'1.250' in column 'y', row 2"):
+        read_table(path, sheet="other")
+    assert read_table(path, sheet="other", decimal=",").frame.loc[2].tolist() == [1.125, 1250]
     with pytest.raises(InputError, match="Did you mean 'prices'"):
         read_table(path, sheet="price")
 
