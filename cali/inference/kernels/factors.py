@@ -52,7 +52,8 @@ def place(model: Model, cells: np.ndarray, j: int, z: float, y: float, atom: int
         ratio = abs(y) * (1 / KNEE)
         stretch = math.sqrt(1 + ratio * ratio)
         steps = math.copysign(math.log(ratio + stretch) * (KNEE / STEP), y)
-        position = min(max(MIDDLE_STEP + steps, 0.0), LAST_STEP)
+        # Compared this way round, even NaN stays within the table.
+        position = min(MIDDLE_STEP + steps, LAST_STEP) if steps > -MIDDLE_STEP else 0.0
         below = int(position)
         low, high = numbers[node.table + below], numbers[node.table + below + 1]
         cell.q *= (low + (position - below) * (high - low)) / stretch
