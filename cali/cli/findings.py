@@ -49,8 +49,9 @@ def summary(explanation: Explanation) -> Iterator[str]:
     for kind, meaning in MEANINGS.items():
         counts = found.loc[found["kind"] == kind, "column"].value_counts()
         if len(counts):
-            where = ", ".join(f"{name} {count:,}" for name, count in counts.iloc[:3].items())
-            yield f"{counts.sum():>7,} {meaning}: {where}{', ...' * (len(counts) > 3)}"
+            where = ", ".join(f"{name} ({count:,})" for name, count in counts.iloc[:3].items())
+            yield f"{counts.sum():>7,} {meaning}"
+            yield f"{'':>7} in {where}{', ...' * (len(counts) > 3)}"
 
 
 def counted(count: int, noun: str) -> str:

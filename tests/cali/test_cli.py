@@ -141,6 +141,7 @@ MISTAKES = {
     "--forbid names 'x'": ["explain", "plant.csv", "--forbid", "x->output"],
     "only numbers": ["explain", "plant.csv", "--method", "cali", "--columns", "shift,output"],
     "--threads": [*EXPLAIN, "--threads", "0"],
+    "--header-line takes": [*EXPLAIN, "--header-line", "9" * 30],
     "is unknown": [*EXPLAIN, "--encoding", "base64"],
     "End its name in": ["discover", "plant.csv", "--out", "graph.png"],
     "would replace the input": ["fit", "plant.csv", "--out", "new/../plant.csv"],

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from cali.errors import InputError
 
+MAX_HEADER_LINE = 100_000
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
@@ -45,8 +47,8 @@ class ReadOptions:
             raise InputError(f"--delimiter takes one character or 'tab', not {self.delimiter!r}.")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal takes '.' or ',', not {self.decimal!r}.")
-        if self.header_line is not None and self.header_line < 0:
-            raise InputError("--header-line takes a line number from 1, or 0 for no header.")
+        if self.header_line is not None and not 0 <= self.header_line <= MAX_HEADER_LINE:
+            raise InputError(f"--header-line takes 1 to {MAX_HEADER_LINE:,}, or 0 for no header.")
         try:
             "a".encode(self.encoding or "utf-8")
         except (LookupError, UnicodeError) as error:
