@@ -26,6 +26,8 @@ class Panel:
 class Figure:
     kind: FigureKind = MISSING
     panels: list[Panel] = MISSING
+    log_x: bool = False  # for lines
+    methods: list[str] | None = None  # those to draw; None: all
 
 
 @dataclass

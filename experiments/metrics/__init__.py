@@ -1,0 +1,103 @@
+"""The metrics that an experiment can name: each a function of the truth and a prediction.
+
+A metric returns None if the method does not offer what it reads, and NaN if the method does
+but there is nothing to score.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+from baselines.base import Prediction
+from baselines.classification.row_classes import ROW_CLASSES
+from data_gen.dataset import LabelledDataset
+from experiments.calibration import as_lines
+from experiments.metrics.flags import f1, precision, recall, rows_flagged
+from experiments.metrics.forecasts import FORECASTS
+from experiments.metrics.forecasts import Forecast as Forecast
+from experiments.metrics.graphs import shd
+from experiments.metrics.kinds import (
+    confidence_auc,
+    confidence_correlation,
+    type_accuracy,
+    typed_cells,
+)
+from experiments.metrics.ranking import auc, average_precision, top_k_recall
+from experiments.metrics.repairs import (
+    interval_coverage,
+    median_repair_error,
+    repair_error,
+    repaired_cells,
+)
+from experiments.metrics.rows import (
+    detection_auc,
+    detection_average_precision,
+    row_accuracy,
+    row_f1,
+)
+
+SECONDS = "seconds"  # recorded for every unit
+FAILED = "failed"  # the only line of a unit that failed
+
+
+@dataclass(frozen=True)
+class Metric:
+    label: str
+    compute: Callable[[LabelledDataset, Prediction], float | None]
+    comes_with: tuple[str, ...] = ()
+    best: Literal["highest", "lowest"] | None = None  # which value a table sets in bold
+
+
+_Gain = partial(Metric, best="highest")
+_Loss = partial(Metric, best="lowest")
+_TYPED, _REPAIRED = ("typed_cells",), ("repaired_cells",)
+
+METRICS = {
+    "top_k_recall": _Gain("Top-$k$ recall", top_k_recall),
+    "top_3_recall": _Gain("Top-3 recall", partial(top_k_recall, k=3)),
+    "top_5_recall": _Gain("Top-5 recall", partial(top_k_recall, k=5)),
+    "average_precision": _Gain("Average precision", average_precision),
+    "auc": _Gain("AUC", auc),
+    "precision": _Gain("Cell precision", precision),
+    "recall": _Gain("Cell recall", recall),
+    "f1": _Gain("Cell F1", f1),
+    "rows_flagged": Metric("Share of rows flagged", rows_flagged),
+    "type_accuracy": _Gain("Type accuracy", type_accuracy, _TYPED),
+    "typed_cells": Metric("Cells scored", typed_cells),
+    "confidence_auc": _Gain("AUC of the confidence", confidence_auc, _TYPED),
+    "confidence_spearman": _Gain("Spearman's correlation", confidence_correlation, _TYPED),
+    "confidence_p_value": _Loss(
+        "$p$-value of the correlation", partial(confidence_correlation, part="pvalue"), _TYPED
+    ),
+    "detection_auc": _Gain("Detection AUC", detection_auc),
+    "detection_average_precision": _Gain(
+        "Detection average precision", detection_average_precision
+    ),
+    "row_accuracy": _Gain("Row accuracy", row_accuracy),
+    "row_macro_f1": _Gain("Row macro F1", row_f1),
+    **{
+        f"{name}_f1": _Gain(f"F1, {name} rows", partial(row_f1, classes=[name]))
+        for name in ROW_CLASSES
+    },
+    "shd": _Loss("Structural Hamming distance", shd),
+    **{name: _Loss(f"ECE, {it.event}", it.error) for name, it in FORECASTS.items()},
+    "interval_coverage": Metric("Coverage of 90% intervals", interval_coverage, _REPAIRED),
+    "repair_error": _Loss("Mean repair error (sd)", repair_error, _REPAIRED),
+    "median_repair_error": _Loss("Median repair error (sd)", median_repair_error, _REPAIRED),
+    "repaired_cells": Metric("Cells repaired", repaired_cells),
+}
+
+
+def with_companions(names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(n for name in names for n in (name, *METRICS[name].comes_with)))
+
+
+def score(
+    names: Iterable[str], dataset: LabelledDataset, prediction: Prediction
+) -> dict[str, float]:
+    values = {name: METRICS[name].compute(dataset, prediction) for name in names}
+    for name, forecast in FORECASTS.items():
+        if name in values and (bins := forecast.bins(dataset, prediction)) is not None:
+            values |= as_lines(name, bins)
+    return {name: value for name, value in values.items() if value is not None}
