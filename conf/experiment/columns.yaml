@@ -1,0 +1,12 @@
+# @package _global_
+# python run.py experiment=columns
+# How does localization depend on the number of columns?
+defaults:
+  - base/synthetic
+  - base/recall_curves
+  - _self_
+
+settings:
+  key: data.n_nodes
+  values: [5, 10, 15, 25]
+  label: Columns

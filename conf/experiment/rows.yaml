@@ -1,0 +1,12 @@
+# @package _global_
+# python run.py experiment=rows
+# How does localization depend on the number of rows?
+defaults:
+  - base/synthetic
+  - base/recall_curves
+  - _self_
+
+settings:
+  key: data.n_rows
+  values: [500, 1000, 2000, 4000]
+  label: Rows
