@@ -1,7 +1,6 @@
 """One Hydra job from start to end: plan, run, write, track."""
 
-import json
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +10,7 @@ from omegaconf import DictConfig, OmegaConf
 from rich.console import Console
 
 from cali.io.atomic import write_atomically
+from experiments.availability import without_unavailable
 from experiments.entry import Entry, milliseconds
 from experiments.errors import ConfigError, FailedUnitsError
 from experiments.figures import save_figures
@@ -26,6 +26,7 @@ def run_job(config: DictConfig) -> None:
     hydra = HydraConfig.get()
     overrides = list(hydra.overrides.task)
     plan = make_plan(config, [key_of(override) for override in overrides])
+    plan, skipped = without_unavailable(plan)
     name = Path(plan.name, job_name(overrides) if hydra.mode == RunMode.MULTIRUN else "")
     folder = plan.output_dir / name
     _check_data(plan)
@@ -43,11 +44,12 @@ def run_job(config: DictConfig) -> None:
     table = run_plan(plan, Console(stderr=True))
 
     labels = {method: style.label for method, style in plan.layout.styles.items()}
+    summary = summary_markdown(summarise(table), labels) + pooled_markdown(table, labels)
     texts = {
         "metrics.csv": table.to_csv(index=False),
-        "summary.md": summary_markdown(summarise(table), labels) + pooled_markdown(table, labels),
+        "summary.md": skipped + summary,
         "config.yaml": OmegaConf.to_yaml(config, resolve=True),
-        "provenance.json": json.dumps(asdict(provenance), indent=2) + "\n",
+        "provenance.json": provenance.to_json(),
     }
     for file, text in texts.items():
         write_atomically(folder / file, text)

@@ -15,13 +15,14 @@ from omegaconf import DictConfig, OmegaConf
 from rich.console import Console
 
 from cali.io.atomic import write_atomically
+from experiments.availability import unavailable_methods
 from experiments.errors import ConfigError, FailedUnitsError
 from experiments.metrics import FAILED
 from experiments.plan import typed
 from experiments.provenance import current_provenance
 from experiments.speed.figure import draw_speed
 from experiments.speed.plan import make_speed_plan
-from experiments.speed.runner import time_plan, why_unavailable
+from experiments.speed.runner import time_plan
 from experiments.speed.schema import SpeedConfig
 from experiments.speed.summary import speed_markdown
 
@@ -43,12 +44,7 @@ def run_speed(composed: DictConfig) -> None:
     except KeyboardInterrupt:
         sys.exit("Interrupted. Times are not stored; only_cases=[...] runs a part.")
 
-    skipped = {
-        name: reason
-        for setting in plan.settings
-        for name, method in setting.methods.items()
-        if (reason := why_unavailable(method))
-    }
+    skipped = unavailable_methods(plan)
     heading = f"On {machine['cores']} cores of {machine['cpu']}.\n\n"
     folder = plan.output_dir / plan.name
     texts = {

@@ -17,6 +17,7 @@ from rich.console import Console
 
 from baselines.base import Task
 from data_gen.dataset import LabelledDataset
+from experiments.availability import why_unavailable
 from experiments.metrics import FAILED, SECONDS, score
 from experiments.plan import Plan, Setting
 from experiments.provenance import ROOT
@@ -44,10 +45,6 @@ def time_plan(plan: Plan, config: SpeedConfig, console: Console) -> pd.DataFrame
             console.out(f"{setting.name}, {method}, seed {seed}: {details}", highlight=False)
             lines += [(plan.name, setting.name, method, seed, *item) for item in values.items()]
     return pd.DataFrame(lines, columns=COLUMNS)
-
-
-def why_unavailable(method: Any) -> str | None:
-    return method.why_unavailable() if hasattr(method, "why_unavailable") else None
 
 
 @dataclass(frozen=True)

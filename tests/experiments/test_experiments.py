@@ -34,9 +34,13 @@ def test_experiment_runs(name, bench, out, store):
     assert bench(f"experiment={name}", "seeds=1", f"store_dir={store}") == 0
 
     config = OmegaConf.load(out / name / "config.yaml")
+    if "picture" in config:  # see test_pictures.py
+        assert list((out / name).glob("*.csv")) and list((out / name).glob("*.pdf"))
+        return
     table = read_metrics(out / name / "metrics.csv")
     scored = table[table.metric.isin(config.metrics)]
-    assert set(scored.method) == set(config.methods)
+    skipped = re.findall(r"^Skipped (\w+):", (out / name / "summary.md").read_text(), re.MULTILINE)
+    assert set(scored.method) == set(config.methods) - set(skipped)
     assert set(scored.metric) == set(config.metrics)
     assert scored.setting.nunique() == len(config.settings["values"])
     assert ("chance" in config.methods) or ("top_k_recall" not in config.metrics)
