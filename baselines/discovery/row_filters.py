@@ -1,0 +1,45 @@
+"""The prefilters that train nothing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from baselines.base import Need, Prediction, Task
+from baselines.columns import sorted_values
+from cali import InputError
+
+
+@dataclass(frozen=True)
+class RobustZ:
+    """A detector for `DetectorFilter`: a row's largest distance from a median, in MADs."""
+
+    @property
+    def needs(self) -> frozenset[Need]:
+        return frozenset()
+
+    def run(self, task: Task) -> Prediction:
+        values = sorted_values(task.frame)
+        distances = np.abs(values - np.median(values, axis=0))
+        spreads = np.median(distances, axis=0)
+        # A column that mostly holds one value has no MAD.
+        spreads = np.where(spreads > 0, spreads, distances.mean(axis=0))
+        return Prediction(row_scores=(distances / np.where(spreads > 0, spreads, 1)).max(axis=1))
+
+
+@dataclass(frozen=True)
+class CleanRows:
+    """Keeps exactly the rows without an anomaly, which it is told."""
+
+    @property
+    def needs(self) -> frozenset[Need]:
+        return frozenset({Need.ROWS})
+
+    def run(self, task: Task) -> NDArray[np.bool_]:
+        clean = np.ones(len(task.frame), dtype=bool)
+        clean[task.given(Need.ROWS)] = False
+        if clean.sum() < 2:
+            raise InputError(
+                f"{clean.sum()} of {len(clean)} rows are clean: too few to learn from."
+            )
+        return clean

@@ -1,0 +1,3 @@
+_target_: baselines.discovery.spoiled_graph.SpoiledGraph
+edit: add # or remove, reverse
+n_edges: 2 # or as many as the graph allows

@@ -1,0 +1,11 @@
+_target_: baselines.discovery.learned_graph.LearnedGraph
+learner:
+  _target_: baselines.discovery.topic.TOPIC
+  n_knots: 10
+  ridge: 1.0
+prefilter:
+  _target_: baselines.discovery.prefilter.DetectorFilter
+  detector:
+    _target_: baselines.detection.autoencoder.Autoencoder
+  share_dropped: 0.05
+standardise: true
