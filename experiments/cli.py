@@ -20,6 +20,7 @@ def main() -> None:
 
 def _run(config: Any) -> None:
     from experiments.job import run_job
+    from experiments.pictures.job import run_picture
     from experiments.speed.job import run_speed
 
-    (run_speed if "cases" in config else run_job)(config)
+    (run_speed if "cases" in config else run_picture if "picture" in config else run_job)(config)

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +11,20 @@ import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
+from PIL import Image
 
 from cali.io.atomic import write_atomically
 from experiments import reliability
-from experiments.metrics import FORECASTS, METRICS, SECONDS
+from experiments.metrics import FORECASTS, label_of
 from experiments.schema import Figure, FigureKind, Panel, Style
-from experiments.tables import seeds_note, summarise
+from experiments.tables import count_seeds, seeds_note, summarise
 
 PANEL_INCHES = (3.3, 2.5)
+MOST_PANELS_ACROSS = 3
+PNG_DPI = 160
 GROUP_WIDTH = 0.76  # of the distance between two named settings
 UPRIGHT_TICKS = 4  # more named settings than this get slanted names
 # Type 42 keeps a PDF's text as text, which publishers ask for.
@@ -41,12 +45,14 @@ class Layout:
                 Line2D([], []).update(style.as_line())
             except ValueError as error:
                 raise ValueError(f"methods.{method}: {error}") from error
-        numeric = pd.to_numeric(pd.Series(settings), errors="coerce").notna().all()
+        numbers = pd.to_numeric(pd.Series(settings), errors="coerce")
         for name, figure in self.figures.items():
-            if figure.kind is FigureKind.lines and not numeric:
+            if figure.kind is FigureKind.lines and numbers.isna().any():
                 raise ValueError(
                     f"figures.{name}: lines need numeric settings; use points or bars."
                 )
+            if figure.log_x and not (figure.kind is FigureKind.lines and (numbers > 0).all()):
+                raise ValueError(f"figures.{name}: log_x needs lines over positive settings.")
             if figure.kind is FigureKind.reliability and any(
                 panel.metric not in FORECASTS for panel in figure.panels
             ):
@@ -64,32 +70,56 @@ def save_figures(table: pd.DataFrame, layout: Layout, folder: Path) -> list[Path
 
 
 def save_canvas(canvas: Canvas, folder: Path, name: str) -> list[Path]:
-    paths = []
-    for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
-        buffer = io.BytesIO()
-        canvas.savefig(buffer, format=suffix, dpi=200, metadata=metadata)
-        paths.append(folder / f"{name}.{suffix}")
-        write_atomically(paths[-1], buffer.getvalue())
-    return paths
+    """Write a PDF and a PNG, whose bytes depend on neither the time nor the folder."""
+    pdf, png = io.BytesIO(), io.BytesIO()
+    canvas.set_dpi(PNG_DPI)
+    pixels = FigureCanvasAgg(canvas)
+    pixels.draw()
+    image = Image.fromarray(np.asarray(pixels.buffer_rgba())).convert("RGB")
+    _in_256_colours(image).save(png, "png")
+    canvas.set_layout_engine(None)  # laying it out again would take as long as drawing it
+    canvas.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    files = {folder / f"{name}.pdf": pdf, folder / f"{name}.png": png}
+    for path, buffer in files.items():
+        write_atomically(path, buffer.getvalue())
+    return list(files)
+
+
+def _in_256_colours(image: Image.Image) -> Image.Image:
+    """For a far smaller file. Quantizing tints the background, so that is made white again."""
+    small = image.quantize(method=Image.Quantize.FASTOCTREE)
+    palette = np.reshape(small.getpalette() or [], (-1, 3))
+    palette[small.getpixel((0, 0))] = 255
+    small.putpalette(palette.ravel().tolist())
+    return small
+
+
+def add_footnote(canvas: Canvas, text: str) -> None:
+    canvas.supxlabel(text, fontsize=6.5, color="0.35")
 
 
 def draw(table: pd.DataFrame, figure: Figure, layout: Layout) -> Canvas:
+    if figure.methods is not None:
+        styles = {name: layout.styles[name] for name in figure.methods if name in layout.styles}
+        layout = replace(layout, styles=styles)
     summary = summarise(table)
-    n_panels = len(figure.panels)
-    width, height = PANEL_INCHES
-    canvas = Canvas(figsize=(width * n_panels, height), layout="constrained")
+    n_down = -(-len(figure.panels) // MOST_PANELS_ACROSS)
+    n_across = -(-len(figure.panels) // n_down)
+    width, height = PANEL_INCHES[0] * n_across, PANEL_INCHES[1] * n_down
+    canvas = Canvas(figsize=(width, height), layout="constrained")
+    grid = canvas.add_gridspec(n_down, n_across)
     entries: dict[str, Artist] = {}
-    for axes, panel in zip(
-        canvas.subplots(1, n_panels, squeeze=False)[0], figure.panels, strict=True
-    ):
+    for place, panel in enumerate(figure.panels):
+        axes = canvas.add_subplot(grid[place])
         if figure.kind is FigureKind.reliability:
             reliability.draw_reliability(axes, table, panel.metric, layout.styles)
         else:
-            _draw_panel(axes, summary, figure.kind, panel, layout)
+            _draw_panel(axes, summary, figure, panel, layout)
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
-        n_lines = -(-len(entries) // (2 * n_panels + 1))
+        entry_inches = 0.4 + 0.052 * max(map(len, entries))
+        n_lines = -(-len(entries) // max(int(width / entry_inches), 1))
         canvas.set_figheight(height + 0.17 * n_lines)
         canvas.legend(
             entries.values(),
@@ -100,14 +130,14 @@ def draw(table: pd.DataFrame, figure: Figure, layout: Layout) -> Canvas:
             columnspacing=1.0,
             fontsize=7,
         )
-    canvas.supxlabel(_footnote(summary, figure), fontsize=6.5, color="0.35")
+    add_footnote(canvas, _footnote(summary, figure, layout))
     return canvas
 
 
 def _draw_panel(
-    axes: Axes, summary: pd.DataFrame, kind: FigureKind, panel: Panel, layout: Layout
+    axes: Axes, summary: pd.DataFrame, figure: Figure, panel: Panel, layout: Layout
 ) -> None:
-    settings = list(summary.setting.unique())
+    kind, settings = figure.kind, list(summary.setting.unique())
     if kind is FigureKind.lines:
         settings.sort(key=float)
         x = np.array(settings, dtype=float)
@@ -129,6 +159,9 @@ def _draw_panel(
             axes.axvline(border, color="0.85", linewidth=0.6)
     if panel.log:
         axes.set_yscale("log")
+    if figure.log_x:
+        axes.set_xscale("log")
+        axes.set_xticks([], minor=True)
     if panel.limits:
         axes.set_ylim(*panel.limits)
     axes.set_xticks(x, [layout.ticks.get(setting, setting) for setting in settings])
@@ -136,7 +169,7 @@ def _draw_panel(
         for tick in axes.get_xticklabels():
             tick.set(rotation=40, horizontalalignment="right", rotation_mode="anchor")
     axes.set_xlabel(layout.axis_label)
-    axes.set_ylabel("Seconds" if panel.metric == SECONDS else METRICS[panel.metric].label)
+    axes.set_ylabel(label_of(panel.metric))
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", color="0.92", linewidth=0.6)
     axes.set_axisbelow(True)
@@ -158,8 +191,10 @@ def _draw_method(
         axes.errorbar(x, mean, margin, fmt="none", ecolor=style.colour, elinewidth=1)
 
 
-def _footnote(summary: pd.DataFrame, figure: Figure) -> str:
-    notes = [reliability.NOTE if figure.kind is FigureKind.reliability else seeds_note(summary)]
+def _footnote(summary: pd.DataFrame, figure: Figure, layout: Layout) -> str:
+    pooled = reliability.NOTE.format(seeds=count_seeds(summary.n_seeds.max()))
+    notes = [pooled if figure.kind is FigureKind.reliability else seeds_note(summary)]
+    summary = summary[summary.method.isin(layout.styles)]
     shown = summary[summary.metric.isin([panel.metric for panel in figure.panels])]
     intact = shown[shown.n_failed == 0]
     if (intact.n_defined < intact.n_seeds).any():

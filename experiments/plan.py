@@ -55,15 +55,23 @@ def make_plan(composed: DictConfig, overridden: Iterable[str] = ()) -> Plan:
 
     check_names("metrics", config.metrics, METRICS)
     metrics = with_companions(config.metrics)
-    for name, figure in config.figures.items():
-        check_names(f"figures.{name}", [p.metric for p in figure.panels], [*metrics, SECONDS])
-    styles = chosen_styles(config)
+    layout = layout_of(config)
 
     settings = tuple(
-        _setting(composed, varied, name, value, list(styles)) for name, value in values.items()
+        _setting(composed, varied, name, value, list(layout.styles))
+        for name, value in values.items()
     )
-    layout = Layout(config.figures, styles, config.settings.label, config.settings.ticks)
     return assemble_plan(config, settings, metrics, layout)
+
+
+def layout_of(config: Config) -> Layout:
+    metrics = [*with_companions(config.metrics), SECONDS]
+    for name, figure in config.figures.items():
+        check_names(f"figures.{name}", [panel.metric for panel in figure.panels], metrics)
+        if figure.methods is not None:
+            check_names(f"figures.{name}.methods", figure.methods, config.methods)
+    styles = chosen_styles(config)
+    return Layout(config.figures, styles, config.settings.label, config.settings.ticks)
 
 
 def check_counts(config: Common) -> None:
@@ -107,12 +115,16 @@ def _setting(composed: DictConfig, key: str, name: str, value: Any, methods: lis
         raise ConfigError(f"settings.key: the config has no key {key}.")
     OmegaConf.update(varied, key, value, merge=_amends(composed, key, value))
     config = typed(Config, varied, "config")
+    return Setting(name, make_source(config), make_methods(config, methods))
+
+
+def make_source(config: Common) -> DataSource:
     source = make_part(config.data, "data", ("check", "generate"))
-    return Setting(
-        name,
-        source if config.max_rows is None else FirstRows(source, config.max_rows),
-        {m: make_part(config.methods[m], f"methods.{m}", ("needs", "run")) for m in methods},
-    )
+    return source if config.max_rows is None else FirstRows(source, config.max_rows)
+
+
+def make_methods(config: Common, names: Iterable[str]) -> dict[str, Method]:
+    return {m: make_part(config.methods[m], f"methods.{m}", ("needs", "run")) for m in names}
 
 
 def _amends(composed: DictConfig, key: str, value: Any) -> bool:

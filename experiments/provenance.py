@@ -4,7 +4,7 @@ import importlib.metadata
 import json
 import platform
 import subprocess
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from experiments.code_hash import PROJECT
@@ -16,6 +16,9 @@ ROOT = Path(__file__).resolve().parent.parent
 class Provenance:
     commit: str
     versions: dict[str, str]
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), indent=2) + "\n"
 
 
 def current_provenance() -> Provenance:

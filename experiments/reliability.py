@@ -9,7 +9,7 @@ from experiments.calibration import pooled_bins
 from experiments.metrics import FAILED, FORECASTS
 from experiments.schema import Style
 
-NOTE = "Cells of all settings and seeds, pooled"
+NOTE = "Cells of all settings and {seeds}, pooled"
 
 
 def draw_reliability(

@@ -11,6 +11,9 @@ from experiments.metrics import FAILED, FORECASTS, SECONDS
 
 COLUMNS = ["experiment", "setting", "method", "seed", "metric", "value"]
 Z_95 = 1.96
+POOLED_NOTE = (
+    "Over the cells of all seeds together. Chance alone inflates the error of a single seed."
+)
 
 
 def read_metrics(path: Path) -> pd.DataFrame:
@@ -58,7 +61,7 @@ def summary_markdown(summary: pd.DataFrame, labels: Mapping[str, str]) -> str:
         if first.n_failed:
             cells = [f"FAILED {first.n_failed}/{first.n_seeds}"] * len(metrics)
         else:
-            by_metric = {line.metric: _cell(line) for _, line in lines.iterrows()}
+            by_metric = {line.metric: mean_text(line) for _, line in lines.iterrows()}
             cells = [by_metric.get(metric, "") for metric in metrics]
         rows.append([setting, labels[method], *cells])
     return f"{aligned_table(rows)}\n\n{seeds_note(summary)}.\n"
@@ -66,17 +69,21 @@ def summary_markdown(summary: pd.DataFrame, labels: Mapping[str, str]) -> str:
 
 def pooled_markdown(table: pd.DataFrame, labels: Mapping[str, str]) -> str:
     """Calibration errors over the cells of all seeds; empty if the table has none."""
+    rows = pooled_rows(table, labels)
+    return f"\n{aligned_table(rows)}\n\n{POOLED_NOTE}\n" if rows else ""
+
+
+def pooled_rows(table: pd.DataFrame, labels: Mapping[str, str]) -> list[list[str]]:
     metrics = [metric for metric in FORECASTS if (table.metric == metric).any()]
     if not metrics:
-        return ""
+        return []
     rows = [["setting", "method", *metrics]]
     for (setting, method), lines in table.groupby(["setting", "method"], sort=False):
         if lines.metric.isin(metrics).any() and not (lines.metric == FAILED).any():
             errors = [calibration_error(pooled_bins(lines, metric)) for metric in metrics]
             cells = ["undefined" if math.isnan(error) else f"{error:.3f}" for error in errors]
             rows.append([setting, labels[method], *cells])
-    note = "Over the cells of all seeds together. Chance alone inflates the error of a single seed."
-    return f"\n{aligned_table(rows)}\n\n{note}\n"
+    return rows
 
 
 def aligned_table(rows: list[list[str]]) -> str:
@@ -85,19 +92,24 @@ def aligned_table(rows: list[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in ruled)
 
 
+def count_seeds(n_seeds: int) -> str:
+    return "1 seed" if n_seeds == 1 else f"{n_seeds} seeds"
+
+
 def seeds_note(summary: pd.DataFrame) -> str:
     n_seeds = summary.n_seeds.max()
-    return "1 seed" if n_seeds == 1 else f"Mean ± {Z_95} standard errors over {n_seeds} seeds"
+    return f"Mean ± {Z_95} standard errors over " * int(n_seeds > 1) + count_seeds(n_seeds)
 
 
-def _cell(line: pd.Series) -> str:
+def mean_text(line: pd.Series) -> str:
     if line.n_defined == 0:
         return "undefined"
     size = abs(line["mean"])
     digits = 4 if 0 < size < 0.01 and line.metric != SECONDS else 3 if size < 10 else 1
-    text = f"{line['mean']:.{digits}f}"
+    form = ".1e" if 0 < size < 1e-4 and line.metric != SECONDS else f".{digits}f"
+    text = f"{line['mean']:{form}}"
     if line.n_defined > 1:
-        text += f" ± {line.margin:.{digits}f}"
+        text += f" ± {line.margin:{form}}"
     if line.n_defined < line.n_seeds:
         text += f" ({line.n_defined}/{line.n_seeds} seeds)"
     return text

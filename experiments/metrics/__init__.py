@@ -24,6 +24,7 @@ from experiments.metrics.kinds import (
     typed_cells,
 )
 from experiments.metrics.ranking import auc, average_precision, top_k_recall
+from experiments.metrics.rates import rate_error, sink_rate_error, split_error
 from experiments.metrics.repairs import (
     interval_coverage,
     median_repair_error,
@@ -86,7 +87,18 @@ METRICS = {
     "repair_error": _Loss("Mean repair error (sd)", repair_error, _REPAIRED),
     "median_repair_error": _Loss("Median repair error (sd)", median_repair_error, _REPAIRED),
     "repaired_cells": Metric("Cells repaired", repaired_cells),
+    **{
+        f"{kind}_rate_error": _Loss(f"Relative error, {kind} rate", partial(rate_error, kind=kind))
+        for kind in ("measurement", "mechanistic")
+    },
+    "sink_rate_error": _Loss("Relative error, joint rate at sinks", sink_rate_error),
+    "split_error": _Loss("Error of the split outside sinks", partial(split_error, at_sinks=False)),
+    "sink_split_error": _Loss("Error of the split at sinks", partial(split_error, at_sinks=True)),
 }
+
+
+def label_of(metric: str) -> str:
+    return "Seconds" if metric == SECONDS else METRICS[metric].label
 
 
 def with_companions(names: Iterable[str]) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import LogLocator, NullFormatter
 from omegaconf import DictConfig, OmegaConf
 
-from experiments.figures import PANEL_INCHES, RC_PARAMS, save_canvas
+from experiments.figures import PANEL_INCHES, RC_PARAMS, add_footnote, save_canvas
 from experiments.metrics import SECONDS
 from experiments.plan import chosen_styles, typed
 from experiments.speed.schema import MEMORY, RECALL, SpeedConfig, Timed
@@ -26,6 +26,10 @@ def draw_speed(folder: Path) -> list[Path]:
     """Write speed.pdf and speed.png beside the two files, if any whole table was timed."""
     table = read_metrics(folder / "metrics.csv")
     config = typed(SpeedConfig, cast(DictConfig, OmegaConf.load(folder / "config.yaml")), "config")
+    return save_speed(table, config, folder)
+
+
+def save_speed(table: pd.DataFrame, config: SpeedConfig, folder: Path) -> list[Path]:
     timed = table.setting[table.metric == SECONDS].unique()
     cases = [case for case in timed if config.cases[case].timed is Timed.table]
     if not cases:
@@ -54,7 +58,7 @@ def draw_speed(folder: Path) -> list[Path]:
             axes.spines[["top", "right"]].set_visible(False)
             axes.grid(color="0.92", linewidth=0.6)
             axes.set_axisbelow(True)
-        canvas.supxlabel(NOTE, fontsize=6.5, color="0.35")
+        add_footnote(canvas, NOTE)
         return save_canvas(canvas, folder, "speed")
 
 

@@ -9,6 +9,7 @@ from experiments.metrics import FAILED, SECONDS
 from experiments.speed.schema import MEMORY, RECALL, SKIPPED, SpeedConfig, Target
 from experiments.tables import aligned_table
 
+NOTE = "Medians over the runs. A star: the graph is given."
 UNITS = {SECONDS: " s", MEMORY: " MB"}
 
 
@@ -27,19 +28,23 @@ def number(value: float) -> str:
 
 
 def speed_markdown(table: pd.DataFrame, config: SpeedConfig, skipped: Mapping[str, str]) -> str:
-    parts = [_measurements(table, config), "Medians over the runs. A star: the graph is given."]
+    parts = [aligned_table(measurement_rows(table, config)), NOTE]
     parts += [
         f"{config.methods[name]['label']} was skipped. {why}" for name, why in skipped.items()
     ]
     if config.targets:
-        rows = [_target_row(table, config, target) for target in config.targets]
-        parts.append(aligned_table([["quantity", "measured", "target", "met"], *rows]))
+        parts.append(aligned_table(target_rows(table, config)))
     if config.max_rows is not None:
         parts.append("max_rows cut the tables short, so no target is judged.")
     return "\n\n".join(parts) + "\n"
 
 
-def _measurements(table: pd.DataFrame, config: SpeedConfig) -> str:
+def target_rows(table: pd.DataFrame, config: SpeedConfig) -> list[list[str]]:
+    rows = [_target_row(table, config, target) for target in config.targets]
+    return [["quantity", "measured", "target", "met"], *rows]
+
+
+def measurement_rows(table: pd.DataFrame, config: SpeedConfig) -> list[list[str]]:
     rows = [["case", "method", "runs", SECONDS, "fastest to slowest", MEMORY, RECALL]]
     for (case, method), lines in table.groupby(["setting", "method"], sort=False):
         seconds, memory, recall = (
@@ -59,7 +64,7 @@ def _measurements(table: pd.DataFrame, config: SpeedConfig) -> str:
                 "" if recall.empty else f"{recall.median():.3f}",
             ]
         rows.append([config.label_of(case), config.methods[method]["label"], *cells])
-    return aligned_table(rows)
+    return rows
 
 
 def _target_row(table: pd.DataFrame, config: SpeedConfig, target: Target) -> list[str]:

@@ -1,0 +1,1 @@
+"""Experiments that are no sweep: each computes a few small tables and draws from those alone."""

@@ -1,0 +1,1 @@
+"""The published results: rerunning the experiments, copying them, and redrawing them."""

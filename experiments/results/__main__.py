@@ -1,0 +1,88 @@
+"""Rerun the experiments, publish finished runs, or redraw what is published."""
+
+import argparse
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from experiments.errors import ConfigError
+from experiments.plan import check_names
+from experiments.results.catalogue import experiment_names, folders_in
+from experiments.results.publish import publish
+from experiments.results.redraw import redraw_all
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    options = _parser().parse_args(arguments)
+    try:
+        problems = options.command(options)
+    except ConfigError as error:
+        problems = [str(error)]
+    except KeyboardInterrupt:
+        problems = ["Interrupted. The same command resumes from the units that finished."]
+    if problems:
+        sys.exit("\n".join(problems))
+
+
+def _paper(options: argparse.Namespace) -> list[str]:
+    names = _chosen(options.names, experiment_names())
+    names.sort(key=lambda name: name == "speed")  # the only one that cannot resume
+    finished, problems = [], []
+    for name in names:
+        overrides = [f"experiment={name}", f"output_dir='{options.output_dir}'", *options.set]
+        if subprocess.run([sys.executable, "-m", "experiments", *overrides]).returncode:
+            problems.append(f"{name}: the run failed, so it was not published.")
+        else:
+            finished.append(name)
+    return problems + _publish_and_redraw(options, finished)
+
+
+def _publish(options: argparse.Namespace) -> list[str]:
+    return _publish_and_redraw(options, _chosen(options.names, folders_in(options.output_dir)))
+
+
+def _figures(options: argparse.Namespace) -> list[str]:
+    return redraw_all(options.results, _chosen(options.names, folders_in(options.results)))
+
+
+def _publish_and_redraw(options: argparse.Namespace, names: list[str]) -> list[str]:
+    published, problems = [], []
+    for name in names:
+        try:
+            publish(options.output_dir / name, options.results / name)
+            published.append(name)
+        except (ConfigError, OSError) as error:
+            problems.append(f"{name}: not published. {error}")
+    return problems + (redraw_all(options.results, published) if published else [])
+
+
+def _chosen(names: list[str], known: list[str]) -> list[str]:
+    chosen = [part for name in names for part in name.split(",") if part] or known
+    check_names("experiments", chosen, known)
+    return list(dict.fromkeys(chosen))
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m experiments.results", description=__doc__)
+    commands = parser.add_subparsers(required=True)
+    for name, command, purpose in [
+        ("paper", _paper, "run the experiments, then publish those that succeeded"),
+        ("publish", _publish, "copy finished runs to the results, and draw them"),
+        ("figures", _figures, "redraw the figures, tables and index from the results alone"),
+    ]:
+        sub = commands.add_parser(name, help=purpose, description=purpose)
+        sub.set_defaults(command=command)
+        if command is not _figures:
+            sub.add_argument("output_dir", type=Path, help="the folder of the runs")
+        sub.add_argument("names", nargs="*", help="experiments; by default all")
+        sub.add_argument("--results", type=Path, default="results", help="default: results")
+        if command is _paper:
+            sub.add_argument(
+                "--set", action="append", default=[], metavar="KEY=VALUE", help="for every run"
+            )
+    return parser
+
+
+if __name__ == "__main__":
+    main()

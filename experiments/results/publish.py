@@ -1,0 +1,58 @@
+"""Copying a finished run to the results, without what belongs to the machine that ran it."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from omegaconf import OmegaConf
+
+from cali.io.atomic import write_atomically
+from experiments.errors import ConfigError
+from experiments.metrics import FAILED
+from experiments.results.compact import compact_csv
+from experiments.tables import read_metrics
+
+NEUTRAL = {
+    "output_dir": "outputs",
+    "store_dir": "outputs/store",
+    "track": True,
+    "tracking_uri": None,
+    "workers": None,
+}
+PROVENANCE = ("commit", "versions", "cpu", "cores")  # only the speed experiment has the last two
+
+
+def publish(run: Path, target: Path) -> None:
+    if run.resolve() == target.resolve():
+        raise ConfigError("The results need a folder other than that of the runs.")
+    config: Any = OmegaConf.to_container(OmegaConf.load(run / "config.yaml"))
+    if config["max_rows"] is not None:
+        raise ConfigError("Its tables were cut short, by profile=smoke or max_rows.")
+    provenance = json.loads((run / "provenance.json").read_text(encoding="utf-8"))
+    kept = {key: provenance[key] for key in PROVENANCE if key in provenance}
+    if "picture" in config:
+        texts = {path.name: path.read_text(encoding="utf-8") for path in run.glob("*.csv")}
+    else:
+        texts = {"metrics.csv": _metrics(run / "metrics.csv")}
+    texts["provenance.json"] = json.dumps(kept, indent=2) + "\n"
+    texts["config.yaml"] = OmegaConf.to_yaml(_without_folders(config | NEUTRAL))
+    for name, text in texts.items():
+        write_atomically(target / name, text)
+
+
+def _metrics(path: Path) -> str:
+    table = read_metrics(path)
+    if n_failed := (table.metric == FAILED).sum():
+        raise ConfigError(f"{n_failed} of its units failed. Run it again.")
+    return compact_csv(table)
+
+
+def _without_folders(node: Any, key: str = "") -> Any:
+    """Of a path, only the file's name remains."""
+    if isinstance(node, dict):
+        return {name: _without_folders(value, name) for name, value in node.items()}
+    if isinstance(node, list):
+        return [_without_folders(value) for value in node]
+    if isinstance(node, str) and (key == "path" or node.startswith(("/", "~/"))):
+        return Path(node).name
+    return node
