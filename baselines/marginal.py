@@ -30,6 +30,12 @@ def rescaled_median_cdf(reference: Column, queries: Column) -> Column:
     return -np.log1p(-median_cdf(reference, queries))
 
 
+def median_distance(reference: Column, queries: Column) -> Column:
+    """The distance from the median, in median absolute deviations unless that is zero."""
+    median = np.median(reference)
+    return np.abs(queries - median) / (np.median(np.abs(reference - median)) or 1.0)
+
+
 def inverse_density(reference: Column, queries: Column) -> Column:
     """Minus the log of a Gaussian kernel density: the order of 1 / density, without overflow."""
     if np.ptp(reference) == 0:
@@ -51,7 +57,8 @@ def information(scorer: Scorer) -> Scorer:
 
 
 SCORERS: dict[str, Scorer] = {
-    scorer.__name__: scorer for scorer in (median_cdf, rescaled_median_cdf, inverse_density)
+    scorer.__name__: scorer
+    for scorer in (median_cdf, rescaled_median_cdf, median_distance, inverse_density)
 }
 
 

@@ -1,4 +1,4 @@
-"""What every method with a file in conf/method must do."""
+"""What every method with a file in conf/method or conf/wrapper must do."""
 
 import os
 import pickle
@@ -15,6 +15,7 @@ import torch
 from omegaconf import OmegaConf
 
 from baselines.base import Need, Prediction, Task
+from baselines.classification.row_classes import ROW_CLASSES
 from cali import InputError
 from data_gen.scm.anomalies import AnomalyLaw
 from data_gen.scm.mechanisms import zero
@@ -29,8 +30,9 @@ CONFIGS = {
     for path in (CONF / "method").iterdir()
     if path.name.endswith(".yaml")
 }
-METHODS = sorted(CONFIGS)
-STYLE_KEYS = ("label", "colour", "linestyle", "marker")
+WRAPPED = {"realistic": "ae_shap", "row_classes": "cali_star"}
+METHODS = sorted(CONFIGS | WRAPPED)
+SHORTENED = {"m2oe": {"epochs": 40}, "deep_svdd": {"epochs": 20}}
 N_ROWS = 300
 PLANTED_ROWS = np.arange(12)
 PLANTED_COLUMNS = PLANTED_ROWS % 4
@@ -46,10 +48,18 @@ SHIFTS = 8 * pd.Series({"a": 1.0, "b": 0.7, "c": 0.6, "d": 0.7})
 REPAIR_FIELDS = ("repairs", "lower", "upper")
 
 
+def config_of(name):
+    if name in WRAPPED:
+        wrapper = OmegaConf.create((CONF / "wrapper" / f"{name}.yaml").read_text())
+        del wrapper["defaults"]
+        return OmegaConf.merge(wrapper, {"localizer": CONFIGS[WRAPPED[name]]})
+    return OmegaConf.merge(CONFIGS[name], SHORTENED.get(name, {}))
+
+
 def build(name):
     root = OmegaConf.create(
         {
-            "method": {key: v for key, v in CONFIGS[name].items_ex(False) if key not in STYLE_KEYS},
+            "method": config_of(name),
             "graph": OmegaConf.create((CONF / "graph" / "nogam.yaml").read_text()),
             "detector": {"_target_": "baselines.detection.autoencoder.Autoencoder"},
         }
@@ -75,6 +85,7 @@ def predict(name, frame, store=None) -> Prediction:
     truth = {
         Need.GRAPH: GRAPH,
         Need.CONTAMINATION: len(PLANTED_ROWS) / N_ROWS,
+        Need.CAUSES_PER_ROW: 1.0,
         Need.ROWS: PLANTED_ROWS,
         Need.RATES: pd.DataFrame(0.005, frame.columns, ["measurement", "mechanistic"]),
         Need.WORLD: World(SCM(GRAPH, MECHANISMS, NOISE), AnomalyLaw(0.005, SHIFTS, False), 1e6),
@@ -109,14 +120,16 @@ def arrays(prediction) -> dict[str, np.ndarray]:
 def assert_well_formed(prediction):
     assert arrays(prediction)
     for name, array in arrays(prediction).items():
-        assert array.shape == ((N_ROWS,) if name == "row_scores" else (N_ROWS, 4))
+        assert array.shape == ((N_ROWS,) if name.startswith("row_") else (N_ROWS, 4))
         if name in REPAIR_FIELDS:
             np.testing.assert_array_equal(np.isfinite(array), ~np.isnan(prediction.repairs))
         else:
-            assert name == "kinds" or np.isfinite(array).all()
+            assert name in ("kinds", "row_classes") or np.isfinite(array).all()
     if prediction.kinds is not None:
         assert set(prediction.kinds.flat) <= {"clean", "measurement", "mechanistic", "undetermined"}
         np.testing.assert_array_equal(prediction.kinds != "clean", prediction.flagged)
+    if prediction.row_classes is not None:
+        assert set(prediction.row_classes) <= set(ROW_CLASSES)
     if prediction.graph is not None:
         assert set(prediction.graph) == set("abcd")
         assert nx.is_directed_acyclic_graph(prediction.graph)
@@ -167,7 +180,10 @@ def test_beats_chance_on_planted_causes(name):
         planted = PLANTED_ROWS, PLANTED_COLUMNS
         undone = planted_frame().to_numpy()[planted] - offered["repairs"][planted]
         assert np.nanmedian(undone / SHIFTS.to_numpy()[PLANTED_COLUMNS]) > 0.5  # all of it: 1
-    assert offered.keys() & {"scores", "flagged", "row_scores", "repairs"}
+    if "row_classes" in offered:
+        planted, others = np.split(offered["row_classes"] != "normal", [len(PLANTED_ROWS)])
+        assert planted.mean() - others.mean() > 0.5  # chance: 0
+    assert offered.keys() & {"scores", "flagged", "row_scores", "repairs", "row_classes"}
 
 
 @pytest.mark.parametrize("name", METHODS)
@@ -186,11 +202,11 @@ def test_a_mistyped_value_is_refused_before_any_work(name):
                 replace(method, **{field.name: "mistyped"})
 
 
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", sorted(CONFIGS))
 def test_the_star_marks_the_true_graph(name):
     assert CONFIGS[name].label.endswith("*") == (Need.GRAPH in build(name).needs)
 
 
 @pytest.mark.parametrize("key", ["label", "colour"])
 def test_each_method_can_be_told_apart(key):
-    assert len({config[key] for config in CONFIGS.values()}) == len(METHODS)
+    assert len({config[key] for config in CONFIGS.values()}) == len(CONFIGS)

@@ -62,3 +62,9 @@ def test_inverse_density_is_scipys_in_clusters_gaps_and_tails(freedom, size, see
     queries = np.concatenate([reference, np.linspace(-20, 50, 100), [1e30]])
     expected = -gaussian_kde(reference, "silverman").logpdf(queries)
     np.testing.assert_allclose(inverse_density(reference, queries), expected, 1e-9, 1e-9)
+
+
+def test_median_distance_counts_median_absolute_deviations():
+    score, queries = SCORERS["median_distance"], np.array([-3.0, 1.0, 9.0])
+    assert score(np.arange(-2.0, 5.0), queries).tolist() == [2, 0, 4]
+    assert score(np.ones(5), queries).tolist() == [4, 0, 8]

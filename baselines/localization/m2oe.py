@@ -1,0 +1,79 @@
+"""M2OE (Angiulli et al., 2024). Its package needs TensorFlow and gives no scores.
+
+Each outlier has two networks of its own, which see it beside one of its normal neighbours. One
+chooses columns; the other, the mask, says how to move the outlier in them to look like that
+neighbour. The networks of many outliers are stacked, and trained side by side.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.neighbors import NearestNeighbors
+from sklearn.preprocessing import MinMaxScaler
+
+from baselines.base import Detector, Need, Prediction, Task
+from baselines.columns import in_frame_order, sorted_values
+from baselines.detection.adam import Adam
+from baselines.detection.split import normal_rows, split_needs
+from baselines.localization.m2oe_networks import Networks
+from cali.arrays import Floats, Ints
+from cali.settings import check_count
+
+OUTLIERS_PER_STACK = 16  # their weights stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class M2OE:
+    """Scores a cell by how far its column is chosen, on average over the row's neighbours.
+
+    Columns are scaled so that the normal rows span [0, 1]. Rows not asked for score zero.
+    """
+
+    detector: Detector
+    n_neighbours: int = 100
+    epochs: int = 500
+    batch_size: int = 32
+
+    def __post_init__(self) -> None:
+        for name in ("n_neighbours", "epochs", "batch_size"):
+            check_count(name, getattr(self, name), least=1)
+
+    @property
+    def needs(self) -> frozenset[Need]:
+        return split_needs(self.detector) | {Need.ROWS}
+
+    def run(self, task: Task) -> Prediction:
+        values, rows = sorted_values(task.frame), task.given(Need.ROWS)
+        normal = np.flatnonzero(normal_rows(task, self.detector))
+        values = MinMaxScaler().fit(values[normal]).transform(values)
+        spreads = 2 * values[normal].var(axis=0, ddof=1)  # the mean squared gap between two rows
+        scores = np.zeros(values.shape)
+        for start in range(0, len(rows), OUTLIERS_PER_STACK):
+            stack = rows[start : start + OUTLIERS_PER_STACK]
+            neighbours = values[nearest_others(values, stack, normal, self.n_neighbours)]
+            scores[stack] = self.mean_choices(values[stack], neighbours, spreads, task.seed)
+        return Prediction(scores=in_frame_order(scores, task.frame))
+
+    def mean_choices(
+        self, outliers: Floats, neighbours: Floats, spreads: Floats, seed: int
+    ) -> Floats:
+        """All outliers get the same first weights and batches, so none depends on the others."""
+        rng = np.random.default_rng(seed)
+        repeated = np.broadcast_to(outliers[:, None], neighbours.shape)
+        pairs = np.concatenate([repeated, neighbours], axis=2, dtype=np.float32)
+        networks = Networks(len(outliers), len(spreads), rng)
+        optimiser, n_pairs = Adam(networks.weights), pairs.shape[1]
+        for _ in range(self.epochs):
+            shuffled = pairs.take(rng.permutation(n_pairs), axis=1)
+            for start in range(0, n_pairs, self.batch_size):
+                batch = shuffled[:, start : start + self.batch_size]
+                optimiser.step(networks.gradient(batch, spreads.astype(np.float32)))
+        return np.asarray(networks.choices(pairs).mean(axis=1, dtype=float))
+
+
+def nearest_others(values: Floats, rows: Ints, normal: Ints, count: int) -> Ints:
+    """The nearest normal rows of each row. One that the detector missed is not its own."""
+    search = NearestNeighbors(n_neighbors=min(count + 1, len(normal))).fit(values[normal])
+    nearest = normal[search.kneighbors(values[rows], return_distance=False)]
+    itself_last = np.argsort(nearest == rows[:, None], axis=1, kind="stable")
+    return np.take_along_axis(nearest, itself_last[:, :-1], axis=1)

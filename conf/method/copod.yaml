@@ -1,0 +1,4 @@
+label: "COPOD"
+colour: "#997700"
+marker: "p"
+_target_: baselines.detection.copod.COPOD

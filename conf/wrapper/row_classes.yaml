@@ -1,0 +1,2 @@
+defaults: [base, _self_]
+_target_: baselines.classification.from_causes.ClassesFromCauses
