@@ -82,3 +82,15 @@ def test_calibration_pools_cells_so_that_opposite_luck_cancels():
     assert pooled_markdown(TABLE, {"m": "Method"}) == ""
     _, line = draw(table, Figure(FigureKind.reliability, [Panel(name)]), LAYOUT).axes[0].lines
     np.testing.assert_allclose(line.get_xydata(), [[0.5, 0.5], [0.94, 1]])
+
+
+def test_panels_wrap_and_a_figure_chooses_its_methods_and_its_x_scale():
+    table = pd.concat([TABLE, TABLE.assign(method="other")])
+    layout = Layout({}, {**LAYOUT.styles, "other": Style("Other", "red")}, "Strength", {})
+    figure = Figure(FigureKind.lines, [Panel("f1")] * 5, log_x=True, methods=["other"])
+    panels = draw(table, figure, layout).axes
+    assert [axes.get_subplotspec().rowspan.start for axes in panels] == [0, 0, 0, 1, 1]
+    assert [line.get_label() for line in panels[0].lines] == ["Other"]
+    assert panels[0].get_xscale() == "log"
+    with pytest.raises(ValueError, match="positive settings"):
+        Layout({"f": figure}, {}, "", {}).check(["0", "1"])
