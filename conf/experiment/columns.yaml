@@ -5,6 +5,7 @@ defaults:
   - base/synthetic
   - base/recall_curves
   - _self_
+  - optional base/columns_for: ${profile}
 
 settings:
   key: data.n_nodes

@@ -10,3 +10,6 @@ settings:
   key: data.n_rows
   values: [500, 1000, 2000, 4000]
   label: Rows
+
+figures:
+  curves: {log_x: true}

@@ -7,5 +7,7 @@ defaults:
 
 figures:
   curves:
+    methods: # not chance, whose microseconds would stretch the axis
+      [cali_plus_star, cali_plus, cali_star, cali, scm_star, ae_shap, smooth_traversal_star, score_ordering]
     panels:
       - {metric: seconds, log: true}

@@ -1,0 +1,3 @@
+# @package _global_
+settings:
+  values: [3, 5]
