@@ -33,5 +33,5 @@ figures:
     kind: lines
     log_x: true
     panels:
-      - {metric: split_error, limits: [0, 0.4]}
-      - {metric: sink_split_error, limits: [0, 0.4]}
+      - {metric: split_error, limits: [0, 0.65]}
+      - {metric: sink_split_error, limits: [0, 0.65]} # flat: both methods split a sink evenly
