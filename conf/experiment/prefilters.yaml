@@ -17,5 +17,5 @@ settings:
   ticks:
     none: None
     robust_z: "Robust\nz-scores"
-    autoencoder: Autoencoder
+    autoencoder: "Auto-\nencoder"
     clean_rows: "Clean rows\n(given)"

@@ -24,6 +24,7 @@ figures:
     kind: points
     panels:
       - {metric: top_k_recall, limits: [0, 1.02]}
+      - {metric: top_k_recall, limits: [0.7, 1.01]} # the top of the first panel, enlarged
       - {metric: average_precision, limits: [0, 1.02]}
   classification:
     kind: points

@@ -42,5 +42,6 @@ figures:
     kind: lines
     panels:
       - {metric: top_k_recall, limits: [0, 1.02]}
+      - {metric: top_k_recall, limits: [0.7, 1.01]} # the top of the first panel, enlarged
       - {metric: type_accuracy, guessing: 0.5}
       - {metric: typed_cells}
