@@ -14,7 +14,7 @@ LATEX = str.maketrans(
     | {character: f"${character}$" for character in "<>|"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"±": r"$\pm$", "×": r"$\times$", "→": r"$\to$", "≥": r"$\geq$", "≤": r"$\leq$"}
-    | {"α": r"$\alpha$", "λ": r"$\lambda$", "σ": r"$\sigma$", "−": "$-$"}
+    | {"α": r"$\alpha$", "λ": r"$\lambda$", "σ": r"$\sigma$", "−": "$-$", "†": r"\dag{}"}
     | {"[": "{[}", "*": "{*}"}  # at the start of a row, the line break before would take them
 )
 MARKDOWN = str.maketrans({character: f"\\{character}" for character in "\\*_|<[`$"})

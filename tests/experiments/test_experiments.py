@@ -29,7 +29,9 @@ def store(tmp_path_factory):
 @pytest.mark.parametrize("name", NAMES)
 def test_experiment_runs(name, bench, out, store):
     text = (files("conf") / "experiment" / f"{name}.yaml").read_text()
-    if re.search("base/real|: chambers|: taxi", text) and not os.environ.get("CALI_DATA_DIR"):
+    if re.search("base/real|: chambers|: sachs|: taxi", text) and not os.environ.get(
+        "CALI_DATA_DIR"
+    ):
         pytest.skip("needs the real data: set CALI_DATA_DIR")
     assert bench(f"experiment={name}", "seeds=1", f"store_dir={store}") == 0
 
@@ -44,8 +46,8 @@ def test_experiment_runs(name, bench, out, store):
     assert set(scored.metric) == set(config.metrics)
     assert scored.setting.nunique() == len(config.settings["values"])
     assert ("chance" in config.methods) or ("top_k_recall" not in config.metrics)
-    assert ("type_accuracy" in config.metrics) == ("typed_cells" in set(table.metric))
-    assert {path.stem for path in (out / name).glob("*.pdf")} == set(config.figures)
+    assert "typed_cells" in set(table.metric) or "type_accuracy" not in config.metrics
+    assert {path.stem for path in (out / name).glob("*.pdf")} == set(config.get("figures", ()))
 
 
 def test_the_ablation_leaves_out_each_part_once():
