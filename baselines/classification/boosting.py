@@ -6,8 +6,11 @@ split of every node of a level.
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
-from cali.arrays import Floats, Ints
+from cali.arrays import Floats
+
+Indices = NDArray[np.unsignedinteger]  # numba checks signed ones for wrapping round
 
 N_TREES, DEPTH, RATE = 100, 3, 0.1
 N_LEAVES = 2**DEPTH
@@ -22,7 +25,7 @@ def boosted_predictions(inputs: Floats, target: Floats, queries: Floats) -> Floa
 
 
 @njit(cache=True, error_model="numpy")
-def _boost(columns: Floats, ordered: Floats, order: Ints, target: Floats) -> Floats:
+def _boost(columns: Floats, ordered: Floats, order: Indices, target: Floats) -> Floats:
     """`columns` holds the training rows and then the queries, which descend the trees together."""
     n_train, n_all = len(target), columns.shape[1]
     fitted, residuals = np.full(n_all, target.mean()), np.empty(n_train)
@@ -43,8 +46,8 @@ def _boost(columns: Floats, ordered: Floats, order: Ints, target: Floats) -> Flo
 
 @njit(cache=True, error_model="numpy")
 def _best_splits(
-    ordered: Floats, order: Ints, residuals: Floats, nodes: Ints
-) -> tuple[Ints, Floats]:
+    ordered: Floats, order: Indices, residuals: Floats, nodes: Indices
+) -> tuple[Indices, Floats]:
     """The split that lowers each node's squared error most. Without one, all its rows go left."""
     sums, counts = _totals(residuals, nodes)
     features, thresholds = np.zeros(N_LEAVES, np.uint64), np.full(N_LEAVES, np.inf)
@@ -69,7 +72,7 @@ def _best_splits(
 
 
 @njit(cache=True)
-def _totals(residuals: Floats, nodes: Ints) -> tuple[Floats, Floats]:
+def _totals(residuals: Floats, nodes: Indices) -> tuple[Floats, Floats]:
     sums, counts = np.zeros(N_LEAVES), np.zeros(N_LEAVES)
     for row in range(len(residuals)):
         sums[nodes[row]] += residuals[row]

@@ -1,6 +1,6 @@
 """DiCE (Mothilal et al., 2020): the random search that is dice-ml's default, on arrays.
 
-dice-ml changes its candidates one DataFrame cell at a time, which takes seconds for each row,
+dice-ml changes its candidates one DataFrame cell at a time, which takes minutes for a data set,
 and it requires XGBoost and LightGBM.
 """
 

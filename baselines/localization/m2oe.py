@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from sklearn.neighbors import NearestNeighbors
-from sklearn.preprocessing import MinMaxScaler
+from sklearn.preprocessing import StandardScaler
 
 from baselines.base import Detector, Need, Prediction, Task
 from baselines.columns import in_frame_order, sorted_values
@@ -26,7 +26,7 @@ OUTLIERS_PER_STACK = 16  # their weights stay in the processor's cache
 class M2OE:
     """Scores a cell by how far its column is chosen, on average over the row's neighbours.
 
-    Columns are scaled so that the normal rows span [0, 1]. Rows not asked for score zero.
+    Columns are standardised on the normal rows. Rows not asked for score zero.
     """
 
     detector: Detector
@@ -45,7 +45,7 @@ class M2OE:
     def run(self, task: Task) -> Prediction:
         values, rows = sorted_values(task.frame), task.given(Need.ROWS)
         normal = np.flatnonzero(normal_rows(task, self.detector))
-        values = MinMaxScaler().fit(values[normal]).transform(values)
+        values = StandardScaler().fit(values[normal]).transform(values)
         spreads = 2 * values[normal].var(axis=0, ddof=1)  # the mean squared gap between two rows
         scores = np.zeros(values.shape)
         for start in range(0, len(rows), OUTLIERS_PER_STACK):
