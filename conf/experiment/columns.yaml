@@ -9,5 +9,5 @@ defaults:
 
 settings:
   key: data.n_nodes
-  values: [5, 10, 15, 25]
+  values: [5, 10, 15, 20]
   label: Columns
