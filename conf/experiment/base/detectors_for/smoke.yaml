@@ -1,0 +1,5 @@
+# @package _global_
+methods:
+  flow: {epochs: 1}
+  deep_svdd: {epochs: 1}
+  isolation_forest: {n_trees: 10}
