@@ -89,7 +89,7 @@ def _in_256_colours(image: Image.Image) -> Image.Image:
     """For a far smaller file. Quantizing tints the background, so that is made white again."""
     small = image.quantize(method=Image.Quantize.FASTOCTREE)
     palette = np.reshape(small.getpalette() or [], (-1, 3))
-    palette[small.getpixel((0, 0))] = 255
+    palette[np.asarray(small)[0, 0]] = 255
     small.putpalette(palette.ravel().tolist())
     return small
 
