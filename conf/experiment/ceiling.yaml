@@ -10,11 +10,15 @@ defaults:
   - /method@methods.chance: chance
   - _self_
 
+settings:
+  values: [3, 4, 5, 10, 20]
+
 metrics: [top_k_recall, f1, type_accuracy]
 
 figures:
   ceiling:
     kind: lines
+    log_x: true
     panels:
       - {metric: top_k_recall, limits: [0, 1.02]}
       - {metric: top_k_recall, limits: [0.75, 1.01]} # the top of the first panel, enlarged

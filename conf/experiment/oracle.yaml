@@ -3,6 +3,7 @@
 # CALI's greedy search against enumeration of every assignment, on graphs small enough for it.
 defaults:
   - base/synthetic
+  - /method@methods.cali_plus_star: cali_plus_star
   - /method@methods.cali_star: cali_star
   - /method@methods.opt_star: opt_star
   - /method@methods.chance: chance
