@@ -1,0 +1,85 @@
+name: taxi
+output_dir: outputs
+store_dir: outputs/store
+track: true
+tracking_uri: null
+workers: null
+first_seed: 0
+only: null
+max_rows: null
+synthetic_nodes: 15
+data:
+  _target_: data_gen.taxi.Taxi
+  path: null
+  n_rows: 5000
+  with_paper_trips: true
+graph:
+  _target_: baselines.discovery.learned_graph.LearnedGraph
+  learner:
+    _target_: baselines.discovery.nogam.NoGAM
+    stein_ridge: 0.001
+    ridge: 0.01
+    gamma: 0.01
+    n_folds: 5
+    alpha: 0.05
+    tolerance: 0.1
+  prefilter:
+    _target_: baselines.discovery.prefilter.DetectorFilter
+    detector:
+      _target_: baselines.detection.autoencoder.Autoencoder
+    share_dropped: 0.05
+  standardise: true
+detector:
+  label: Autoencoder
+  colour: '#117733'
+  marker: <
+  _target_: baselines.detection.autoencoder.Autoencoder
+  epochs: 10
+  batch_size: 32
+methods:
+  cali_plus_star:
+    label: CALI+*
+    colour: '#D55E00'
+    marker: '*'
+    _target_: baselines.localization.cali_plus.CaliPlus
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    without: []
+  cali_star:
+    label: CALI*
+    colour: '#0072B2'
+    marker: o
+    _target_: baselines.localization.cali.Cali
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    regressor: spline
+    n_samples: 100
+  chance:
+    label: Chance
+    colour: '#999999'
+    linestyle: ':'
+    _target_: baselines.localization.chance.Chance
+settings:
+  key: data.n_rows
+  values:
+  - 5000
+  label: Trips sampled
+metrics:
+- top_k_recall
+- type_accuracy
+- rows_flagged
+figures:
+  taxi:
+    kind: bars
+    panels:
+    - metric: top_k_recall
+      limits:
+      - 0
+      - 1.02
+    - metric: type_accuracy
+      guessing: 0.5
+      limits:
+      - 0
+      - 1.02
+    - metric: rows_flagged
+seeds: 20
