@@ -20,7 +20,7 @@ metrics: [top_k_recall, top_3_recall, top_5_recall, average_precision, auc]
 
 figures:
   non_causal:
-    kind: lines
+    kind: points
     panels:
       - {metric: top_k_recall, limits: [0, 1.02]}
       - {metric: average_precision, limits: [0, 1.02]}

@@ -20,4 +20,4 @@ figures:
     panels:
       - {metric: top_k_recall, limits: [0, 1.02]}
       - {metric: type_accuracy, guessing: 0.5}
-      - {metric: seconds, log: true}
+      - {metric: typed_cells}

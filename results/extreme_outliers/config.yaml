@@ -49,6 +49,7 @@ detector:
 settings:
   key: data.strength
   values:
+  - 6
   - 10
   - 20
   label: Anomaly strength (standard deviations)
@@ -86,16 +87,175 @@ methods:
       _target_: baselines.discovery.true_graph.TrueGraph
     regressor: spline
     n_samples: 100
+  cali:
+    label: CALI
+    colour: '#56B4E9'
+    linestyle: --
+    marker: o
+    _target_: baselines.localization.cali.Cali
+    graph:
+      _target_: baselines.discovery.learned_graph.LearnedGraph
+      learner:
+        _target_: baselines.discovery.nogam.NoGAM
+        stein_ridge: 0.001
+        ridge: 0.01
+        gamma: 0.01
+        n_folds: 5
+        alpha: 0.05
+        tolerance: 0.1
+      prefilter:
+        _target_: baselines.discovery.prefilter.DetectorFilter
+        detector:
+          _target_: baselines.detection.autoencoder.Autoencoder
+        share_dropped: 0.05
+      standardise: true
+    regressor: spline
+    n_samples: 100
+  scm_star:
+    label: SCM*
+    colour: '#009E73'
+    marker: s
+    _target_: baselines.localization.scm.SCMAttribution
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    detector:
+      label: Autoencoder
+      colour: '#117733'
+      marker: <
+      _target_: baselines.detection.autoencoder.Autoencoder
+      epochs: 10
+      batch_size: 32
+    regressor: spline
+  ae_shap:
+    label: AE-SHAP
+    colour: '#CC79A7'
+    marker: D
+    _target_: baselines.localization.ae_shap.AutoencoderShap
+    detector:
+      label: Autoencoder
+      colour: '#117733'
+      marker: <
+      _target_: baselines.detection.autoencoder.Autoencoder
+      epochs: 10
+      batch_size: 32
+    autoencoder:
+      _target_: baselines.detection.autoencoder.Autoencoder
+      epochs: 10
+      batch_size: 32
+    n_background: 100
+    coalitions_per_column: 32
+  smooth_traversal_star:
+    label: Smooth Traversal*
+    colour: '#999933'
+    marker: ^
+    _target_: baselines.localization.smooth_traversal.SmoothTraversal
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    detector:
+      label: Autoencoder
+      colour: '#117733'
+      marker: <
+      _target_: baselines.detection.autoencoder.Autoencoder
+      epochs: 10
+      batch_size: 32
+    scorer: rescaled_median_cdf
+  score_ordering:
+    label: Score Ordering
+    colour: '#882255'
+    marker: v
+    _target_: baselines.localization.score_ordering.ScoreOrdering
+    detector:
+      label: Autoencoder
+      colour: '#117733'
+      marker: <
+      _target_: baselines.detection.autoencoder.Autoencoder
+      epochs: 10
+      batch_size: 32
+    scorer: rescaled_median_cdf
   chance:
     label: Chance
     colour: '#999999'
     linestyle: ':'
     _target_: baselines.localization.chance.Chance
+  marg_star:
+    label: Marg*
+    colour: '#332288'
+    marker: P
+    _target_: baselines.classification.marg.Marg
+    localizer:
+      label: CALI*
+      colour: '#0072B2'
+      marker: o
+      _target_: baselines.localization.cali.Cali
+      graph:
+        _target_: baselines.discovery.true_graph.TrueGraph
+      regressor: spline
+      n_samples: 100
+    detector:
+      label: Autoencoder
+      colour: '#117733'
+      marker: <
+      _target_: baselines.detection.autoencoder.Autoencoder
+      epochs: 10
+      batch_size: 32
+    scorer: inverse_density
+    alpha: 0.01
+    bonferroni: true
+  marg:
+    label: Marg
+    colour: '#AA4499'
+    linestyle: --
+    marker: P
+    _target_: baselines.classification.marg.Marg
+    localizer:
+      label: CALI
+      colour: '#56B4E9'
+      linestyle: --
+      marker: o
+      _target_: baselines.localization.cali.Cali
+      graph:
+        _target_: baselines.discovery.learned_graph.LearnedGraph
+        learner:
+          _target_: baselines.discovery.nogam.NoGAM
+          stein_ridge: 0.001
+          ridge: 0.01
+          gamma: 0.01
+          n_folds: 5
+          alpha: 0.05
+          tolerance: 0.1
+        prefilter:
+          _target_: baselines.discovery.prefilter.DetectorFilter
+          detector:
+            _target_: baselines.detection.autoencoder.Autoencoder
+          share_dropped: 0.05
+        standardise: true
+      regressor: spline
+      n_samples: 100
+    detector:
+      label: Autoencoder
+      colour: '#117733'
+      marker: <
+      _target_: baselines.detection.autoencoder.Autoencoder
+      epochs: 10
+      batch_size: 32
+    scorer: inverse_density
+    alpha: 0.01
+    bonferroni: true
 metrics:
 - top_k_recall
 - f1
 - type_accuracy
 figures:
+  localization_and_classification:
+    kind: lines
+    panels:
+    - metric: top_k_recall
+      limits:
+      - 0
+      - 1.02
+    - metric: type_accuracy
+      guessing: 0.5
+    - metric: typed_cells
   extreme_outliers:
     kind: points
     panels:
@@ -104,4 +264,4 @@ figures:
       - 0
       - 1.02
     - metric: f1
-seeds: 20
+seeds: 5

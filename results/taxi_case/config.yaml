@@ -50,4 +50,4 @@ methods:
 picture:
   _target_: experiments.pictures.taxi_case.TaxiCase
   n_findings: 3
-seeds: 5
+seeds: 20
