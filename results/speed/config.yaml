@@ -1,0 +1,271 @@
+name: speed
+output_dir: outputs
+store_dir: outputs/store
+track: true
+tracking_uri: null
+workers: null
+first_seed: 0
+only: null
+max_rows: null
+synthetic_nodes: 15
+data:
+  _target_: data_gen.synthetic.Synthetic
+  n_rows: 2000
+  n_nodes: 15
+  edge_probability: 0.3
+  strength: 4.0
+  contamination: 0.1
+  padding: 3.0
+  two_sided: false
+  noise_scale: 0.1
+  bound: 1000000.0
+  mechanism: polynomial
+  noise: gaussian
+  heteroscedasticity: 0.0
+  missing: 0.0
+graph:
+  _target_: baselines.discovery.learned_graph.LearnedGraph
+  learner:
+    _target_: baselines.discovery.nogam.NoGAM
+    stein_ridge: 0.001
+    ridge: 0.01
+    gamma: 0.01
+    n_folds: 5
+    alpha: 0.05
+    tolerance: 0.1
+  prefilter:
+    _target_: baselines.discovery.prefilter.DetectorFilter
+    detector:
+      _target_: baselines.detection.autoencoder.Autoencoder
+    share_dropped: 0.05
+  standardise: true
+detector:
+  label: Autoencoder
+  colour: '#117733'
+  marker: <
+  _target_: baselines.detection.autoencoder.Autoencoder
+  epochs: 10
+  batch_size: 32
+methods:
+  dowhy_star:
+    label: DoWhy*
+    colour: '#7B3294'
+    marker: h
+    _target_: baselines.localization.dowhy_gcm.DoWhy
+    detector:
+      label: Autoencoder
+      colour: '#117733'
+      marker: <
+      _target_: baselines.detection.autoencoder.Autoencoder
+      epochs: 10
+      batch_size: 32
+    n_jobs: -1
+  dowhy_all_rows_star:
+    label: DoWhy*, all rows
+    colour: '#7B3294'
+    marker: H
+    _target_: baselines.localization.dowhy_gcm.DoWhy
+    detector:
+      label: Autoencoder
+      colour: '#117733'
+      marker: <
+      _target_: baselines.detection.autoencoder.Autoencoder
+      epochs: 10
+      batch_size: 32
+    n_jobs: -1
+    all_rows: true
+    linestyle: --
+  ae_shap:
+    label: AE-SHAP
+    colour: '#CC79A7'
+    marker: D
+    _target_: baselines.localization.ae_shap.AutoencoderShap
+    detector:
+      label: Autoencoder
+      colour: '#117733'
+      marker: <
+      _target_: baselines.detection.autoencoder.Autoencoder
+      epochs: 10
+      batch_size: 32
+    autoencoder:
+      _target_: baselines.detection.autoencoder.Autoencoder
+      epochs: 10
+      batch_size: 32
+    n_background: 100
+    coalitions_per_column: 32
+  isolation_forest:
+    label: IsolationForest
+    colour: '#777777'
+    linestyle: ':'
+    marker: s
+    _target_: baselines.detection.isolation_forest.IsolationForest
+    n_trees: 300
+    n_jobs: -1
+  cali_plus_star:
+    label: CALI+*
+    colour: '#D55E00'
+    marker: '*'
+    _target_: experiments.speed.contenders.Library
+  cali_plus:
+    label: CALI+
+    colour: '#E69F00'
+    linestyle: --
+    marker: '*'
+    _target_: experiments.speed.contenders.Library
+    graph_given: false
+  cali_star:
+    label: CALI*
+    colour: '#0072B2'
+    _target_: experiments.speed.contenders.Library
+    estimator: CALI
+  import_cali:
+    label: import cali
+    colour: black
+    _target_: experiments.speed.contenders.Command
+    arguments:
+    - -c
+    - import cali
+  import_estimator:
+    label: from cali import CALIPlus
+    colour: black
+    _target_: experiments.speed.contenders.Command
+    arguments:
+    - -c
+    - from cali import CALIPlus
+  cali_help:
+    label: cali --help
+    colour: black
+    _target_: experiments.speed.contenders.Command
+    arguments:
+    - -m
+    - cali
+    - --help
+free_detector:
+- dowhy_star
+- dowhy_all_rows_star
+warm_up:
+  n_rows: 500
+  n_nodes: 4
+  edge_probability: 0.6
+cases:
+  small:
+    runs:
+      cali_plus_star: 5
+      cali_plus: 5
+      cali_star: 3
+      dowhy_star: 3
+      dowhy_all_rows_star: 3
+      ae_shap: 1
+      isolation_forest: 3
+  rows_20k:
+    data:
+      n_rows: 20000
+    runs:
+      cali_plus_star: 3
+      cali_plus: 1
+      cali_star: 1
+      isolation_forest: 1
+  rows_100k:
+    data:
+      n_rows: 100000
+    runs:
+      cali_plus_star: 1
+      cali_plus: 1
+      cali_star: 1
+      isolation_forest: 1
+  rows_1m:
+    data:
+      n_rows: 1000000
+    runs:
+      cali_plus_star: 1
+      cali_plus: 1
+      cali_star: 1
+      isolation_forest: 1
+  wide:
+    data:
+      n_rows: 10000
+      n_nodes: 200
+      edge_probability: 0.0201
+    runs:
+      cali_plus_star: 1
+      cali_plus: 1
+  one_row:
+    timed: one_row
+    runs:
+      cali_plus_star: 3
+      cali_star: 1
+  start_up:
+    timed: command
+    runs:
+      import_cali: 5
+      import_estimator: 3
+      cali_help: 5
+  first_use:
+    timed: first_use
+    data:
+      n_rows: 500
+      n_nodes: 4
+      edge_probability: 0.6
+    runs:
+      cali_plus_star: 1
+      cali_plus: 1
+cases_of_profile:
+  quick:
+  - small
+  - rows_20k
+  - one_row
+  - start_up
+  smoke:
+  - small
+  - one_row
+  - start_up
+only_cases: null
+targets:
+- of: small/dowhy_star
+  fastest: true
+  over: small/cali_plus_star
+  at_least: 100
+- of: small/dowhy_all_rows_star
+  fastest: true
+  over: small/cali_plus_star
+  at_least: 100
+- of: small/cali_plus_star
+  about: 0.3
+- of: small/cali_plus
+  over: small/cali_plus_star
+  at_most: 2
+- of: rows_20k/cali_plus_star
+  over: small/cali_plus_star
+  at_most: 11
+- of: rows_1m/cali_plus_star
+  over: rows_100k/cali_plus_star
+  at_most: 11
+- of: rows_20k/cali_star
+  over: small/cali_star
+  at_most: 11
+- of: rows_1m/cali_star
+  over: rows_100k/cali_star
+  at_most: 11
+- of: rows_1m/cali_plus_star
+  over: rows_1m/isolation_forest
+  at_most: 3
+- of: rows_1m/cali_plus_star
+  at_most: 60
+- of: rows_1m/cali_plus_star
+  metric: peak_megabytes
+  at_most: 2000
+- of: wide/cali_plus_star
+  about: 20
+- of: wide/cali_plus
+  about: 120
+- of: one_row/cali_plus_star
+  about: 0.002
+- of: start_up/import_cali
+  about: 0.5
+- of: start_up/cali_help
+  about: 0.5
+- of: first_use/cali_plus_star
+  at_most: 20
+- of: first_use/cali_plus
+  at_most: 20
+seeds: 20
