@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from baselines.discovery.additive import AdditiveModels
 from baselines.discovery.anonymous import search_shuffled
-from baselines.discovery.cam_pruning import MAX_KNOTS, prune, spline_basis
+from baselines.discovery.cam_pruning import column_bases, prune
 from baselines.settings import check_between
 
 RIDGE = 1e-9  # the bases are orthonormal, so this only keeps collinear columns solvable
@@ -31,9 +31,8 @@ class CAM:
 
 def cam_order(values: NDArray[np.float64]) -> list[int]:
     """Column positions, causes first."""
-    n_rows, n_columns = values.shape
-    n_knots = int(np.clip(n_rows // (3 * n_columns) - 1, 2, MAX_KNOTS))  # as in the pruning
-    models = AdditiveModels(values, [spline_basis(column, n_knots) for column in values.T], RIDGE)
+    n_columns = values.shape[1]
+    models = AdditiveModels(values, column_bases(values), RIDGE)
     edges = np.zeros((n_columns, n_columns), dtype=bool)
     reaches = np.eye(n_columns, dtype=bool)
 

@@ -18,16 +18,20 @@ RANK_TOLERANCE = 1e-9
 
 def prune(values: Array, order: Sequence[int], alpha: float) -> NDArray[np.bool_]:
     """Keep i -> j if i's term is significant in an additive model of j on all earlier columns."""
-    n_rows, n_columns = values.shape
-    # Few rows get fewer knots, to leave the largest model about three rows for each coefficient.
-    n_knots = int(np.clip(n_rows // (3 * n_columns) - 1, 2, MAX_KNOTS))
-    bases = [spline_basis(column, n_knots) for column in values.T]
+    bases, n_columns = column_bases(values), values.shape[1]
     adjacency = np.zeros((n_columns, n_columns), dtype=bool)
     for position, node in enumerate(order[1:], start=1):
         earlier = list(order[:position])
         p_values = term_p_values([bases[column] for column in earlier], values[:, node])
         adjacency[earlier, node] = p_values < alpha
     return adjacency
+
+
+def column_bases(values: Array) -> list[Array]:
+    n_rows, n_columns = values.shape
+    # Few rows get fewer knots, to leave the largest model about three rows for each coefficient.
+    n_knots = int(np.clip(n_rows // (3 * n_columns) - 1, 2, MAX_KNOTS))
+    return [spline_basis(column, n_knots) for column in values.T]
 
 
 def spline_basis(column: Array, n_knots: int) -> Array:

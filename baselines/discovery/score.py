@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from baselines.discovery.anonymous import search_shuffled
 from baselines.discovery.cam_pruning import prune
-from baselines.discovery.stein import _median_distance
+from baselines.discovery.stein import median_distance
 from baselines.settings import check_between
 
 
@@ -47,7 +47,7 @@ class SCORE:
 def log_density_curvature(values: NDArray[np.float64], ridge: float) -> NDArray[np.float64]:
     """Stein's estimate of the diagonal of the Hessian of log p, at each row."""
     squares = pdist(values, "sqeuclidean")
-    width = _median_distance(squares)
+    width = median_distance(squares)
     kernel = squareform(np.exp(squares * (-0.5 / width**2)) / width)
     np.fill_diagonal(kernel, 1 / width)
     # Sums over pairs of rows, expanded into matrix products.

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist, squareform
 def log_density_gradient(values: NDArray[np.float64], ridge: float) -> NDArray[np.float64]:
     """Estimate ∇ log p at each row, with a Gaussian kernel as wide as the median distance."""
     squares = pdist(values, "sqeuclidean")
-    width = _median_distance(squares)
+    width = median_distance(squares)
     # Dividing by the width follows the reference implementation, and sets the scale of `ridge`.
     squares *= -0.5 / width**2
     squares -= np.log(width)
@@ -21,7 +21,7 @@ def log_density_gradient(values: NDArray[np.float64], ridge: float) -> NDArray[n
     return np.asarray(cho_solve(root, kernel_gradient, check_finite=False))
 
 
-def _median_distance(squares: NDArray[np.float64]) -> float:
+def median_distance(squares: NDArray[np.float64]) -> float:
     """The median of the distances above zero, from one partition where `np.median` makes three."""
     positive = squares[squares > 0]
     if len(positive) == 0:
