@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -12,6 +13,7 @@ from pandas.api import types
 
 KINDS = ("clean", "measurement", "mechanistic", "undetermined")
 CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED = range(4)
+REPAIR_FROM = 0.9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +51,7 @@ class Explanation:
     expected: pd.DataFrame
     graph: nx.DiGraph
     graph_learned: bool
+    _model: Any = field(default=None, kw_only=True)  # as it was when it gave this result
 
     @cached_property
     def flagged(self) -> pd.DataFrame:
@@ -106,27 +109,39 @@ class PosteriorExplanation(Explanation):
         The posterior probability of each kind. Where no child can tell them apart, each has half.
     intervals : array, measurement errors × 2
         The ends of each repair's 90% interval, row by row; `repairs` has them with labels.
+    repair_from : float
+        The least `p_measurement` at which `repaired` overwrites a measurement error.
     """
 
     p_measurement: pd.DataFrame
     p_mechanistic: pd.DataFrame
     intervals: np.ndarray
+    repair_from: float = field(default=REPAIR_FROM, kw_only=True)
+
+    @cached_property
+    def applied(self) -> pd.DataFrame:
+        """rows × columns: true where `repaired` overwrites the recorded value."""
+        return (self.kinds == "measurement") & (self.p_measurement >= self.repair_from)
 
     @cached_property
     def repaired(self) -> pd.DataFrame:
-        """The table with each measurement error replaced by its estimated true value."""
-        repaired = self.observed.copy()
-        rows, columns = self._errors
-        for j in np.unique(columns).tolist():
-            here = rows[columns == j]
-            repaired.isetitem(j, _replaced(repaired.iloc[:, j], here, self.expected.iloc[here, j]))
-        return repaired
+        """The table with each sure measurement error replaced by its estimated true value."""
+        return self._with_estimates(*np.nonzero(self.applied.to_numpy(dtype=bool)))
 
     @cached_property
     def repairs(self) -> pd.DataFrame:
         """One line for each measurement error, with a 90% interval unless it is a category."""
-        table = self._lines(*self._errors, observed=self.observed, repaired=self.repaired)
-        return table.assign(lower=self.intervals[:, 0], upper=self.intervals[:, 1])
+        proposed = self._with_estimates(*self._errors)
+        table = self._lines(*self._errors, observed=self.observed, repaired=proposed)
+        applied = self.applied.to_numpy(dtype=bool)[self._errors]
+        return table.assign(lower=self.intervals[:, 0], upper=self.intervals[:, 1], applied=applied)
+
+    def _with_estimates(self, rows: np.ndarray, columns: np.ndarray) -> pd.DataFrame:
+        table = self.observed.copy()
+        for j in np.unique(columns).tolist():
+            here = rows[columns == j]
+            table.isetitem(j, _replaced(table.iloc[:, j], here, self.expected.iloc[here, j]))
+        return table
 
     @cached_property
     def _errors(self) -> tuple[np.ndarray, np.ndarray]:

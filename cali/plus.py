@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import Any, Self
 
@@ -11,7 +12,7 @@ import pandas as pd
 from cali.arrays import Floats
 from cali.errors import InputError, name_list
 from cali.estimator import Estimator
-from cali.explanation import MEASUREMENT, PosteriorExplanation
+from cali.explanation import MEASUREMENT, REPAIR_FROM, PosteriorExplanation
 from cali.inference.em import fit_posterior_model
 from cali.inference.kernels.packing import FlexibleSCM, pack
 from cali.inference.posterior import posterior
@@ -74,6 +75,9 @@ class CALIPlus(Estimator):
         required_edges: Iterable[tuple[Hashable, Hashable]] = (),
         forbidden_edges: Iterable[tuple[Hashable, Hashable]] = (),
         order: Sequence[Hashable] | None = None,
+        trusted: Collection[Hashable] = (),
+        rates: Any = None,
+        repair_from: float = REPAIR_FROM,
         max_fit_rows: int = 20_000,
         random_state: int | None = 0,
         n_jobs: int = -1,
@@ -83,6 +87,9 @@ class CALIPlus(Estimator):
         self.required_edges = required_edges
         self.forbidden_edges = forbidden_edges
         self.order = order
+        self.trusted = trusted
+        self.rates = rates
+        self.repair_from = repair_from
         self.max_fit_rows = max_fit_rows
         self.random_state = random_state
         self.n_jobs = n_jobs
@@ -167,6 +174,8 @@ class CALIPlus(Estimator):
             p_measurement=labelled(p_measurement),
             p_mechanistic=labelled(p_mechanistic),
             intervals=intervals,
+            repair_from=self.repair_from,
+            _model=copy.copy(self),
         )
 
 
