@@ -77,11 +77,14 @@ class Prediction:
     row_classes : rows
         "normal", "sensor" if one recorded value is off, or "process" if several are.
     graph : DiGraph
-        The graph that the method worked with, whose sinks have no kind.
+        The graph that the method worked with, whose sinks have no kind. Nor has a node with the
+        attribute `may_be_sink=True`.
     p_measurement, p_mechanistic : rows × columns
         The probability of each kind.
     repairs : rows × columns
-        Estimated true values; NaN in the cells that the method leaves alone.
+        Estimated true values; NaN in the cells for which the method proposes none.
+    applied : rows × columns
+        The cells that the method really overwrites. Without it, every repair is applied.
     lower, upper : rows × columns
         The ends of each repair's 90% interval.
     """
@@ -98,6 +101,7 @@ class Prediction:
     lower: NDArray[np.float64] | None = None
     upper: NDArray[np.float64] | None = None
     row_classes: NDArray[np.str_] | None = None
+    applied: NDArray[np.bool_] | None = None
 
 
 Method = Step[Prediction]

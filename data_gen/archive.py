@@ -20,11 +20,11 @@ def cache_dir() -> Path:
 
 
 @dataclass(frozen=True)
-class Archive:
-    """A published zip file of CSV tables.
+class PublishedFile:
+    """A file with a known address and checksum.
 
-    With `CALI_DATA_DIR` set, its subfolder `folder` holds the zip file or the tables themselves,
-    and the network is never used. Otherwise the zip file is downloaded once, into the user's cache.
+    With `CALI_DATA_DIR` set, its subfolder `folder` holds the file, and the network is never used.
+    Otherwise the file is downloaded once, into the user's cache.
     """
 
     folder: str
@@ -35,16 +35,14 @@ class Archive:
     def file_name(self) -> str:
         return PurePosixPath(self.url).name
 
-    def read(self, names: Collection[str]) -> dict[str, pd.DataFrame]:
-        """Read the tables `<name>.csv`, wherever in the archive they are."""
+    def path(self) -> Path:
+        """Where the file is, once its checksum has been found right."""
+        folder = self._local_folder()
+        return self._download() if folder is None else self._verified(folder / self.file_name)
+
+    def _local_folder(self) -> Path | None:
         data_dir = os.environ.get(DATA_DIR_VARIABLE)
-        if not data_dir:
-            return _read_members(self._download(), names)
-        folder = Path(data_dir).expanduser() / self.folder
-        unpacked = {name: folder / f"{name}.csv" for name in names}
-        if all(path.is_file() for path in unpacked.values()):
-            return {name: _read_table(path) for name, path in unpacked.items()}
-        return _read_members(self._verified(folder / self.file_name), names)
+        return Path(data_dir).expanduser() / self.folder if data_dir else None
 
     def _verified(self, path: Path) -> Path:
         if not path.is_file():
@@ -69,6 +67,19 @@ class Archive:
                 f"it in {folder}, or in DIR/{self.folder} with {DATA_DIR_VARIABLE}=DIR. "
                 f"The cause: {error}"
             ) from error
+
+
+@dataclass(frozen=True)
+class Archive(PublishedFile):
+    """A published zip file of CSV tables. `CALI_DATA_DIR` may hold the tables in its place."""
+
+    def read(self, names: Collection[str]) -> dict[str, pd.DataFrame]:
+        """Read the tables `<name>.csv`, wherever in the archive they are."""
+        if (folder := self._local_folder()) is not None:
+            unpacked = {name: folder / f"{name}.csv" for name in names}
+            if all(path.is_file() for path in unpacked.values()):
+                return {name: _read_table(path) for name, path in unpacked.items()}
+        return _read_members(self.path(), names)
 
 
 def _read_table(path: Path) -> pd.DataFrame:

@@ -22,8 +22,8 @@ class LabelledDataset:
     ----------
     frame : DataFrame, rows × columns
         What was recorded.
-    graph : DiGraph
-        The true causal graph over the columns.
+    graph : DiGraph or None
+        The true causal graph over the columns, if it is known.
     measurement, mechanistic : bool arrays, rows × columns
         The root causes of each kind.
     true_values : DataFrame, rows × columns
@@ -35,7 +35,7 @@ class LabelledDataset:
     """
 
     frame: pd.DataFrame
-    graph: nx.DiGraph
+    graph: nx.DiGraph | None
     measurement: NDArray[np.bool_]
     mechanistic: NDArray[np.bool_]
     true_values: pd.DataFrame

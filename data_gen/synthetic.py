@@ -49,7 +49,7 @@ class Synthetic:
         Mechanisms saturate at ± this value, since cubics of cubics overflow.
     mechanism : {"polynomial", "linear", "sigmoid", "sine", "interaction"}
         The family of every mechanism.
-    noise : {"gaussian", "laplace", "student", "uniform", "skewed"}
+    noise : {"gaussian", "laplace", "student", "uniform", "skewed", "lognormal"}
         The family of every node's noise, the roots included.
     heteroscedasticity : float
         From 0, constant noise, to 1, noise that grows with the signal's distance from its mean.

@@ -138,12 +138,13 @@ class Confounded(Variant):
         return replace(self.base, n_nodes=n_nodes, contamination=1 - clean_share)
 
     def generate(self, seed: int) -> LabelledDataset:
-        whole = self.whole.generate(seed)
+        simulation = self.whole.simulate(seed)
+        whole = simulation.dataset
         kept = slice(self.base.n_nodes)  # columns are in random causal order
         columns = whole.frame.columns[kept]
         return LabelledDataset(
             frame=whole.frame[columns],
-            graph=sorted_graph(columns, whole.graph.subgraph(columns).edges),
+            graph=sorted_graph(columns, simulation.scm.graph.subgraph(columns).edges),
             measurement=whole.measurement[:, kept],
             mechanistic=whole.mechanistic[:, kept],
             true_values=whole.true_values[columns],

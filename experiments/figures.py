@@ -47,6 +47,8 @@ class Layout:
                 raise ValueError(f"methods.{method}: {error}") from error
         numbers = pd.to_numeric(pd.Series(settings), errors="coerce")
         for name, figure in self.figures.items():
+            if figure.settings is not None and not set() < set(figure.settings) <= set(settings):
+                raise ValueError(f"figures.{name}: settings lists some of {', '.join(settings)}.")
             if figure.kind is FigureKind.lines and numbers.isna().any():
                 raise ValueError(
                     f"figures.{name}: lines need numeric settings; use points or bars."
@@ -102,6 +104,8 @@ def draw(table: pd.DataFrame, figure: Figure, layout: Layout) -> Canvas:
     if figure.methods is not None:
         styles = {name: layout.styles[name] for name in figure.methods if name in layout.styles}
         layout = replace(layout, styles=styles)
+    if figure.settings is not None:
+        table = table[table.setting.isin(figure.settings)]
     summary = summarise(table)
     n_down = -(-len(figure.panels) // MOST_PANELS_ACROSS)
     n_across = -(-len(figure.panels) // n_down)
@@ -152,8 +156,9 @@ def _draw_panel(
         offset = 0 if kind is FigureKind.lines else (place - (len(methods) - 1) / 2) * width
         _draw_method(axes, kind, layout.styles[method], x + offset, lines, width)
 
-    if panel.guessing is not None:
-        axes.axhline(panel.guessing, color="0.5", linestyle=":", linewidth=1, label="Guessing")
+    for label, level in {"Guessing": panel.guessing, "No change": panel.no_change}.items():
+        if level is not None:
+            axes.axhline(level, color="0.5", linestyle=":", linewidth=1, label=label)
     if kind is FigureKind.points:
         for border in x[1:] - 0.5:
             axes.axvline(border, color="0.85", linewidth=0.6)

@@ -20,6 +20,7 @@ class Panel:
     limits: list[float] | None = None
     log: bool = False
     guessing: float | None = None  # the level of random guessing, drawn as a line
+    no_change: float | None = None  # the level of leaving the table alone, likewise
 
 
 @dataclass
@@ -28,6 +29,7 @@ class Figure:
     panels: list[Panel] = MISSING
     log_x: bool = False  # for lines
     methods: list[str] | None = None  # those to draw; None: all
+    settings: list[str] | None = None  # likewise
 
 
 @dataclass

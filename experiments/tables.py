@@ -106,7 +106,8 @@ def mean_text(line: pd.Series) -> str:
         return "undefined"
     size = abs(line["mean"])
     digits = 4 if 0 < size < 0.01 and line.metric != SECONDS else 3 if size < 10 else 1
-    form = ".1e" if 0 < size < 1e-4 and line.metric != SECONDS else f".{digits}f"
+    extreme = size >= 1e6 or (0 < size < 1e-4 and line.metric != SECONDS)
+    form = ".1e" if extreme else f".{digits}f"
     text = f"{line['mean']:{form}}"
     if line.n_defined > 1:
         text += f" ± {line.margin:{form}}"

@@ -70,6 +70,8 @@ def _run(unit: Unit, dataset: LabelledDataset, store: Store) -> Record:
 def granted_truth(dataset: LabelledDataset, need: Need) -> Any:
     match need:
         case Need.GRAPH:
+            if dataset.graph is None:
+                raise LookupError("These data have no true graph to grant.")
             return copy.deepcopy(dataset.graph)
         case Need.CONTAMINATION:
             return float(dataset.anomalous_rows.mean())
@@ -88,6 +90,8 @@ def granted_truth(dataset: LabelledDataset, need: Need) -> Any:
 
 def _check(prediction: Prediction, dataset: LabelledDataset) -> None:
     """Refuse, before it is stored, an answer that would broadcast or sort into a wrong score."""
+    if prediction.applied is not None and prediction.repairs is None:
+        raise ValueError("`applied` needs the `repairs` that are applied.")
     cells = dataset.frame.shape
     shapes = {field.name: cells for field in fields(prediction) if field.name != "graph"}
     for name, shape in {**shapes, "row_scores": cells[:1], "row_classes": cells[:1]}.items():

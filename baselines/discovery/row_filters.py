@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from baselines.base import Need, Prediction, Task
 from baselines.columns import sorted_values
+from baselines.robust import median_distances
 from cali import InputError
 
 
@@ -19,12 +20,7 @@ class RobustZ:
         return frozenset()
 
     def run(self, task: Task) -> Prediction:
-        values = sorted_values(task.frame)
-        distances = np.abs(values - np.median(values, axis=0))
-        spreads = np.median(distances, axis=0)
-        # A column that mostly holds one value has no MAD.
-        spreads = np.where(spreads > 0, spreads, distances.mean(axis=0))
-        return Prediction(row_scores=(distances / np.where(spreads > 0, spreads, 1)).max(axis=1))
+        return Prediction(row_scores=median_distances(sorted_values(task.frame)).max(axis=1))
 
 
 @dataclass(frozen=True)

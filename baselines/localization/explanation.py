@@ -38,4 +38,5 @@ def as_posterior_prediction(explanation: PosteriorExplanation) -> Prediction:
         repairs=repairs,
         lower=lower,
         upper=upper,
+        applied=explanation.applied.to_numpy(dtype=bool),
     )

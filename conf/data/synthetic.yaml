@@ -9,6 +9,6 @@ two_sided: false
 noise_scale: 0.1
 bound: 1.0e+6 # mechanisms saturate here
 mechanism: polynomial # or linear, sigmoid, sine, interaction
-noise: gaussian # or laplace, student, uniform, skewed
+noise: gaussian # or laplace, student, uniform, skewed, lognormal
 heteroscedasticity: 0.0 # up to 1: how far the noise follows the signal
 missing: 0.0 # share of cells left blank

@@ -22,6 +22,7 @@ settings:
     student: {noise: student}
     uniform: {noise: uniform}
     skewed: {noise: skewed}
+    lognormal: {noise: lognormal}
     heteroscedastic: {heteroscedasticity: 1.0}
   ticks:
     chambers: Chambers

@@ -61,12 +61,24 @@ class Skewed:
         return self.scale / math.sqrt(2) * (rng.standard_gamma(2.0, n_rows) - 2)
 
 
+@dataclass(frozen=True)
+class Lognormal:
+    """The exponential of a standard normal: skewed upwards, with a heavy tail."""
+
+    scale: float
+
+    def sample(self, n_rows: int, rng: np.random.Generator) -> NDArray[np.float64]:
+        mean, sd = math.sqrt(math.e), math.sqrt(math.e * (math.e - 1))
+        return self.scale / sd * (rng.lognormal(0.0, 1.0, n_rows) - mean)
+
+
 NOISE_FAMILIES: dict[str, Callable[[float], Noise]] = {
     "gaussian": Gaussian,
     "laplace": Laplace,
     "student": Student,
     "uniform": Uniform,
     "skewed": Skewed,
+    "lognormal": Lognormal,
 }
 
 

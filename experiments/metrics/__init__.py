@@ -13,15 +13,23 @@ from baselines.base import Prediction
 from baselines.classification.row_classes import ROW_CLASSES
 from data_gen.dataset import LabelledDataset
 from experiments.calibration import as_lines
-from experiments.metrics.flags import f1, precision, recall, rows_flagged
+from experiments.metrics.flags import cell_average_precision, f1, precision, recall, rows_flagged
 from experiments.metrics.forecasts import FORECASTS
 from experiments.metrics.forecasts import Forecast as Forecast
 from experiments.metrics.graphs import shd
 from experiments.metrics.kinds import (
     confidence_auc,
     confidence_correlation,
+    decided_share,
     type_accuracy,
     typed_cells,
+    wrong_kinds,
+)
+from experiments.metrics.overwrites import (
+    error_left,
+    overwrite_precision,
+    overwrite_recall,
+    overwrites,
 )
 from experiments.metrics.ranking import auc, average_precision, top_k_recall
 from experiments.metrics.rates import rate_error, sink_rate_error, split_error
@@ -52,7 +60,7 @@ class Metric:
 
 _Gain = partial(Metric, best="highest")
 _Loss = partial(Metric, best="lowest")
-_TYPED, _REPAIRED = ("typed_cells",), ("repaired_cells",)
+_TYPED, _REPAIRED, _OVERWRITTEN = ("typed_cells",), ("repaired_cells",), ("overwrites",)
 
 METRICS = {
     "top_k_recall": _Gain("Top-$k$ recall", top_k_recall),
@@ -60,12 +68,15 @@ METRICS = {
     "top_5_recall": _Gain("Top-5 recall", partial(top_k_recall, k=5)),
     "average_precision": _Gain("Average precision", average_precision),
     "auc": _Gain("AUC", auc),
+    "cell_average_precision": _Gain("Cell average precision", cell_average_precision),
     "precision": _Gain("Cell precision", precision),
     "recall": _Gain("Cell recall", recall),
     "f1": _Gain("Cell F1", f1),
     "rows_flagged": Metric("Share of rows flagged", rows_flagged),
     "type_accuracy": _Gain("Type accuracy", type_accuracy, _TYPED),
     "typed_cells": Metric("Cells scored", typed_cells),
+    "wrong_kinds": _Loss("Wrong kinds among the decided", wrong_kinds, ("decided_share",)),
+    "decided_share": Metric("Share of kinds decided", decided_share),
     "confidence_auc": _Gain("AUC of the confidence", confidence_auc, _TYPED),
     "confidence_spearman": _Gain("Spearman's correlation", confidence_correlation, _TYPED),
     "confidence_p_value": _Loss(
@@ -87,6 +98,10 @@ METRICS = {
     "repair_error": _Loss("Mean repair error (sd)", repair_error, _REPAIRED),
     "median_repair_error": _Loss("Median repair error (sd)", median_repair_error, _REPAIRED),
     "repaired_cells": Metric("Cells repaired", repaired_cells),
+    "overwrite_precision": _Gain("Overwrites that hit an error", overwrite_precision, _OVERWRITTEN),
+    "overwrite_recall": _Gain("Errors overwritten", overwrite_recall, _OVERWRITTEN),
+    "error_left": _Loss("Share of squared error left", error_left, _OVERWRITTEN),
+    "overwrites": Metric("Cells overwritten", overwrites),
     **{
         f"{kind}_rate_error": _Loss(f"Relative error, {kind} rate", partial(rate_error, kind=kind))
         for kind in ("measurement", "mechanistic")

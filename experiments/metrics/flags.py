@@ -1,8 +1,16 @@
-"""How well the flagged cells match the root causes."""
+"""How well the flagged, or highest scoring, cells of the whole table match the root causes."""
 
 from baselines.base import Prediction
 from data_gen.dataset import LabelledDataset
-from experiments.metrics.shared import ratio
+from experiments.metrics.shared import pooled_average_precision, ratio
+
+
+def cell_average_precision(dataset: LabelledDataset, prediction: Prediction) -> float | None:
+    """Average precision of one ranking of all the cells that are not blank."""
+    if prediction.scores is None:
+        return None
+    present = dataset.frame.notna().to_numpy()
+    return pooled_average_precision(prediction.scores[present], dataset.root_causes[present])
 
 
 def f1(dataset: LabelledDataset, prediction: Prediction) -> float | None:

@@ -23,6 +23,22 @@ def typed_cells(dataset: LabelledDataset, prediction: Prediction) -> float | Non
     return None if prediction.kinds is None else float(_typed(dataset, prediction).sum())
 
 
+def wrong_kinds(dataset: LabelledDataset, prediction: Prediction) -> float | None:
+    """Share with the wrong kind, among the root causes that were given one, at sinks too."""
+    if prediction.kinds is None:
+        return None
+    decided = _decided(dataset, prediction.kinds)
+    return ratio((decided & ~_true_kind(dataset, prediction)).sum(), decided.sum())
+
+
+def decided_share(dataset: LabelledDataset, prediction: Prediction) -> float | None:
+    """Share of the flagged root causes that were called measurement or mechanistic."""
+    if prediction.kinds is None:
+        return None
+    found = dataset.root_causes & (prediction.kinds != "clean")
+    return ratio(_decided(dataset, prediction.kinds).sum(), found.sum())
+
+
 def confidence_auc(dataset: LabelledDataset, prediction: Prediction) -> float | None:
     """The chance that a rightly typed cell has more confidence than a wrongly typed one."""
     if prediction.kinds is None or prediction.confidence is None:
@@ -54,7 +70,14 @@ def _typed(dataset: LabelledDataset, prediction: Prediction) -> NDArray[np.bool_
 
 def _right(dataset: LabelledDataset, prediction: Prediction) -> NDArray[np.bool_]:
     """For each typed cell, whether its kind is the true one."""
-    right = (dataset.measurement & (prediction.kinds == "measurement")) | (
+    return _true_kind(dataset, prediction)[_typed(dataset, prediction)]
+
+
+def _true_kind(dataset: LabelledDataset, prediction: Prediction) -> NDArray[np.bool_]:
+    return (dataset.measurement & (prediction.kinds == "measurement")) | (
         dataset.mechanistic & (prediction.kinds == "mechanistic")
     )
-    return right[_typed(dataset, prediction)]
+
+
+def _decided(dataset: LabelledDataset, kinds: NDArray[np.str_]) -> NDArray[np.bool_]:
+    return dataset.root_causes & np.isin(kinds, ("measurement", "mechanistic"))

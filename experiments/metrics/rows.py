@@ -3,13 +3,12 @@
 from collections.abc import Iterable
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from baselines.base import Prediction
 from baselines.classification.row_classes import ROW_CLASSES, row_classes
 from data_gen.dataset import LabelledDataset
-from experiments.metrics.shared import has_children, ratio, roc_auc
+from experiments.metrics.shared import has_children, pooled_average_precision, ratio, roc_auc
 
 
 def detection_auc(dataset: LabelledDataset, prediction: Prediction) -> float | None:
@@ -20,12 +19,8 @@ def detection_auc(dataset: LabelledDataset, prediction: Prediction) -> float | N
 
 def detection_average_precision(dataset: LabelledDataset, prediction: Prediction) -> float | None:
     """The share of anomalous rows among those that score at least as high as each of them."""
-    if prediction.row_scores is None:
-        return None
-    scores = pd.Series(prediction.row_scores)
-    anomalous = scores[dataset.anomalous_rows]
-    hits, alarms = (rows.rank(method="max", ascending=False) for rows in (anomalous, scores))
-    return ratio((hits / alarms[dataset.anomalous_rows]).sum(), len(anomalous))
+    scores = prediction.row_scores
+    return None if scores is None else pooled_average_precision(scores, dataset.anomalous_rows)
 
 
 def row_accuracy(dataset: LabelledDataset, prediction: Prediction) -> float | None:

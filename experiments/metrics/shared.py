@@ -11,13 +11,25 @@ from data_gen.dataset import LabelledDataset
 
 
 def has_children(dataset: LabelledDataset, graph: nx.DiGraph | None = None) -> NDArray[np.bool_]:
-    """For each column, whether it has a child in `graph`, or else in the true graph."""
-    causes = {cause for cause, _ in (dataset.graph if graph is None else graph).edges}
+    """For each column, whether it surely has a child in `graph`, or else in the true graph."""
+    graph = dataset.graph if graph is None else graph
+    if graph is None:
+        return np.zeros(dataset.frame.shape[1], dtype=bool)
+    causes = {cause for cause, _ in graph.edges if not graph.nodes[cause].get("may_be_sink")}
     return np.array([column in causes for column in dataset.frame.columns])
 
 
 def ratio(numerator: float, denominator: float) -> float:
     return float(numerator / denominator) if denominator else math.nan
+
+
+def pooled_average_precision(scores: NDArray[np.float64], positive: NDArray[np.bool_]) -> float:
+    """The share of positives among what scores at least as high as each of them, on average."""
+    hits, alarms = (
+        pd.Series(values).rank(method="max", ascending=False).to_numpy()
+        for values in (scores[positive], scores)
+    )
+    return ratio((hits / alarms[positive]).sum(), positive.sum())
 
 
 def roc_auc(scores: NDArray[np.float64], positive: NDArray[np.bool_]) -> float:

@@ -2,16 +2,13 @@
 
 import hashlib
 import io
-import threading
 import zipfile
 from dataclasses import replace
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pooch
 import pytest
 
 from cali import InputError
-from data_gen import archive as archive_module
 from data_gen.archive import Archive
 
 
@@ -25,31 +22,9 @@ def zipped() -> bytes:
 CONTENT = zipped()
 
 
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.requests.append(self.path)
-        self.send_response(200)
-        self.end_headers()
-        self.wfile.write(CONTENT)
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture
-def server():
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests = []
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield server
-        server.shutdown()
-
-
-@pytest.fixture
-def archive(server, tmp_path, monkeypatch):
-    monkeypatch.delenv("CALI_DATA_DIR", raising=False)
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(archive_module, "cache_dir", lambda: tmp_path / "cache")
+def archive(server):
+    server.content = CONTENT
     url = f"http://127.0.0.1:{server.server_port}/study.zip"
     return Archive("study", url, hashlib.md5(CONTENT).hexdigest())
 

@@ -17,6 +17,7 @@ STANDARD_LAWS = {
     "student": stats.t(3, scale=3**-0.5),
     "uniform": stats.uniform(-(3**0.5), 12**0.5),
     "skewed": stats.gamma(2, loc=-(2**0.5), scale=0.5**0.5),
+    "lognormal": stats.lognorm(1, loc=-((np.e - 1) ** -0.5), scale=(np.e**2 - np.e) ** -0.5),
 }
 
 

@@ -29,7 +29,7 @@ def store(tmp_path_factory):
 @pytest.mark.parametrize("name", NAMES)
 def test_experiment_runs(name, bench, out, store):
     text = (files("conf") / "experiment" / f"{name}.yaml").read_text()
-    if re.search("base/real|: chambers|: sachs|: taxi", text) and not os.environ.get(
+    if re.search("base/real|base/planted|: chambers|: sachs|: taxi", text) and not os.environ.get(
         "CALI_DATA_DIR"
     ):
         pytest.skip("needs the real data: set CALI_DATA_DIR")

@@ -56,6 +56,20 @@ def test_lines_show_the_means_in_numeric_order_with_their_band_and_caveats():
     )
 
 
+def test_a_figure_can_draw_some_of_the_settings_and_the_level_of_no_change():
+    figure = Figure(FigureKind.bars, [Panel("f1", no_change=1)], settings=["10", "2"])
+    axes = draw(TABLE, figure, LAYOUT).axes[0]
+    assert [tick.get_text() for tick in axes.get_xticklabels()] == ["10", "2"]
+    assert {line.get_label(): line.get_ydata()[0] for line in axes.lines}["No change"] == 1
+    with pytest.raises(ValueError, match=r"figures\.some: settings"):
+        Layout({"some": figure}, {}, "", {}).check(["10", "30"])
+
+
+def test_a_huge_mean_is_written_with_an_exponent():
+    table = pd.DataFrame([("e", "s", "m", 0, "error_left", 1.2e43)], columns=COLUMNS)
+    assert " 1.2e+43 " in summary_markdown(summarise(table), {"m": "Method"})
+
+
 def test_named_settings_keep_the_order_of_the_table():
     bars = draw(TABLE, Figure(FigureKind.bars, [Panel("f1")]), LAYOUT).axes[0]
     points = draw(TABLE, Figure(FigureKind.points, [Panel("f1")]), LAYOUT).axes[0]

@@ -105,7 +105,8 @@ def test_repairs_are_scored_on_repaired_true_errors_in_clean_standard_deviations
     repairs = np.full((7, 4), np.nan)
     repairs[:3, 0], repairs[5, 1] = (51, 48, 62), 99  # one error is missed, one cell was clean
     prediction = Prediction(repairs=repairs, lower=repairs - 3, upper=repairs + 3)
-    assert score(METRICS, replace(labelled(measurement), true_values=true), prediction) == {
+    names = with_companions(["repair_error", "median_repair_error", "interval_coverage"])
+    assert score(names, replace(labelled(measurement), true_values=true), prediction) == {
         "repair_error": (1 + 2 + 12) / 3 / 2,
         "median_repair_error": 2 / 2,
         "interval_coverage": 2 / 3,
