@@ -13,6 +13,7 @@ from typing import Any
 
 import pandas as pd
 
+from cali.arrays import Ints
 from cali.errors import InputError, name_list, suggestion
 from cali.explanation import Explanation, PosteriorExplanation
 from cali.extras import require
@@ -33,7 +34,7 @@ dd = require("dask.dataframe", extra="cluster")
 Model = CALIPlus | CALI | Opt
 
 CELLS_AT_ONCE = 1_000_000  # an explanation takes several times the memory of its table
-VALUES = ("observed", "expected")
+VALUES, REPAIR_VALUES = ("observed", "expected"), ("observed", "repaired")
 
 
 def explain_partitions(
@@ -97,9 +98,14 @@ class PartitionedExplanation:
         """All findings in memory, worst first, as `model.explain` orders them."""
         return _worst_first(dask.compute(*self._finding_parts))
 
+    def collect_repairs(self) -> pd.DataFrame:
+        """Every proposed repair, and whether it is `applied`, in the order of the rows."""
+        self._check_repairs()
+        return _joined(dask.compute(*self._map(_repairs, self._ids)), REPAIR_VALUES)
+
     @cached_property
     def repaired(self) -> Any:
-        """A Dask DataFrame of the whole table, with its measurement errors replaced."""
+        """A Dask DataFrame of the whole table, with the repairs that are applied."""
         empty = dd.utils.clear_known_categories(self._partitions.empty)  # repairs may add some
         return _dask_frame(self._repaired_parts, empty, self._partitions.divisions)
 
@@ -119,9 +125,12 @@ class PartitionedExplanation:
 
     @cached_property
     def _repaired_parts(self) -> list[Any]:
+        self._check_repairs()
+        return self._map(_repaired)
+
+    def _check_repairs(self) -> None:
         if not isinstance(self._model, CALIPlus):
             raise InputError(f"{type(self._model).__name__} does not repair. Use CALIPlus.")
-        return self._map(_repaired)
 
     def _map(self, function: Callable[..., pd.DataFrame], *arguments: Any) -> list[Any]:
         pieces = zip(self._partitions.frames, self._partitions.origins, strict=True)
@@ -181,22 +190,44 @@ def _findings(
     slices = []
     for start, result in _explanations(model, frame, origin):
         rows = start + result.finding_cells[0]
-        found = result.findings.assign(source=origin.source, position=origin.position + rows)
-        if taken := set(ids) & set(found.columns):
-            raise InputError(f"ids: the findings have their own {name_list(taken)}. Rename yours.")
-        slices.append(found.join(frame[ids].iloc[rows].reset_index(drop=True)))
+        slices.append(_located(result.findings, rows, frame, origin, ids))
     return _worst_first(slices)
+
+
+def _repairs(
+    model: Model, frame: pd.DataFrame, origin: Origin, ids: list[Hashable]
+) -> pd.DataFrame:
+    slices = []
+    for start, result in _explanations(model, frame, origin):
+        if isinstance(result, PosteriorExplanation):
+            rows = start + (result.kinds == "measurement").to_numpy().nonzero()[0]
+            slices.append(_located(result.repairs, rows, frame, origin, ids))
+    return _joined(slices, REPAIR_VALUES)
+
+
+def _located(
+    lines: pd.DataFrame, rows: Ints, frame: pd.DataFrame, origin: Origin, ids: list[Hashable]
+) -> pd.DataFrame:
+    """Lines about these rows of a partition, with where each row is."""
+    lines = lines.assign(source=origin.source, position=origin.position + rows)
+    if taken := set(ids) & set(lines.columns):
+        raise InputError(f"ids: the findings have their own {name_list(taken)}. Rename yours.")
+    return lines.join(frame[ids].iloc[rows].reset_index(drop=True))
 
 
 def _worst_first(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Join findings of consecutive rows. Ties keep their order, which is that of the table."""
+    joined = _joined(parts, VALUES).sort_values("score", ascending=False, kind="stable")
+    return joined.reset_index(drop=True)
+
+
+def _joined(parts: Sequence[pd.DataFrame], values: Sequence[str]) -> pd.DataFrame:
     # As objects, or joining a part with only booleans to one with numbers would convert them.
-    filled = [part.astype(dict.fromkeys(VALUES, object)) for part in parts if len(part)]
+    filled = [part.astype(dict.fromkeys(values, object)) for part in parts if len(part)]
     if not filled:
         return parts[0]
-    joined = pd.concat(filled).sort_values("score", ascending=False, kind="stable")
-    joined = joined.reset_index(drop=True)
-    return joined.assign(**{name: joined[name].infer_objects() for name in VALUES})
+    joined = pd.concat(filled, ignore_index=True)
+    return joined.assign(**{name: joined[name].infer_objects() for name in values})
 
 
 def _repaired(model: CALIPlus, frame: pd.DataFrame, origin: Origin) -> pd.DataFrame:

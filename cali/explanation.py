@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from cali.results.warnings import ResultWarning
+
 KINDS = ("clean", "measurement", "mechanistic", "undetermined")
 CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED = range(4)
 REPAIR_FROM = 0.9
@@ -28,7 +30,8 @@ class Explanation:
         Root-cause scores; higher is more to blame.
     kinds : DataFrame, rows × columns
         "clean", "measurement", "mechanistic", or "undetermined" for a flagged cell without
-        children to tell the two kinds apart.
+        children to tell the two kinds apart, or whose children in a learned graph may as well
+        be its causes.
     confidence : DataFrame, rows × columns
         Absolute log-likelihood ratio between the two kinds.
     row_scores : Series, rows
@@ -77,6 +80,18 @@ class Explanation:
             expected=self.expected,
         )
 
+    @cached_property
+    def warnings(self) -> tuple[ResultWarning, ...]:
+        """What to know before acting on the findings, gravest first. Checked on first use."""
+        from cali.results.checks import find_warnings  # which read an Explanation
+        from cali.results.view import View
+
+        return () if self._model is None else find_warnings(View(self._model, self))
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The model is kept only for the checks, and may hold a regressor that does not pickle.
+        return {"warnings": self.warnings, **self.__dict__, "_model": None}
+
     def _lines(self, rows: np.ndarray, columns: np.ndarray, **tables: pd.DataFrame) -> pd.DataFrame:
         return pd.DataFrame(
             {
@@ -91,6 +106,8 @@ class Explanation:
         counts = self.findings["kind"].value_counts()
         found = ", ".join(f"{counts.get(kind, 0)} {kind}" for kind in KINDS[1:])
         graph = "learned" if self.graph_learned else "given"
+        if n_warnings := len(self.warnings):
+            found += f"; {n_warnings} warning{'s' * (n_warnings > 1)}"
         return f"<Explanation of {n_rows} rows × {n_columns} columns, {graph} graph: {found}>"
 
     def _repr_html_(self) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Self
 
@@ -103,6 +104,7 @@ class _AssignmentEstimator(Estimator):
             expected=self._labelled(expected, frame),
             graph=self.graph_,
             graph_learned=self.graph is None,
+            _model=copy.copy(self),
         )
 
     def log_conditionals(self, frame: Any) -> pd.DataFrame:

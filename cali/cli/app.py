@@ -65,6 +65,13 @@ def explain(
     model: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Use a model saved by 'cali fit'.")
     ] = None,
+    repair_from: Annotated[
+        float | None,
+        typer.Option(
+            metavar="P",
+            help="Overwrite a measurement error from this probability up (0.9); 0 for all.",
+        ),
+    ] = None,
     quiet: Quiet = False,
     choice: Choice,
     fitting: Fitting,
@@ -75,7 +82,9 @@ def explain(
     with session(quiet, output_is_data=csv) as terminal:
         from cali.cli import commands
 
-        request = commands.Request(data, graph, model, choice, fitting, learning, reading)
+        request = commands.Request(
+            data, graph, model, choice, fitting, learning, reading, repair_from
+        )
         commands.explain(request, out or (None if csv else Path("cali-report")), csv, terminal)
 
 

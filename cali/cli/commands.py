@@ -14,7 +14,7 @@ import pandas as pd
 
 import cali
 from cali.cli.destinations import check_destination, is_same_file
-from cali.cli.findings import counted, summary, write_findings
+from cali.cli.findings import graph_caveat, summary, write_findings
 from cali.cli.request import Request
 from cali.cli.terminal import Terminal, write_output
 from cali.errors import InputError
@@ -24,18 +24,19 @@ from cali.io.atomic import atomic_file, write_atomically
 from cali.io.graphs import graph_to_dot, write_graph
 from cali.io.tables.table import Table
 from cali.io.tables.writing import write_repaired
+from cali.results.wording import counted
 
 RESULTS = {
     "report.html": "the report: open it in a browser",
     "findings.csv": "one line for each value to blame",
-    "repaired.csv": "the table with its measurement errors repaired",
+    "repaired.csv": "the table with the repairs applied",
     "graph.dot": "the graph that was used",
 }
 EXAMPLES_CONSIDERED = 100  # the summary shows the worst of each kind among these
 
 
 def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -> None:
-    from cali.report import evidence, model_warnings
+    from cali.report import evidence
 
     targets = {} if out is None else _targets(request, out, terminal)
     table, frame, model = _prepare(request, terminal)
@@ -47,6 +48,7 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
             explanation = model.explain(frame.set_axis(labels))
             findings = io.BytesIO()
             neutralised = write_findings(findings, table, explanation)
+            warnings = explanation.warnings
         if targets:
             with terminal.step(f"Writing to {out}", writes=True):
                 page = _page(request, table, model, explanation, terminal)
@@ -57,8 +59,8 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
             f"{counted(neutralised, 'cell')} of the CSV output got a leading apostrophe, because "
             "a spreadsheet would run text that starts with = + - or @ as a formula."
         )
-    for warning in model_warnings(model, explanation):
-        terminal.warn(warning)
+    for warning in warnings:
+        terminal.warn(str(warning))
     if csv:
         write_output(findings.getvalue())
     _summarise(explanation, evidence(model, explanation, EXAMPLES_CONSIDERED), terminal)
@@ -225,7 +227,4 @@ def _summarise(explanation: Explanation, sentences: list[str], terminal: Termina
         terminal.say(f"  {explanation.scores.index.name} {label}: {sentences[rank]}")
     if explanation.graph_learned:
         terminal.say()
-        terminal.say(
-            "The graph was learned from the data. The kinds depend on the directions of its "
-            "edges, so check them, and give a corrected graph with --graph."
-        )
+        terminal.say(graph_caveat(explanation.graph))

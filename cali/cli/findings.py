@@ -3,19 +3,23 @@
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from cali.explanation import Explanation, PosteriorExplanation
 from cali.io.tables.table import Table
-from cali.io.tables.writing import write_csv
+from cali.io.tables.writing import overwritten, write_csv
+from cali.results.directions import HOW_TO_SETTLE, edge_firmness, unsettled_columns
+from cali.results.wording import counted
 
 VALUE_FIELDS = ("observed", "expected", "repaired", "lower", "upper")
 MEANINGS = {
     "measurement": "recorded wrongly (measurement errors)",
     "mechanistic": "real, from a change in the process (mechanistic anomalies)",
     "undetermined": "either, as nothing depends on the column (undetermined)",
+    "unsettled": "either, as the data leave the direction of an edge open (undetermined)",
 }
 
 
@@ -34,6 +38,7 @@ def write_findings(file: BinaryIO, table: Table, explanation: Explanation) -> in
         if isinstance(explanation, PosteriorExplanation):
             chances = getattr(explanation, name).to_numpy()[rows, columns]
             fields[name] = [f"{chance:.3f}" for chance in chances]
+    fields["applied"] = np.where(overwritten(explanation)[rows, columns], "true", "false").tolist()
     texts = [pa.array(list(values), pa.string()) for values in fields.values()]
     return write_csv(file, list(fields), [texts])
 
@@ -46,16 +51,45 @@ def summary(explanation: Explanation) -> Iterator[str]:
         return
     n_anomalous = len(np.unique(explanation.finding_cells[0]))
     yield f"{counted(len(found), 'value')} to blame in {n_anomalous:,} of {size}:"
-    for kind, meaning in MEANINGS.items():
-        counts = found.loc[found["kind"] == kind, "column"].value_counts()
+    open_columns = unsettled_columns(explanation.graph)
+    is_open = np.array([name in open_columns for name in explanation.scores.columns])
+    is_open = is_open[explanation.finding_cells[1]] & (found["kind"] == "undetermined")
+    groups = found["kind"].mask(is_open, "unsettled")
+    for group, meaning in MEANINGS.items():
+        counts = found.loc[groups == group, "column"].value_counts()
         if len(counts):
             where = ", ".join(f"{name} ({count:,})" for name, count in counts.iloc[:3].items())
             yield f"{counts.sum():>7,} {meaning}"
             yield f"{'':>7} in {where}{', ...' * (len(counts) > 3)}"
+            if group == "measurement" and isinstance(explanation, PosteriorExplanation):
+                yield f"{'':>7} {_repairs(explanation, counts.sum())}"
+            if group == "unsettled":
+                yield f"{'':>7} {HOW_TO_SETTLE} can settle it"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def graph_caveat(graph: nx.DiGraph) -> str:
+    """What to say of a learned graph."""
+    firm = list(edge_firmness(graph).values())
+    if not firm:
+        return (
+            "The graph was learned from the data. The kinds depend on the directions of its "
+            "edges, so check them, and give a corrected graph with --graph."
+        )
+    return (
+        f"The graph was learned from the data, which settle the direction of {sum(firm):,} of "
+        f"its {counted(len(firm), 'edge')}. The kinds depend on the directions, so check them, "
+        "and say what you know with --graph, --require or --order."
+    )
+
+
+def _repairs(explanation: PosteriorExplanation, n_errors: int) -> str:
+    n_applied = int(overwritten(explanation).sum())
+    if n_applied == n_errors:
+        return f"{n_applied:,} repaired, none only proposed"
+    return (
+        f"{n_applied:,} repaired, {n_errors - n_applied:,} only proposed "
+        f"(probability below {explanation.repair_from:g}; see --repair-from)"
+    )
 
 
 def _values(table: Table, explanation: Explanation) -> dict[str, np.ndarray]:

@@ -58,6 +58,9 @@ class Fitting:
     threads: Annotated[
         int | None, _option("--threads", "N", "How many threads (all cores).", min=1, max=1024)
     ] = None
+    trusted: Annotated[
+        list[str] | None, _option("--trusted", "A,B", "These columns are never recorded wrongly.")
+    ] = None
 
 
 @dataclass(frozen=True)

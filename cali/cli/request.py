@@ -29,6 +29,7 @@ class Request:
     fitting: Fitting
     learning: Learning
     reading: Reading
+    repair_from: float | None = None
 
     def __post_init__(self) -> None:
         choice, learning = self.choice, self.learning
@@ -37,6 +38,7 @@ class Request:
         settled: dict[str, Any] = {"--graph": self.graph, "--method": self.fitting.method, **guides}
         settled |= {"--columns": choice.columns, "--exclude": choice.exclude}
         settled |= {"--categorical": choice.categorical, "--seed": learning.seed}
+        settled |= {"--trusted": self.fitting.trusted}
         for option, value in settled.items():
             if value is not None and self.model:
                 raise InputError(
@@ -46,6 +48,21 @@ class Request:
                 raise InputError(
                     f"{option} guides the learning of a graph. Leave it or --graph out."
                 )
+        if self.repair_from is not None and not 0 <= self.repair_from <= 1:
+            raise InputError(
+                f"--repair-from takes a probability from 0 to 1, not {self.repair_from:g}."
+            )
+        if self.fitting.method == Method.CALI:
+            self._refuse_for_paper("Leave it or --method cali out.")
+
+    def _refuse_for_paper(self, advice: str) -> None:
+        if self.repair_from is not None:
+            raise InputError(
+                "--repair-from needs probabilities, which the paper's method does not give: it "
+                f"overwrites every measurement error. {advice}"
+            )
+        if self.fitting.trusted is not None:
+            raise InputError(f"--trusted is not part of the paper's method. {advice}")
 
     @property
     def inputs(self) -> list[Path | None]:
@@ -67,7 +84,10 @@ class Request:
             estimator = self._estimator(table, graph)
             frame = table.frame
         if not isinstance(estimator, cali.CALIPlus):
+            self._refuse_for_paper(f"Leave it out, or fit {self.model} without --method cali.")
             _check_for_paper(table)
+        elif self.repair_from is not None:
+            estimator.repair_from = self.repair_from
         estimator.n_jobs = self.fitting.threads or -1
         return table, frame, estimator
 
@@ -134,13 +154,22 @@ class Request:
             options = {"required_edges": "--require", "forbidden_edges": "--forbid"}
             message = re.sub(r"^\w+", lambda word: options.get(word[0], word[0]), str(error))
             raise InputError(re.sub(r"(^|contradicts )order", r"\1--order", message)) from error
-        return (cali.CALI if self.fitting.method == Method.CALI else cali.CALIPlus)(
-            graph,
-            required_edges=required,
-            forbidden_edges=forbidden,
-            order=order,
-            random_state=learning.seed or 0,
-        )
+        settings: dict[str, Any] = {"required_edges": required, "forbidden_edges": forbidden}
+        settings |= {"order": order, "random_state": learning.seed or 0}
+        if self.fitting.method == Method.CALI:
+            return cali.CALI(graph, **settings)
+        return cali.CALIPlus(graph, trusted=self._trusted(table), **settings)
+
+    def _trusted(self, table: Table) -> list[str]:
+        """A column that is only carried along may be named too: it is never changed anyway."""
+        known = table.cells.names
+        trusted = _names(self.fitting.trusted, known)
+        for name in trusted:
+            if name not in known:
+                raise InputError(
+                    f"--trusted names {name!r}, which is not a column.{suggestion(name, known)}"
+                )
+        return [name for name in table.frame.columns if name in trusted]
 
 
 def _names(given: Sequence[str] | None, known: Sequence[str]) -> list[str]:

@@ -9,8 +9,8 @@ from scipy.special import expit
 
 from cali.arrays import Floats, Ints, Mask
 from cali.explanation import PosteriorExplanation
-from cali.report.view import Rows, View
-from cali.report.wording import SHOWN_KINDS, Kind, as_typed, label
+from cali.results.view import Rows, View
+from cali.results.wording import SHOWN_KINDS, Kind, as_typed, label
 
 CLEAR_RATIO = np.log(5)  # a child takes a side if it is this much likelier under one value
 RECORDED, SUGGESTED, EXPECTED = range(3)
@@ -95,6 +95,8 @@ def _column_cases(view: View, j: int, ranks: Ints, rows: Rows) -> list[Case]:
     if isinstance(explanation, PosteriorExplanation):
         p_anomalous = expit(explanation.scores.iloc[cells].to_numpy()).tolist()
     shares = expit(explanation.confidence.iloc[cells].to_numpy())
+    if j in view.trusted:
+        shares = np.ones(len(ranks))
     observed = explanation.observed.iloc[cells].tolist()
 
     def case(i: int) -> Case:

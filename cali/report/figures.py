@@ -14,8 +14,9 @@ from cali.report.cases import build_cases
 from cali.report.layout import BOX_HEIGHT, BOX_WIDTH, lay_out
 from cali.report.panels import Panel, Panels
 from cali.report.sentences import sentence
-from cali.report.view import View
-from cali.report.wording import SHOWN_KINDS, Kind, counted, label, percent
+from cali.results.directions import HOW_TO_SETTLE
+from cali.results.view import View
+from cali.results.wording import SHOWN_KINDS, Kind, counted, label, percent
 from cali.settings import check_count
 
 if TYPE_CHECKING:
@@ -25,6 +26,9 @@ if TYPE_CHECKING:
 MOST_POINTS = 2000
 LARGEST_INCHES = 40
 INK, GREY = "#1f2733", "#9aa5b4"
+# By whether the data settle an edge's direction: its colour, its width, its arrowhead's filling.
+EDGES = {None: (GREY, 1.2, GREY), True: ("#566072", 1.9, "#566072"), False: ("#c99a2e", 1.1, "w")}
+LINE = 18  # of the legend
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # a name may hold "$" or "\"
 
 
@@ -35,7 +39,8 @@ def plot_graph(model: Any, explanation: Explanation) -> Figure:
 
     view = View(model, explanation)
     layout = lay_out(view.parents)
-    width, height = max(layout.width, 590), layout.height + 36
+    notes = _graph_notes(view)
+    width, height = max(layout.width, 590), layout.height + 36 + LINE * len(notes)
     points = 72 * min(0.01, LARGEST_INCHES / max(width, height))  # in one unit of the layout
     figure = _new_figure(width * points / 72, height * points / 72, layout=None)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
@@ -47,9 +52,10 @@ def plot_graph(model: Any, explanation: Explanation) -> Figure:
     for edge, route in layout.routes.items():
         curve = Path(route, [Path.MOVETO] + [Path.CURVE4] * (len(route) - 1))
         style = "--" if edge in view.idle_edges else "-"
-        axes.add_artist(PathPatch(curve, fill=False, ec=GREY, lw=1.2 * points, ls=style))
+        colour, thickness, filling = EDGES[view.firm.get(edge)]
+        axes.add_artist(PathPatch(curve, fill=False, ec=colour, lw=thickness * points, ls=style))
         head = np.add(route[-1], [(0, -3.5), (7, 0), (0, 3.5)])
-        axes.add_artist(Polygon(head, facecolor=GREY))
+        axes.add_artist(Polygon(head, fc=filling, ec=colour, lw=points))
     for j, (x, y) in enumerate(layout.corners):
         size = BOX_WIDTH, BOX_HEIGHT
         shape = "round,pad=0,rounding_size=7"
@@ -57,10 +63,15 @@ def plot_graph(model: Any, explanation: Explanation) -> Figure:
         write(x + 9, y + 20, label(view.labels[j], 16), INK, 12.5)
         for place, (kind, rate) in enumerate(view.shown_rates(j)):
             write(x + 9 + 62 * place, y + 38, f"{kind.symbol} {percent(rate)}", kind.colour)
+        if remark := view.remark(j):
+            write(x + 75, y + 38, remark, INK, 10)
+    top = layout.height + 24
     for place, kind in enumerate(SHOWN_KINDS):
-        write(10 + 140 * place, height - 12, f"{kind.symbol} {kind.words}", kind.colour)
+        write(10 + 140 * place, top, f"{kind.symbol} {kind.words}", kind.colour)
     if view.idle_edges:
-        write(430, height - 12, "dashed: no effect shows", INK)
+        write(430, top, "dashed: no effect shows", INK)
+    for place, note in enumerate(notes, start=1):
+        write(10, top + LINE * place, note, INK)
     return figure
 
 
@@ -91,6 +102,15 @@ def plot_mechanism(model: Any, explanation: Explanation, column: Hashable) -> Fi
         raise InputError(f"There is no column {column!r}.{suggestion(column, view.dag.names)}")
     j, panels = view.dag.names.index(column), Panels(view, MOST_POINTS)
     return _draw(panels, panels.of_mechanism(j), f"{view.labels[j]} in {view.background_name}")
+
+
+def _graph_notes(view: View) -> list[str]:
+    notes = []
+    if view.firm:
+        notes.append("dark arrow: the data settle its direction; hollow head: it may be reversed")
+    if view.unsettled:
+        notes.append(f"unsettled: the kind is undetermined; {HOW_TO_SETTLE} can settle it")
+    return notes
 
 
 def _new_figure(width: float, height: float, layout: Any) -> Figure:

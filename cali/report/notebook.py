@@ -3,9 +3,10 @@
 from numbers import Real
 from typing import Any
 
-from cali.explanation import Explanation
+from cali.explanation import Explanation, PosteriorExplanation
 from cali.report.templating import render
-from cali.report.wording import SHOWN_KINDS, label, number
+from cali.results.directions import unsettled_columns
+from cali.results.wording import SHOWN_KINDS, label, number
 
 MOST_FINDINGS = 10
 
@@ -16,11 +17,16 @@ def notebook_html(explanation: Explanation) -> str:
         (line.row, line.column, kinds[line.kind], *_pair(line.observed, line.expected), line.score)
         for line in findings.head(MOST_FINDINGS).itertuples()
     ]
+    n_applied = None
+    if isinstance(explanation, PosteriorExplanation):
+        n_applied = int(explanation.applied.to_numpy().sum())
     return render(
         "notebook.html",
         explanation=explanation,
         counts=findings["kind"].value_counts().to_dict(),
         n_findings=len(findings),
+        n_applied=n_applied,
+        unsettled=unsettled_columns(explanation.graph),
         worst=worst,
     )
 

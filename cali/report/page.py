@@ -12,17 +12,19 @@ import numpy as np
 import pandas as pd
 
 from cali.arrays import Ints
-from cali.explanation import Explanation
+from cali.explanation import Explanation, PosteriorExplanation
 from cali.io.atomic import write_atomically
 from cali.report import layout
 from cali.report.cases import EXPECTED, RECORDED, Case, build_cases
-from cali.report.checks import FEW_ROWS, Concern, find_concerns
-from cali.report.fit import Fit, measure_fits
+from cali.report.checks import FEW_ROWS, warnings_of
 from cali.report.panels import Panel, Panels, Series
 from cali.report.sentences import sentence
 from cali.report.templating import asset, render
-from cali.report.view import View
-from cali.report.wording import SHOWN_KINDS, label, number, percent
+from cali.results.directions import HOW_TO_SETTLE
+from cali.results.fit import Fit, measure_fits
+from cali.results.view import View
+from cali.results.warnings import ResultWarning
+from cali.results.wording import SHOWN_KINDS, label, number, percent
 
 MOST_FINDINGS = 1000
 LISTED_OF_EACH = 5  # findings of one column and kind that are listed however they rank
@@ -53,7 +55,7 @@ def render_report(
     """
     view = View(model, explanation)
     fits = measure_fits(view)
-    concerns = find_concerns(view, fits)
+    warnings, applied = warnings_of(view), _applied_counts(view)
     panels = Panels(view, int(np.clip(POINTS_IN_ALL // len(view.dag), 200, MOST_POINTS)))
     cases = build_cases(view, _listed_ranks(view))
     row_labels = explanation.scores.index[[case.row for case in cases]].tolist()
@@ -68,14 +70,18 @@ def render_report(
         n_flagged_rows=len(np.unique(view.findings[0])),
         n_listed=len(cases),
         has_probabilities=view.encodings is not None,
-        warnings=[concern.text for concern in concerns],
+        n_applied=None if applied is None else sum(applied),
+        repair_from=_threshold(explanation),
+        how_to_settle=HOW_TO_SETTLE,
+        warnings=warnings,
         graph=layout.lay_out(view.parents),
         box=(layout.BOX_WIDTH, layout.BOX_HEIGHT),
-        columns=[_column(view, j, fits[j], concerns) for j in view.table_order],
+        columns=[_column(view, j, fits[j], warnings) for j in view.table_order],
         data={
             "kinds": [kind._asdict() for kind in SHOWN_KINDS],
             "columns": view.labels,
             "counts": view.counts.tolist(),
+            "applied": applied,
             "rowName": label(row_name),
             "background": view.background_name,
             "steps": STEPS,
@@ -115,8 +121,37 @@ def _listed_ranks(view: View) -> Ints:
     return np.sort(np.argsort(np.minimum(places, LISTED_OF_EACH), kind="stable")[:MOST_FINDINGS])
 
 
-def _column(view: View, j: int, fit: Fit, concerns: Sequence[Concern]) -> dict[str, Any]:
-    miss = "–"
+def _applied_counts(view: View) -> list[int] | None:
+    """The repairs applied in each column, or None if the estimator makes no such choice."""
+    if not isinstance(view.explanation, PosteriorExplanation):
+        return None
+    return list(map(int, view.explanation.applied.to_numpy(dtype=bool).sum(axis=0)[view.in_table]))
+
+
+def _threshold(explanation: Explanation) -> str | None:
+    if not isinstance(explanation, PosteriorExplanation):
+        return None
+    return f"{100 * explanation.repair_from:g}%"
+
+
+def _repair(view: View, case: Case) -> dict[str, str]:
+    """What became of a recording error's estimate: in a word, and in a sentence."""
+    explanation, cell = view.explanation, (case.row, int(view.in_table[case.column]))
+    if case.kind.name != "measurement" or not isinstance(explanation, PosteriorExplanation):
+        return {}
+    if explanation.applied.iat[cell]:
+        return {"repair": "repaired", "outcome": "The repaired table has the estimate instead."}
+    # Rounded down, so that it never seems to reach the threshold.
+    chance = int(100 * explanation.p_measurement.to_numpy()[cell])
+    return {
+        "repair": "proposed",
+        "outcome": f"The repaired table keeps {case.recorded_text}, as a recording error has a "
+        f"chance of {chance}% and overwriting takes {_threshold(explanation)}.",
+    }
+
+
+def _column(view: View, j: int, fit: Fit, warnings: Sequence[ResultWarning]) -> dict[str, Any]:
+    name, miss = view.dag.names[j], "–"
     if fit.miss is not None:
         miss = f"± {number(fit.miss)}" if view.levels(j) is None else f"{percent(fit.miss)} wrong"
     return {
@@ -126,12 +161,13 @@ def _column(view: View, j: int, fit: Fit, concerns: Sequence[Concern]) -> dict[s
         "explained": fit.explained,
         "miss": miss,
         "checked": fit.miss is not None and view.n_rows >= FEW_ROWS,
-        "tags": [concern.tags[j] for concern in concerns if j in concern.tags],
+        "tags": [w.tags[w.columns.index(name)] for w in warnings if name in w.columns],
     }
 
 
 def _finding(view: View, panels: Panels, case: Case, row: Any) -> dict[str, Any]:
     j, values = case.column, case.values
+    weighed = case.kind.name != "undetermined" and j not in view.trusted
     return {
         "rank": case.rank + 1,
         "row": label(row),
@@ -141,10 +177,10 @@ def _finding(view: View, panels: Panels, case: Case, row: Any) -> dict[str, Any]
         "expected": view.text(j, values[EXPECTED], against=values[RECORDED]),
         "values": np.nan_to_num(view.plain(j, values[[RECORDED, EXPECTED]])).tolist(),
         "anomalous": None if case.p_anomalous is None else round(case.p_anomalous, 3),
-        "share": None if case.kind.name == "undetermined" else round(case.kind_share, 3),
+        "share": round(case.kind_share, 3) if weighed else None,
         "sentence": sentence(view, case),
         "panels": [_panel(panel) for panel in panels.of_case(case)],
-    }
+    } | _repair(view, case)
 
 
 def _series(series: Series) -> dict[str, Any]:

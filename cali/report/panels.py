@@ -8,8 +8,8 @@ import numpy as np
 
 from cali.arrays import Floats
 from cali.report.cases import EXPECTED, RECORDED, SUGGESTED, Case
-from cali.report.view import View
-from cali.report.wording import label
+from cali.results.view import View
+from cali.results.wording import label
 
 MOST_NEIGHBOURS = 2  # parents, and children, of one finding
 MOST_STRETCH = 5.0  # spans of the normal values; a mark farther out is drawn at the edge

@@ -8,8 +8,9 @@ import numpy as np
 
 from cali.explanation import Explanation
 from cali.report.cases import EXPECTED, RECORDED, SUGGESTED, Case, build_cases
-from cali.report.view import View
-from cali.report.wording import doing, listed
+from cali.results.directions import HOW_TO_SETTLE
+from cali.results.view import View
+from cali.results.wording import doing, listed
 from cali.settings import check_count
 
 VERY_PROBABLE, PROBABLE = 0.95, 0.7
@@ -27,18 +28,28 @@ def evidence(model: Any, explanation: Explanation, n: int) -> list[str]:
 def sentence(view: View, case: Case) -> str:
     name = view.labels[case.column]
     opening = f"{name} is {case.recorded_text}{_parents_say(view, case)}"
+    anomaly = f"{opening}: {_adverb(case.p_anomalous, 1.0)} an anomaly."
     if case.kind.name == "undetermined":
-        reason = (
-            f"The columns that depend on {name} are missing in this row"
-            if view.children[case.column]
-            else f"No column depends on {name}"
-        )
-        return (
-            f"{opening}: {_adverb(case.p_anomalous, 1.0)} an anomaly. "
-            f"{reason}, so nothing can tell a recording error from a real change."
-        )
+        return f"{anomaly} {_why_undetermined(view, case)}"
+    if case.column in view.trusted:
+        return f"{anomaly} {name} is trusted, so it counts as a real change."
     link = "but" if _only_children_object(case) else "and"
     return f"{opening}, {link} {_children_say(view, case)}: {_verdict(view, case)}."
+
+
+def _why_undetermined(view: View, case: Case) -> str:
+    j, name = case.column, view.labels[case.column]
+    so = "so nothing can tell a recording error from a real change"
+    if j in view.unsettled:
+        return (
+            f"The data do not settle whether any column depends on {name}, {so}; "
+            f"{HOW_TO_SETTLE} can settle it."
+        )
+    if not view.children[j]:
+        return f"No column depends on {name}, {so}."
+    if case.missing[view.children[j]].all():
+        return f"The columns that depend on {name} are missing in this row, {so}."
+    return f"The columns that depend on {name} do not tell a recording error from a real change."
 
 
 def _only_children_object(case: Case) -> bool:
@@ -66,6 +77,9 @@ def _parents_say(view: View, case: Case) -> str:
     if repaired and case.suits_parents and not _only_children_object(case):
         # The two findings are rival explanations of the row.
         return f", which would be ordinary with {listed(repaired)} repaired"
+    if view.mixture_weight and case.suits_parents and not _only_children_object(case):
+        alone = f"suits {listed(parents)}" if parents else "is not unusual by itself"
+        return f", which {alone}, though the row as a whole is unusual"
     if _only_children_object(case) or case.values[RECORDED] == case.values[SUGGESTED]:
         return f", which suits {listed(parents)}" if parents else ", which is not unusual"
     suggested = _about(view, case, SUGGESTED)
@@ -88,7 +102,11 @@ def _children_say(view: View, case: Case) -> str:
         against_parents = view.parents[case.column] and not case.suits_parents
         if names and against_parents and names == agreeing(EXPECTED, RECORDED):
             return f"{doing(names, 'agree')} with {_value(view, case, SUGGESTED)}"
-        if names := agreeing(EXPECTED, RECORDED):
+        names = agreeing(EXPECTED, RECORDED)
+        if view.mixture_weight:  # then the estimate is not the children's alone
+            among = f", including {listed(names)}," if names else ""
+            return f"the rest of the row{among} points to {_about(view, case, EXPECTED)}"
+        if names:
             return f"{doing(names, 'point')} to {_about(view, case, EXPECTED)}"
     if names := [view.labels[w.column] for w in case.witnesses if w.contradicts(loser, winner)]:
         value = case.recorded_text if loser == RECORDED else _value(view, case, loser)

@@ -4,7 +4,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from cali.report import wording
+from cali.results import wording
 
 
 def asset(name: str) -> str:

@@ -6,16 +6,22 @@ import signal
 import subprocess
 import sys
 import warnings
+from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
+import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
 import cali
 from cali.cli import app, commands
+from cali.cli.findings import graph_caveat, summary
 from cali.example import plant
 from cali.io import read_graph
+from cali.results import checks
 
 EXPLAIN = ("explain", "plant.csv", "--graph", "plant.dot")
 COMMAND = [sys.executable, "-m", "cali"]
@@ -64,7 +70,7 @@ def test_the_example_is_explained_and_repaired():
     assert errors["true_value"].between(errors["lower"], errors["upper"]).mean() > 0.6
 
     wanted = as_text("plant.csv")
-    for error in as_text("report/findings.csv").query("kind == 'measurement'").itertuples():
+    for error in as_text("report/findings.csv").query("applied == 'true'").itertuples():
         assert wanted.loc[int(error.row) - 2, error.column] != error.repaired
         wanted.loc[int(error.row) - 2, error.column] = error.repaired
     assert as_text("report/repaired.csv").equals(wanted)
@@ -104,6 +110,70 @@ def test_the_papers_method_with_a_learned_graph():
     assert set(found["p_measurement"]) == {""}
     changed = as_text("cali-report/repaired.csv") != as_text("plant.csv")
     assert 0 < changed.to_numpy().sum() <= (found["kind"] == "measurement").sum()
+    assert (found["applied"] == "true").equals(found["kind"] == "measurement")
+    assert "proposed" not in result.stdout
+
+
+def test_only_repairs_that_are_probable_enough_are_applied():
+    run("fit", *EXPLAIN[1:])
+    model = cali.load("model.cali")
+    chances = model.explain(plant().frame[model.columns_]).p_measurement.to_numpy()
+    middle = float(np.median(chances[chances > 0.5]))
+    n_applied = []
+    for threshold in (0, middle):
+        result = run("explain", "plant.csv", "--model", "model.cali", f"--repair-from={threshold}")
+        found = pd.read_csv("cali-report/findings.csv")
+        errors, applied = found[found["kind"] == "measurement"], found[found["applied"]]
+        changed = (as_text("cali-report/repaired.csv") != as_text("plant.csv")).stack()
+        assert set(changed.index[changed]) == set(zip(applied.row - 2, applied.column, strict=True))
+        assert errors["repaired"].notna().all()
+        assert f"{len(applied)} repaired, {len(errors) - len(applied) or 'none'} " in result.stdout
+        n_applied.append(len(applied))
+    assert len(errors) == n_applied[0] > n_applied[1] == (chances >= middle).sum() > 0
+    assert list(found.columns[-3:]) == ["p_measurement", "p_mechanistic", "applied"]
+
+
+def test_a_trusted_column_is_never_overwritten_also_under_a_saved_model():
+    run("fit", *EXPLAIN[1:], "--trusted", "temperature,batch")
+    result = run(*EXPLAIN, "--trusted", "temperature", "--csv", "--out", "report")
+    found = as_text(io.StringIO(result.stdout))
+    assert set(found.query("column == 'temperature'")["kind"]) == {"mechanistic"}
+    assert as_text("report/repaired.csv")["temperature"].equals(as_text("plant.csv")["temperature"])
+    saved = run("explain", "plant.csv", "--model", "model.cali", "--csv", "--out", "saved")
+    assert saved.stdout == result.stdout
+    assert 'id="trusted"' in Path("saved/report.html").read_text(encoding="utf-8")
+
+
+def test_a_saved_model_of_the_papers_method_takes_no_threshold():
+    run("fit", *EXPLAIN[1:], "--method", "cali")
+    result = run("explain", "plant.csv", "--model", "model.cali", "--repair-from", "0", code=2)
+    assert "fit model.cali without --method cali" in result.stderr
+
+
+def test_a_code_for_missing_is_named_once_and_keeps_its_spelling(monkeypatch):
+    table = as_text("plant.csv")
+    table.loc[::20, "pressure"] = "-999"
+    table.loc[::40, "pressure"] = "-999.000"
+    table.to_csv("plant.csv", index=False)
+    checked = Mock(wraps=checks.find_concerns)
+    monkeypatch.setattr(checks, "find_concerns", checked)
+    result = run(*EXPLAIN, "--repair-from", "0")
+    named = "-999 (50 cells in pressure) is taken"
+    assert result.stderr.count(f"Warning: {named}") == checked.call_count == 1
+    assert Path("cali-report/report.html").read_text(encoding="utf-8").count(named) == 1
+    assert as_text("cali-report/repaired.csv")["pressure"][::20].equals(table["pressure"][::20])
+
+
+def test_the_summary_says_what_settles_a_direction(chain):
+    result = cali.explain(chain, [("a", "b"), ("b", "c"), ("c", "d")])
+    graph = result.graph.copy()
+    nx.set_edge_attributes(graph, {e: e == ("c", "d") for e in graph.edges}, "firm")
+    graph.nodes["b"]["may_be_sink"] = True
+    kinds = result.kinds.mask(result.flagged, "undetermined")
+    text = " ".join(" ".join(summary(replace(result, graph=graph, kinds=kinds))).split())
+    assert "nothing depends on the column (undetermined) in d (1)" in text
+    assert "open (undetermined) in b (2) a fit with --graph, --require or --order" in text
+    assert "1 of its 3 edges" in graph_caveat(graph)
 
 
 def test_discover_obeys_what_is_known():
@@ -140,6 +210,12 @@ MISTAKES = {
     "'cause->effect'": ["explain", "plant.csv", "--require", "output"],
     "--forbid names 'x'": ["explain", "plant.csv", "--forbid", "x->output"],
     "only numbers": ["explain", "plant.csv", "--method", "cali", "--columns", "shift,output"],
+    "from 0 to 1, not 90": [*EXPLAIN, "--repair-from", "90"],
+    "from 0 to 1, not nan": [*EXPLAIN, "--repair-from", "nan"],
+    "--repair-from needs probabilities": [*EXPLAIN, "--method", "cali", "--repair-from", "0"],
+    "--trusted is not part": ["fit", "plant.csv", "--method", "cali", "--trusted", "output"],
+    "--trusted is settled": ["explain", "plant.csv", "--model", "m.cali", "--trusted", "output"],
+    "not a column. Did you mean 'output'": [*EXPLAIN, "--trusted", "outpt"],
     "--threads": [*EXPLAIN, "--threads", "0"],
     "--header-line takes": [*EXPLAIN, "--header-line", "9" * 30],
     "is unknown": [*EXPLAIN, "--encoding", "base64"],

@@ -1,3 +1,4 @@
+import copy
 import os
 import pickle
 import signal
@@ -98,6 +99,20 @@ def test_dask_partitions_may_be_empty_or_clean_and_repeat_labels(model, frame, e
     assert lazy.dtypes.to_dict() == result.findings.dtypes.to_dict()
     ordered = lazy.sort_values("score", ascending=False, kind="stable", ignore_index=True)
     assert_frame_equal(ordered, found)
+
+
+def test_repairs_say_which_are_applied(model, frame):
+    table = frame[COLUMNS]
+    chances = model.explain(table).p_measurement.to_numpy()
+    strict = copy.copy(model).set_params(repair_from=float(np.median(chances[chances > 0.5])))
+    result = explain_partitions(strict, dd.from_pandas(table, npartitions=3))
+    found, in_memory = result.collect_repairs(), strict.explain(table).repairs
+    assert_frame_equal(found[in_memory.columns], in_memory)
+    assert (200 * found.source + found.position).tolist() == found.row.tolist()
+    applied = found[found.applied]
+    changed = (result.repaired.compute().astype(object) != table.astype(object)).stack()
+    assert set(changed.index[changed]) == set(zip(applied.row, applied.column, strict=True))
+    assert 0 < len(applied) < len(found)
 
 
 def test_files_may_differ_in_types_and_sit_in_hive_folders(model, frame, tmp_path):

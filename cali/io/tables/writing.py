@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cali.arrays import Ints
+from cali.arrays import Ints, Mask
 from cali.io.tables.spelling import CURRENCY, GROUP_MARKS
 
 if TYPE_CHECKING:
@@ -30,14 +30,14 @@ def write_csv(
 
 
 def write_repaired(file: BinaryIO, table: "Table", explanation: "Explanation") -> int:
-    """Write the whole table with its measurement errors replaced; returns as `write_csv` does.
+    """Write the whole table with the repairs that are applied; returns as `write_csv` does.
 
     `explanation` is that of `table.frame`.
     """
     cells = table.cells
     repairs = {
         cells.names.index(name): (table.rows[rows], pa.array(table.spell(name, values)))
-        for name, rows, values in _measurement_errors(table.frame.columns, explanation)
+        for name, rows, values in _applied_repairs(table.frame.columns, explanation)
     }
 
     def repaired_chunks() -> Iterator[list[pa.Array]]:
@@ -58,11 +58,19 @@ def write_repaired(file: BinaryIO, table: "Table", explanation: "Explanation") -
     return write_csv(file, cells.header, repaired_chunks(), delimiter)
 
 
-def _measurement_errors(
+def overwritten(explanation: "Explanation") -> Mask:
+    """rows × columns. Without probabilities to choose by, every measurement error is repaired."""
+    applied = getattr(explanation, "applied", None)
+    cells = explanation.kinds == "measurement" if applied is None else applied
+    return np.asarray(cells, dtype=bool)
+
+
+def _applied_repairs(
     names: Iterable[str], explanation: "Explanation"
 ) -> Iterator[tuple[str, Ints, np.ndarray]]:
+    applied = overwritten(explanation)
     for j, name in enumerate(names):
-        rows = np.flatnonzero(explanation.kinds.iloc[:, j].to_numpy() == "measurement")
+        rows = np.flatnonzero(applied[:, j])
         estimates = explanation.expected.iloc[rows, j]
         known = estimates.notna().to_numpy()
         if known.any():

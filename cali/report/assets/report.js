@@ -20,6 +20,10 @@ function symbol(kind) {
   return html("span", { class: kind.name, "aria-hidden": "true" }, kind.symbol);
 }
 
+function repairTag(finding) {
+  return html("span", { class: `repair ${finding.repair}` }, finding.repair);
+}
+
 function chance(probability) {
   return probability > 0.99 ? "over 99%" : `${Math.round(100 * probability)}%`;
 }
@@ -37,6 +41,8 @@ function showDetail(finding) {
   const kind = data.kinds[finding.kind];
   byId("detail-title").replaceChildren(symbol(kind), ` ${data.columns[finding.column]}, ${data.rowName} ${finding.row}`);
   byId("sentence").textContent = finding.sentence;
+  byId("outcome").hidden = !finding.repair;
+  byId("outcome").replaceChildren(...(finding.repair ? [repairTag(finding), ` ${finding.outcome}`] : []));
   byId("certainty").textContent = certainty(finding);
   byId("plots").replaceChildren(...finding.panels.map((panel) => plot(panel, kind)));
   byId("plot-legend").replaceChildren(
@@ -51,13 +57,14 @@ function line(finding, place) {
   const cell = (text, attributes = {}) => html("td", { title: text, ...attributes }, text);
   const chosen = place === list.chosen;
   const button = html("button", { type: "button", "aria-label": `Show finding ${finding.rank}` }, thousands(finding.rank));
+  const named = html("span", { class: "kind" }, symbol(kind), html("span", { class: "words" }, ` ${kind.words}`));
   const row = html(
     "tr",
     chosen ? { "aria-current": "true" } : {},
     html("td", {}, button),
     cell(finding.row),
     cell(data.columns[finding.column]),
-    html("td", {}, symbol(kind), html("span", { class: "words" }, ` ${kind.words}`)),
+    html("td", {}, named, ...(finding.repair ? [" ", repairTag(finding)] : [])),
     cell(finding.recorded, { class: "number" }),
     cell(finding.expected, { class: "number" }),
   );
@@ -73,16 +80,26 @@ function pageStart() {
   return list.chosen - (list.chosen % PAGE_SIZE);
 }
 
-function passesMenus(column, kind) {
-  const allows = (id, value) => ["", String(value)].includes(byId(id).value);
-  return allows("column-filter", column) && allows("kind-filter", kind);
+function passesMenus({ column, kind, repair }) {
+  const allows = (id, ...values) => ["", ...values].includes(byId(id).value);
+  return allows("column-filter", String(column)) && allows("kind-filter", String(kind), repair);
+}
+
+// All findings, listed or not, counted by what the menus can tell apart.
+function groups() {
+  return data.counts.flatMap(([errors, ...others], column) => {
+    const applied = data.applied?.[column] ?? 0;
+    return [
+      { column, kind: 0, repair: "repaired", count: applied },
+      { column, kind: 0, repair: "proposed", count: errors - applied },
+      ...others.map((count, k) => ({ column, kind: k + 1, count })),
+    ];
+  });
 }
 
 function describePage(start, length) {
-  const inTable = data.counts
-    .flatMap((counts, column) => counts.filter((_, kind) => passesMenus(column, kind)))
-    .reduce((sum, count) => sum + count, 0);
-  const unlisted = inTable - data.findings.filter((f) => passesMenus(f.column, f.kind)).length;
+  const inTable = groups().filter(passesMenus).reduce((sum, group) => sum + group.count, 0);
+  const unlisted = inTable - data.findings.filter(passesMenus).length;
   const shown = length ? `${start + 1}–${start + length} of ${thousands(list.matches.length)}` : "No finding matches";
   return unlisted ? `${shown}; ${thousands(unlisted)} more are only in findings.csv` : shown;
 }
@@ -108,7 +125,7 @@ function refresh() {
   const mentions = (f) => [f.row, data.columns[f.column], f.recorded, f.recorded.replaceAll(",", "")]
     .some((text) => text.toLowerCase().includes(wanted));
   list.matches = data.findings
-    .filter((f) => passesMenus(f.column, f.kind) && mentions(f))
+    .filter((f) => passesMenus(f) && mentions(f))
     .sort((a, b) => list.direction * ORDERS[list.key](a, b));
   for (const head of all("#list th")) {
     const order = list.direction > 0 ? "ascending" : "descending";

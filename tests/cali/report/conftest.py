@@ -1,3 +1,8 @@
+import copy
+from dataclasses import replace
+from types import SimpleNamespace
+
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -53,6 +58,40 @@ def many(plus, trips):
     """Forty more findings."""
     frame = trips.assign(fare=trips["fare"].mask(trips.index % 15 == 1, -50))
     return plus[0], plus[0].explain(frame)
+
+
+@pytest.fixture(scope="session")
+def doubtful(plus, trips):
+    """Rows 10 and 40 have a wrong time, of which only the first is probable enough to repair."""
+    model, frame = plus[0], trips.copy()
+    frame.loc[40, "time"] = 80
+    result = model.explain(frame)
+    chances = result.p_measurement.copy()
+    chances.loc[40, "time"] = 0.897
+    return model, replace(result, p_measurement=chances)
+
+
+@pytest.fixture(scope="session")
+def unsettled(plus):
+    """As if the graph were learned, and only distance -> time were firm."""
+    model, result = plus
+    graph = result.graph.copy()
+    nx.set_edge_attributes(graph, {edge: edge == TRIP_EDGES[0] for edge in graph.edges}, "firm")
+    nx.set_node_attributes(graph, {name: name != "distance" for name in graph}, "may_be_sink")
+    kinds = result.kinds.mask(result.flagged, "undetermined")
+    return model, replace(result, graph=graph, graph_learned=True, kinds=kinds)
+
+
+@pytest.fixture(scope="session")
+def with_mixture():
+    """Gives a model that claims a mixture of whole rows, to word an explanation that exists."""
+
+    def claim(model, weight=0.6):
+        model = copy.copy(model)
+        model.regimes_ = SimpleNamespace(weight=weight)
+        return model
+
+    return claim
 
 
 @pytest.fixture(scope="session", params=["plus", "paper"])

@@ -115,6 +115,39 @@ def test_filtering(visit, plus):
     assert not page.find("#detail").is_displayed()
 
 
+def test_applied_and_proposed_repairs_are_shown_apart(visit, doubtful):
+    page = visit(*doubtful)
+    assert page.find("#repairs").text.startswith("1 repaired, 1 only proposed.")
+    page.find("#kind-filter [value=repaired]").click()
+    assert (page.column(2), page.texts("#list .repair")) == (["10"], ["repaired"])
+    page.find("#kind-filter [value=proposed]").click()
+    assert (page.column(2), page.find("#shown").text) == (["40"], "1–1 of 1")
+    outcome = page.find("#outcome").text
+    assert "keeps 80" in outcome and "89% and overwriting takes 90%" in outcome
+    page.find("#kind-filter [value='1']").click()
+    assert not page.find("#outcome").is_displayed()
+
+
+def test_firm_open_and_idle_edges_look_as_in_the_legend(visit, unsettled):
+    page = visit(*unsettled)
+
+    def look(selector):
+        line, head = page.find(f"{selector} path"), page.find(f"{selector} .head")
+        return line.value_of_css_property("stroke-width"), head.value_of_css_property("fill")
+
+    assert look(".edge.firm") == look(".legend .firm")
+    assert look(".edge.open") == look(".legend .open")
+    assert set(look(".edge.firm")).isdisjoint(look(".edge.open"))
+    dashes = [
+        page.find(selector).value_of_css_property("stroke-dasharray")
+        for selector in (".edge.open:not(.idle)", ".edge.open.idle")
+    ]
+    assert dashes[0] == "none" != dashes[1]
+    assert page.texts(".node[data-column='1'] text")[1:] == ["■ 0.33%", "unsettled"]
+    for selector in ("#settle", "#sentence", "#sinks", "#learned"):
+        assert "--graph, --require or --order" in page.find(selector).text
+
+
 def test_the_keyboard_reaches_the_findings(visit, plus):
     page = visit(*plus)
     page.browser.execute_script("document.querySelector(`.node[data-column='1']`).focus()")

@@ -44,6 +44,15 @@ def test_the_graph_gives_each_columns_rates(plus):
     assert texts[texts.index("time") :][:3] == ["time", "● 0.17%", "▲ 0.17%"]
 
 
+def test_the_graph_marks_open_directions(unsettled):
+    axes = plot_graph(*unsettled).axes[0]
+    texts = [text.get_text() for text in axes.texts]
+    assert texts[texts.index("time") :][:3] == ["time", "■ 0.33%", "unsettled"]
+    assert "--require" in texts[-1]
+    heads = [patch for patch in axes.patches if type(patch).__name__ == "Polygon"]
+    assert sorted(head.get_facecolor() == (1, 1, 1, 1) for head in heads) == [False, True, True]
+
+
 def test_names_are_never_read_as_mathematics(odd):
     state = odd[1].scores.columns[-1]
     place = odd[1].findings["column"].tolist().index(state)

@@ -47,6 +47,24 @@ def test_only_an_edge_without_effect_is_dashed(plus):
     assert re.findall(r'idle" data-ends="(.*?)"', render_report(*plus, title="Trips")) == ["1 3"]
 
 
+def test_a_given_graph_has_no_firm_or_open_edges(either):
+    page = render_report(*either, title="Given")
+    assert not re.search('class="(edge|sample) (firm|open)|--require', page)
+    assert "No column depends on fare and weather_index" in page
+
+
+def test_only_cali_plus_chooses_which_repairs_to_apply(doubtful, paper):
+    assert "1 applied, 1 only proposed" in doubtful[1]._repr_html_()
+    assert "proposed" not in paper[1]._repr_html_()
+    assert 'id="repairs"' not in render_report(*paper, title="Paper")
+
+
+def test_the_model_section_names_a_row_mixture_only_if_it_has_a_say(paper, with_mixture):
+    model, result = paper
+    assert "has 60% of the say" in render_report(with_mixture(model), result, title="Trips")
+    assert 'id="mixture"' not in render_report(with_mixture(model, 0), result, title="Trips")
+
+
 def test_new_rows_may_have_their_columns_in_another_order(either, trips):
     model, _ = either
     data = data_of(render_report(model, model.explain(trips.iloc[[10], ::-1]), title="New"))

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -29,6 +30,36 @@ def test_the_children_of_a_real_change_agree_with_the_recorded_value(plus):
 
 def test_a_sink_says_why_its_kind_is_unknown(either):
     assert "No column depends on fare" in by_cell(*either)[30, "fare"]
+
+
+def test_an_open_direction_is_given_as_the_reason(unsettled):
+    sentences = by_cell(*unsettled)
+    for row, name in [(10, "time"), (30, "fare")]:
+        assert f"do not settle whether any column depends on {name}" in sentences[row, name]
+        assert "missing" not in sentences[row, name]
+
+
+def test_a_trusted_column_gives_trust_as_the_reason(trips):
+    edges = [("distance", "time"), ("time", "fare")]
+    model = CALIPlus(edges, trusted="fare", n_jobs=1).fit(trips)
+    sentence = by_cell(model, model.explain(trips))[30, "fare"]
+    assert sentence.endswith("an anomaly. fare is trusted, so it counts as a real change.")
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"),
+    [
+        ("measurement", "which suits distance, but the rest of the row points to about"),
+        ("mechanistic", "which suits distance, though the row as a whole is unusual"),
+        ("undetermined", "which suits distance, though the row as a whole is unusual"),
+    ],
+)
+def test_a_finding_that_its_neighbours_do_not_see_rests_on_the_row(plus, with_mixture, kind, words):
+    model, result = plus
+    row = (result.observed["time"] - result.expected["time"]).abs().idxmin()
+    kinds = result.kinds.copy()
+    kinds.loc[row, "time"] = kind
+    assert words in by_cell(with_mixture(model), replace(result, kinds=kinds))[row, "time"]
 
 
 def test_missing_children_are_no_witnesses(plus, trips):

@@ -1,0 +1,45 @@
+"""What an explanation warns of."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class WarningCode(StrEnum):
+    """The stable name of each check. A code equals its text, as in `code == "drift"`."""
+
+    FEW_ROWS = "few_rows"
+    NO_EDGES = "no_edges"
+    MISSING_CODE = "missing_code"
+    OUTSIDE_RANGE = "outside_range"
+    MANY_FLAGGED = "many_flagged"
+    MISSING_EDGE = "missing_edge"
+    FLAGGED_TOGETHER = "flagged_together"
+    POOR_FIT = "poor_fit"
+    DRIFT = "drift"
+    IDLE_EDGE = "idle_edge"
+
+
+@dataclass(frozen=True)
+class ResultWarning:
+    """Something to know before acting on the findings. It is data, and is never raised.
+
+    Attributes
+    ----------
+    code : WarningCode
+        The check that gave it.
+    columns : tuple
+        The columns concerned, by their names in the table; none if it is about the whole table.
+    message : str
+        The warning in plain words, which `str` also gives. Its wording may change.
+    tags : tuple of str
+        For each of `columns`, the few words that stand for the warning beside it.
+    """
+
+    code: WarningCode
+    columns: tuple[Hashable, ...]
+    message: str
+    tags: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return self.message
