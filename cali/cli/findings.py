@@ -19,6 +19,7 @@ MEANINGS = {
     "measurement": "recorded wrongly (measurement errors)",
     "mechanistic": "real, from a change in the process (mechanistic anomalies)",
     "undetermined": "either, as nothing depends on the column (undetermined)",
+    "untold": "either, as the columns that depend on it do not tell (undetermined)",
     "unsettled": "either, as the data leave the direction of an edge open (undetermined)",
 }
 
@@ -51,10 +52,7 @@ def summary(explanation: Explanation) -> Iterator[str]:
         return
     n_anomalous = len(np.unique(explanation.finding_cells[0]))
     yield f"{counted(len(found), 'value')} to blame in {n_anomalous:,} of {size}:"
-    open_columns = unsettled_columns(explanation.graph)
-    is_open = np.array([name in open_columns for name in explanation.scores.columns])
-    is_open = is_open[explanation.finding_cells[1]] & (found["kind"] == "undetermined")
-    groups = found["kind"].mask(is_open, "unsettled")
+    groups = found["kind"].mask(found["kind"] == "undetermined", _reasons(explanation))
     for group, meaning in MEANINGS.items():
         counts = found.loc[groups == group, "column"].value_counts()
         if len(counts):
@@ -80,6 +78,15 @@ def graph_caveat(graph: nx.DiGraph) -> str:
         f"its {counted(len(firm), 'edge')}. The kinds depend on the directions, so check them, "
         "and say what you know with --graph, --require or --order."
     )
+
+
+def _reasons(explanation: Explanation) -> np.ndarray:
+    """For each finding, the key in `MEANINGS` that it has if it is undetermined."""
+    graph = explanation.graph
+    reasons = {name: "untold" if n else "undetermined" for name, n in graph.out_degree}
+    reasons |= dict.fromkeys(unsettled_columns(graph), "unsettled")
+    by_column = np.array([reasons[name] for name in explanation.scores.columns], dtype=object)
+    return np.asarray(by_column[explanation.finding_cells[1]])
 
 
 def _repairs(explanation: PosteriorExplanation, n_errors: int) -> str:

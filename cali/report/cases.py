@@ -14,6 +14,7 @@ from cali.results.wording import SHOWN_KINDS, Kind, as_typed, label
 
 CLEAR_RATIO = np.log(5)  # a child takes a side if it is this much likelier under one value
 RECORDED, SUGGESTED, EXPECTED = range(3)
+REAL_CHANGE = [kind.name for kind in SHOWN_KINDS].index("mechanistic")
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,11 @@ def build_cases(view: View, ranks: Ints) -> list[Case]:
 def _column_cases(view: View, j: int, ranks: Ints, rows: Rows) -> list[Case]:
     explanation, parents = view.explanation, rows.true[:, view.parents[j]]
     recorded, expected = rows.recorded[:, j], rows.expected[:, j]
-    suggested = np.where(rows.estimated[:, j], view.readings[j].typical(parents), expected)
+    suggested = view.readings[j].typical(parents)
+    if view.encodings:
+        suggested = suggested.clip(*view.encodings[j].standard_limits)
+    # Only of a real change is `expected` sure to be what the parents alone suggest.
+    suggested = np.where(view.findings[2][ranks] == REAL_CHANGE, expected, suggested)
     values = np.column_stack([recorded, suggested, expected])
     suits = view.readings[j].standing(recorded, parents).ordinary
     answers = {child: _ask(view, child, j, values, rows) for child in view.children[j]}

@@ -77,7 +77,8 @@ def _parents_say(view: View, case: Case) -> str:
     if repaired and case.suits_parents and not _only_children_object(case):
         # The two findings are rival explanations of the row.
         return f", which would be ordinary with {listed(repaired)} repaired"
-    if view.mixture_weight and case.suits_parents and not _only_children_object(case):
+    beyond_parents = view.mixture_weight or case.column in view.unsettled
+    if beyond_parents and case.suits_parents and not _only_children_object(case):
         alone = f"suits {listed(parents)}" if parents else "is not unusual by itself"
         return f", which {alone}, though the row as a whole is unusual"
     if _only_children_object(case) or case.values[RECORDED] == case.values[SUGGESTED]:
@@ -92,6 +93,8 @@ def _children_say(view: View, case: Case) -> str:
     def agreeing(value: int, against: int) -> list[str]:
         return [view.labels[w.column] for w in case.witnesses if w.agrees(value, against)]
 
+    if not view.children[case.column]:
+        return "the rates that were given settle the kind"
     if case.kind.name == "mechanistic":
         winner, loser = RECORDED, SUGGESTED
         if names := agreeing(RECORDED, SUGGESTED):

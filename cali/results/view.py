@@ -121,7 +121,8 @@ class View:
     @property
     def sink_labels(self) -> list[str]:
         """The columns whose findings are undetermined because surely nothing depends on them."""
-        sinks = {j for j, children in enumerate(self.children) if not children}
+        decided = self.counts[:, :2].any(axis=1)  # at a sink, by rates that the user gave
+        sinks = {j for j, children in enumerate(self.children) if not (children or decided[j])}
         return self.labels_of(sinks - self.unsettled - self.trusted)
 
     def labels_of(self, columns: Collection[int]) -> list[str]:

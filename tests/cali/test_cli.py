@@ -173,6 +173,7 @@ def test_the_summary_says_what_settles_a_direction(chain):
     text = " ".join(" ".join(summary(replace(result, graph=graph, kinds=kinds))).split())
     assert "nothing depends on the column (undetermined) in d (1)" in text
     assert "open (undetermined) in b (2) a fit with --graph, --require or --order" in text
+    assert "depend on it do not tell" in " ".join(summary(replace(result, kinds=kinds)))
     assert "1 of its 3 edges" in graph_caveat(graph)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cali import CALIPlus, InputError
-from cali.report import evidence
+from cali.report import evidence, render_report
 from cali.report.sentences import _adverb
 
 
@@ -60,6 +60,14 @@ def test_a_finding_that_its_neighbours_do_not_see_rests_on_the_row(plus, with_mi
     kinds = result.kinds.copy()
     kinds.loc[row, "time"] = kind
     assert words in by_cell(with_mixture(model), replace(result, kinds=kinds))[row, "time"]
+
+
+def test_given_rates_are_the_reason_for_a_kind_at_a_sink(trips):
+    rates = {"fare": {"measurement": 0.01, "mechanistic": 0.0}}
+    model = CALIPlus([("distance", "time"), ("time", "fare")], rates=rates, n_jobs=1).fit(trips)
+    result = model.explain(trips)
+    assert "the rates that were given settle the kind" in by_cell(model, result)[30, "fare"]
+    assert "No column depends on weather_index," in render_report(model, result, title="Trips")
 
 
 def test_missing_children_are_no_witnesses(plus, trips):
