@@ -155,6 +155,7 @@ def _many_flagged(view: View) -> Iterator[Concern]:
 
 def _missing_edges(view: View, residuals: Floats, bases: Sequence[Floats]) -> Iterator[Concern]:
     """Given its parents, a column must be independent of all but its descendants."""
+    # The mixture makes up for the scores but not the kinds, so a given graph is worth mending.
     if _covered(view) and view.explanation.graph_learned:
         return
     shares = np.array(
@@ -177,8 +178,7 @@ def _missing_edges(view: View, residuals: Floats, bases: Sequence[Floats]) -> It
         }
         k = max(gains, key=gains.__getitem__)
         # A strong missing edge hides anomalies in noise; a weaker one only misjudges those found.
-        affected = view.counts[[j, k]].sum() >= FEWEST_CELLS and not _covered(view)
-        if gains[k] < GROSS_SHARE and not affected:
+        if gains[k] < GROSS_SHARE and view.counts[[j, k]].sum() < FEWEST_CELLS:
             continue
         tags[j] = f"also related to {view.labels[k]}"
         pairs.setdefault(frozenset((j, k)), f"{view.labels[j]} with {view.labels[k]}")

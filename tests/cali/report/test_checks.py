@@ -77,7 +77,8 @@ def test_a_weak_missing_edge_counts_only_where_it_bears_on_findings(explain, cle
     frame.loc[::50, "a"] += np.linspace(10, 30, 20)
     model, result = explain(frame, [("b", "c")], CALI)
     assert [warning.code for warning in result.warnings] == ["missing_edge"]
-    assert replace(result, _model=with_mixture(model)).warnings == ()
+    assert replace(result, _model=with_mixture(model), graph_learned=True).warnings == ()
+    assert replace(result, _model=with_mixture(model)).warnings == result.warnings
     assert replace(result, kinds=result.kinds.mask(result.flagged, "clean")).warnings == ()
 
 
