@@ -121,7 +121,7 @@ class View:
     @property
     def sink_labels(self) -> list[str]:
         """The columns whose findings are undetermined because surely nothing depends on them."""
-        decided = self.counts[:, :2].any(axis=1)  # at a sink, by rates that the user gave
+        decided = self.counts[:, :2].sum(axis=1)  # at a sink, by rates that the user gave
         sinks = {j for j, children in enumerate(self.children) if not (children or decided[j])}
         return self.labels_of(sinks - self.unsettled - self.trusted)
 
