@@ -43,22 +43,24 @@ class Estimator(BaseEstimator):
             raise NotFittedError(f"Call fit on this {type(self).__name__} first.")
 
     def _given_or_learned_dag(self, frame: pd.DataFrame) -> DAG:
+        return DAG.over(list(frame.columns), self._given_or_learned_graph(frame))
+
+    def _given_or_learned_graph(self, frame: pd.DataFrame) -> Any:
         graph = self.graph
         if graph is None:
-            graph = learn_graph(
+            return learn_graph(
                 frame,
                 required_edges=self.required_edges,
                 forbidden_edges=self.forbidden_edges,
                 order=self.order,
                 random_state=self.random_state,
             )
-        elif any(map(list, (self.required_edges, self.forbidden_edges))) or self.order is not None:
+        if any(map(list, (self.required_edges, self.forbidden_edges))) or self.order is not None:
             raise InputError(
                 "required_edges, forbidden_edges and order guide the learning of a graph. "
                 "Leave them out, or leave out the graph."
             )
-        columns = list(frame.columns)
-        return DAG.over(columns, resolve_graph(graph, columns))
+        return resolve_graph(graph, list(frame.columns))
 
     def _set_graph(self, dag: DAG, columns: Sequence[Hashable]) -> None:
         self.dag_, self.graph_, self.columns_ = dag, dag.to_networkx(), list(columns)

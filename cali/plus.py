@@ -6,23 +6,31 @@ import copy
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import Any, Self
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
 from cali.arrays import Floats
+from cali.dag import DAG
 from cali.errors import InputError, name_list
 from cali.estimator import Estimator
 from cali.explanation import MEASUREMENT, REPAIR_FROM, PosteriorExplanation
-from cali.inference.em import fit_posterior_model
 from cali.inference.kernels.packing import FlexibleSCM, pack
 from cali.inference.posterior import posterior
 from cali.inference.rates import Rates
+from cali.inference.training import train
+from cali.inference.verdicts import Verdicts
+from cali.inputs.priors import check_repair_from, known_rates
 from cali.model.columns import Column, decode_table, encode_table
+from cali.model.regimes import Regimes
 from cali.settings import generator, sample_rows
 from cali.table import as_frame, check_enough_rows
 from cali.threads import map_chunks, serial_blas, thread_count
 
-PARTS = ("learned_replacement", "refits", "mixtures", "spread", "interactions", "warp", "widening")
+PARTS = (
+    *("learned_replacement", "refits", "mixtures", "spread", "interactions", "warp", "widening"),
+    *("regimes", "missing_codes", "angles"),
+)
 
 
 class CALIPlus(Estimator):
@@ -40,6 +48,12 @@ class CALIPlus(Estimator):
         Edges that a learned graph must have, and must not have.
     order : sequence of columns, optional
         In a learned graph, none of these columns is a cause of one listed before it.
+    trusted : collection of columns
+        Columns that are never recorded wrongly, such as set points and prices.
+    rates : float, dict or DataFrame, columns × ("measurement", "mechanistic"), optional
+        Known prior probabilities of each kind in a cell. Those left out, or NaN, are learned.
+    repair_from : float
+        The least `p_measurement` at which `repaired` overwrites a measurement error.
     max_fit_rows : int
         A longer table is fitted on a random sample of this many rows.
     random_state : int or None
@@ -48,12 +62,16 @@ class CALIPlus(Estimator):
         Threads; -1 uses every core. Results do not depend on it.
     without : collection of str
         Parts of the model to leave out, for ablation studies: "learned_replacement", "refits",
-        "mixtures", "spread", "interactions", "warp", "widening".
+        "mixtures", "spread", "interactions", "warp", "widening", "regimes", "missing_codes",
+        "angles".
 
     Attributes
     ----------
     graph_ : DiGraph
-        The graph in use, with every column as a node.
+        The graph in use, with every column as a node. A learned one has the attributes that
+        `learn_graph` gives it.
+    missing_codes_ : dict
+        The numbers that are taken for gaps, by column.
     rates_ : DataFrame, columns × ("measurement", "mechanistic", "undetermined")
         How often each kind strikes each column. A sink has only the joint, undetermined rate.
 
@@ -101,33 +119,64 @@ class CALIPlus(Estimator):
         check_enough_rows(frame)
         if unknown := set(self.without) - set(PARTS):
             raise InputError(f"without takes {name_list(PARTS)}, not {name_list(unknown)}.")
+        check_repair_from(self.repair_from)
+        known_rates(list(frame.columns), self.rates, self.trusted)  # before any long work
         rng, n_threads = generator(self.random_state), thread_count(self.n_jobs)
         sample = sample_rows(len(frame), self.max_fit_rows, rng)
         with serial_blas():
-            dag = self._given_or_learned_dag(frame)
-            columns = [Column.describe(frame[name], sample) for name in dag.names]
-            values = encode_table(columns, dag.names, frame.iloc[sample])
-            scm, rates = fit_posterior_model(
-                dag, columns, values, rng, frozenset(self.without), n_threads
+            graph = self._given_or_learned_graph(frame)
+            dag = DAG.over(list(frame.columns), graph)
+            known = known_rates(dag.names, self.rates, self.trusted)
+            columns, fitted = train(
+                dag, frame, sample, known, rng, frozenset(self.without), n_threads
             )
-        return self.adopt(list(frame.columns), columns, scm, rates)
+        return self.adopt(
+            list(frame.columns),
+            columns,
+            fitted.scm,
+            fitted.rates,
+            regimes=fitted.regimes,
+            known=known,
+            learned=graph if self.graph is None else None,
+        )
 
     def adopt(
-        self, names: Sequence[Hashable], columns: Sequence[Column], scm: FlexibleSCM, rates: Rates
+        self,
+        names: Sequence[Hashable],
+        columns: Sequence[Column],
+        scm: FlexibleSCM,
+        rates: Rates,
+        *,
+        regimes: Regimes | None = None,
+        known: Floats | None = None,
+        learned: nx.DiGraph | None = None,
     ) -> Self:
         """Take on a model instead of fitting one: a saved one, or the true one of a simulation.
 
-        `names` are the table's columns; all else is in the order of `scm.dag`.
+        `names` are the table's columns; all else is in the order of `scm.dag`. `known` holds the
+        rates that were given, and `learned` the graph with what `learn_graph` says of it.
         """
-        self._set_graph(scm.dag, names)
+        dag = scm.dag
+        self._set_graph(dag, names)
+        if learned is not None:
+            self.graph_.update(learned)
         self.encodings_, self.scm_, self.priors_ = list(columns), scm, rates
-        self.packed_ = pack(scm, rates)
+        self.regimes_, self.packed_ = regimes, pack(scm, rates)
+        self.missing_codes_ = {
+            name: column.missing_codes
+            for name, column in zip(dag.names, columns, strict=True)
+            if column.missing_codes
+        }
+        known = np.full((2, len(dag)), np.nan) if known is None else known
+        nodes = [self.graph_.nodes[name] for name in dag.names]
+        shares = np.array([1.0 if n.get("may_be_sink") else n.get("sink_share", 0) for n in nodes])
+        self.verdicts_ = Verdicts(scm, self.encodings_, rates, regimes, known, shares)
         self.rates_ = self._rate_table(rates.measurement, rates.mechanistic)
         return self
 
     def explain(self, frame: Any) -> PosteriorExplanation:
         """Explain the fitted rows or new ones. No row's result depends on the others."""
-        frame = self._frame_to_explain(frame)
+        frame, repair_from = self._frame_to_explain(frame), check_repair_from(self.repair_from)
         values = encode_table(self.encodings_, self.dag_.names, frame)
         order = self._positions(frame.columns)
         columns = [self.encodings_[j] for j in order]
@@ -137,14 +186,14 @@ class CALIPlus(Estimator):
         kinds, row_scores = np.empty(frame.shape, np.int8), np.empty(len(frame))
 
         def explain_chunk(rows: slice) -> Floats:
-            found = posterior(self.packed_, values[rows])
+            found = self.verdicts_(posterior(self.packed_, values[rows]), values[rows])
             codes = found.kinds()
             errors = codes == MEASUREMENT
             cells = (
                 found.scores,
                 np.abs(np.nan_to_num(found.kind_ratios)),
                 *found.probabilities(),
-                np.where(errors, found.repairs, found.expected),
+                found.expected,
             )
             for table, chunk in zip(tables, cells, strict=True):
                 table[rows] = chunk[:, order]
@@ -174,7 +223,7 @@ class CALIPlus(Estimator):
             p_measurement=labelled(p_measurement),
             p_mechanistic=labelled(p_mechanistic),
             intervals=intervals,
-            repair_from=self.repair_from,
+            repair_from=repair_from,
             _model=copy.copy(self),
         )
 

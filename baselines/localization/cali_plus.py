@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from baselines.base import GraphSource, Need, Prediction, Task
+from baselines.discovery.cali_graph import CaliGraph
 from baselines.localization.explanation import as_posterior_prediction
 from cali import InputError
 from cali.errors import name_list
@@ -47,6 +48,8 @@ class _Fit:
         return self.method.needs
 
     def run(self, task: Task) -> Fitted:
-        graph = task.shared(self.method.graph)
+        # CALI+ learns its own graph, or it would take every direction for granted.
+        source = self.method.graph
+        graph = None if isinstance(source, CaliGraph) else task.shared(source)
         model = CALIPlus(graph, random_state=task.seed, n_jobs=1, without=self.method.without)
         return Fitted(model, as_posterior_prediction(model.fit(task.frame).explain(task.frame)))

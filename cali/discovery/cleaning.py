@@ -32,12 +32,16 @@ class Cleaned:
         The cells whose features were copied from another row.
     observed_share : float
         The share of cells, in the kept rows and the columns that vary, that were not.
+    lone : rows
+        Those set aside for a single cell, in a column that has far more of these than the others.
+        That is a faulty sensor, whose errors do not travel whichever way the edges point.
     """
 
     blocks: list[Floats]
     kept: Mask
     filled: Mask
     observed_share: float
+    lone: Mask | None = None
 
 
 def clean(bases: Sequence[Basis], rng: np.random.Generator) -> Cleaned:
@@ -74,7 +78,33 @@ def clean(bases: Sequence[Basis], rng: np.random.Generator) -> Cleaned:
         block[:, cells] = basis.features[:, cells]
     filled = missing | (outliers & kept)
     filled_share = filled[:, kept].sum() / max(varying.sum() * kept.sum(), 1)
-    return Cleaned(blocks, kept, filled, float(1 - filled_share))
+    lone = _lone_outliers(bases, blocks, kept)
+    return Cleaned(blocks, kept, filled, float(1 - filled_share), lone)
+
+
+def _lone_outliers(bases: Sequence[Basis], blocks: Sequence[Floats], kept: Mask) -> Mask:
+    """By a Gaussian over the numeric columns: without its worst cell, is the row normal?"""
+    numeric = [j for j, basis in enumerate(bases) if not basis.discrete]
+    lone = np.zeros(len(kept), bool)
+    if len(numeric) < 2 or kept.all():
+        return lone
+    values = np.array([blocks[j][bases[j].n_targets - 1] for j in numeric])
+    values -= values[:, kept].mean(axis=1, keepdims=True)
+    covariance = np.cov(values[:, kept])
+    precision = np.linalg.inv(covariance + 1e-8 * np.eye(len(numeric)))
+    pulls, sds = precision @ values[:, ~kept], np.sqrt(np.diag(precision))[:, None]
+    worst, each = np.abs(pulls / sds).argmax(axis=0), np.arange(pulls.shape[1])
+    shifts = pulls[worst, each] / precision[worst, worst]
+    left = np.abs(pulls - precision[:, worst] * shifts) / sds
+    rest = values[:, ~kept].copy()
+    rest[worst, each] -= shifts
+    usual = np.abs(rest) < OUTLYING * np.sqrt(np.diag(covariance))[:, None]
+    alone = ((left < OUTLYING) & usual).all(axis=0)
+    counts = np.bincount(worst[alone], minlength=len(numeric))
+    # A sink has lone outliers of both kinds, and so about twice as many as other columns.
+    rivals = [np.median(np.delete(counts, j)) for j in range(len(counts))]
+    lone[~kept] = alone & (counts > 3 * np.array(rivals) + 5)[worst]
+    return lone
 
 
 def _rows_to_keep(outliers: Mask) -> Mask:

@@ -10,9 +10,10 @@ from cali.dag import name_key
 from cali.discovery.basis import Basis
 from cali.discovery.cleaning import clean
 from cali.discovery.constraints import Constraints, Edge
+from cali.discovery.plausible import FIRM_FROM, weigh_directions
 from cali.discovery.score import FamilyScore
 from cali.discovery.search import OrderSearch
-from cali.model.columns import Column
+from cali.model.columns import describe_table, encode_table
 from cali.settings import generator, sample_rows
 from cali.table import as_frame, check_enough_rows
 from cali.threads import serial_blas
@@ -44,7 +45,9 @@ def learn_graph(
     Returns
     -------
     DiGraph
-        Acyclic, with every column as a node.
+        Acyclic, with every column as a node. An edge is `firm` if the data settle its direction.
+        A node with children has the `sink_share` of plausible graphs in which it has none that
+        matter, and `may_be_sink` if no kind should rest on them.
 
     Raises
     ------
@@ -66,17 +69,24 @@ def learn_graph(
     rng = generator(random_state)
     sample = sample_rows(len(frame), MAX_ROWS, rng)
     with serial_blas():
-        bases = []
-        for name in names:
-            column = Column.describe(frame[name], sample)
-            bases.append(Basis.of(column, column.encode(frame[name].iloc[sample]), rng))
+        columns = describe_table(frame, names, sample)
+        values = encode_table(columns, names, frame.iloc[sample]).T.copy()
+        bases = [Basis.of(column, z, rng) for column, z in zip(columns, values, strict=True)]
         score = FamilyScore(bases, clean(bases, rng), constraints)
-        parents = OrderSearch(score, score.candidates, constraints.precedes).run(rng)
+        search = OrderSearch(score, score.candidates, constraints.precedes)
+        best = search.best_order(rng)
+        directions = weigh_directions(search, best, len(values.T), rng)
 
     edges = constraints.required.copy()
-    for effect, causes in enumerate(parents):
-        edges[causes, effect] = True
+    for effect, family in search.families(best).items():
+        edges[family.parents, effect] = True
     graph = nx.DiGraph()
     graph.add_nodes_from(names)
-    graph.add_edges_from((names[cause], names[effect]) for cause, effect in np.argwhere(edges))
+    for cause, effect in np.argwhere(edges):
+        firm = bool(directions.before[cause, effect] >= FIRM_FROM)
+        graph.add_edge(names[cause], names[effect], firm=firm)
+    open_to_doubt = edges.any(axis=1) & ~constraints.required.any(axis=1)
+    for j, name in enumerate(names):
+        graph.nodes[name]["sink_share"] = float(open_to_doubt[j] * directions.sink_shares[j])
+        graph.nodes[name]["may_be_sink"] = bool(open_to_doubt[j] and directions.unsettled[j])
     return graph

@@ -37,6 +37,8 @@ class ResidualEvidence:
         self.observed = ~cleaned.filled[column, cleaned.kept]
         # A point mass would pass for very precise noise.
         judged = ~cleaned.filled[column] & ~basis.atoms
+        if cleaned.lone is not None:
+            judged &= ~cleaned.lone
         self.kept, self.aside = judged[cleaned.kept], judged[~cleaned.kept]
         self.has_atoms = bool((self.observed & ~self.kept).any())
         # The change of variables, which makes the column's scales comparable.

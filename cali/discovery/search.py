@@ -7,7 +7,7 @@ from collections.abc import Callable
 import networkx as nx
 import numpy as np
 
-from cali.arrays import Ints, Mask
+from cali.arrays import Floats, Ints, Mask
 from cali.discovery.score import Family
 
 TIE = 1e-3  # nats
@@ -42,7 +42,7 @@ class OrderSearch:
 
     def best_order(self, rng: np.random.Generator) -> list[int]:
         n_starts = max(RESTART_BUDGET // self.n_columns, 1)
-        orders = [self._climb(self._random_order(rng), rng) for _ in range(n_starts)]
+        orders = [self._climb(self.random_order(rng), rng) for _ in range(n_starts)]
         return max(orders, key=self.total)
 
     def families(self, order: list[int]) -> dict[int, Family]:
@@ -63,7 +63,7 @@ class OrderSearch:
             known[allowed] = self.score(column, mask)
         return known[allowed]
 
-    def _random_order(self, rng: np.random.Generator) -> list[int]:
+    def random_order(self, rng: np.random.Generator) -> list[int]:
         ranks = rng.permutation(self.n_columns)
         graph = nx.from_numpy_array(self.precedes, create_using=nx.DiGraph)
         return list(nx.lexicographical_topological_sort(graph, key=ranks.__getitem__))
@@ -78,19 +78,29 @@ class OrderSearch:
                 break
         return order
 
+    def places(self, order: list[int], column: int) -> tuple[list[int], int, Floats, Floats]:
+        """The other columns, the first place among them that a column may take, and for each
+        place from there on its score and the nats that the columns after it gain by it."""
+        others = [other for other in order if other != column]
+        first = int(np.flatnonzero(self.precedes[others, column]).max(initial=-1)) + 1
+        last = np.flatnonzero(self.precedes[column, others]).min(initial=len(others))
+        before, bit, lost = _bits(others[:first]), 1 << column, [0.0]
+        own = [self._family(column, before).score]
+        for place, other in enumerate(others[first:], first):
+            gain = 0.0
+            if self._candidates[other] & bit:
+                gain = self._family(other, before | bit).score - self._family(other, before).score
+            before |= 1 << other
+            lost.append(lost[-1] + gain)
+            if place < last:
+                own.append(self._family(column, before).score)
+        losses = np.array(lost[: len(own)])
+        return others, first, np.array(own) - losses, lost[-1] - losses
+
     def _reinsert(self, order: list[int], column: int, rng: np.random.Generator) -> list[int]:
         """Move a column to its best place. Ties fall at random, which crosses plateaus."""
-        others = [other for other in order if other != column]
-        first = np.flatnonzero(self.precedes[others, column]).max(initial=-1) + 1
-        last = np.flatnonzero(self.precedes[column, others]).min(initial=len(others))
-        before, bit, lost = _bits(others[:first]), 1 << column, 0.0
-        scores = [self._family(column, before).score]
-        for other in others[first:last]:
-            if self._candidates[other] & bit:
-                lost += self._family(other, before | bit).score - self._family(other, before).score
-            before |= 1 << other
-            scores.append(self._family(column, before).score - lost)
-        best = np.flatnonzero(np.array(scores) > max(scores) - TIE / self.n_columns)
+        others, first, scores, _ = self.places(order, column)
+        best = np.flatnonzero(scores > scores.max() - TIE / self.n_columns)
         others.insert(first + best[rng.integers(len(best))], column)
         return others
 

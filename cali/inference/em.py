@@ -13,12 +13,15 @@ from cali.arrays import Floats, Mask
 from cali.dag import DAG
 from cali.inference.kernels.layout import ROUGH
 from cali.inference.kernels.packing import FlexibleSCM, pack
+from cali.inference.pooling import pool
 from cali.inference.posterior import Posterior, posterior
 from cali.inference.rates import Rates
+from cali.inference.regime_learning import learn_regimes
 from cali.model.columns import Column
 from cali.model.features import Features
 from cali.model.fitting import MechanismFit
 from cali.model.flexible import FULL_DOUBT
+from cali.model.regimes import Regimes
 from cali.model.replacement import (
     PRIOR,
     Sites,
@@ -41,6 +44,16 @@ FADING = [0.0, 0.03], [0.4, 1.0]  # a cell's probability, and the part of it tha
 LEAST_SCORE = -8.0  # cells with lower log odds add next to nothing to the replacement density
 
 
+@dataclass(frozen=True)
+class Fitted:
+    """The model, and the cells of the fitted rows that it takes to be present and normal."""
+
+    scm: FlexibleSCM
+    rates: Rates
+    regimes: Regimes | None
+    normal: Mask
+
+
 def fit_posterior_model(
     dag: DAG,
     columns: Sequence[Column],
@@ -49,10 +62,31 @@ def fit_posterior_model(
     without: frozenset[str],
     n_threads: int,
 ) -> tuple[FlexibleSCM, Rates]:
-    """Learn mechanisms, replacement densities and rates from `values`, in standard units."""
+    """The causal model alone, with every rate learned."""
+    known, gross = np.full((2, len(dag)), np.nan), np.zeros(values.shape, bool)
+    fitted = fit_model(dag, columns, values, rng, without | {"regimes"}, n_threads, known, gross)
+    return fitted.scm, fitted.rates
+
+
+def fit_model(
+    dag: DAG,
+    columns: Sequence[Column],
+    values: Floats,
+    rng: np.random.Generator,
+    without: frozenset[str],
+    n_threads: int,
+    known: Floats,
+    gross: Mask,
+) -> Fitted:
+    """Learn mechanisms, replacement densities, rates and regimes from `values`, in standard units.
+
+    `known` holds the rates that are given (kinds × columns, NaN elsewhere). Nothing learns what
+    is normal from the cells in `gross`.
+    """
     observed = ~np.isnan(values)
-    fits = _start_fits(dag, columns, values, rng, without)
-    anomalies = _AnomalyLaw(dag, values, fits, learn="learned_replacement" not in without)
+    learnable = np.where(gross, np.nan, values)
+    fits = _start_fits(dag, columns, learnable, rng, without)
+    anomalies = _AnomalyLaw(dag, values, fits, known, learn="learned_replacement" not in without)
     # On short columns the fit is mostly Python, which threads only slow down.
     fit_threads = n_threads if len(values) >= THREADED_FIT_ROWS else 1
     children = dag.families & ~np.eye(len(dag), dtype=bool)
@@ -64,11 +98,17 @@ def fit_posterior_model(
         doubts = np.clip(DOUBT_PER_RATE * rates, 0.01, FULL_DOUBT)
         return SCM(dag, list(map(MechanismFit.mechanism, fits, replacements, doubts)), replacements)
 
-    for _ in range(N_ROUNDS):
-        model = pack(current_scm(), anomalies.rates)
+    regimes = None
+    for n_done in range(N_ROUNDS):
+        scm = current_scm()
+        model = pack(scm, anomalies.rates)
         found = posterior(
             model, values, q_factors=anomalies.q_factors, effort=ROUGH, n_threads=n_threads
         )
+        if n_done == N_ROUNDS - 1 and "regimes" not in without:
+            regimes = learn_regimes(scm, anomalies.rates, found, columns, values, gross, known, rng)
+        if regimes and regimes.leads:
+            found = pool(found, regimes, values, anomalies.rates)
         cells = anomalies.update(found, observed)
         if "refits" in without:
             continue
@@ -78,7 +118,8 @@ def fit_posterior_model(
             fits, inputs_clean.T.copy(), clean.T.copy(), cells.rivals.T.copy(), strict=True
         )
         list(map_threads(lambda job: job[0].refit(*job[1:]), list(by_column), fit_threads))
-    return current_scm(), anomalies.rates
+    normal = observed & ~gross & (found.scores < 0)
+    return Fitted(current_scm(), anomalies.rates, regimes, normal)
 
 
 def _start_fits(
@@ -131,9 +172,11 @@ class _Cells:
 class _AnomalyLaw:
     """The rates and the replacement densities, as they improve."""
 
-    def __init__(self, dag: DAG, values: Floats, fits: Sequence[MechanismFit], learn: bool) -> None:
-        self.sinks, self.learn = dag.sinks, learn
-        self.rates = Rates.even(dag.sinks)
+    def __init__(
+        self, dag: DAG, values: Floats, fits: Sequence[MechanismFit], known: Floats, learn: bool
+    ) -> None:
+        self.sinks, self.known, self.learn = dag.sinks, known, learn
+        self.rates = Rates.even(dag.sinks).overruled(known, dag.sinks)
         self.tables = np.tile(PRIOR, (len(dag), 1))
         self.q_factors = np.ones(values.shape)
         filled = [(fit.support, z) for fit, z in zip(fits, np.nan_to_num(values).T, strict=True)]
@@ -155,7 +198,7 @@ class _AnomalyLaw:
         odds = np.exp(np.minimum(found.scores[cells], 200)) * expit([ratios[cells], -ratios[cells]])
         rates = np.array([self.rates.measurement, self.rates.mechanistic])
         likelihoods = odds / ((rates[:, columns] + 1e-300) * self.held_out[cells])
-        witness = (rates[1] + rates[1] * np.exp(np.minimum(ratios, 30))) / rates.sum(axis=0)
+        witness = (rates[1] + rates[1] * np.exp(np.minimum(ratios, 30))) / (rates.sum(0) + 1e-300)
 
         learnable = self.on_density[cells] & self.learn
         sites = Sites.of(columns[learnable], self.y[cells][learnable])
@@ -165,7 +208,8 @@ class _AnomalyLaw:
             shares = odds / (1 + odds.sum(axis=0))
             shares *= np.interp(shares.sum(axis=0), *FADING)
             counts = np.array([np.bincount(columns, share, n_columns) for share in shares], float)
-            self.rates = Rates.from_counts(counts, observed.sum(axis=0), self.sinks)
+            learned = Rates.from_counts(counts, observed.sum(axis=0), self.sinks)
+            self.rates = learned.overruled(self.known, self.sinks)
             rates = np.array([self.rates.measurement, self.rates.mechanistic])
             self.tables, q[learnable] = learn_tables(
                 sites, shares.sum(axis=0)[learnable], n_columns

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from scipy.special import expit
@@ -42,6 +42,9 @@ class Posterior:
     repairs: Floats
     lower: Floats
     upper: Floats
+
+    def take(self, rows: Ints) -> Posterior:
+        return Posterior(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def kinds(self) -> Ints:
         """Flag the cells with a probability above 0.35. A row that is surely anomalous

@@ -27,6 +27,16 @@ class Rates:
     def even(cls, sinks: Mask, rate: float = START_RATE) -> Rates:
         return cls(np.where(sinks, 0.0, rate), np.where(sinks, 1 - (1 - rate) ** 2, rate))
 
+    def overruled(self, known: Floats, sinks: Mask) -> Rates:
+        """With the known rates (kinds × columns, NaN where there is none) in place of these."""
+        each = 1 - np.sqrt(1 - self.mechanistic)
+        learned = np.where(sinks, each, [self.measurement, self.mechanistic])
+        # What is found in a sink without errors is all mechanistic.
+        learned[1] = np.where(known[0] == 0, self.mechanistic, learned[1])
+        b, a = np.where(np.isnan(known), learned, known)
+        joint = np.where(np.isnan(known).all(axis=0), self.mechanistic, a + b - a * b)
+        return Rates(np.where(sinks, 0.0, b), np.where(sinks, joint, a))
+
     @classmethod
     def from_counts(cls, counts: Floats, n_observed: Floats, sinks: Mask) -> Rates:
         """From expected counts (kinds × columns), shrunk to the mean as far as columns agree."""

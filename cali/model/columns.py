@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,12 +15,16 @@ from pandas.api import types
 from cali.arrays import Floats, Ints
 from cali.dag import name_key
 from cali.errors import InputError
+from cali.model.angles import Circle, find_circles, unroll_together
+from cali.model.codes import find_missing_codes
 from cali.model.robust import robust_scale
 from cali.table import as_numbers, holds_numbers, plain_numbers
 
 MAX_LEVELS = 300
 MAX_DISCRETE_VALUES = 8
 COMMON = 0.05  # a value that fills this share of a column is normal, not a sentinel
+MARGIN = 0.15  # of a column's range: how far beyond it an estimate may lie
+CEILINGS = (0.0, 1.0, 100.0)  # of columns that are never positive, of shares and of percentages
 LARGEST = 1e14  # standard units; anything farther out is as anomalous as this
 
 
@@ -38,6 +42,12 @@ class Column:
         Whether clean values other than the atoms occur.
     resolution : float
         The step to which values are rounded, in standard units.
+    missing_codes : tuple of float
+        The numbers that stand for a gap.
+    circle : Circle or None
+        How it wraps around, if it is an angle.
+    limits : (float, float)
+        What it can plausibly hold, in its own units. No estimate lies outside them.
     """
 
     levels: tuple[Any, ...] | None
@@ -46,6 +56,9 @@ class Column:
     point_masses: Floats
     continuous: bool
     resolution: float
+    missing_codes: tuple[float, ...] = ()
+    circle: Circle | None = None
+    limits: tuple[float, float] = (-np.inf, np.inf)
 
     @classmethod
     def describe(cls, column: pd.Series, sample: Ints | slice = slice(None)) -> Column:
@@ -53,7 +66,10 @@ class Column:
         if _is_categorical(column):
             levels = _levels(column)
             return cls(levels, 0.0, 1.0, np.arange(len(levels), dtype=float), False, 0.0)
-        values = as_numbers(column)
+        return cls.of_numbers(as_numbers(column), sample)
+
+    @classmethod
+    def of_numbers(cls, values: Floats, sample: Ints | slice = slice(None)) -> Column:
         present = ~np.isnan(values)
         values = values[sample][present[sample]] if present[sample].any() else values[present]
         if len(values) == 0:
@@ -71,10 +87,48 @@ class Column:
     def atoms(self) -> Floats:
         return _standardise(self.point_masses, self.centre, self.scale)
 
+    @property
+    def period(self) -> float:
+        return self.circle.period if self.circle else 0.0
+
+    @property
+    def zero(self) -> float:
+        """The column's own zero, in standard units."""
+        return -self.centre / self.scale
+
+    @cached_property
+    def standard_limits(self) -> Floats:
+        return _standardise(np.array(self.limits), self.centre, self.scale)
+
+    def as_seen_in(self, column: pd.Series) -> Column:
+        """Described anew from these values, with the same codes and the same wrap."""
+        described = Column.of_numbers(self._numbers(column))
+        return replace(described, missing_codes=self.missing_codes, circle=self.circle)
+
+    def limits_of(self, normal: Floats) -> tuple[float, float]:
+        """A little beyond its normal values (in standard units), but across no natural bound."""
+        if len(normal) == 0:
+            return -np.inf, np.inf
+        ends = np.array([normal.min(), normal.max()])
+        low, high = self.centre + self.scale * ends
+        if not self.continuous:
+            return float(min(low, self.point_masses[0])), float(max(high, self.point_masses[-1]))
+        margins = MARGIN * (high - low) * ~np.isin(ends, self.atoms)
+        slack = 1e-9 * self.scale  # for the rounding of standard units
+        floor = 0.0 if low >= -slack and not self.circle else -np.inf
+        ceiling = next((top for top in CEILINGS if high <= top + slack), np.inf)
+        if self.circle or (ceiling > 0 and floor < 0):
+            ceiling = np.inf
+        return float(max(low - margins[0], floor)), float(min(high + margins[1], ceiling))
+
+    def _numbers(self, column: pd.Series) -> Floats:
+        values = _without_codes(as_numbers(column), self.missing_codes)
+        return self.circle.unroll(values) if self.circle else values
+
     def encode(self, column: pd.Series) -> Floats:
         """Standard units, NaN where the value is missing."""
         if self.levels is None:
-            return _standardise(as_numbers(column), self.centre, self.scale)
+            return _standardise(self._numbers(column), self.centre, self.scale)
         codes, seen = pd.factorize(column)
         position = {level: k for k, level in enumerate(self.levels)}
         known = [position.get(level, len(self.levels)) for level in seen]
@@ -85,9 +139,12 @@ class Column:
         if self.levels is not None:
             return np.full(standard.shape, np.nan)
         values = self.centre + self.scale * standard
+        for limit, exact in zip(self.standard_limits, self.limits, strict=True):
+            if np.isfinite(exact):  # or a limit of zero could come back as -1e-17
+                values[standard == limit] = exact
         for atom, exact in zip(self.atoms, self.point_masses, strict=True):
             values[standard == atom] = exact
-        return values
+        return self.circle.roll(values) if self.circle else values
 
     def decode(self, standard: Floats) -> np.ndarray:
         if self.levels is None:
@@ -96,18 +153,54 @@ class Column:
         return levels[np.clip(np.nan_to_num(standard, nan=np.inf), 0, len(self.levels)).astype(int)]
 
 
+def describe_table(
+    frame: pd.DataFrame,
+    names: Sequence[Hashable],
+    sample: Ints | slice = slice(None),
+    without: Collection[str] = (),
+) -> list[Column]:
+    """Describe the named columns together, since codes for missing and angles show across them."""
+    columns = [Column.describe(frame[name], sample) for name in names]
+    numeric = [j for j, column in enumerate(columns) if column.levels is None]
+    rows = frame.iloc[sample]
+    numbers = [as_numbers(rows[names[j]]).clip(-1e150, 1e150) for j in numeric]
+    codes: list[tuple[float, ...]] = [()] * len(numbers)
+    if "missing_codes" not in without:
+        categories = [c.encode(rows[n]) for c, n in zip(columns, names, strict=True) if c.levels]
+        codes = [tuple(found.tolist()) for found in find_missing_codes(numbers, categories)]
+    numbers = list(map(_without_codes, numbers, codes))
+    circles = [None] * len(numbers) if "angles" in without else find_circles(numbers)
+    for j, values, its_codes, circle in zip(numeric, numbers, codes, circles, strict=True):
+        if its_codes or circle:
+            described = Column.of_numbers(circle.unroll(values) if circle else values)
+            columns[j] = replace(described, missing_codes=its_codes, circle=circle)
+    return columns
+
+
 def encode_table(
     columns: Sequence[Column], names: Sequence[Hashable], frame: pd.DataFrame
 ) -> Floats:
     if (
-        all(c.levels is None for c in columns)
+        all(c.levels is None and c.circle is None for c in columns)
         and (values := plain_numbers(frame, names)) is not None
     ):
+        for j, column in enumerate(columns):
+            if column.missing_codes:
+                values[:, j] = _without_codes(values[:, j], column.missing_codes)
         centres, scales = np.array([(column.centre, column.scale) for column in columns]).T
         return _standardise(values, centres, scales, out=values)
     values = np.empty((len(frame), len(names)))
+    groups: dict[int, dict[int, Circle]] = {}
     for j, (column, name) in enumerate(zip(columns, names, strict=True)):
-        values[:, j] = column.encode(frame[name])
+        if column.circle and column.circle.group is not None:
+            groups.setdefault(column.circle.group, {})[j] = column.circle
+            values[:, j] = _without_codes(as_numbers(frame[name]), column.missing_codes)
+        else:
+            values[:, j] = column.encode(frame[name])
+    for group in groups.values():
+        unrolled = unroll_together(values[:, list(group)], list(group.values()))
+        for j, angles in zip(group, unrolled.T, strict=True):
+            values[:, j] = _standardise(angles, columns[j].centre, columns[j].scale)
     return values
 
 
@@ -123,6 +216,10 @@ def decode_table(columns: Sequence[Column], standard: Floats, like: pd.DataFrame
     for j, levels in categories.items():
         table.isetitem(j, pd.Series(levels, like.index, dtype=object).array)
     return table
+
+
+def _without_codes(values: Floats, codes: tuple[float, ...]) -> Floats:
+    return np.where(np.isin(values, codes), np.nan, values) if codes else values
 
 
 def _standardise(values: Floats, centre: Any, scale: Any, out: Floats | None = None) -> Floats:
@@ -178,6 +275,9 @@ def _atoms(distinct: Floats, counts: Ints) -> tuple[Floats, bool]:
     if common.sum() > 1:
         steps = (distinct - low) / np.diff(distinct[common]).min()
         discrete |= near & (np.abs(steps - np.round(steps)) < 1e-6)
+    else:  # a rare flag or count, or a setting that is seldom changed
+        whole = np.isin(distinct - low, (-1, 1, 2)) & (low == round(low))
+        discrete |= (whole | (np.abs(distinct - low) <= abs(low) / 2)) & (counts >= 3)
     rest = counts[~discrete].sum()
     if discrete.sum() <= MAX_DISCRETE_VALUES and rest < max(0.02 * n_rows, min(20, n_rows / 4)):
         return distinct[discrete], False

@@ -15,6 +15,7 @@ from cali.model.support import Support
 
 FULL_DOUBT = 0.5  # the weight of the fallback when the parents are remote
 REMOTE = 100.0**2  # squared units beyond the knots
+STEADY_DRIFT = 0.2  # of the drift, and growing only linearly, if the curves carry on as they ended
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Conditional:
     location: Floats
     scale: Floats
     doubt: Floats  # the weight of the fallback
+    steady_scale: Floats
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,9 @@ class FlexibleMechanism:
         second anomaly.
     limit : float
         The location saturates at ± this value.
+    steady : float
+        The chance that the curves do carry on beyond the knots, so that the scale hardly grows.
+        Without it, every child that is as expected would count against a far parent.
     """
 
     support: Support
@@ -57,6 +62,7 @@ class FlexibleMechanism:
     limit: float = 1e30
     fallback: TabulatedReplacement | None = None
     most_doubt: float = 0.0
+    steady: float = 0.0
 
     def given(self, parents: Floats) -> Conditional:
         excess = np.empty(parents.shape)
@@ -68,15 +74,20 @@ class FlexibleMechanism:
 
         location = np.clip(self.location(self.axes, parents), -self.limit, self.limit)
         scale = np.exp(self.log_scale(self.axes, np.column_stack([parents, location])))
+        steady_scale = np.hypot(scale, STEADY_DRIFT * excess @ self.drifts)
         scale = np.hypot(scale, (excess * (1 + excess)) @ self.drifts)
         shares = np.ones((len(parents), 1))
         if self.logits:
             shares = softmax(np.column_stack([f(self.axes, parents) for f in self.logits]), axis=1)
-        return Conditional(shares, location, scale, doubt)
+        return Conditional(shares, location, scale, doubt, steady_scale)
 
     def log_density(self, x: Floats, parents: Floats) -> Floats:
         at = self.given(parents)
-        density = self.noise.density((self.support.warp(x) - at.location) / at.scale) / at.scale
+        gaps = self.support.warp(x) - at.location
+        density = self.noise.density(gaps / at.scale) / at.scale
+        if (far := at.steady_scale < at.scale).any():
+            steady = self.noise.density(gaps[far] / at.steady_scale[far]) / at.steady_scale[far]
+            density[far] += self.steady * (steady - density[far])
         log_p = self.support.log_density(x, at.shares, density)
         if self.fallback is None:
             return log_p

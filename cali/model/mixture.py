@@ -21,6 +21,8 @@ from cali.model.kernels.densities import (
     LOGISTIC,
     RIGHT,
     SHAPE,
+    SINH_LOGISTIC,
+    SINH_NORMAL,
     STUDENT_3,
     STUDENT_7,
     WEIGHT,
@@ -36,10 +38,14 @@ from cali.model.shapes import (
     fit_box,
     fit_gamma,
     fit_logistic,
+    fit_sinh,
 )
 
 MAX_COMPONENTS = 6
-EXTRA_PARAMETERS = {GAUSSIAN: 0, BOX: 1, STUDENT_3: 1, STUDENT_7: 1, LOGISTIC: 1, GAMMA: 1}
+HEAVY_SHAPES = (SINH_NORMAL, SINH_LOGISTIC)
+EXTRA_PARAMETERS = {GAUSSIAN: 0, LOGISTIC: 2}  # any other shape counts as one
+# One heavy tail looks much like a lighter one with anomalies in it, so the bulk must ask for it.
+LEANING, LEANING_COST = 0.3, 3
 # What is more common than this in one column is learned as normal, unless children contradict it.
 HIGHEST_RATE = 0.04
 ANOMALY_BENEFIT = 1.25  # once a tail is ruled out, doubt goes to the anomalies
@@ -66,6 +72,11 @@ class Mixture:
         return np.asarray(np.interp(levels, cumulative, grid))
 
     @property
+    def is_gaussian(self) -> bool:
+        """Apart from the thin tail that every fitted mixture has."""
+        return self.components[:-1, SHAPE].tolist() == [GAUSSIAN]
+
+    @property
     def peak(self) -> float:
         if self._unimodal:
             return float(self.density(self.components[:, CENTRE]).max())
@@ -73,7 +84,7 @@ class Mixture:
 
     @property
     def median(self) -> float:
-        if self._unimodal and self.components[0, SHAPE] not in (LOGISTIC, GAMMA):
+        if self._unimodal and self.components[0, SHAPE] not in (LOGISTIC, GAMMA, *HEAVY_SHAPES):
             return float(self.components[0, CENTRE])
         return float(self.quantile(np.array([0.5]))[0])
 
@@ -83,7 +94,8 @@ class Mixture:
 
     @cached_property
     def _table(self) -> tuple[Floats, Floats, Floats]:
-        steps = np.sinh(np.linspace(-4, 4, 401))
+        reach = 10 if self.components[0, SHAPE] in HEAVY_SHAPES else 4
+        steps = np.sinh(np.linspace(-reach, reach, 100 * reach + 1))
         grid = np.sort((self.components[:, [CENTRE]] + self.components[:, [WIDTH]] * steps).ravel())
         density = self.density(grid)
         cumulative = np.r_[0, np.cumsum(np.diff(grid) * (density[1:] + density[:-1]))]
@@ -127,6 +139,7 @@ def select_mixture(
                 search = _Search(bins, cautious)
                 best = search.fit(best.components)
                 others[1:] = fit_logistic(bins), fit_gamma(bins, np.sign(skew))
+            others += [fit_sinh(search.bins, shape) for shape in HEAVY_SHAPES]
             best = max(best, *map(search.fit, others), key=lambda candidate: candidate.score)
     components = best.components
     if components[:, SHAPE].tolist() == [GAUSSIAN]:  # no tail after all: undo its widening
@@ -159,7 +172,10 @@ class _Search:
         )
         if len(components) > 1 and components[:, WEIGHT].min() < self.lightest:
             return _Candidate(components, -np.inf)
-        n_parameters = 3 * len(components) + EXTRA_PARAMETERS[components[0, SHAPE]]
+        shape = components[0, SHAPE]
+        n_parameters = 3 * len(components) + EXTRA_PARAMETERS.get(shape, 1)
+        if shape in HEAVY_SHAPES and abs(components[0, LEFT]) > LEANING:
+            n_parameters += LEANING_COST
         return _Candidate(components, log_likelihood - n_parameters * np.log(self.n_rows + 1) / 2)
 
     def looks_gaussian(self, fitted: _Candidate) -> bool:

@@ -1,7 +1,7 @@
-"""Fitting the noise shapes that EM on a mixture cannot: a box, and two with exponential tails.
+"""Fitting the noise shapes that EM on a mixture cannot: a box, and exponential or heavy tails.
 
-Without the latter, such noise would get a Student's tail, which swallows the anomalies, or a
-Gaussian's, which raises false alarms.
+With a tail that is too heavy the noise swallows the anomalies, and with one too light it raises
+false alarms.
 """
 
 from __future__ import annotations
@@ -13,11 +13,19 @@ import numpy as np
 from scipy.special import betaln, gammaln, zeta
 
 from cali.arrays import Floats
-from cali.model.kernels.densities import BOX, GAMMA, GAMMA_SOFTNESS, LOGISTIC, N_FIELDS
+from cali.model.kernels.densities import (
+    BOX,
+    GAMMA,
+    GAMMA_SOFTNESS,
+    LOGISTIC,
+    N_FIELDS,
+    SINH_NORMAL,
+)
 
 BIN_WIDTH = 0.1
 START_RATE = 0.01
 TAIL_FIT_RATE = 0.02  # generous, so that the bulk sets the tail and the anomalies do not
+HEAVY_FIT_RATE = 0.002
 LOG_LIMITS = np.log([0.03, 30.0])
 
 
@@ -93,7 +101,37 @@ def fit_gamma(bins: Residuals, side: float) -> Floats:
     return component(GAMMA, 1.0, centre, scale * spread, side / spread, mode, power, height)
 
 
-def _maximise(bins: Residuals, log_density: Callable[..., Floats], start: list[float]) -> Floats:
+def fit_sinh(bins: Residuals, shape: float) -> Floats:
+    """Johnson's unbounded law, whose limit is the lognormal, or its twin with Pareto tails."""
+
+    def log_density(t: Floats, lean: Floats, spread: Floats) -> Floats:
+        u = np.abs(np.arcsinh(t) - 2 * np.log(lean)) / spread
+        base = -(u * u + np.log(2 * np.pi)) / 2
+        if shape != SINH_NORMAL:
+            base = -u - 2 * np.log1p(np.exp(-u))
+        return np.asarray(base - np.log(spread) - np.log1p(t * t) / 2)
+
+    cumulative = np.cumsum(bins.weights) / bins.weights.sum()
+    low, middle, high = np.interp([0.1, 0.5, 0.9], cumulative, bins.values)
+    skew = np.log((high - middle + BIN_WIDTH) / (middle - low + BIN_WIDTH))
+    lean, spread = np.clip(1.5 * skew, -3, 3), 0.9 if shape == SINH_NORMAL else 0.5
+    scale = max((high - low) / (2.9 * np.cosh(lean)), 0.03)
+    start = [middle - scale * np.sinh(lean), scale, np.exp(lean / 2), spread]
+    origin, scale, lean, spread = _maximise(bins, log_density, start, HEAVY_FIT_RATE)
+    location = 2 * np.log(lean)
+    grid = np.sinh(np.linspace(0, location, 400))  # the mode lies between origin and median
+    mode = grid[np.argmax(log_density(grid, lean, spread))]
+    width = spread * np.cosh(location) * (1 if shape == SINH_NORMAL else 1.6)
+    centre = origin + scale * mode
+    return component(shape, 1.0, centre, scale * width, 1 / width, location, spread, mode)
+
+
+def _maximise(
+    bins: Residuals,
+    log_density: Callable[..., Floats],
+    start: list[float],
+    rate: float = TAIL_FIT_RATE,
+) -> Floats:
     """The likeliest origin, scale and shape parameters beside the anomalies.
 
     Levenberg-Marquardt, with the outer product of the scores for the curvature.
@@ -104,7 +142,7 @@ def _maximise(bins: Residuals, log_density: Callable[..., Floats], start: list[f
         origin, *logs = (theta + nudges).T[:, :, None]
         t = np.clip((bins.values - origin) / np.exp(logs[0]), -1e4, 1e4)
         density = np.exp(log_density(t, *np.exp(logs[1:])) - logs[0])
-        log_total = np.log(density + TAIL_FIT_RATE * bins.rivals + 1e-300)
+        log_total = np.log(density + rate * bins.rivals + 1e-300)
         return float(bins.weights @ log_total[0]), (log_total[1:] - log_total[0]) / 1e-6
 
     theta, damping = np.r_[start[0], np.log(start[1:])], 1.0

@@ -15,7 +15,7 @@ from cali.inference.kernels.layout import (
     REPLACEMENT_SHARE,
     Model,
 )
-from cali.model.flexible import FULL_DOUBT, REMOTE
+from cali.model.flexible import FULL_DOUBT, REMOTE, STEADY_DRIFT
 from cali.model.kernels.curves import locate
 from cali.model.kernels.densities import mixture_density
 from cali.model.replacement import GRID, KNEE, STEP
@@ -98,17 +98,20 @@ def condition(model: Model, cells: np.ndarray, shares: Floats, j: int) -> None:
             )
         cell.scale = math.exp(predict(model, cells, node.first_predictor + LOG_SCALE))
 
-    novelty, drift = 0.0, 0.0
+    novelty, drift, steady_drift = 0.0, 0.0, 0.0
     for k in range(node.first_edge, node.stop_edge):
         edge = model.edges[k]
         excess = cells[edge.parent].excess
         if excess > 0:
             novelty += excess * excess
             drift += edge.drift * excess * (1 + excess)
-    cell.doubt = 0.0
+            steady_drift += edge.drift * excess * STEADY_DRIFT
+    cell.doubt = cell.steady_scale = 0.0
     if novelty > 0:
         cell.doubt = node.most_doubt * novelty / (1 + novelty)
         cell.doubt += (FULL_DOUBT - node.most_doubt) * novelty / (REMOTE + novelty)
+        if node.steady > 0:
+            cell.steady_scale = math.sqrt(cell.scale * cell.scale + steady_drift * steady_drift)
         cell.scale = math.sqrt(cell.scale * cell.scale + drift * drift)
 
     if node.n_atoms:
@@ -122,6 +125,13 @@ def condition(model: Model, cells: np.ndarray, shares: Floats, j: int) -> None:
             total += shares[k]
         for k in range(first, first + n_classes):
             shares[k] /= total
+
+
+@inner
+def _steady_density(model: Model, j: int, residual: float) -> float:
+    """Apart, so that the rare case does not double the code of the common one."""
+    node = model.nodes[j]
+    return mixture_density(model.components, node.first_component, node.stop_component, residual)
 
 
 @hot
@@ -139,6 +149,11 @@ def factor(
     precision = 1 / cell.scale
     residual, height = (cell.y - cell.location) * precision, usual * precision
     noise = mixture_density(model.components, node.first_component, node.stop_component, residual)
+    if cell.steady_scale > 0:
+        narrowing = cell.scale / cell.steady_scale
+        steady = _steady_density(model, j, residual * narrowing) * narrowing
+        noise += node.steady * (steady - noise)
+        return height * noise + fallback, anomalous, residual, height * narrowing
     return height * noise + fallback, anomalous, residual, height
 
 

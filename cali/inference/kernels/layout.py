@@ -18,7 +18,7 @@ NODE = _record(
     "first_knot n_knots first_location_knot n_location_knots first_edge stop_edge "
     "first_member stop_member first_class n_atoms continuous first_predictor "
     "first_component stop_component table key",
-    "per_unit origin width centre scale limit most_doubt median fixed_scale log_peak "
+    "per_unit origin width centre scale limit most_doubt steady median fixed_scale log_peak "
     "mechanistic log_measurement_odds",
 )
 EDGE = _record("parent", "drift")
@@ -46,7 +46,7 @@ TOP = N_FIELDS
 # A column's present value, its mechanism at the parents' present values, and its part in the row.
 CELL = _record(
     "atom piece missing barren pending latent covered active cluster grouped",
-    "z y offset excess q location scale doubt "
+    "z y offset excess q location scale steady_scale doubt "
     "recorded recorded_q log_q log_factor recorded_clean recorded_anomalous "
     "clean anomalous misfit lower upper "
     "log_single promise log_clean log_mechanistic log_measurement "

@@ -94,6 +94,7 @@ class _Packer:
             "scale": warp.scale,
             "limit": mechanism.limit,
             "most_doubt": mechanism.most_doubt,
+            "steady": mechanism.steady,
             "median": noise.median,
             "fixed_scale": 0.0 if log_scale.terms else np.exp(log_scale.intercept),
         }

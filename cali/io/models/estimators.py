@@ -17,16 +17,19 @@ from cali.estimator import Estimator
 from cali.inference.costs import Costs
 from cali.inference.enumeration import MAX_COLUMNS
 from cali.inference.rates import Rates
+from cali.inputs.priors import KINDS
 from cali.io.atomic import write_atomically
 from cali.io.models.additive import read_additive, write_additive
 from cali.io.models.archive import Damaged, Record, open_archive, pack_archive
 from cali.io.models.flexible import read_flexible, write_flexible
+from cali.io.models.knowledge import read_knowledge, write_knowledge
+from cali.io.models.regimes import read_regimes, write_regimes
+from cali.io.models.upgrades import upgrade_from_1
 from cali.io.models.values import Unstorable, from_json, labels_from_json, to_json
 from cali.paper import CALI, Opt
 from cali.plus import CALIPlus
 
 METHODS: dict[str, type[CALIPlus | CALI | Opt]] = {"cali_plus": CALIPlus, "cali": CALI, "opt": Opt}
-KINDS = ("measurement", "mechanistic")
 MAX_NODES = 10_000  # the DAG keeps square tables
 
 
@@ -71,7 +74,10 @@ def _write(model: Any) -> dict[str, Any]:
     }
     if isinstance(model, CALIPlus):
         nodes = write_flexible(model.scm_, model.encodings_)
+        knowledge = write_knowledge(dag, model.graph_, model.verdicts_.known)
+        nodes = [node | more for node, more in zip(nodes, knowledge, strict=True)]
         content["rates"] = _write_kinds(model.priors_)
+        content["regimes"] = model.regimes_ and write_regimes(model.regimes_)
     else:
         nodes = write_additive(model.scm_)
         rates = model.rates_.to_numpy()[np.argsort(content["table_order"])]
@@ -100,8 +106,16 @@ def _read(record: Record) -> CALIPlus | CALI | Opt:
     record.check(((rates >= 0) & (rates <= 1)).all(), "rates", "are not probabilities")
     if isinstance(model, CALIPlus):
         record.check(rates.max() < 1, "rates", "leave no clean cell")
+        if record.get("version", int) == 1:
+            upgrade_from_1(record, nodes)
         scm, encodings = read_flexible(dag, nodes)
-        return model.adopt(columns, encodings, scm, Rates(*rates))
+        graph, known = read_knowledge(dag, nodes)
+        regimes = (
+            read_regimes(record.record("regimes"), encodings) if record.has("regimes") else None
+        )
+        return model.adopt(
+            columns, encodings, scm, Rates(*rates), regimes=regimes, known=known, learned=graph
+        )
     levels = record.array("sample_levels", len(dag), None, least=1)
     costs = Costs(*_read_kinds(record.record("costs"), len(dag)))
     return model.adopt(columns, read_additive(dag, nodes), levels, costs, Rates(*rates))

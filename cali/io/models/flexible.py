@@ -5,6 +5,7 @@ The kernels check no bounds, so whatever decides an index there is checked here.
 
 import math
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from cali.dag import DAG
 from cali.inference.kernels.packing import FlexibleSCM
 from cali.io.models.archive import Record
 from cali.io.models.values import labels_from_json, to_json
+from cali.model.angles import Circle
 from cali.model.columns import Column
 from cali.model.flexible import FULL_DOUBT, FlexibleMechanism
 from cali.model.kernels import densities
@@ -31,6 +33,8 @@ SHAPES = {
     "box": densities.BOX,
     "logistic": densities.LOGISTIC,
     "gamma": densities.GAMMA,
+    "sinh_normal": densities.SINH_NORMAL,
+    "sinh_logistic": densities.SINH_LOGISTIC,
 }
 COMPONENT_FIELDS = {
     "weight": densities.WEIGHT,
@@ -88,11 +92,17 @@ def _write_encoding(column: Column) -> dict[str, Any]:
         "point_masses": column.point_masses,
         "continuous": bool(column.continuous),
         "resolution": float(column.resolution),
+        "missing_codes": np.array(column.missing_codes) if column.missing_codes else None,
+        "circle": column.circle and asdict(column.circle),
+        "low": None if column.limits[0] == -math.inf else column.limits[0],
+        "high": _write_bound(column.limits[1]),
     }
 
 
 def _read_encoding(record: Record) -> Column:
     levels = labels_from_json(record.get("levels", list)) if record.has("levels") else None
+    codes = record.ascending("missing_codes").tolist() if record.has("missing_codes") else ()
+    low = record.number("low") if record.has("low") else -math.inf
     return Column(
         levels=levels,
         centre=record.number("centre"),
@@ -100,29 +110,48 @@ def _read_encoding(record: Record) -> Column:
         point_masses=record.ascending("point_masses", None if levels is None else len(levels)),
         continuous=record.get("continuous", bool),
         resolution=record.number("resolution", low=0),
+        missing_codes=tuple(codes),
+        circle=_read_circle(record.record("circle")) if record.has("circle") else None,
+        limits=(low, record.number("high", low) if record.has("high") else math.inf),
+    )
+
+
+def _read_circle(record: Record) -> Circle:
+    return Circle(
+        period=record.positive("period"),
+        start=record.number("start"),
+        middle=record.number("middle"),
+        group=record.get("group", int) if record.has("group") else None,
     )
 
 
 def _write_support(support: Support) -> dict[str, Any]:
-    warp = support.warp
     return {
         "atoms": support.atoms,
         "continuous": bool(support.continuous),
-        "warp": {key: float(getattr(warp, key)) for key in ("origin", "width", "centre", "scale")},
+        "warp": write_warp(support.warp),
     }
 
 
 def _read_support(record: Record, n_atoms: int) -> Support:
-    continuous, warp = record.get("continuous", bool), record.record("warp")
+    continuous = record.get("continuous", bool)
     return Support(
         atoms=record.ascending("atoms", n_atoms, least=0 if continuous else 1),
         continuous=continuous,
-        warp=Warp(
-            origin=warp.number("origin"),
-            width=warp.number("width", low=0),
-            centre=warp.number("centre"),
-            scale=warp.positive("scale"),
-        ),
+        warp=read_warp(record.record("warp")),
+    )
+
+
+def write_warp(warp: Warp) -> dict[str, float]:
+    return {key: float(value) for key, value in asdict(warp).items()}
+
+
+def read_warp(record: Record) -> Warp:
+    return Warp(
+        origin=record.number("origin"),
+        width=record.number("width", low=0),
+        centre=record.number("centre"),
+        scale=record.positive("scale"),
     )
 
 
@@ -137,6 +166,7 @@ def _write_mechanism(mechanism: FlexibleMechanism, n_parents: int) -> dict[str, 
         "limit": _write_bound(mechanism.limit),
         "falls_back": mechanism.fallback is not None,
         "most_doubt": float(mechanism.most_doubt),
+        "steady": float(mechanism.steady),
     }
 
 
@@ -158,6 +188,7 @@ def _read_mechanism(
         limit=_read_bound(record, "limit"),
         fallback=q if record.get("falls_back", bool) else None,
         most_doubt=record.number("most_doubt", 0, FULL_DOUBT),
+        steady=record.number("steady", 0, 1),
     )
 
 

@@ -12,6 +12,8 @@ SHAPE, WEIGHT, CENTRE, WIDTH, EDGE, LEFT, RIGHT, LOG_HEIGHT = range(8)
 N_FIELDS = 8
 # A Student's code is its freedom. The negative ones are fitted elsewhere, and held fixed here.
 GAMMA, BOX, LOGISTIC, GAUSSIAN, STUDENT_3, STUDENT_7 = -3.0, -2.0, -1.0, 0.0, 3.0, 7.0
+SINH_LOGISTIC, SINH_NORMAL = -5.0, -4.0
+SINH_MODE = LOG_HEIGHT  # these two keep their mode where others keep their height
 GAMMA_SOFTNESS = 0.1
 ROOT_TWO_PI = math.sqrt(2 * math.pi)
 STUDENT_3_HEIGHT = 2 / (math.pi * math.sqrt(3))
@@ -33,13 +35,27 @@ def _exponential_tailed(mixture: Floats, k: int, t: float) -> float:
     return math.exp(mixture[k, LOG_HEIGHT] - far * abs(t) - (left + right) * bend)
 
 
+@inner
+def _heavy_tailed(mixture: Floats, k: int, t: float) -> float:
+    """The sinh of a normal or logistic variable, at unit width."""
+    t = t / mixture[k, EDGE] + mixture[k, SINH_MODE]
+    stretch = math.sqrt(1 + t * t)
+    u = abs(math.copysign(math.log(abs(t) + stretch), t) - mixture[k, LEFT]) / mixture[k, RIGHT]
+    height = 1 / (mixture[k, EDGE] * mixture[k, RIGHT] * stretch)
+    if mixture[k, SHAPE] == SINH_NORMAL:
+        return height * (1 / ROOT_TWO_PI) * math.exp(-0.5 * u * u)
+    odds = math.exp(-u)
+    return height * odds / (1 + odds) ** 2
+
+
 @hot
 def component_density(mixture: Floats, k: int, r: float) -> float:
     """Component k's weighted density.
 
     A box is flat, with Gaussian edges of EDGE widths. A logistic (of type IV) has exponential
     tails, with slopes of LEFT / EDGE and RIGHT / EDGE, that meet in a bend of EDGE widths. A gamma
-    has a scale of EDGE widths, its mode LEFT scales from its origin, and the power RIGHT.
+    has a scale of EDGE widths, its mode LEFT scales from its origin, and the power RIGHT. A sinh
+    is EDGE widths times that of a variable with location LEFT and scale RIGHT.
     """
     shape, precision = mixture[k, SHAPE], 1 / mixture[k, WIDTH]
     height, t = mixture[k, WEIGHT] * precision, (r - mixture[k, CENTRE]) * precision
@@ -47,6 +63,8 @@ def component_density(mixture: Floats, k: int, r: float) -> float:
         return height * STUDENT_3_HEIGHT / (1 + t * t * (1 / 3)) ** 2
     if shape == STUDENT_7:
         return height * STUDENT_7_HEIGHT / (1 + t * t * (1 / 7)) ** 4
+    if shape <= SINH_NORMAL:
+        return height * _heavy_tailed(mixture, k, t)
     if shape == LOGISTIC or shape == GAMMA:  # noqa: SIM109 (`in` is slow to compile)
         return height * _exponential_tailed(mixture, k, t)
     if shape == BOX:

@@ -1,0 +1,111 @@
+"""The true values of errors, where the posterior of the causal model is not the whole story."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import softmax
+
+from cali.arrays import Floats, Ints, Mask
+from cali.explanation import MEASUREMENT
+from cali.inference.kernels.packing import FlexibleSCM
+from cali.inference.posterior import Posterior
+from cali.model.regimes import WITHOUT_EACH, Regimes, folds_of
+
+LEVELS = np.array([0.05, 0.5, 0.95])
+MOST_COMPONENTS = 12
+BLUR = 0.05  # standard units: the mixtures do not tell an atom from a value this near
+
+
+def repair_from_parents(
+    found: Posterior, scm: FlexibleSCM, values: Floats, cells: Mask
+) -> Posterior:
+    """For errors that no child bears witness to."""
+    estimates = np.array([found.lower, found.repairs, found.upper])
+    true = np.where(np.isnan(values), found.expected, values)
+    true = np.where((found.kinds() == MEASUREMENT) & ~cells, found.repairs, true)
+    for j in np.flatnonzero(cells.any(axis=0)):
+        rows = np.flatnonzero(cells[:, j])
+        parents = true[np.ix_(rows, scm.dag.parents[j])]
+        ends = [scm.mechanisms[j].quantile(np.full(len(rows), p), parents) for p in LEVELS]
+        true[rows, j] = typical = found.expected[rows, j]
+        ends.append(typical)
+        estimates[:, rows, j] = np.fmin.reduce(ends), typical, np.fmax.reduce(ends)
+    return replace(found, lower=estimates[0], repairs=estimates[1], upper=estimates[2])
+
+
+def pool_repairs(
+    found: Posterior, regimes: Regimes, values: Floats, atoms: Sequence[Floats], wanted: Mask
+) -> Posterior:
+    """With the mixtures' say in the true values of the wanted cells."""
+    covered = regimes.layout.columns
+    estimates = np.array([found.lower, found.repairs, found.upper])
+    z = values[:, covered]
+    for j in np.flatnonzero(wanted[:, covered].any(axis=0)).tolist():
+        column = covered[j]
+        rows = np.flatnonzero(wanted[:, column])
+        rest = np.where(wanted[np.ix_(rows, covered)], np.nan, z[rows])
+        rest[:, j] = z[rows, j]
+        folds, causal = folds_of(z[rows]), estimates[:, rows, column]
+        if regimes.layout.numeric[j]:
+            mixed = _quantiles(regimes, rest, folds, j)
+            agree = (causal[1] >= mixed[0]) & (causal[1] <= mixed[2])
+            mixed = np.where(agree, mixed + (1 - regimes.weight) * (causal - mixed), mixed)
+            for atom in atoms[column]:
+                mixed[1, np.abs(mixed[1] - atom) < BLUR] = atom
+            mixed[0], mixed[2] = mixed.min(axis=0), mixed.max(axis=0)
+        else:
+            mixed = np.tile(_likeliest_class(regimes, rest, folds, j), (3, 1))
+            mixed = np.where(np.isnan(causal[1]) | (causal[1] == z[rows, j]), mixed, causal)
+        estimates[:, rows, column] = mixed
+    return replace(found, lower=estimates[0], repairs=estimates[1], upper=estimates[2])
+
+
+def _quantiles(regimes: Regimes, z: Floats, folds: Ints, j: int) -> Floats:
+    """Of column j given the rest of each row: levels × rows, averaged over the charts."""
+    total = np.zeros((len(LEVELS), len(z)))
+    for chart in regimes.charts:
+        points = chart.points(z)
+        for mixture, rows in chart.batches(z, folds):
+            parts = mixture.judge(chart.layout, points[rows], WITHOUT_EACH, np.full(len(rows), j))[
+                1
+            ]
+            log_weights, means, scales = parts.transpose(2, 0, 1)
+            found = _mixture_quantiles(softmax(log_weights, axis=1), means, scales)
+            total[:, rows] += chart.warps[j].inverse(found)
+    return total / len(regimes.charts)
+
+
+def _mixture_quantiles(weights: Floats, means: Floats, scales: Floats) -> Floats:
+    """By bisection."""
+    heaviest = np.argsort(-weights, axis=1)[:, :MOST_COMPONENTS]
+    weights, means, scales = (np.take_along_axis(x, heaviest, 1) for x in (weights, means, scales))
+    weights = weights / weights.sum(axis=1, keepdims=True)
+    low = np.tile((means - 3 * scales).min(axis=1), (len(LEVELS), 1))
+    high = np.tile((means + 3 * scales).max(axis=1), (len(LEVELS), 1))
+    for _ in range(16):
+        middle = (low + high) / 2
+        below = (weights * student_6_levels((middle[:, :, None] - means) / scales)).sum(axis=2)
+        short = below < LEVELS[:, None]
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    return np.asarray((low + high) / 2)
+
+
+def student_6_levels(t: Floats) -> Floats:
+    """The distribution function of Student's law with 6 degrees of freedom, in closed form."""
+    cosine = 1 / (1 + t * t / 6)
+    return np.asarray(0.5 + t * np.sqrt(cosine / 24) * (1 + cosine / 2 + 3 / 8 * cosine * cosine))
+
+
+def _likeliest_class(regimes: Regimes, z: Floats, folds: Ints, j: int) -> Floats:
+    layout = regimes.layout
+    classes = slice(layout.starts[j], layout.starts[j + 1] - 1)
+    total = np.zeros((len(z), len(layout.atoms[j])))
+    for chart in regimes.charts:
+        points = chart.points(z)
+        for mixture, rows in chart.batches(z, folds):
+            parts = mixture.judge(layout, points[rows], WITHOUT_EACH, np.full(len(rows), j))[1]
+            total[rows] += softmax(parts[:, :, 0], axis=1) @ np.exp(mixture.log_shares[:, classes])
+    return np.asarray(layout.atoms[j][total.argmax(axis=1)])
