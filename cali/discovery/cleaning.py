@@ -102,7 +102,7 @@ def _lone_outliers(bases: Sequence[Basis], blocks: Sequence[Floats], kept: Mask)
     alone = ((left < OUTLYING) & usual).all(axis=0)
     counts = np.bincount(worst[alone], minlength=len(numeric))
     # A sink has lone outliers of both kinds, and so about twice as many as other columns.
-    rivals = [np.median(np.delete(counts, j)) for j in range(len(counts))]
+    rivals = [np.quantile(np.delete(counts, j), 0.5, method="lower") for j in range(len(counts))]
     lone[~kept] = alone & (counts > 3 * np.array(rivals) + 5)[worst]
     return lone
 

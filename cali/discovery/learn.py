@@ -13,6 +13,7 @@ from cali.discovery.constraints import Constraints, Edge
 from cali.discovery.plausible import FIRM_FROM, weigh_directions
 from cali.discovery.score import FamilyScore
 from cali.discovery.search import OrderSearch
+from cali.model.codes import stuck_cells
 from cali.model.columns import describe_table, encode_table
 from cali.settings import generator, sample_rows
 from cali.table import as_frame, check_enough_rows
@@ -70,7 +71,10 @@ def learn_graph(
     sample = sample_rows(len(frame), MAX_ROWS, rng)
     with serial_blas():
         columns = describe_table(frame, names, sample)
-        values = encode_table(columns, names, frame.iloc[sample]).T.copy()
+        values = encode_table(columns, names, frame.iloc[sample])
+        # A stuck sensor would hide what its column tells of the others.
+        atoms = [c.atoms if c.continuous else c.atoms[:0] for c in columns]
+        values = np.where(stuck_cells(values, atoms), np.nan, values).T.copy()
         bases = [Basis.of(column, z, rng) for column, z in zip(columns, values, strict=True)]
         score = FamilyScore(bases, clean(bases, rng), constraints)
         search = OrderSearch(score, score.candidates, constraints.precedes)
@@ -85,7 +89,7 @@ def learn_graph(
     for cause, effect in np.argwhere(edges):
         firm = bool(directions.before[cause, effect] >= FIRM_FROM)
         graph.add_edge(names[cause], names[effect], firm=firm)
-    open_to_doubt = edges.any(axis=1) & ~constraints.required.any(axis=1)
+    open_to_doubt = np.asarray(edges.any(axis=1) & ~constraints.required.any(axis=1))
     for j, name in enumerate(names):
         graph.nodes[name]["sink_share"] = float(open_to_doubt[j] * directions.sink_shares[j])
         graph.nodes[name]["may_be_sink"] = bool(open_to_doubt[j] and directions.unsettled[j])

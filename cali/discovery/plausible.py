@@ -11,7 +11,7 @@ from cali.arrays import Floats, Mask
 from cali.discovery.search import OrderSearch
 
 FIRM_FROM = 0.9  # of the plausible orderings
-UNSETTLED_FROM = 0.3  # the share of them in which a column may be a sink and still have kinds
+UNSETTLED_FROM = 0.4  # the share of them in which a column may be a sink and still have kinds
 LONE_WITNESS_FROM = 0.98  # one child alone is what a hidden common cause looks like, too
 N_RANDOM_ORDERS = 6
 MOVES, FEWEST_SWEEPS, MOST_SWEEPS = 160, 3, 40

@@ -19,6 +19,7 @@ from cali.model.replacement import prior_density
 
 NEVER = -700.0
 SUSPECT = -3.0  # log odds from which a row is looked at closely
+ODD_ROW = 3.0
 MOST_ERRORS = 3
 OUTSPOKEN = 5.0  # beyond these log odds, a model that misfits is not taken at its word
 USUAL_SHARE, PRIOR_WIDTH = 0.25, 0.6
@@ -37,7 +38,7 @@ def pool(found: Posterior, regimes: Regimes, values: Floats, rates: Rates) -> Po
     with np.errstate(divide="ignore"):
         log_rates = np.log([np.where(blind, a + b, b), np.where(blind, 0, a)]).clip(NEVER)
     causal_shift = np.where(blind, NEVER, causal + log_expit(-np.nan_to_num(ratios)))
-    error, shift, leaning = _by_rows(regimes, z, log_rates, causal_shift)
+    error, shift, leaning, totals = _by_rows(regimes, z, log_rates, causal_shift)
 
     # The mixtures extrapolate badly. So they may doubt a real change but not place one, and
     # once they confirm it, they may blame nothing else in its row.
@@ -51,11 +52,16 @@ def pool(found: Posterior, regimes: Regimes, values: Floats, rates: Rates) -> Po
     tempered = np.where(causal > 0, OUTSPOKEN * np.arcsinh(causal / OUTSPOKEN), causal)
     scores, kind_ratios = found.scores.copy(), found.kind_ratios.copy()
     pooled = tempered + LEADING_WEIGHT * (mixed - tempered)
+    # A row that is odd to both models keeps its findings, though they disagree on the cell.
+    unplaced = (totals > ODD_ROW) & (pooled.max(axis=1) < 0)
+    pooled[unplaced] = np.maximum(pooled, np.minimum(causal, UNSURE_SLOPE * tempered))[unplaced]
     if not regimes.leads:
         pooled = np.clip(pooled, np.minimum(causal, UNSURE_SLOPE * tempered), None)
         pooled = np.where(causal > 0, pooled, causal)
-    scores[:, covered] = np.where(np.isnan(z), causal, pooled)
-    kind_ratios[:, covered] = (1 - weight) * ratios + weight * leaning
+    # A class is context for the mixtures, but they draw its borders too coarsely to judge it.
+    judged = ~np.isnan(z) & regimes.layout.numeric
+    scores[:, covered] = np.where(judged, pooled, causal)
+    kind_ratios[:, covered] = np.where(judged, ratios + weight * (leaning - ratios), ratios)
     surprise = -log_expit(-scores).sum(axis=1)
     row_scores = surprise + np.log(-np.expm1(-np.maximum(surprise, 1e-15)))
     if not regimes.leads:
@@ -65,32 +71,50 @@ def pool(found: Posterior, regimes: Regimes, values: Floats, rates: Rates) -> Po
 
 def _by_rows(
     regimes: Regimes, z: Floats, log_rates: Floats, causal_shift: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """By the mixtures alone: the log odds of an error, of a change, and of one against the other."""
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The mixtures' log odds: of an error, of a change, of one against the other, and by row."""
     folds, priors = folds_of(z), log_rates + _log_replacements(regimes, z)
-    error = np.nan_to_num(
-        priors[0] - regimes.log_conditionals(z, folds, WITHOUT_EACH)[0], nan=NEVER
+    alone = priors[0] - regimes.log_conditionals(z, folds, WITHOUT_EACH)[0]
+    error, shift, leaning = (
+        np.nan_to_num(alone, nan=NEVER),
+        causal_shift.copy(),
+        log_rates[0] - log_rates[1],
     )
-    shift, leaning = causal_shift.copy(), log_rates[0] - log_rates[1]
+    totals = np.zeros(len(z))
     rows = np.flatnonzero(np.maximum(error, causal_shift).max(axis=1) > SUSPECT)
-    rest, reached = z[rows], np.ones(len(rows))
-    for n_errors in range(MOST_ERRORS):
-        given = regimes.log_conditionals(rest, folds[rows], UP_TO_EACH)
-        odds = np.nan_to_num(priors[:, rows] - given, nan=NEVER)
-        shared = odds[0] - _log_rivals(np.logaddexp(*odds))
-        # What holds beside an earlier error counts as far as that error is sure.
-        if n_errors:
-            shared = np.logaddexp(error[rows], shared + np.log(reached)[:, None])
-        judged = ~np.isnan(rest)
-        error[rows] = np.where(judged, shared, error[rows])
-        shift[rows] = np.where(judged, odds[1], shift[rows])
-        leaning[rows] = np.where(judged, odds[0] - odds[1], leaning[rows])
-        top = np.where(judged, shared, NEVER).argmax(axis=1)
-        each = np.arange(len(rows))
-        further = judged[each, top] & (shared[each, top] > 0) & (leaning[rows, top] > 0)
-        rest[each, top], reached = np.nan, reached * expit(shared[each, top])
-        rows, rest, reached = rows[further], rest[further], reached[further]
-    return error, shift, leaning
+    error[rows], shift[rows], leaning[rows], totals[rows] = _search(
+        regimes, z[rows], folds[rows], priors[:, rows], MOST_ERRORS
+    )
+    return error, shift, leaning, totals
+
+
+def _search(
+    regimes: Regimes, z: Floats, folds: Ints, priors: Floats, n_errors: int
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """As `_by_rows`. Further errors are sought beside the likeliest one, with that left out."""
+    given = regimes.log_conditionals(z, folds, UP_TO_EACH)
+    error, shift = np.nan_to_num(priors - given, nan=NEVER)
+    leaning, beside = error - shift, np.full(z.shape, NEVER)
+    top = error.argmax(axis=1)
+    rows = np.flatnonzero((error.max(axis=1) > SUSPECT) & (n_errors > 1))
+    if len(rows):
+        tops, rest = (rows, top[rows]), z.copy()
+        rest[tops] = np.nan
+        beside[rows], shifts, leanings, totals = _search(
+            regimes, rest[rows], folds[rows], priors[:, rows], n_errors - 1
+        )
+        error[tops] += totals
+    either = np.logaddexp(error, shift)
+    error -= _log_rivals(either)
+    if len(rows):
+        # What holds beside an error counts as far as that error is sure.
+        first = error[tops][:, None]
+        both = -np.logaddexp(np.logaddexp(-first, -beside[rows]), -first - beside[rows])
+        error[rows] = np.logaddexp(error[rows], both)
+        anew = (first > 0) & (leaning[tops][:, None] > 0) & ~np.isnan(rest[rows])
+        shift[rows] = np.where(anew, shifts, shift[rows])
+        leaning[rows] = np.where(anew, leanings, leaning[rows])
+    return error, shift, leaning, np.logaddexp(0, np.logaddexp.reduce(either, axis=1))
 
 
 def _log_rivals(odds: Floats) -> Floats:

@@ -18,9 +18,11 @@ from cali.model.flexible import FlexibleMechanism
 from cali.model.regime_fitting import RegimeFit
 from cali.model.regimes import WHOLE, Chart, Regimes, folds_of, log_marginal
 
-PROBE_SHARE, LEADING_SHARE = 0.05, 0.1  # of the rows, which the mixtures explain better
+# The share of the rows that the mixtures explain better, and the nats a row that they gain.
+WORTH_FITTING, WORTH_LEADING = (0.05, 0.02), (0.1, 0.05)
 IRREGULAR_SHARE = 0.3  # of the mechanisms
-SUSPICION_HEEDED = 0.6  # at first: a row that the causal model flags may belong to a regime
+SUSPICION_HEEDED = 0.6
+FAR_SPANS, FAR_INTERVALS = 0.8, 8.0  # of the column's central 96%, and of the repair's interval
 N_ROUNDS = 2
 
 
@@ -47,17 +49,21 @@ def learn_regimes(
     # The causal model's density of each row, whether it is clean or not.
     rival = (scm.log_conditionals(filled[rows]) * ~np.isnan(seen[rows]))[:, covered].sum(axis=1)
     rival += np.logaddexp(0, found.row_scores) * ~gross[rows].any(axis=1)
-    clean = 1 - SUSPICION_HEEDED * expit(found.row_scores)
+    # A row that the causal model flags may belong to a regime, unless one value is far off.
+    misses = np.abs(values - np.where(np.isnan(found.repairs), found.expected, found.repairs))
+    spans = np.diff(np.quantile(filled, [0.02, 0.98], axis=0), axis=0)
+    reach = np.fmin(FAR_SPANS * spans, FAR_INTERVALS * (found.upper - found.lower))
+    far_off = (found.scores > 0) & ~(found.kind_ratios < 0) & (misses > reach)
+    heeded = np.where(far_off.any(axis=1), 1.0, SUSPICION_HEEDED)
+    clean = 1 - heeded * expit(found.row_scores)
 
     if np.mean([_is_irregular(scm.mechanisms[j]) for j in covered]) < IRREGULAR_SHARE:
         held_out = folds_of(fit.recorded) == 0
-        share = claimed_share(
-            fit.probe(clean), fit.columns, fit.recorded[held_out], rival[held_out]
-        )
-        if share < PROBE_SHARE:
+        z = fit.recorded[held_out]
+        if not _claims(fit.probe(clean), fit.columns, z, rival[held_out], WORTH_FITTING):
             return None
 
-    given = ~np.isnan(known).all(axis=0)[covered]
+    given = ~np.isnan(known[:, covered]).all(axis=0)
     totals, n_observed = (
         (rates.measurement + rates.mechanistic)[covered],
         (~np.isnan(values)).sum(0),
@@ -72,8 +78,8 @@ def learn_regimes(
         counts = expit(pooled.scores[:, covered]).sum(axis=0)
         learned = Rates.from_counts(np.array([0 * counts, counts]), n_observed[covered], sinks)
         its_rates = np.where(given, totals, learned.mechanistic)
-    share = claimed_share(charts, fit.columns, fit.recorded, rival)
-    return replace(regimes, rates=its_rates, leads=share > LEADING_SHARE)
+    leads = _claims(charts, fit.columns, fit.recorded, rival, WORTH_LEADING)
+    return replace(regimes, rates=its_rates, leads=leads)
 
 
 def _is_irregular(mechanism: FlexibleMechanism) -> bool:
@@ -81,12 +87,16 @@ def _is_irregular(mechanism: FlexibleMechanism) -> bool:
     return bool(mechanism.log_scale.terms or mechanism.logits or not mechanism.noise.is_gaussian)
 
 
-def claimed_share(
-    charts: Sequence[Chart], columns: Sequence[Column], z: Floats, rival: Floats
-) -> float:
-    """The mixtures' weight in the likeliest blend of their density with the rival one."""
+def _claims(
+    charts: Sequence[Chart],
+    columns: Sequence[Column],
+    z: Floats,
+    rival: Floats,
+    least: tuple[float, float],
+) -> bool:
+    """Whether the mixtures have this weight and gain in the likeliest blend with the rival."""
     if len(z) == 0:
-        return 0.0
+        return False
     folds = folds_of(z)
     by_chart = [c.judge(z, folds, WHOLE)[:, 0] + np.nansum(c.log_slopes(z), axis=1) for c in charts]
     logs = np.logaddexp.reduce(by_chart) - np.log(len(charts))
@@ -100,4 +110,5 @@ def claimed_share(
     share = 0.5
     for _ in range(30):
         share = float(np.clip(expit(logs - rival + logit(share)).mean(), 1e-6, 0.999))
-    return share
+    gains = np.logaddexp(np.log(1 - share), np.log(share) + np.minimum(logs - rival, 10))
+    return bool(share > least[0] and gains.mean() > least[1])

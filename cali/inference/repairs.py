@@ -26,7 +26,7 @@ def repair_from_parents(
     estimates = np.array([found.lower, found.repairs, found.upper])
     true = np.where(np.isnan(values), found.expected, values)
     true = np.where((found.kinds() == MEASUREMENT) & ~cells, found.repairs, true)
-    for j in np.flatnonzero(cells.any(axis=0)):
+    for j in np.flatnonzero(cells.any(axis=0)).tolist():
         rows = np.flatnonzero(cells[:, j])
         parents = true[np.ix_(rows, scm.dag.parents[j])]
         ends = [scm.mechanisms[j].quantile(np.full(len(rows), p), parents) for p in LEVELS]
@@ -43,22 +43,17 @@ def pool_repairs(
     covered = regimes.layout.columns
     estimates = np.array([found.lower, found.repairs, found.upper])
     z = values[:, covered]
-    for j in np.flatnonzero(wanted[:, covered].any(axis=0)).tolist():
+    for j in np.flatnonzero(wanted[:, covered].any(axis=0) & regimes.layout.numeric).tolist():
         column = covered[j]
         rows = np.flatnonzero(wanted[:, column])
         rest = np.where(wanted[np.ix_(rows, covered)], np.nan, z[rows])
         rest[:, j] = z[rows, j]
-        folds, causal = folds_of(z[rows]), estimates[:, rows, column]
-        if regimes.layout.numeric[j]:
-            mixed = _quantiles(regimes, rest, folds, j)
-            agree = (causal[1] >= mixed[0]) & (causal[1] <= mixed[2])
-            mixed = np.where(agree, mixed + (1 - regimes.weight) * (causal - mixed), mixed)
-            for atom in atoms[column]:
-                mixed[1, np.abs(mixed[1] - atom) < BLUR] = atom
-            mixed[0], mixed[2] = mixed.min(axis=0), mixed.max(axis=0)
-        else:
-            mixed = np.tile(_likeliest_class(regimes, rest, folds, j), (3, 1))
-            mixed = np.where(np.isnan(causal[1]) | (causal[1] == z[rows, j]), mixed, causal)
+        causal, mixed = estimates[:, rows, column], _quantiles(regimes, rest, folds_of(z[rows]), j)
+        agree = (causal[1] >= mixed[0]) & (causal[1] <= mixed[2])
+        mixed = np.where(agree, causal + regimes.weight * (mixed - causal), mixed)
+        for atom in atoms[column]:
+            mixed[1, np.abs(mixed[1] - atom) < BLUR] = atom
+        mixed[0], mixed[2] = mixed.min(axis=0), mixed.max(axis=0)
         estimates[:, rows, column] = mixed
     return replace(found, lower=estimates[0], repairs=estimates[1], upper=estimates[2])
 
@@ -97,15 +92,3 @@ def student_6_levels(t: Floats) -> Floats:
     """The distribution function of Student's law with 6 degrees of freedom, in closed form."""
     cosine = 1 / (1 + t * t / 6)
     return np.asarray(0.5 + t * np.sqrt(cosine / 24) * (1 + cosine / 2 + 3 / 8 * cosine * cosine))
-
-
-def _likeliest_class(regimes: Regimes, z: Floats, folds: Ints, j: int) -> Floats:
-    layout = regimes.layout
-    classes = slice(layout.starts[j], layout.starts[j + 1] - 1)
-    total = np.zeros((len(z), len(layout.atoms[j])))
-    for chart in regimes.charts:
-        points = chart.points(z)
-        for mixture, rows in chart.batches(z, folds):
-            parts = mixture.judge(layout, points[rows], WITHOUT_EACH, np.full(len(rows), j))[1]
-            total[rows] += softmax(parts[:, :, 0], axis=1) @ np.exp(mixture.log_shares[:, classes])
-    return np.asarray(layout.atoms[j][total.argmax(axis=1)])

@@ -27,9 +27,9 @@ def train(
     rows = frame.iloc[sample]
     columns = describe_table(frame, dag.names, sample, without)
     values = encode_table(columns, dag.names, rows)
-    gross = find_gross_errors(dag, columns, values, known[0] == 0)
+    gross = find_gross_errors(dag, columns, values)
     if gross.any():
-        for j in np.flatnonzero(gross.any(axis=0)):
+        for j in np.flatnonzero(gross.any(axis=0)).tolist():
             columns[j] = columns[j].as_seen_in(rows[dag.names[j]][~gross[:, j]])
         values = encode_table(columns, dag.names, rows)
     fitted = fit_model(dag, columns, values, rng, without, n_threads, known, gross)

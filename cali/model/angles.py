@@ -84,23 +84,23 @@ def _spanned(values: Floats) -> Circle | None:
     for period in PERIODS:
         for start in (0.0, -period / 2):
             circle = Circle(period, start, start + period / 2)
-            inside = present[circle.holds(present)]
-            if len(inside) >= (1 - STRAYS) * len(present) and _ends_meet(inside - start, period):
+            if circle.holds(present).mean() >= 1 - STRAYS and _ends_meet(present, circle):
                 return circle
     return None
 
 
-def _ends_meet(values: Floats, period: float) -> bool:
-    """Whether the values nearest to the seam lie on both of its sides."""
+def _ends_meet(values: Floats, circle: Circle) -> bool:
+    """Whether the values nearest to the ends lie at both of them, and do not spill over."""
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) < FEWEST_VALUES:
         return False
-    distances = np.minimum(distinct, period - distinct)
+    places = (distinct - circle.start) / circle.period
+    distances = np.minimum(np.abs(places), np.abs(1 - places))
     nearest = np.argsort(distances)[:FEWEST_VALUES]
-    nearest = nearest[distances[nearest] < period / 8]
-    late = distinct[nearest] > period / 2
-    sides = counts[nearest[late]].sum(), counts[nearest[~late]].sum()
-    return bool(min(sides) >= max(2, 0.1 * max(sides)))
+    nearest = nearest[distances[nearest] < 1 / 8]
+    ends = np.where(circle.holds(distinct[nearest]), places[nearest] > 0.5, 2)
+    early, late, beyond = np.bincount(ends, counts[nearest], minlength=3)
+    return bool(beyond <= 1 and min(early, late) >= max(2, 0.1 * max(early, late)))
 
 
 def _sector_counts(values: Floats, circle: Circle) -> np.ndarray:
@@ -120,5 +120,7 @@ def _offset(first: Floats, second: Floats, circle: Circle, other: Circle) -> flo
     if abs(resultant) < max(ALIGNED, (1 + unrelated) / 2):
         return None
     offset = float(np.angle(resultant) * circle.period / (2 * np.pi))
-    turns = np.round((second[both] - first[both] - offset) / circle.period)
-    return offset if len(np.unique(turns)) > 1 else None  # or nothing ever wraps
+    gaps = (second[both] - first[both] - offset) / circle.period
+    # Some rows must lie a whole turn apart, or nothing shows that these columns wrap.
+    turns = np.round(gaps)[np.abs(gaps - np.round(gaps)) < 1 / 8]
+    return offset if (turns != np.median(turns)).sum() >= 2 else None

@@ -30,7 +30,7 @@ def find_missing_codes(numbers: Sequence[Floats], categories: Sequence[Floats]) 
         rests[j] = np.where(np.isin(numbers[j], codes[j]), np.nan, numbers[j])
 
     piles = [_has_far_zeros(rest) for rest in rests]
-    for j in np.flatnonzero(piles):
+    for j in np.flatnonzero(piles).tolist():
         zeros, present = rests[j] == 0, ~np.isnan(rests[j])
         others = (
             _fifths(np.where(pile & (rest == 0), np.nan, rest)[present])
@@ -42,6 +42,19 @@ def find_missing_codes(numbers: Sequence[Floats], categories: Sequence[Floats]) 
         if not any(_differs(groups, zeros[present]) for groups in witnesses):
             codes[j] = np.union1d(codes[j], [0.0])
     return codes
+
+
+def stuck_cells(values: Floats, atoms: Sequence[Floats]) -> Mask:
+    """Where a continuous column (with these `atoms`) rests on a value outside its usual range,
+    and no other column shows it."""
+    stuck = np.zeros(values.shape, bool)
+    for j, z in enumerate(values.T):
+        rest = z[~np.isin(z, atoms[j])] if len(atoms[j]) else z[:0]
+        for atom in atoms[j]:
+            if np.mean(z == atom) <= 0.25 and _stands_apart(atom, rest, signed=False):
+                others = (_fifths(x) for k, x in enumerate(values.T) if k != j)
+                stuck[:, j] |= (z == atom) & (not any(_differs(x, z == atom) for x in others))
+    return stuck
 
 
 def _repeated_codes(values: Floats) -> Floats:
@@ -58,7 +71,7 @@ def _repeated_codes(values: Floats) -> Floats:
         codes = apart
 
 
-def _stands_apart(code: float, values: Floats) -> bool:
+def _stands_apart(code: float, values: Floats, signed: bool = True) -> bool:
     rest = values[~np.isnan(values)]
     distinct = np.unique(rest)
     if len(rest) < FEWEST_OTHERS or len(distinct) < 2:
@@ -67,7 +80,7 @@ def _stands_apart(code: float, values: Floats) -> bool:
     gap = max(low - code, code - high)
     if gap <= 2 * np.diff(distinct).min():  # the next step of a scale such as -1, 0, 1
         return False
-    if code < 0 <= low:
+    if signed and code < 0 <= low:
         return bool(gap > 0.5 * (quantiles(rest, [0.05])[0] - low))
     return bool(gap > 0.5 * (high - low))
 

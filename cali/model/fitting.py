@@ -130,7 +130,8 @@ class MechanismFit:
             logits=self.logits,
             fallback=q,
             most_doubt=most_doubt,
-            steady=STEADY,
+            # An unseen category continues no curve.
+            steady=0.0 if any(parent.categorical for parent in self.parents) else STEADY,
         )
 
 

@@ -22,7 +22,7 @@ ORDINARY = 1.5  # and at most, under the expected value, against other rows
 MOST_LEVELS = 24
 
 
-def find_gross_errors(dag: DAG, columns: Sequence[Column], values: Floats, trusted: Mask) -> Mask:
+def find_gross_errors(dag: DAG, columns: Sequence[Column], values: Floats) -> Mask:
     """The cells that lie far from what their parents suggest, often, and whose children carry on
     as if they did not."""
     gross = np.zeros(values.shape, bool)
@@ -32,7 +32,7 @@ def find_gross_errors(dag: DAG, columns: Sequence[Column], values: Floats, trust
         blocks = [_curves(columns[k], values[:, k], values[:, k]) for k in causes]
         return np.column_stack([np.ones(len(values)), *blocks])
 
-    for j in np.flatnonzero(~dag.sinks & ~trusted).tolist():
+    for j in np.flatnonzero(~dag.sinks).tolist():
         z = values[:, j]
         if not columns[j].continuous:
             continue
@@ -48,8 +48,10 @@ def find_gross_errors(dag: DAG, columns: Sequence[Column], values: Floats, trust
         for child in np.flatnonzero(dag.families[j])[1:].tolist():
             if columns[child].levels is None:
                 others = curves_of([k for k in dag.parents[child] if k != j])
-                designs = [np.c_[others, _curves(columns[j], seen, x)] for x in (z, expected)]
-                verdicts.append(_testimony(values[:, child], *designs, apart))
+                recorded, usual = [
+                    np.c_[others, _curves(columns[j], seen, x)] for x in (z, expected)
+                ]
+                verdicts.append(_testimony(values[:, child], recorded, usual, apart))
         if verdicts and min(verdicts) >= 0 and max(verdicts) > 0:
             gross[:, j], values[:, j] = apart, seen
     return gross

@@ -43,9 +43,9 @@ from cali.model.shapes import (
 
 MAX_COMPONENTS = 6
 HEAVY_SHAPES = (SINH_NORMAL, SINH_LOGISTIC)
-EXTRA_PARAMETERS = {GAUSSIAN: 0, LOGISTIC: 2}  # any other shape counts as one
+EXTRA_PARAMETERS = {GAUSSIAN: 0, LOGISTIC: 2, SINH_LOGISTIC: 2, SINH_NORMAL: 2}  # others: one
 # One heavy tail looks much like a lighter one with anomalies in it, so the bulk must ask for it.
-LEANING, LEANING_COST = 0.3, 3
+LEANING, LEANING_COST = 0.3, 2
 # What is more common than this in one column is learned as normal, unless children contradict it.
 HIGHEST_RATE = 0.04
 ANOMALY_BENEFIT = 1.25  # once a tail is ruled out, doubt goes to the anomalies

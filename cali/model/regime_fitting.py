@@ -52,7 +52,7 @@ class RegimeFit:
         self.rng, gaps = rng, np.isnan(values)
         varies = np.array([c.continuous or len(c.atoms) > 1 for c in columns])
         covered = np.flatnonzero(varies & (gaps.mean(axis=0) < 0.5))
-        self.columns = [columns[j] for j in covered]
+        self.columns = [columns[j] for j in covered.tolist()]
         self.layout = Layout.over(covered, columns)
         # Estimates are too neat to learn from, unless complete rows are scarce.
         complete = ~gaps[:, covered].any(axis=1)

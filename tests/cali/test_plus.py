@@ -30,7 +30,8 @@ def test_rates_name_the_unreliable_sensor(faulty, chain_edges):
 def test_repairs_touch_only_errors_and_their_intervals_cover(faulty, chain_edges):
     frame, truth = faulty
     result = explain(frame, chain_edges)
-    assert (result.repaired != frame).equals(result.kinds == "measurement")
+    assert (result.repaired != frame).equals(result.applied)
+    assert result.applied.equals((result.kinds == "measurement") & (result.p_measurement >= 0.9))
     repairs = result.repairs.query("column == 'b' and row < 240")
     true_values = truth["b"].to_numpy()[repairs["row"]]
     assert len(repairs) > 230

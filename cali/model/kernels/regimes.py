@@ -16,7 +16,7 @@ LOG_WEIGHT, MEAN, SCALE = range(3)
 
 @inner
 def _invert_root(covariance: Floats, present: Ints, size: int, root: Floats) -> None:
-    """The inverse Cholesky factor of the present part; its last line is the precision's diagonal."""
+    """The inverse Cholesky factor of the present part, and below it the precision's diagonal."""
     for i in range(size):
         for j in range(i + 1):
             total = covariance[present[i], present[j]]

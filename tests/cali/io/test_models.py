@@ -161,7 +161,8 @@ def test_truncation_and_flipped_bits_never_give_another_model(tmp_path):
         except InputError:
             continue
         with zipfile.ZipFile(path) as saved:  # the bit was in a date or the like
-            assert (json.loads(saved.read("model.json")), saved.read("numbers.f64")) == parts("opt")
+            document = json.loads(saved.read("model.json")) | {"version": 1}
+            assert (document, saved.read("numbers.f64")) == parts("opt")
 
 
 def test_foreign_newer_missing_and_oversized_files(tmp_path, monkeypatch):

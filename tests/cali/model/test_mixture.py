@@ -56,6 +56,29 @@ def test_selects_the_true_shape_and_a_proper_density(law, shape):
     assert mixture.peak == pytest.approx(mixture.density(X).max(), rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("shape", "law"),
+    [
+        (densities.SINH_NORMAL, stats.johnsonsu(-1.5, 1.2)),
+        (densities.SINH_NORMAL, stats.lognorm(1)),
+        (densities.SINH_LOGISTIC, stats.fisk(2)),
+    ],
+)
+def test_heavy_tails_are_carried_beyond_the_sample(shape, law):
+    mixture = select(law.rvs(5000, random_state=0))
+    assert mixture.components[:-1, densities.SHAPE].tolist() == [shape]
+    levels = np.array([0.05, 0.5, 0.9, 0.999])
+    np.testing.assert_allclose(law.cdf(mixture.quantile(levels)), levels, atol=0.015)
+    far = law.isf([1e-3, 1e-5])
+    np.testing.assert_allclose(np.log(mixture.density(far)), law.logpdf(far), atol=1)
+    assert mixture.peak == pytest.approx(mixture.density(X).max(), rel=1e-3)
+
+
+def test_the_sinh_of_a_normal_is_johnsons_law():
+    mixture = Mixture(component(densities.SINH_NORMAL, 1, 1, 2, 0.5, 0.6, 0.8, 0))
+    np.testing.assert_allclose(mixture.density(X), stats.johnsonsu(-0.75, 1.25, 1, 1).pdf(X))
+
+
 def test_two_modes_agree_with_scikit_learn():
     rng = np.random.default_rng(0)
     values = np.r_[rng.normal(0, 0.7, 3000), rng.normal(4, 0.4, 1000)]
