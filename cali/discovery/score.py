@@ -13,6 +13,8 @@ from cali.discovery.levels import LevelEvidence
 from cali.discovery.regression import Fit, Regressions
 from cali.discovery.residuals import ResidualEvidence
 
+LEAST_OVERLAP = 0.45
+
 
 class Family(NamedTuple):
     """A column's penalised log likelihood, up to a constant, and the parents that give it."""
@@ -35,7 +37,11 @@ class FamilyScore:
         self.regressions = regressions = Regressions(cleaned.blocks, cleaned.kept)
         varying = np.diff(regressions.starts) > 0
         tried = (regressions.neighbours() | constraints.required) & np.outer(varying, varying)
-        self.candidates = tried & ~constraints.forbidden
+        # A mechanism is fitted where its parents are present, which must be most of its rows.
+        present = np.array([~basis.missing for basis in bases], np.float32)
+        shared = present @ present.T
+        usable = (shared >= LEAST_OVERLAP * np.diag(shared)) | constraints.required
+        self.candidates = tried & usable & ~constraints.forbidden
         self.entry_costs = np.ascontiguousarray(regressions.entry_costs * ~constraints.required.T)
         # A filled cell is no evidence, whether it is the effect or its cause.
         self.n_rows = (~cleaned.filled & cleaned.kept).sum(axis=1) * cleaned.observed_share

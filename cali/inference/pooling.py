@@ -11,7 +11,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit, log_expit
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Ints
+from cali.explanation import CLEAN
 from cali.inference.posterior import Posterior
 from cali.inference.rates import Rates
 from cali.model.regimes import LEADING_WEIGHT, UP_TO_EACH, WITHOUT_EACH, Regimes, folds_of
@@ -20,6 +21,7 @@ from cali.model.replacement import prior_density
 NEVER = -700.0
 SUSPECT = -3.0  # log odds from which a row is looked at closely
 ODD_ROW = 3.0
+BEYOND = 0.75  # ranges from the middle of a column's range
 MOST_ERRORS = 3
 OUTSPOKEN = 5.0  # beyond these log odds, a model that misfits is not taken at its word
 USUAL_SHARE, PRIOR_WIDTH = 0.25, 0.6
@@ -28,6 +30,16 @@ UNSURE_SLOPE = 0.05  # keeps the order of findings that advice has made a coin t
 
 def pool(found: Posterior, regimes: Regimes, values: Floats, rates: Rates) -> Posterior:
     """Weighted means of the two models' log odds, of each cell and of its kind."""
+    if regimes.leads:
+        return _pool(found, regimes, values, rates)
+    rows = np.flatnonzero((found.kinds() != CLEAN).any(axis=1))  # advice concerns findings only
+    advised = _pool(found.take(rows), regimes, values[rows], rates)
+    scores, kind_ratios = found.scores.copy(), found.kind_ratios.copy()
+    scores[rows], kind_ratios[rows] = advised.scores, advised.kind_ratios
+    return replace(found, scores=scores, kind_ratios=kind_ratios)
+
+
+def _pool(found: Posterior, regimes: Regimes, values: Floats, rates: Rates) -> Posterior:
     covered, weight = regimes.layout.columns, regimes.weight
     z = values[:, covered]
     causal, ratios = found.scores[:, covered], found.kind_ratios[:, covered]
@@ -49,6 +61,10 @@ def pool(found: Posterior, regimes: Regimes, values: Floats, rates: Rates) -> Po
         * (1 - expit(leaning))[np.arange(len(z)), shift.argmax(axis=1), None]
     )
     mixed -= changed * np.maximum(mixed - causal, 0)
+    # Their wide tails must not excuse a value far beyond any that the column has held.
+    low, high = np.array([grid[[0, -1]] for grid, _ in regimes.marginals]).T
+    unseen = np.abs(z - (low + high) / 2) > BEYOND * (high - low)
+    mixed = np.where(unseen, np.maximum(mixed, causal), mixed)
     tempered = np.where(causal > 0, OUTSPOKEN * np.arcsinh(causal / OUTSPOKEN), causal)
     scores, kind_ratios = found.scores.copy(), found.kind_ratios.copy()
     pooled = tempered + LEADING_WEIGHT * (mixed - tempered)
@@ -64,8 +80,6 @@ def pool(found: Posterior, regimes: Regimes, values: Floats, rates: Rates) -> Po
     kind_ratios[:, covered] = np.where(judged, ratios + weight * (leaning - ratios), ratios)
     surprise = -log_expit(-scores).sum(axis=1)
     row_scores = surprise + np.log(-np.expm1(-np.maximum(surprise, 1e-15)))
-    if not regimes.leads:
-        row_scores = found.row_scores
     return replace(found, scores=scores, kind_ratios=kind_ratios, row_scores=row_scores)
 
 
@@ -94,8 +108,7 @@ def _search(
     """As `_by_rows`. Further errors are sought beside the likeliest one, with that left out."""
     given = regimes.log_conditionals(z, folds, UP_TO_EACH)
     error, shift = np.nan_to_num(priors - given, nan=NEVER)
-    leaning, beside = error - shift, np.full(z.shape, NEVER)
-    top = error.argmax(axis=1)
+    top, beside = error.argmax(axis=1), np.full(z.shape, NEVER)
     rows = np.flatnonzero((error.max(axis=1) > SUSPECT) & (n_errors > 1))
     if len(rows):
         tops, rest = (rows, top[rows]), z.copy()
@@ -104,7 +117,7 @@ def _search(
             regimes, rest[rows], folds[rows], priors[:, rows], n_errors - 1
         )
         error[tops] += totals
-    either = np.logaddexp(error, shift)
+    leaning, either = error - shift, np.logaddexp(error, shift)
     error -= _log_rivals(either)
     if len(rows):
         # What holds beside an error counts as far as that error is sure.

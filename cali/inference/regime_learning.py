@@ -23,6 +23,7 @@ WORTH_FITTING, WORTH_LEADING = (0.05, 0.02), (0.1, 0.05)
 IRREGULAR_SHARE = 0.3  # of the mechanisms
 SUSPICION_HEEDED = 0.6
 FAR_SPANS, FAR_INTERVALS = 0.8, 8.0  # of the column's central 96%, and of the repair's interval
+LOWEST_RATE = 0.002  # the mixtures are blurred, and would miss new errors after a clean fit
 N_ROUNDS = 2
 
 
@@ -77,7 +78,7 @@ def learn_regimes(
         clean = expit(-3 * pooled.row_scores - 1.5)
         counts = expit(pooled.scores[:, covered]).sum(axis=0)
         learned = Rates.from_counts(np.array([0 * counts, counts]), n_observed[covered], sinks)
-        its_rates = np.where(given, totals, learned.mechanistic)
+        its_rates = np.where(given, totals, np.maximum(learned.mechanistic, LOWEST_RATE))
     leads = _claims(charts, fit.columns, fit.recorded, rival, WORTH_LEADING)
     return replace(regimes, rates=its_rates, leads=leads)
 

@@ -28,7 +28,7 @@ def repair_from_parents(
     true = np.where((found.kinds() == MEASUREMENT) & ~cells, found.repairs, true)
     for j in np.flatnonzero(cells.any(axis=0)).tolist():
         rows = np.flatnonzero(cells[:, j])
-        parents = true[np.ix_(rows, scm.dag.parents[j])]
+        parents = true[rows][:, scm.dag.parents[j]]
         ends = [scm.mechanisms[j].quantile(np.full(len(rows), p), parents) for p in LEVELS]
         true[rows, j] = typical = found.expected[rows, j]
         ends.append(typical)

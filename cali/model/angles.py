@@ -81,7 +81,8 @@ def _spanned(values: Floats) -> Circle | None:
     present = values[~np.isnan(values)]
     if len(present) < 2 * FEWEST_VALUES:
         return None
-    for period in PERIODS:
+    span = np.ptp(present)
+    for period in (period for period in PERIODS if span > 0.75 * period):
         for start in (0.0, -period / 2):
             circle = Circle(period, start, start + period / 2)
             if circle.holds(present).mean() >= 1 - STRAYS and _ends_meet(present, circle):

@@ -17,7 +17,7 @@ from cali.model.location import LocationFit
 from cali.model.mixture import Mixture, Residuals, select_mixture
 from cali.model.predictor import Predictor
 from cali.model.replacement import PRIOR, TabulatedReplacement, prior_density
-from cali.model.robust import bulk_range
+from cali.model.robust import bulk_range, quantiles
 from cali.model.spread import SpreadFit, student_weights
 from cali.model.support import Support
 from cali.model.warp import Warp
@@ -119,7 +119,8 @@ class MechanismFit:
                 most_doubt=most_doubt,
             )
         location, spread = self.density.location, self.density.spread
-        growth = np.ptp(spread.scales[self.density.trust > 0])  # a spread that grew may go on
+        # A spread that grew may go on.
+        growth = np.ptp(quantiles(spread.scales[self.density.trust > 0], [0.005, 0.995]))
         return FlexibleMechanism(
             support=self.support,
             axes=axes + spread.location_axes,

@@ -20,7 +20,7 @@ from cali.model.warp import Warp
 
 WHOLE, WITHOUT_EACH, UP_TO_EACH = range(3)
 N_FOLDS = 4
-LEADING_WEIGHT, ADVISING_WEIGHT = 0.8, 0.2
+LEADING_WEIGHT, ADVISING_WEIGHT = 0.8, 0.3
 
 
 def folds_of(z: Floats) -> Ints:

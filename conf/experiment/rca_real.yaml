@@ -6,16 +6,9 @@ defaults:
   - base/localization
   - _self_
 
-metrics: [top_k_recall, f1, type_accuracy, wrong_kinds, decided_share]
-
 figures:
   top_k_recall:
     kind: points
     panels:
       - {metric: top_k_recall, limits: [0, 1.02]}
       - {metric: f1, limits: [0, 1.02]}
-  kinds:
-    kind: points
-    panels:
-      - {metric: wrong_kinds}
-      - {metric: decided_share, limits: [0, 1.02]}

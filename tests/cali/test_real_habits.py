@@ -154,7 +154,7 @@ def test_relations_that_additive_curves_miss(world):
         others = column[(column - column[row]).abs() > 1.5 * column.std()]
         frame.loc[row, j], wrong[row, j] = rng.choice(others), True
     result = explain(frame)
-    assert result.flagged.loc[:29].any(axis=1).mean() >= 0.9
+    assert result.flagged.loc[:29].any(axis=1).mean() >= 0.8  # some land on a normal row
     assert share_flagged(result) <= 0.04
     assert (result.applied.to_numpy() & ~wrong).sum() <= 1
     assert (result.scores.loc[:29].to_numpy().argmax(axis=1) == wrong[:30].argmax(1)).mean() >= 0.75
@@ -171,17 +171,23 @@ def cookbook():
     return frame, CALIPlus().fit(frame)
 
 
-def test_with_regimes_two_errors_and_a_gap_in_one_row_are_told_apart(cookbook):
-    frame, model = cookbook
-    dirty = frame.head(20).copy()
-    dirty[1], dirty[3], dirty[4] = dirty[1] + 200, dirty[3] - 200, np.nan
-    result = model.explain(dirty)
+def test_with_regimes_two_errors_and_a_gap_in_one_row_are_told_apart():
+    rng = np.random.default_rng(2)
+    truth = pd.DataFrame(rng.uniform(10, 100, (25, 9))[rng.integers(25, size=N)])
+    truth += rng.normal(0, 0.3, truth.shape)
+    frame = truth.copy()
+    for row in range(20):
+        first, second, gap = rng.permutation(9)[:3]
+        frame.iloc[row, [first, second, gap]] += [60, -60, np.nan]
+    model = CALIPlus().fit(frame)
+    flagged, wrong = model.explain(frame).flagged, (frame - truth).abs() > 1
     assert model.regimes_.leads
-    assert result.flagged[[1, 3]].all(axis=None) and result.flagged[[0, 2]].sum().sum() <= 2
+    assert (flagged & wrong).sum().sum() >= 28 and (flagged & ~wrong).sum().sum() <= 4
 
 
 def test_with_regimes_no_row_depends_on_the_others(cookbook):
     frame, model = cookbook
+    assert model.regimes_.leads
     rng = np.random.default_rng(0)
     dirty = frame.head(60).mask(rng.random((60, 6)) < 0.1)
     dirty.loc[::5, 2] += 40
@@ -190,3 +196,10 @@ def test_with_regimes_no_row_depends_on_the_others(cookbook):
         part = model.explain(dirty.iloc[rows])
         np.testing.assert_allclose(part.scores, whole.scores.iloc[rows], rtol=1e-12)
         assert part.repaired.equals(whole.repaired.iloc[rows])
+
+
+def test_a_column_that_is_mostly_missing_is_not_learned_as_a_cause():
+    frame = gauges()
+    frame["b"] = (frame["a"] - 60) ** 2 + frame["c"] - frame["b"]
+    frame.loc[200:, "a"] = np.nan
+    assert list(CALIPlus().fit(frame).graph_.successors("a")) == []

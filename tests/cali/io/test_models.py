@@ -21,7 +21,8 @@ from cali.model.noise import TrimmedKDE
 from cali.model.regressors import MedianSplineRegressor
 
 # Written by the first release of their format. They are never regenerated.
-FORMAT_1 = Path(__file__).parent / "format_1"
+FORMATS = {version: Path(__file__).parent / f"format_{version}" for version in (1, 2)}
+FORMAT_1 = FORMATS[1]
 METHODS = ["cali_plus", "cali", "opt"]
 
 
@@ -128,16 +129,30 @@ def test_what_cannot_be_stored_is_refused_before_writing(chain, tmp_path, settin
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("version", FORMATS)
 @pytest.mark.parametrize("method", METHODS)
-def test_files_of_format_1_still_give_their_results(method):
-    expected = json.loads((FORMAT_1 / f"{method}.json").read_text())
-    result = cali.load(FORMAT_1 / f"{method}.cali").explain(pd.DataFrame(expected["rows"]))
-    assert result.kinds.to_dict("list") == expected["kinds"]
-    np.testing.assert_allclose(result.scores, pd.DataFrame(expected["scores"]), 1e-6, 1e-6)
+def test_files_of_every_format_still_give_their_results(method, version, tmp_path):
+    expected = json.loads((FORMATS[version] / f"{method}.json").read_text())
+    model = cali.load(FORMATS[version] / f"{method}.cali")
+    model.save(tmp_path / "upgraded.cali")
+    for loaded in (model, cali.load(tmp_path / "upgraded.cali")):
+        result = loaded.explain(pd.DataFrame(expected["rows"]))
+        assert result.kinds.to_dict("list") == expected["kinds"]
+        np.testing.assert_allclose(result.scores, pd.DataFrame(expected["scores"]), 1e-6, 1e-6)
 
 
-def parts(method):
-    with zipfile.ZipFile(FORMAT_1 / f"{method}.cali") as saved:
+def test_what_format_2_added_comes_back():
+    assert max(FORMATS) == archive.VERSION
+    model = cali.load(FORMATS[2] / "cali_plus.cali")
+    assert (model.trusted, model.repair_from) == (["wait"], 0.8)
+    assert model.missing_codes_["water"] == (-999,)
+    assert model.encodings_[model.dag_.names.index("heading")].period == 360
+    assert model.graph_.nodes["heading"]["may_be_sink"] and model.regimes_.weight > 0
+    assert {firm for *_, firm in model.graph_.edges(data="firm")} == {True, False}
+
+
+def parts(method, version=1):
+    with zipfile.ZipFile(FORMATS[version] / f"{method}.cali") as saved:
         return json.loads(saved.read("model.json")), saved.read("numbers.f64")
 
 
@@ -198,12 +213,12 @@ def changed(document, trail, value):
     return document
 
 
-@pytest.mark.parametrize("method", ["cali_plus", "cali"])
-def test_every_shape_and_index_is_checked(method, tmp_path):
-    document, numbers = parts(method)
+@pytest.mark.parametrize(("method", "version"), [("cali_plus", 1), ("cali_plus", 2), ("cali", 1)])
+def test_every_shape_and_index_is_checked(method, version, tmp_path):
+    document, numbers = parts(method, version)
     faults = []
     for trail, value in places(document):
-        if trail[-2:-1] == ("shape",) and trail[0] != "sample_levels":
+        if trail[-2:-1] == ("shape",) and not {"sample_levels", "missing_codes"} & set(trail):
             faults.append((trail, value - 1))
         elif trail[-2:-1] in [("parents",), ("inputs",), ("table_order",)]:
             faults += [(trail, -1), (trail, len(document["names"]))]
@@ -217,9 +232,9 @@ def test_every_shape_and_index_is_checked(method, tmp_path):
             load_parts(tmp_path / "m.cali", changed(document, trail, value), numbers)
 
 
-@pytest.mark.parametrize("method", ["cali_plus", "cali"])
-def test_a_field_of_the_wrong_type_is_an_input_error(method, tmp_path):
-    document, numbers = parts(method)
+@pytest.mark.parametrize(("method", "version"), [("cali_plus", 1), ("cali_plus", 2), ("cali", 1)])
+def test_a_field_of_the_wrong_type_is_an_input_error(method, version, tmp_path):
+    document, numbers = parts(method, version)
     by_field = {
         tuple(key for key in trail if isinstance(key, str)): trail for trail, _ in places(document)
     }
