@@ -13,6 +13,7 @@ import networkx as nx
 
 from cali.errors import InputError
 from cali.io.graphs.draft import MAX_NODES, Draft, check_size
+from cali.io.graphs.lags import lags_of
 from cali.io.tables.writing import write_csv
 
 DELIMITERS = "\t;,|"
@@ -32,9 +33,12 @@ def graph_to_csv(graph: nx.DiGraph, delimiter: str = ",") -> str:
     if "" in graph:
         raise InputError("An edge list cannot hold an empty name. Write a .dot file instead.")
     cell = {node: '"' + _guard(node).replace('"', '""') + '"' for node in graph}
-    rows = [("cause", "effect"), *((cell[a], cell[b]) for a, b in graph.edges())]
-    rows += [(cell[node], "") for node in nx.isolates(graph)]
-    return "".join(delimiter.join(row) + "\n" for row in rows)
+    rows = [("cause", "effect", "lag")]
+    for a, b in graph.edges():
+        rows += [(cell[a], cell[b], str(lag)) for lag in lags_of(graph, a, b) or [""]]
+    rows += [(cell[node], "", "") for node in nx.isolates(graph)]
+    width = 3 if any(lag for _, _, lag in rows[1:]) else 2
+    return "".join(delimiter.join(row[:width]) + "\n" for row in rows)
 
 
 @lru_cache(maxsize=MAX_NODES)

@@ -13,6 +13,7 @@ import networkx as nx
 
 from cali.errors import InputError
 from cali.io.graphs.draft import Draft, check_depth, check_distinct, check_words, default_names
+from cali.io.graphs.lags import lag_text
 
 _SKIPPED = r"(?:\s++|//[^\r\n]*+|\#[^\r\n]*+|/\*.*?\*/)*+"
 QUOTED = r'"(?:[^"\\]++|\\.)*+"'
@@ -30,7 +31,7 @@ _OPENING = re.compile(
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r"}
 _UNESCAPES = {escape: plain for plain, escape in _ESCAPES.items()} | {"\\\n": "", "\\\r\n": ""}
 _LATENT = {"latent", "unobserved"}
-_MEANINGFUL = {"label", "dir", "arrowhead", "arrowtail", *_LATENT}
+_MEANINGFUL = {"label", "lag", "dir", "arrowhead", "arrowtail", *_LATENT}
 
 Attributes = dict[str, str]
 
@@ -39,7 +40,10 @@ def graph_to_dot(graph: nx.DiGraph) -> str:
     """DOT text in which every name is quoted, so that none is read as a keyword or as markup."""
     check_distinct({node: str(node) for node in graph})
     quoted = {node: '"' + "".join(_ESCAPES.get(c, c) for c in str(node)) + '"' for node in graph}
-    lines = [*quoted.values(), *(f"{quoted[a]} -> {quoted[b]}" for a, b in graph.edges())]
+    lines = list(quoted.values())
+    for a, b in graph.edges():
+        lag = lag_text(graph, a, b)
+        lines.append(f"{quoted[a]} -> {quoted[b]}" + f' [lag="{lag}"]' * bool(lag))
     return "digraph {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
 
 
@@ -155,7 +159,7 @@ class _Parser:
         for mark, lefts, rights in zip(marks, ends, ends[1:], strict=False):
             drawn = _drawn_mark(mark, edge_defaults | attributes)
             for left, right in product(lefts, rights):
-                self.draft.add_edge(left, right, drawn)
+                self.draft.add_edge(left, right, drawn, (edge_defaults | attributes).get("lag"))
         for node in () if marks else ends[0]:
             if attributes.get("label", "\\N") not in ("\\N", ""):
                 self.draft.labels[node] = attributes["label"]

@@ -3,11 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Hashable, Mapping, Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import networkx as nx
 
 from cali.errors import InputError, name_list, suggestion
+from cali.io.graphs.lags import add_lagged_edge
 
 MAX_NODES = 5_000
 MAX_EDGES = 100_000
@@ -89,8 +90,8 @@ def default_names(count: int) -> list[str]:
 class Draft:
     """A graph as its file names it."""
 
-    def __init__(self, columns: Columns | None) -> None:
-        self.columns = columns
+    def __init__(self, columns: Columns | None, lagged: bool = False) -> None:
+        self.columns, self.lagged = columns, lagged
         self.graph = nx.DiGraph()
         self.labels: dict[str, str] = {}
         self._undirected: tuple[str, str, str] | None = None
@@ -107,15 +108,16 @@ class Draft:
         self.graph.add_node(name)
         check_size(len(self.graph))
 
-    def add_edge(self, left: str, right: str, mark: str = "->") -> None:
+    def add_edge(self, left: str, right: str, mark: str = "->", lag: Any = None) -> None:
+        lag = lag if self.lagged else None
         self.add_node(left)
         self.add_node(right)
         self._n_edges += 1
         check_size(0, self._n_edges)
         if re.fullmatch("-+>|=>|→", mark):
-            self.graph.add_edge(left, right)
+            add_lagged_edge(self.graph, left, right, lag)
         elif re.fullmatch("<-+|←", mark):
-            self.graph.add_edge(right, left)
+            add_lagged_edge(self.graph, right, left, lag)
         else:  # refused at the end, when the labels of its ends are known
             self._undirected = self._undirected or (left, mark.replace("↔", "<->"), right)
 

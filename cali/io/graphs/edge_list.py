@@ -7,6 +7,7 @@ from cali.errors import InputError, suggestion
 from cali.io.graphs.adjacency import all_numbers, read_adjacency, refuse_broken_adjacency, weight
 from cali.io.graphs.cells import Row, split_rows
 from cali.io.graphs.draft import Draft
+from cali.io.graphs.lags import HEADINGS
 
 _AFFIX = r"(?:node|variable|var|column|name|id)?"
 _CAUSE, _EFFECT = (
@@ -39,8 +40,14 @@ def read_table(text: str, draft: Draft) -> None:
     if positions is None:
         refuse_broken_adjacency(rows)
         _refuse_lists_of_children(rows, draft)
+    lag = _lag_position(rows[0].cells, positions) if positions else None
     for row in rows[1:] if positions else rows:
-        _add_row(row, positions or (0, 1), draft)
+        _add_row(row, positions or (0, 1), lag, draft)
+
+
+def _lag_position(header: Sequence[str], ends: tuple[int, int]) -> int | None:
+    words = (re.sub(r"[\W_]", "", cell.lower()) for cell in header)
+    return next((k for k, word in enumerate(words) if word in HEADINGS and k not in ends), None)
 
 
 def _named_positions(cells: Sequence[str]) -> tuple[int, int] | None:
@@ -110,12 +117,13 @@ def _refuse_lists_of_children(rows: Sequence[Row], draft: Draft) -> None:
                 )
 
 
-def _add_row(row: Row, positions: tuple[int, int], draft: Draft) -> None:
+def _add_row(row: Row, positions: tuple[int, int], lag_at: int | None, draft: Draft) -> None:
+    lag = row.cells[lag_at] if lag_at is not None and lag_at < len(row.cells) else ""
     cause, effect = (row.cells[k] if k < len(row.cells) else "" for k in positions)
     others = (cell.lower() for k, cell in enumerate(row.cells) if k not in positions)
     marks = [_MARK_WORDS.get(c, c) for c in others if c in _MARK_WORDS or _MARK.fullmatch(c)]
     if cause and effect:
-        draft.add_edge(cause, effect, *marks[:1])
+        draft.add_edge(cause, effect, [*marks, "->"][0], None if lag.upper() in _NO_VALUE else lag)
     elif cause or effect:
         draft.add_node(cause or effect)
     else:

@@ -15,6 +15,7 @@ from cali.errors import InputError
 from cali.io.atomic import write_atomically
 from cali.io.graphs import arrows, causal_learn, cells, dagitty, dot, edge_list, markup
 from cali.io.graphs.draft import Columns, Draft, check_distinct
+from cali.io.graphs.lags import as_lagged_digraph
 from cali.io.tables.decoding import find_encoding
 
 MAX_BYTES = 16 * 2**20
@@ -30,9 +31,9 @@ _WRITERS: dict[str, Callable[[nx.DiGraph], str]] = {
 
 
 def read_graph(
-    path: str | os.PathLike[str], columns: Sequence[Hashable] | None = None
+    path: str | os.PathLike[str], columns: Sequence[Hashable] | None = None, *, lagged: bool = False
 ) -> nx.DiGraph:
-    """Read a directed acyclic graph from a file, whatever its suffix.
+    """Read a causal graph from a file, whatever its suffix.
 
     Parameters
     ----------
@@ -41,13 +42,16 @@ def read_graph(
     columns : sequence, optional
         The labels of the table's columns. Every node must then be one of them, and is returned as
         that label, also if it is not text. Without them the nodes are text.
+    lagged : bool
+        For a log: keep each edge's `lag`, and allow cycles and self-loops.
     """
-    file, draft = Path(path), Draft(None if columns is None else Columns(columns))
+    file, draft = Path(path), Draft(None if columns is None else Columns(columns), lagged)
     content = _content(file)
     try:
         _read(_decode(content), file.suffix.lower(), draft)
         graph = draft.finish()
-        check_acyclic(graph)
+        if not lagged:
+            check_acyclic(graph)
     except InputError as error:
         raise InputError(f"{file}: {error}") from error
     return graph
@@ -58,18 +62,23 @@ def write_graph(graph: Any, path: str | os.PathLike[str]) -> None:
     writer = _WRITERS.get(Path(path).suffix.lower())
     if writer is None:
         raise InputError(f"Cannot write a graph to {path}. End its name in {', '.join(_WRITERS)}.")
-    digraph = resolve_graph(graph)
+    digraph = resolve_graph(graph, lagged=True)
     names = {node: str(node) for node in digraph}
     check_distinct(names)
     write_atomically(path, writer(nx.relabel_nodes(digraph, names)))
 
 
-def resolve_graph(graph: Any, columns: Sequence[Hashable] | None = None) -> nx.DiGraph:
-    """A DiGraph from anything that the estimators take as their `graph`."""
+def resolve_graph(
+    graph: Any, columns: Sequence[Hashable] | None = None, *, lagged: bool = False
+) -> nx.DiGraph:
+    """A DiGraph from anything that the estimators take as their `graph`.
+
+    If `lagged`, edges keep their `lag`, and may be given as (cause, effect, lag).
+    """
     if isinstance(graph, str | os.PathLike):
-        return read_graph(graph, columns)
+        return read_graph(graph, columns, lagged=lagged)
     if (foreign := causal_learn.unwrap(graph)) is None:
-        return as_digraph(graph)
+        return as_lagged_digraph(graph) if lagged else as_digraph(graph)
     draft = Draft(None if columns is None else Columns(columns))
     causal_learn.read_causal_learn(foreign, draft)
     return draft.finish()

@@ -7,6 +7,7 @@ import networkx as nx
 
 from cali.errors import InputError
 from cali.io.graphs.draft import MAX_WORDS, Draft, check_depth, check_size, check_words
+from cali.io.graphs.lags import HEADINGS, with_lags_as_text
 
 _GML_OPENING = re.compile(r"^[ \t]*+graph\s*+\[\s*+(?:\w++\s|\]|#)", re.MULTILINE)
 _GML_BRACKET = re.compile(r'"[^"]*+"|#.*+|\b(node|edge)\s*+\[|[\[\]]')
@@ -18,7 +19,7 @@ def is_gml(text: str) -> bool:
 
 
 def graph_to_gml(graph: nx.DiGraph) -> str:
-    return "\n".join(nx.generate_gml(graph)) + "\n"
+    return "\n".join(nx.generate_gml(with_lags_as_text(graph))) + "\n"
 
 
 def read_gml(text: str, draft: Draft) -> None:
@@ -31,8 +32,8 @@ def read_gml(text: str, draft: Draft) -> None:
         draft.add_node(str(node))
         if (label := attributes.get("label", attributes.get("name"))) is not None:
             draft.labels[str(node)] = str(label)
-    for left, right in graph.edges():
-        draft.add_edge(str(left), str(right), "->" if graph.is_directed() else "--")
+    for left, right, lag in graph.edges(data="lag"):
+        draft.add_edge(str(left), str(right), "->" if graph.is_directed() else "--", lag)
 
 
 def _check_gml_size(text: str) -> None:
@@ -51,6 +52,7 @@ def _check_gml_size(text: str) -> None:
 def graph_to_graphml(graph: nx.DiGraph) -> str:
     for name in filter(_NOT_IN_XML.search, graph):
         raise InputError(f"XML cannot hold the name {name!r}. Write a .dot file instead.")
+    graph = with_lags_as_text(graph)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + "\n".join(nx.generate_graphml(graph)) + "\n"
 
 
@@ -78,6 +80,7 @@ class _GraphMLReader:
         self.draft = draft
         self.open: list[tuple[str, dict[str, str]]] = []
         self.label_keys: set[str] = set()
+        self.lag_keys: set[str] = set()
         self.text: list[str] = []
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -91,6 +94,8 @@ class _GraphMLReader:
         try:
             if tag == "key" and attributes.get("attr.name", "").lower() in ("label", "name"):
                 self.label_keys.add(attributes["id"])
+            elif tag == "key" and attributes.get("attr.name", "").replace("_", "") in HEADINGS:
+                self.lag_keys.add(attributes["id"])
             elif tag == "node":
                 self.draft.add_node(attributes["id"])
             elif tag == "edge":
@@ -108,6 +113,9 @@ class _GraphMLReader:
 
     def end(self, _: str) -> None:
         tag, attributes = self.open.pop()
+        is_lag = tag == "data" and attributes.get("key") in self.lag_keys
+        if is_lag and (edge := self._innermost("edge")):
+            self.draft.add_edge(edge["source"], edge["target"], lag="".join(self.text))
         is_data = tag == "data" and attributes.get("key") in self.label_keys
         is_label = (is_data and self.open[-1][0] == "node") or tag == "NodeLabel"
         if is_label and (node := self._innermost("node")) and (label := "".join(self.text).strip()):

@@ -1,0 +1,72 @@
+"""An edge's `lag`: after how many rows of a log its effect shows. One number, or a tuple."""
+
+import re
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Any
+
+import networkx as nx
+
+from cali.dag import as_digraph
+from cali.errors import InputError
+
+HEADINGS = {"lag", "lags", "timelag"}
+_WHOLE = re.compile(r"\+?([0-9]{1,9})(?:\.0*|,00+)?")
+
+
+def parse_lags(value: Any, edge: str) -> tuple[int, ...]:
+    """From a number, several, or text such as `0 3`. None and empty text give no lags."""
+    is_many = isinstance(value, Iterable) and not isinstance(value, str)
+    text = " ".join(map(str, value)) if is_many else "" if value is None else str(value)
+    # A comma without a space after it may be a decimal mark, so it separates nothing.
+    words = [word for word in re.split(r",\s|[\s;]", text.strip("()[], ")) if word]
+    numbers = [_WHOLE.fullmatch(word.removesuffix(",0")) for word in words]
+    if not all(numbers):
+        raise InputError(
+            f"The lag of {edge} is {text[:40]!r}. A lag is a whole number of rows, 0 or more; "
+            "put spaces between several."
+        )
+    return tuple(int(number[1]) for number in numbers if number)
+
+
+def lags_of(graph: nx.DiGraph, cause: Hashable, effect: Hashable) -> tuple[int, ...]:
+    return parse_lags(graph.edges[cause, effect].get("lag"), f"{cause} -> {effect}")
+
+
+def lag_text(graph: nx.DiGraph, cause: Hashable, effect: Hashable) -> str:
+    return " ".join(map(str, lags_of(graph, cause, effect)))
+
+
+def add_lagged_edge(graph: nx.DiGraph, cause: Hashable, effect: Hashable, lag: Any) -> None:
+    """An edge that is there already gains the lag."""
+    graph.add_edge(cause, effect)
+    if new := parse_lags(lag, f"{cause} -> {effect}"):
+        lags = sorted({*new, *lags_of(graph, cause, effect)})
+        graph.edges[cause, effect]["lag"] = lags[0] if len(lags) == 1 else tuple(lags)
+
+
+def as_lagged_digraph(graph: Any) -> nx.DiGraph:
+    """As `as_digraph`, but with the lags of a networkx graph or of (cause, effect, lag) triples."""
+    edges: list[Any] = []
+    if isinstance(graph, nx.Graph):
+        edges = list(graph.edges(data="lag"))
+    elif isinstance(graph, list | tuple | set | Iterator):
+        graph = list(graph)
+        edges = [edge for edge in graph if _is_triple(edge)]
+        graph = [edge[:2] if _is_triple(edge) else edge for edge in graph]
+    digraph = as_digraph(graph)
+    for cause, effect, lag in edges:
+        add_lagged_edge(digraph, cause, effect, lag)
+    return digraph
+
+
+def with_lags_as_text(graph: nx.DiGraph) -> nx.DiGraph:
+    """For the formats that have no tuples."""
+    copy = graph.copy()
+    for cause, effect, lag in graph.edges(data="lag"):
+        if lag is not None:
+            copy.edges[cause, effect]["lag"] = lag_text(graph, cause, effect)
+    return copy
+
+
+def _is_triple(edge: Any) -> bool:
+    return isinstance(edge, tuple | list) and len(edge) == 3
