@@ -15,6 +15,40 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
+class Recording:
+    """A run of a table's rows that is one log, and what its owner knows. It holds no label.
+
+    Attributes
+    ----------
+    n_rows : int
+    columns : tuple of str
+        Those that it recorded. The table's others are blank in its rows.
+    reference : DataFrame or None
+        A healthy period to fit on. Without one, the log is its own, dirty, reference.
+    times, reference_times : DatetimeIndex or None
+        Without them, rows are evenly spaced.
+    trusted : tuple of str
+        Columns that are never misread.
+    target : str or None
+        The column whose trouble is to be explained.
+    graph : DiGraph or None
+        It may have cycles, and edges with a `lag` in rows.
+    held_out : bool
+        Whether it is in the half of a real data set on which nothing is tuned.
+    """
+
+    n_rows: int
+    columns: tuple[str, ...]
+    reference: pd.DataFrame | None = None
+    times: pd.DatetimeIndex | None = None
+    reference_times: pd.DatetimeIndex | None = None
+    trusted: tuple[str, ...] = ()
+    target: str | None = None
+    graph: nx.DiGraph | None = None
+    held_out: bool = False
+
+
+@dataclass(frozen=True)
 class LabelledDataset:
     """A contaminated table with the truth about it.
 
@@ -32,6 +66,10 @@ class LabelledDataset:
         The probability with which each kind was injected into each column.
     world : World or None
         The model and the anomaly law behind a synthetic table.
+    recordings : tuple of Recording
+        The logs that the table consists of, in order. Empty if its rows are independent.
+    faulty_rows : bool array of rows, or None
+        Rows of a process fault whose column is unknown.
     """
 
     frame: pd.DataFrame
@@ -41,6 +79,8 @@ class LabelledDataset:
     true_values: pd.DataFrame
     rates: pd.DataFrame
     world: World | None = None
+    recordings: tuple[Recording, ...] = ()
+    faulty_rows: NDArray[np.bool_] | None = None
 
     @property
     def root_causes(self) -> NDArray[np.bool_]:
@@ -48,7 +88,8 @@ class LabelledDataset:
 
     @property
     def anomalous_rows(self) -> NDArray[np.bool_]:
-        return np.asarray(self.root_causes.any(axis=1))
+        located = np.asarray(self.root_causes.any(axis=1))
+        return located if self.faulty_rows is None else located | self.faulty_rows
 
     def blanked(self, cells: NDArray[np.bool_]) -> LabelledDataset:
         """Without the values and labels of these cells. What they did to descendants remains."""

@@ -1,0 +1,1 @@
+"""Logs: tables whose rows follow one another in time."""
