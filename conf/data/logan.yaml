@@ -1,0 +1,2 @@
+_target_: data_gen.logs.logan.Logan
+half: all # or tuning, held_out

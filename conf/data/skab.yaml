@@ -1,0 +1,2 @@
+_target_: data_gen.logs.skab.Skab
+half: all # or tuning, held_out
