@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from baselines.logs.recording import Recording
+
 Result = TypeVar("Result")
 Result_co = TypeVar("Result_co", covariant=True)
 
@@ -41,12 +43,16 @@ class Step(Protocol[Result_co]):
 
 @dataclass(frozen=True)
 class Task:
-    """One table, a seed, and the parts of the truth that the method declared."""
+    """One table, a seed, and the parts of the truth that the method declared.
+
+    `recordings` are the logs that the table consists of. Their graphs come only with `Need.GRAPH`.
+    """
 
     frame: pd.DataFrame
     seed: int
     granted: Mapping[Need, Any] = field(default_factory=dict)
     run_shared: Callable[[Step[Any]], Any] | None = None
+    recordings: tuple[Recording, ...] = ()
 
     def given(self, need: Need) -> Any:
         if need not in self.granted:
@@ -87,6 +93,8 @@ class Prediction:
         The cells that the method really overwrites. Without it, every repair is applied.
     lower, upper : rows × columns
         The ends of each repair's 90% interval.
+    causes : logs × columns
+        Higher is likelier the cause of the whole log's trouble; -inf is ruled out.
     """
 
     scores: NDArray[np.float64] | None = None
@@ -102,6 +110,7 @@ class Prediction:
     upper: NDArray[np.float64] | None = None
     row_classes: NDArray[np.str_] | None = None
     applied: NDArray[np.bool_] | None = None
+    causes: NDArray[np.float64] | None = None
 
 
 Method = Step[Prediction]

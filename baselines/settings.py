@@ -13,6 +13,11 @@ def check_between(name: str, value: object, low: float, high: float) -> None:
         )
 
 
+def check_whole(name: str, value: object, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, int) or value < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+
+
 def check_regressor(name: object) -> None:
     if name not in ("spline", "pygam"):
         raise InputError(f"regressor must be spline or pygam, not {name!r}.")

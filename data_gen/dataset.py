@@ -91,6 +91,18 @@ class LabelledDataset:
         located = np.asarray(self.root_causes.any(axis=1))
         return located if self.faulty_rows is None else located | self.faulty_rows
 
+    def rows(self, kept: slice | NDArray[np.bool_]) -> LabelledDataset:
+        """Some rows with their labels. The caller says which recordings they form."""
+        return replace(
+            self,
+            frame=self.frame.iloc[kept],
+            measurement=self.measurement[kept],
+            mechanistic=self.mechanistic[kept],
+            true_values=self.true_values.iloc[kept],
+            recordings=(),
+            faulty_rows=None if self.faulty_rows is None else self.faulty_rows[kept],
+        )
+
     def blanked(self, cells: NDArray[np.bool_]) -> LabelledDataset:
         """Without the values and labels of these cells. What they did to descendants remains."""
         return replace(

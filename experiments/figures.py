@@ -202,7 +202,10 @@ def _footnote(summary: pd.DataFrame, figure: Figure, layout: Layout) -> str:
     summary = summary[summary.method.isin(layout.styles)]
     shown = summary[summary.metric.isin([panel.metric for panel in figure.panels])]
     intact = shown[shown.n_failed == 0]
-    if (intact.n_defined < intact.n_seeds).any():
+    partial = intact[intact.n_defined < intact.n_seeds]
+    if len(partial) and not partial.n_defined.any():
+        notes.append("Some points are left out: they had nothing to score")
+    elif len(partial):
         notes.append(
             f"Some points rest on only {intact.n_defined.min()}: the rest had nothing to score"
         )

@@ -57,9 +57,17 @@ def make_plan(composed: DictConfig, overridden: Iterable[str] = ()) -> Plan:
     metrics = with_companions(config.metrics)
     layout = layout_of(config)
 
+    without = config.settings.without
+    for name, methods in without.items():
+        check_names(f"settings.without.{name}", methods, config.methods)
+    taking_part = {
+        name: [method for method in layout.styles if method not in without.get(name, ())]
+        for name in values
+    }
+    if not any(taking_part.values()):
+        raise ConfigError("settings.without leaves no method to run.")
     settings = tuple(
-        _setting(composed, varied, name, value, list(layout.styles))
-        for name, value in values.items()
+        _setting(composed, varied, name, value, taking_part[name]) for name, value in values.items()
     )
     return assemble_plan(config, settings, metrics, layout)
 
@@ -75,7 +83,8 @@ def layout_of(config: Config) -> Layout:
 
 
 def check_counts(config: Common) -> None:
-    for name, least in {"seeds": 1, "first_seed": 0, "workers": 0, "max_rows": 1}.items():
+    floors = {"seeds": 1, "most_seeds": 1, "first_seed": 0, "workers": 0, "max_rows": 1}
+    for name, least in floors.items():
         if (value := getattr(config, name)) is not None and value < least:
             raise ConfigError(f"{name} must be at least {least}, not {value}.")
 
@@ -94,10 +103,11 @@ def assemble_plan(
         layout.check([setting.name for setting in settings])
     except ValueError as error:
         raise ConfigError(str(error)) from error
+    n_seeds = min(config.seeds, config.most_seeds or config.seeds)
     return Plan(
         name=config.name,
         settings=settings,
-        seeds=range(config.first_seed, config.first_seed + config.seeds),
+        seeds=range(config.first_seed, config.first_seed + n_seeds),
         metrics=metrics,
         layout=layout,
         n_workers=cpu_count() if config.workers is None else config.workers,

@@ -93,12 +93,14 @@ def _schedule(plan: Plan) -> dict[_Slot, Unit]:
     often enough for the time left to be estimated.
     """
     datasets = [(setting, seed) for seed in plan.seeds for setting in plan.settings]
+    methods = dict.fromkeys(method for setting in plan.settings for method in setting.methods)
     size = _batch_size(plan)
     return {
         _Slot(setting.name, method, seed): Unit(setting.source, seed, setting.methods[method])
         for start in range(0, len(datasets), size)
-        for method in plan.settings[0].methods
+        for method in methods
         for setting, seed in datasets[start : start + size]
+        if method in setting.methods
     }
 
 

@@ -43,6 +43,7 @@ class Settings:
     values: Any = MISSING
     label: str = ""
     ticks: dict[str, str] = field(default_factory=dict)
+    without: dict[str, list[str]] = field(default_factory=dict)  # methods that skip a setting
 
 
 @dataclass
@@ -75,6 +76,7 @@ class Common:
     tracking_uri: str | None = MISSING
     workers: int | None = MISSING
     seeds: int = MISSING
+    most_seeds: int | None = None  # caps `seeds`, for data that a seed does not change
     first_seed: int = MISSING
     max_rows: int | None = MISSING
     synthetic_nodes: int = MISSING

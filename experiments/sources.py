@@ -1,9 +1,13 @@
 """What the runner asks of a source of data."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import islice
 from typing import Protocol
 
 from data_gen.dataset import LabelledDataset
+from data_gen.logs.labelling import joined, separate, shortened
+
+FIRST_LOGS = 2
 
 
 class DataSource(Protocol):
@@ -17,7 +21,7 @@ class DataSource(Protocol):
 
 @dataclass(frozen=True)
 class FirstRows:
-    """The first rows of another source. Sources shuffle their rows, so this is a sample."""
+    """The first rows of another source: a sample of a table, or the start of the first two logs."""
 
     source: DataSource
     n_rows: int
@@ -26,11 +30,7 @@ class FirstRows:
         self.source.check()
 
     def generate(self, seed: int) -> LabelledDataset:
-        whole, kept = self.source.generate(seed), slice(self.n_rows)
-        return replace(
-            whole,
-            frame=whole.frame.iloc[kept],
-            measurement=whole.measurement[kept],
-            mechanistic=whole.mechanistic[kept],
-            true_values=whole.true_values.iloc[kept],
-        )
+        whole = self.source.generate(seed)
+        if not whole.recordings:
+            return whole.rows(slice(self.n_rows))
+        return joined([shortened(log, self.n_rows) for log in islice(separate(whole), FIRST_LOGS)])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from baselines.base import Need, Prediction, Step, Task
-from data_gen.dataset import LabelledDataset
+from data_gen.dataset import LabelledDataset, Recording
 from experiments.code_hash import code_hash
 from experiments.identity import describe, digest, parts
 from experiments.sources import DataSource
@@ -57,7 +57,8 @@ def _run(unit: Unit, dataset: LabelledDataset, store: Store) -> Record:
         return record.result
 
     granted = {need: granted_truth(dataset, need) for need in unit.step.needs}
-    task = Task(dataset.frame.copy(), unit.step_seed, granted, run_shared)
+    recordings = granted_recordings(dataset, unit.step.needs)
+    task = Task(dataset.frame.copy(), unit.step_seed, granted, run_shared, recordings)
     with stopwatch:
         result = unit.step.run(task)
     if result is None:
@@ -65,6 +66,11 @@ def _run(unit: Unit, dataset: LabelledDataset, store: Store) -> Record:
     if isinstance(result, Prediction):
         _check(result, dataset)
     return Record(result, {**seconds_by_step, unit.key: stopwatch.seconds})
+
+
+def granted_recordings(dataset: LabelledDataset, needs: frozenset[Need]) -> tuple[Recording, ...]:
+    recordings = copy.deepcopy(dataset.recordings)
+    return recordings if Need.GRAPH in needs else tuple(replace(r, graph=None) for r in recordings)
 
 
 def granted_truth(dataset: LabelledDataset, need: Need) -> Any:
@@ -94,6 +100,7 @@ def _check(prediction: Prediction, dataset: LabelledDataset) -> None:
         raise ValueError("`applied` needs the `repairs` that are applied.")
     cells = dataset.frame.shape
     shapes = {field.name: cells for field in fields(prediction) if field.name != "graph"}
+    shapes["causes"] = (max(len(dataset.recordings), 1), cells[1])
     for name, shape in {**shapes, "row_scores": cells[:1], "row_classes": cells[:1]}.items():
         values = getattr(prediction, name)
         if values is None:
@@ -102,5 +109,7 @@ def _check(prediction: Prediction, dataset: LabelledDataset) -> None:
             raise ValueError(f"`{name}` has shape {np.shape(values)}; expected {shape}.")
         if name.endswith("scores") and not np.isfinite(values).all():
             raise ValueError(f"`{name}` holds values that are not finite.")
+        if name == "causes" and np.isnan(values).any():
+            raise ValueError("`causes` holds NaN. A column that is ruled out takes -inf.")
         if name.startswith("p_") and not ((values >= 0) & (values <= 1)).all():
             raise ValueError(f"`{name}` holds values that are not probabilities.")

@@ -27,6 +27,8 @@ methods:
     colour: "#0072B2"
     _target_: experiments.speed.contenders.Library
     estimator: CALI
+  cali_time:
+    {label: CALITime, colour: "#009E73", marker: "D", _target_: experiments.speed.contenders.LogLibrary}
   dowhy_star: {n_jobs: -1}
   dowhy_all_rows_star: {n_jobs: -1, all_rows: true, label: "DoWhy*, all rows", linestyle: "--", marker: "H"}
   isolation_forest: {n_jobs: -1}
@@ -49,7 +51,8 @@ methods:
 free_detector: [dowhy_star, dowhy_all_rows_star] # handed their detector's result, and not charged for it
 warm_up: {n_rows: 500, n_nodes: 4, edge_probability: 0.6}
 
-# `data` changes fields of the data. `runs` counts each method's processes; `seeds` caps it.
+# `data` changes fields of the data, or names another source.
+# `runs` counts each method's processes; `seeds` caps it.
 cases:
   small:
     runs:
@@ -72,6 +75,23 @@ cases:
   wide:
     data: {n_rows: 10000, n_nodes: 200, edge_probability: 0.0201} # 4 / 199: two parents a node
     runs: {cali_plus_star: 1, cali_plus: 1}
+  log_small:
+    label: "log of {shape}"
+    data: {_target_: data_gen.logs.dynamic.DynamicLog, n_rows: 2000, n_nodes: 15, reference_rows: 0}
+    runs: {cali_time: 3}
+  log_1m:
+    label: "log of {shape}"
+    data:
+      _target_: data_gen.logs.dynamic.DynamicLog
+      n_rows: 1000000
+      n_nodes: 15
+      reference_rows: 0
+      rows_per_fault: 2000
+    runs: {cali_time: 1, isolation_forest: 1}
+  tennessee_eastman: # fitted on d00, explaining d01_te; skipped if they cannot be had
+    label: Tennessee Eastman
+    data: {_target_: data_gen.logs.tennessee_eastman.TennesseeEastman, faults: [1]}
+    runs: {cali_time: 3}
   one_row:
     timed: one_row
     runs: {cali_plus_star: 3, cali_star: 1}
@@ -101,6 +121,10 @@ targets:
   - {of: rows_1m/cali_plus_star, over: rows_1m/isolation_forest, at_most: 3}
   - {of: rows_1m/cali_plus_star, at_most: 60}
   - {of: rows_1m/cali_plus_star, metric: peak_megabytes, at_most: 2000}
+  - {of: log_1m/cali_time, over: log_1m/isolation_forest, at_most: 3}
+  - {of: log_1m/cali_time, metric: peak_megabytes, at_most: 2000}
+  - {of: tennessee_eastman/cali_time, over: small/cali_plus, at_most: 10}
+  - {of: tennessee_eastman/cali_time, over: log_small/cali_time, about: 10}
   - {of: wide/cali_plus_star, about: 20}
   - {of: wide/cali_plus, about: 120}
   - {of: one_row/cali_plus_star, about: 0.002}

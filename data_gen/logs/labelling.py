@@ -81,6 +81,19 @@ def separate(dataset: LabelledDataset) -> Iterator[LabelledDataset]:
         )
 
 
+def shortened(log: LabelledDataset, n_rows: int) -> LabelledDataset:
+    """The first rows of one log, and the last ones of its reference."""
+    (whole,) = log.recordings
+    recording = replace(
+        whole,
+        n_rows=min(whole.n_rows, n_rows),
+        times=None if whole.times is None else whole.times[:n_rows],
+        reference=None if whole.reference is None else whole.reference.iloc[-n_rows:],
+        reference_times=None if whole.reference_times is None else whole.reference_times[-n_rows:],
+    )
+    return replace(log.rows(slice(n_rows)), recordings=(recording,))
+
+
 def row_ranges(dataset: LabelledDataset) -> list[slice]:
     """The rows of each log. A table without recordings counts as one."""
     lengths = [recording.n_rows for recording in dataset.recordings] or [len(dataset.frame)]

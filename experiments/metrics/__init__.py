@@ -5,7 +5,7 @@ but there is nothing to score.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
@@ -13,10 +13,12 @@ from baselines.base import Prediction
 from baselines.classification.row_classes import ROW_CLASSES
 from data_gen.dataset import LabelledDataset
 from experiments.calibration import as_lines
+from experiments.metrics import logs
 from experiments.metrics.flags import cell_average_precision, f1, precision, recall, rows_flagged
 from experiments.metrics.forecasts import FORECASTS
 from experiments.metrics.forecasts import Forecast as Forecast
 from experiments.metrics.graphs import shd
+from experiments.metrics.held_out import on_held_out
 from experiments.metrics.kinds import (
     confidence_auc,
     confidence_correlation,
@@ -109,6 +111,23 @@ METRICS = {
     "sink_rate_error": _Loss("Relative error, joint rate at sinks", sink_rate_error),
     "split_error": _Loss("Error of the split outside sinks", partial(split_error, at_sinks=False)),
     "sink_split_error": _Loss("Error of the split at sinks", partial(split_error, at_sinks=True)),
+}
+_OF_LOGS = {
+    "false_alarms": _Loss("Healthy rows flagged", logs.false_alarms),
+    "faulty_rows_found": _Gain("Faulty rows found", logs.faulty_rows_found),
+    "alarm_f1": _Gain("Row F1", logs.alarm_f1),
+    "process_rows_overwritten": _Loss("Process faults overwritten", logs.process_rows_overwritten),
+    "sensor_faults_found": _Gain("Sensor faults found", logs.sensor_faults_found),
+    "detection_delay": _Loss("Median delay in rows", logs.detection_delay),
+    "cause_first": _Gain("Cause first", partial(logs.cause_in_top, k=1)),
+    "cause_in_three": _Gain("Cause in the first three", partial(logs.cause_in_top, k=3)),
+    "cell_average_precision": METRICS["cell_average_precision"],
+}
+METRICS |= _OF_LOGS | {
+    f"{name}_held_out": replace(
+        it, label=f"{it.label}, held out", compute=partial(on_held_out, it.compute)
+    )
+    for name, it in _OF_LOGS.items()
 }
 
 

@@ -8,6 +8,8 @@ from typing import Any, Literal
 
 import cali
 from baselines.base import Need, Prediction, Task
+from baselines.logs.cali_time import fitted, with_times
+from baselines.logs.each_log import logs_of
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,20 @@ class Library:
 
     def run(self, task: Task) -> Prediction:
         return Prediction(scores=self.fit(task).explain(task.frame).scores.to_numpy())
+
+
+@dataclass(frozen=True)
+class LogLibrary:
+    """CALITime on one log, without a graph and on every core."""
+
+    @property
+    def needs(self) -> frozenset[Need]:
+        return frozenset()
+
+    def run(self, task: Task) -> Prediction:
+        (log,) = logs_of(task)
+        result = fitted(log, task.seed, n_jobs=-1).explain(with_times(log.frame, log.times))
+        return Prediction(scores=result.scores.to_numpy())
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ def save_speed(table: pd.DataFrame, config: SpeedConfig, folder: Path) -> list[P
     lengths = {
         config.data_of(case)["n_rows"]: case
         for case in cases
-        if config.data_of(case) | {"n_rows": None} == first
+        if "n_rows" in config.data_of(case) and config.data_of(case) | {"n_rows": None} == first
     }
     growing = {SECONDS: "Seconds", MEMORY: "Peak memory (MB)"} if len(lengths) > 1 else {}
 

@@ -58,7 +58,7 @@ def _setting(config: SpeedConfig, name: str, chosen: list[str]) -> Setting:
 
 
 def _source(node: dict[str, object], path: str) -> DataSource:
-    return make_part(node, path, ("generate", "n_rows", "n_nodes"))
+    return make_part(node, path, ("check", "generate"))
 
 
 def _check_targets(config: SpeedConfig) -> None:

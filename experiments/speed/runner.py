@@ -26,7 +26,7 @@ from experiments.speed.plan import warm_up_source
 from experiments.speed.schema import MEMORY, RECALL, SKIPPED, SpeedConfig, Timed
 from experiments.speed.trial import Handed, Measured, Trial
 from experiments.tables import COLUMNS
-from experiments.units import granted_truth
+from experiments.units import granted_recordings, granted_truth
 from experiments.workers import ONE_THREAD
 
 
@@ -39,6 +39,13 @@ def time_plan(plan: Plan, config: SpeedConfig, console: Console) -> pd.DataFrame
     warm_up = warm_up_source(config).generate(config.first_seed)
     lines = []
     for setting in plan.settings:
+        try:
+            setting.source.check()
+        except (OSError, ValueError) as error:
+            console.out(f"{setting.name}: skipped. {error}", highlight=False)
+            first = config.first_seed
+            lines += [(plan.name, setting.name, it, first, SKIPPED, 1.0) for it in setting.methods]
+            continue
         case = _Case(config, setting, setting.source.generate(config.first_seed), warm_up)
         for method, seed in case.schedule():
             values, details = case.attempt(method, seed)
@@ -72,7 +79,8 @@ class _Case:
             values = {SECONDS: measured.seconds}
             if measured.peak_megabytes is not None:
                 values[MEMORY] = measured.peak_megabytes
-            if measured.prediction is not None:
+            # Without the faulty columns there is no recall.
+            if measured.prediction is not None and self.dataset.faulty_rows is None:
                 values |= score([RECALL], self.dataset, measured.prediction)
         except ProcessError as error:
             return {FAILED: 1.0}, f"FAILED\n{error}"
@@ -99,9 +107,9 @@ class _Case:
 
     def _task(self, name: str, dataset: LabelledDataset, seed: int) -> Task:
         method: Any = self.setting.methods[name]
-        task = Task(
-            dataset.frame, seed, {need: granted_truth(dataset, need) for need in method.needs}
-        )
+        granted = {need: granted_truth(dataset, need) for need in method.needs}
+        recordings = granted_recordings(dataset, method.needs)
+        task = Task(dataset.frame, seed, granted, recordings=recordings)
         if name in self.config.free_detector:
             return Handed({method.detector: method.detector.run(task)}, task).as_task()
         return task

@@ -11,7 +11,7 @@ from experiments.schema import Common
 
 MEMORY = "peak_megabytes"
 RECALL = "top_k_recall"
-SKIPPED = "skipped"  # the only line of a method that is not installed
+SKIPPED = "skipped"  # the only line of a method that is not installed, or lacks its data
 
 
 class Timed(Enum):
@@ -25,7 +25,8 @@ class Timed(Enum):
 class Case:
     runs: dict[str, int] = MISSING
     timed: Timed = Timed.table
-    data: dict[str, Any] = field(default_factory=dict)
+    data: dict[str, Any] = field(default_factory=dict)  # with a `_target_`, another source
+    label: str = "{shape}"
 
 
 @dataclass
@@ -51,14 +52,18 @@ class SpeedConfig(Common):
     targets: list[Target] = field(default_factory=list)
 
     def data_of(self, case: str) -> dict[str, Any]:
-        data = self.data | self.cases[case].data
+        own = self.cases[case].data
+        data = dict(own) if "_target_" in own else self.data | own
         if self.max_rows is not None and isinstance(data.get("n_rows"), int):
             data["n_rows"] = min(data["n_rows"], self.max_rows)
         return data
 
     def label_of(self, case: str) -> str:
         data = self.data_of(case)
-        shape = f"{data['n_rows']:,} × {data['n_nodes']}"
+        label = self.cases[case].label
+        if "n_rows" not in data:
+            return label
+        shape = label.format(shape=f"{data['n_rows']:,} × {data['n_nodes']}")
         return {
             Timed.table: shape,
             Timed.one_row: f"one new row of {data['n_nodes']}",

@@ -19,6 +19,7 @@ NAMES = sorted(
     for path in (files("conf") / "experiment").iterdir()
     if path.name.endswith(".yaml") and path.name != "speed.yaml"  # see test_speed.py
 )
+REAL_DATA = "base/real|base/planted|: (chambers|sachs|taxi|tennessee_eastman|petshop|logan)"
 
 
 @pytest.fixture(scope="module")
@@ -29,9 +30,7 @@ def store(tmp_path_factory):
 @pytest.mark.parametrize("name", NAMES)
 def test_experiment_runs(name, bench, out, store):
     text = (files("conf") / "experiment" / f"{name}.yaml").read_text()
-    if re.search("base/real|base/planted|: chambers|: sachs|: taxi", text) and not os.environ.get(
-        "CALI_DATA_DIR"
-    ):
+    if re.search(REAL_DATA, text) and not os.environ.get("CALI_DATA_DIR"):
         pytest.skip("needs the real data: set CALI_DATA_DIR")
     assert bench(f"experiment={name}", "seeds=1", f"store_dir={store}") == 0
 

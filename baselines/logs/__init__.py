@@ -1,0 +1,1 @@
+"""Methods for tables whose rows follow one another in time."""
