@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cali.cli.options import Choice, Fitting, Learning, Reading, with_option_groups
+from cali.cli.options import Choice, Fitting, Learning, Reading, Timing, with_option_groups
 from cali.cli.terminal import session
 
 app = typer.Typer(
@@ -40,13 +40,15 @@ def overview(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Find which values in a table are to blame for its anomalies, and whether each was recorded
-    wrongly or the process changed.
+    """Find which values in a table or a log are to blame for its anomalies, and whether each was
+    recorded wrongly or the process changed.
 
     \b
     To try it:
       cali example
       cali explain plant.csv --graph plant.dot --out report/
+      cali example --log
+      cali explain plant-log.csv --graph plant-log.dot --out report/
     """
 
 
@@ -65,6 +67,13 @@ def explain(
     model: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Use a model saved by 'cali fit'.")
     ] = None,
+    reference: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Learn what is normal from this healthy period."),
+    ] = None,
+    target: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Rank the causes of what happened to it.")
+    ] = None,
     repair_from: Annotated[
         float | None,
         typer.Option(
@@ -73,6 +82,7 @@ def explain(
         ),
     ] = None,
     quiet: Quiet = False,
+    timing: Timing,
     choice: Choice,
     fitting: Fitting,
     learning: Learning,
@@ -83,7 +93,17 @@ def explain(
         from cali.cli import commands
 
         request = commands.Request(
-            data, graph, model, choice, fitting, learning, reading, repair_from
+            data,
+            graph,
+            model,
+            choice,
+            fitting,
+            learning,
+            reading,
+            repair_from,
+            timing,
+            reference,
+            target,
         )
         commands.explain(request, out or (None if csv else Path("cali-report")), csv, terminal)
 
@@ -98,6 +118,7 @@ def fit(
         "model.cali"
     ),
     quiet: Quiet = False,
+    timing: Timing,
     choice: Choice,
     fitting: Fitting,
     learning: Learning,
@@ -107,7 +128,9 @@ def fit(
     with session(quiet) as terminal:
         from cali.cli import commands
 
-        request = commands.Request(data, graph, None, choice, fitting, learning, reading)
+        request = commands.Request(
+            data, graph, None, choice, fitting, learning, reading, timing=timing
+        )
         commands.fit(request, out, terminal)
 
 
@@ -131,7 +154,9 @@ def discover(
     with session(quiet, output_is_data=out is None) as terminal:
         from cali.cli import commands
 
-        request = commands.Request(data, None, None, choice, Fitting(), learning, reading)
+        request = commands.Request(
+            data, None, None, choice, Fitting(), learning, reading, timing=Timing(no_time=True)
+        )
         commands.discover(request, out, terminal)
 
 
@@ -140,9 +165,12 @@ def example(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path(),
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="The random seed.")] = 0,
     force: Annotated[bool, typer.Option("--force", help="Replace files of these names.")] = False,
+    log: Annotated[
+        bool, typer.Option("--log", help="Write a log: plant-log.csv and .dot.")
+    ] = False,
 ) -> None:
     """Write plant.csv and plant.dot, a made-up table and its graph."""
     with session() as terminal:
         from cali.cli import commands
 
-        commands.example(out, seed, force, terminal)
+        commands.example(out, seed, force, terminal, log)

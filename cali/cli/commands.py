@@ -14,16 +14,18 @@ import pandas as pd
 
 import cali
 from cali.cli.destinations import check_destination, is_same_file
+from cali.cli.episodes import cause_summary, log_summary, remove_stale_episodes, write_episodes
 from cali.cli.findings import graph_caveat, summary, write_findings
-from cali.cli.request import Request
+from cali.cli.request import Prepared, Request
 from cali.cli.terminal import Terminal, write_output
 from cali.errors import InputError
-from cali.example import plant
+from cali.example import plant, plant_log
 from cali.explanation import Explanation
 from cali.io.atomic import atomic_file, write_atomically
 from cali.io.graphs import graph_to_dot, write_graph
 from cali.io.tables.table import Table
 from cali.io.tables.writing import write_repaired
+from cali.results.log import LogExplanation
 from cali.results.wording import counted
 
 RESULTS = {
@@ -32,6 +34,7 @@ RESULTS = {
     "repaired.csv": "the table with the repairs applied",
     "graph.dot": "the graph that was used",
 }
+LOG_RESULTS = {"episodes.csv": "one line for each run of findings"}
 EXAMPLES_CONSIDERED = 100  # the summary shows the worst of each kind among these
 
 
@@ -39,20 +42,23 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
     from cali.report import evidence
 
     targets = {} if out is None else _targets(request, out, terminal)
-    table, frame, model = _prepare(request, terminal)
-    labels = _row_labels(request, table)
+    job = _prepare(request, terminal)
+    table, model = job.table, job.estimator
     with _announcing_compilation(terminal):
-        if not request.model:
-            _fit(model, frame, terminal)
-        with terminal.step(f"Explaining {counted(len(frame), 'row')}"):
-            explanation = model.explain(frame.set_axis(labels))
+        if job.training is not None:
+            _fit(model, job.training, terminal)
+        with terminal.step(f"Explaining {counted(len(job.frame), 'row')}"):
+            explanation = model.explain(job.frame.set_axis(_row_labels(request, table)))
             findings = io.BytesIO()
             neutralised = write_findings(findings, table, explanation)
             warnings = explanation.warnings
         if targets:
+            stale = None if isinstance(explanation, LogExplanation) else targets.pop("episodes.csv")
             with terminal.step(f"Writing to {out}", writes=True):
-                page = _page(request, table, model, explanation, terminal)
+                page = _page(request, job, explanation, terminal)
                 neutralised += _write_results(targets, findings, page, table, explanation)
+                if stale:
+                    remove_stale_episodes(stale)
     terminal.after_error = ""
     if neutralised:
         terminal.note(
@@ -63,21 +69,34 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
         terminal.warn(str(warning))
     if csv:
         write_output(findings.getvalue())
-    _summarise(explanation, evidence(model, explanation, EXAMPLES_CONSIDERED), terminal)
+    if isinstance(explanation, LogExplanation):
+        _say(log_summary(explanation), terminal)
+        if explanation.episodes.empty and job.training is job.frame:
+            terminal.say(
+                "A fault that fills much of a log can pass for normal. --reference compares the "
+                "log with a healthy period."
+            )
+    else:
+        _summarise(explanation, evidence(model, explanation, EXAMPLES_CONSIDERED), terminal)
+    if job.target is not None:
+        _say(cause_summary(explanation, job.target), terminal)
+    if explanation.graph_learned:
+        terminal.say()
+        terminal.say(graph_caveat(explanation.graph, isinstance(explanation, LogExplanation)))
     if targets:
         terminal.say()
         width = max(len(str(path)) for path in targets.values())
         for name, path in targets.items():
-            terminal.say(f"{path!s:<{width}}  {RESULTS[name]}")
+            terminal.say(f"{path!s:<{width}}  {(RESULTS | LOG_RESULTS)[name]}")
 
 
 def fit(request: Request, out: Path, terminal: Terminal) -> None:
     check_destination(out, request.inputs)
-    _, frame, model = _prepare(request, terminal)
+    job = _prepare(request, terminal, for_other_rows=True)
     with _announcing_compilation(terminal):
-        _fit(model, frame, terminal)
-    model.save(out)
-    terminal.say(f"Saved a model of {counted(frame.shape[1], 'column')}. To use it:")
+        _fit(job.estimator, job.frame, terminal)
+    job.estimator.save(out)
+    terminal.say(f"Saved a model of {counted(job.table.frame.shape[1], 'column')}. To use it:")
     terminal.say(f"  cali explain NEW_DATA --model {shlex.quote(str(out))}")
 
 
@@ -89,7 +108,8 @@ def discover(request: Request, out: Path | None, terminal: Terminal) -> None:
                 write_graph(nx.DiGraph([("a", "b")]), Path(folder, out.name))
             except InputError as error:
                 raise InputError(str(error).replace(folder, str(out.parent))) from error
-    _, frame, model = _prepare(request, terminal)
+    job = _prepare(request, terminal)
+    frame, model = job.frame, job.estimator
     settings = ("required_edges", "forbidden_edges", "order", "random_state")
     with _announcing_compilation(terminal), terminal.step("Learning the graph"):
         graph = cali.learn_graph(frame, **{name: getattr(model, name) for name in settings})
@@ -104,11 +124,11 @@ def discover(request: Request, out: Path | None, terminal: Terminal) -> None:
     )
 
 
-def example(out: Path, seed: int, force: bool, terminal: Terminal) -> None:
-    made = plant(seed)
+def example(out: Path, seed: int, force: bool, terminal: Terminal, log: bool = False) -> None:
+    made, stem = (plant_log(seed), "plant-log") if log else (plant(seed), "plant")
     files = {
-        out / "plant.csv": made.frame.to_csv(index=False, lineterminator="\n").encode(),
-        out / "plant.dot": graph_to_dot(made.graph).encode(),
+        out / f"{stem}.csv": made.frame.to_csv(index=False, lineterminator="\n").encode(),
+        out / f"{stem}.dot": graph_to_dot(made.graph).encode(),
     }
     for path, content in files.items():
         check_destination(path)
@@ -118,16 +138,19 @@ def example(out: Path, seed: int, force: bool, terminal: Terminal) -> None:
         write_atomically(path, content)
     data, graph = (shlex.quote(str(path)) for path in files)
     kinds = made.planted["kind"].value_counts()
-    terminal.say(
-        f"Wrote {data} and {graph}: {len(made.frame):,} batches of a made-up plant, with "
-        f"{kinds['measurement']} values recorded wrongly and {kinds['mechanistic']} changes in "
-        "the process. To find them:"
+    content_words = (
+        "minutes of a made-up plant, in which three sensors fail for a while and the process is "
+        "upset once"
+        if log
+        else f"batches of a made-up plant, with {kinds['measurement']} values recorded wrongly "
+        f"and {kinds['mechanistic']} changes in the process"
     )
+    terminal.say(f"Wrote {data} and {graph}: {len(made.frame):,} {content_words}. To find them:")
     terminal.say(f"  cali explain {data} --graph {graph} --out report/")
 
 
 def _targets(request: Request, out: Path, terminal: Terminal) -> dict[str, Path]:
-    targets = {name: out / name for name in RESULTS}
+    targets = {name: out / name for name in RESULTS | LOG_RESULTS}
     if is_same_file(targets["graph.dot"], request.graph):
         del targets["graph.dot"]  # an earlier run's graph, edited: it is the graph used already
     for path in targets.values():
@@ -137,12 +160,12 @@ def _targets(request: Request, out: Path, terminal: Terminal) -> dict[str, Path]
     return targets
 
 
-def _prepare(request: Request, terminal: Terminal) -> tuple[Table, pd.DataFrame, Any]:
+def _prepare(request: Request, terminal: Terminal, for_other_rows: bool = False) -> Prepared:
     with terminal.step(f"Reading {request.data}"):
-        table, frame, model = request.prepare()
-    for note in table.notes:
+        job = request.prepare(for_other_rows)
+    for note in job.notes:
         terminal.note(note)
-    return table, frame, model
+    return job
 
 
 def _row_labels(request: Request, table: Table) -> pd.Index:
@@ -160,7 +183,8 @@ def _fit(model: Any, frame: pd.DataFrame, terminal: Terminal) -> None:
         if model.graph is None
         else "Learning what is normal"
     )
-    with terminal.step(f"{task} in {counted(frame.shape[1], 'column')}"):
+    n_axes = sum(getattr(model, axis, None) is not None for axis in ("time", "series"))
+    with terminal.step(f"{task} in {counted(frame.shape[1] - n_axes, 'column')}"):
         model.fit(frame)
 
 
@@ -183,17 +207,16 @@ def _announcing_compilation(terminal: Terminal) -> Iterator[None]:
         yield
 
 
-def _page(
-    request: Request, table: Table, model: Any, explanation: Explanation, terminal: Terminal
-) -> str:
+def _page(request: Request, job: Prepared, explanation: Explanation, terminal: Terminal) -> str:
     from cali.report import render_report
 
     return render_report(
-        model,
+        job.estimator,
         explanation,
         title=request.data.name.encode(errors="replace").decode(),
-        notes=[*table.notes, *terminal.warnings],
+        notes=[*job.notes, *terminal.warnings],
         row_name=str(explanation.scores.index.name),
+        target=job.target,
     )
 
 
@@ -208,23 +231,25 @@ def _write_results(
         if "graph.dot" in files:
             files["graph.dot"].write(graph_to_dot(result.graph).encode())
         neutralised = write_repaired(files["repaired.csv"], table, result)
+        if isinstance(result, LogExplanation):
+            neutralised += write_episodes(files["episodes.csv"], table, result)
         for file in files.values():
             file.flush()
     return neutralised
 
 
-def _summarise(explanation: Explanation, sentences: list[str], terminal: Terminal) -> None:
+def _say(lines: Iterator[str], terminal: Terminal) -> None:
     terminal.say()
-    headline, *details = summary(explanation)
-    terminal.say(headline, "bold")
-    for line in details:
+    terminal.say(next(lines), "bold")
+    for line in lines:
         terminal.say(line)
+
+
+def _summarise(explanation: Explanation, sentences: list[str], terminal: Terminal) -> None:
+    _say(summary(explanation), terminal)
     if sentences:
         terminal.say()
         terminal.say("For example:")
     varied = explanation.findings.head(len(sentences)).drop_duplicates("kind")
     for rank, label in varied["row"].items():
         terminal.say(f"  {explanation.scores.index.name} {label}: {sentences[rank]}")
-    if explanation.graph_learned:
-        terminal.say()
-        terminal.say(graph_caveat(explanation.graph))

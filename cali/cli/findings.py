@@ -28,7 +28,7 @@ def write_findings(file: BinaryIO, table: Table, explanation: Explanation) -> in
     """Worst first, with plain numbers whatever the table's style. Returns as `write_csv` does."""
     rows, columns = explanation.finding_cells
     found = explanation.findings
-    fields: dict[str, Any] = {"row": table.frame.index[rows].astype(str)}
+    fields: dict[str, Any] = {"row": table.lines(rows, columns).astype(str).tolist()}
     if table.id_column is not None:
         fields["id"] = table.text(table.id_column, rows)
     fields |= {"column": table.frame.columns[columns], "kind": found["kind"]}
@@ -65,10 +65,10 @@ def summary(explanation: Explanation) -> Iterator[str]:
                 yield f"{'':>7} {HOW_TO_SETTLE} can settle it"
 
 
-def graph_caveat(graph: nx.DiGraph) -> str:
+def graph_caveat(graph: nx.DiGraph, of_log: bool = False) -> str:
     """What to say of a learned graph."""
     firm = list(edge_firmness(graph).values())
-    if not firm:
+    if of_log or not firm:
         return (
             "The graph was learned from the data. The kinds depend on the directions of its "
             "edges, so check them, and give a corrected graph with --graph."

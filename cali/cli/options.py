@@ -64,6 +64,21 @@ class Fitting:
 
 
 @dataclass(frozen=True)
+class Timing:
+    time: Annotated[
+        str | None, _option("--time", "NAME", "Treat the table as a log with this time column.")
+    ] = None
+    no_time: Annotated[bool, _option("--no-time", None, "Treat the rows as independent.")] = False
+    series: Annotated[
+        str | None, _option("--series", "NAME", "The column that tells a log's machines apart.")
+    ] = None
+
+    @property
+    def asks_for_log(self) -> bool:
+        return self.time is not None or self.series is not None
+
+
+@dataclass(frozen=True)
 class Reading:
     sheet: Annotated[str | None, _option("--sheet", "NAME", "The Excel sheet, or its number.")] = (
         None
@@ -85,6 +100,10 @@ class Reading:
     skip_ragged: Annotated[
         bool, _option("--skip-ragged", None, "Skip lines with the wrong number of fields.")
     ] = False
+    date_order: Annotated[
+        str | None,
+        _option("--date-order", "ORDER", "dmy, mdy or ymd, if a log's dates do not tell."),
+    ] = None
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -4,6 +4,7 @@ from typing import Any
 
 from cali.explanation import Explanation
 from cali.results.checks import FEW_ROWS, Concern, find_concerns, find_warnings
+from cali.results.log import LogExplanation
 from cali.results.residuals import explained_shares
 from cali.results.view import View
 from cali.results.warnings import ResultWarning
@@ -13,6 +14,8 @@ __all__ = ["FEW_ROWS", "Concern", "explained_shares", "find_concerns", "model_wa
 
 def model_warnings(model: Any, explanation: Explanation) -> list[str]:
     """The messages of `explanation.warnings`."""
+    if isinstance(explanation, LogExplanation):
+        return [warning.message for warning in explanation.warnings]
     return [warning.message for warning in warnings_of(View(model, explanation))]
 
 

@@ -15,6 +15,7 @@ from cali.report.layout import BOX_HEIGHT, BOX_WIDTH, lay_out
 from cali.report.panels import Panel, Panels
 from cali.report.sentences import sentence
 from cali.results.directions import HOW_TO_SETTLE
+from cali.results.log import LogExplanation
 from cali.results.view import View
 from cali.results.wording import SHOWN_KINDS, Kind, counted, label, percent
 from cali.settings import check_count
@@ -37,7 +38,7 @@ def plot_graph(model: Any, explanation: Explanation) -> Figure:
     from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon
     from matplotlib.path import Path
 
-    view = View(model, explanation)
+    view = _view(model, explanation)
     layout = lay_out(view.parents)
     notes = _graph_notes(view)
     width, height = max(layout.width, 590), layout.height + 36 + LINE * len(notes)
@@ -77,7 +78,7 @@ def plot_graph(model: Any, explanation: Explanation) -> Figure:
 
 def plot_finding(model: Any, explanation: Explanation, finding: int = 0) -> Figure:
     """A line of `explanation.findings`, marked on parent → column and column → child plots."""
-    view = View(model, explanation)
+    view = _view(model, explanation)
     check_count("finding", finding, least=0)
     if finding >= len(explanation.findings):
         found = counted(len(explanation.findings), "finding")
@@ -97,11 +98,17 @@ def plot_finding(model: Any, explanation: Explanation, finding: int = 0) -> Figu
 
 def plot_mechanism(model: Any, explanation: Explanation, column: Hashable) -> Figure:
     """A column's normal rows against their expected values, their parents and their position."""
-    view = View(model, explanation)
+    view = _view(model, explanation)
     if column not in view.dag.names:
         raise InputError(f"There is no column {column!r}.{suggestion(column, view.dag.names)}")
     j, panels = view.dag.names.index(column), Panels(view, MOST_POINTS)
     return _draw(panels, panels.of_mechanism(j), f"{view.labels[j]} in {view.background_name}")
+
+
+def _view(model: Any, explanation: Explanation) -> View:
+    if isinstance(explanation, LogExplanation):
+        raise InputError("These figures are for tables. write_report draws a log and its graph.")
+    return View(model, explanation)
 
 
 def _graph_notes(view: View) -> list[str]:

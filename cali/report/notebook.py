@@ -4,14 +4,18 @@ from numbers import Real
 from typing import Any
 
 from cali.explanation import Explanation, PosteriorExplanation
+from cali.report.episodes import episodes_of
 from cali.report.templating import render
 from cali.results.directions import unsettled_columns
+from cali.results.log import LogExplanation
 from cali.results.wording import SHOWN_KINDS, label, number
 
 MOST_FINDINGS = 10
 
 
 def notebook_html(explanation: Explanation) -> str:
+    if isinstance(explanation, LogExplanation):
+        return _log_html(explanation)
     findings, kinds = explanation.findings, {kind.name: kind for kind in SHOWN_KINDS}
     worst = [
         (line.row, line.column, kinds[line.kind], *_pair(line.observed, line.expected), line.score)
@@ -28,6 +32,19 @@ def notebook_html(explanation: Explanation) -> str:
         n_applied=n_applied,
         unsettled=unsettled_columns(explanation.graph),
         worst=worst,
+    )
+
+
+def _log_html(explanation: LogExplanation) -> str:
+    found = explanation.episodes
+    return render(
+        "notebook_log.html",
+        explanation=explanation,
+        counts=found["kind"].value_counts().to_dict(),
+        n_episodes=len(found),
+        n_errors=int(found.loc[found["kind"] == "measurement", "rows"].sum()),
+        n_applied=int(explanation.applied.to_numpy().sum()),
+        worst=episodes_of(explanation, range(min(len(found), MOST_FINDINGS))),
     )
 
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import base64
-import hashlib
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from os import PathLike
 from typing import Any
 
@@ -16,12 +14,15 @@ from cali.explanation import Explanation, PosteriorExplanation
 from cali.io.atomic import write_atomically
 from cali.report import layout
 from cali.report.cases import EXPECTED, RECORDED, Case, build_cases
+from cali.report.causes import causes_section
 from cali.report.checks import FEW_ROWS, warnings_of
+from cali.report.log_page import render_log_report
 from cali.report.panels import Panel, Panels, Series
 from cali.report.sentences import sentence
-from cali.report.templating import asset, render
+from cali.report.templating import render_page
 from cali.results.directions import HOW_TO_SETTLE
 from cali.results.fit import Fit, measure_fits
+from cali.results.log import LogExplanation
 from cali.results.view import View
 from cali.results.warnings import ResultWarning
 from cali.results.wording import SHOWN_KINDS, label, number, percent
@@ -39,31 +40,39 @@ def render_report(
     title: str,
     notes: Sequence[str] = (),
     row_name: str = "row",
+    target: Hashable | None = None,
 ) -> str:
     """The report as the text of an HTML file, whose size does not grow with the table's length.
 
     Parameters
     ----------
     model, explanation
-        A fitted `CALIPlus` or `CALI`, and what its `explain` returned.
+        A fitted estimator, and what its `explain` returned. A log's page opens on its timeline.
     title : str
         The page's heading.
     notes : sequence of str
         Lines of plain text for the reader, such as the columns that were left out.
     row_name : str
         What to call the labels of the explanation's index.
+    target : column, optional
+        List the likeliest causes of what happened to this column.
     """
+    texts: dict[str, Any] = {
+        "title": label(title, 200),
+        "notes": [label(note, 2000) for note in ([notes] if isinstance(notes, str) else notes)],
+    }
+    if isinstance(explanation, LogExplanation):
+        return render_log_report(model, explanation, target, **texts)
     view = View(model, explanation)
     fits = measure_fits(view)
     warnings, applied = warnings_of(view), _applied_counts(view)
     panels = Panels(view, int(np.clip(POINTS_IN_ALL // len(view.dag), 200, MOST_POINTS)))
     cases = build_cases(view, _listed_ranks(view))
     row_labels = explanation.scores.index[[case.row for case in cases]].tolist()
-    style, script = asset("report.css"), asset("plots.js") + asset("report.js")
-    return render(
+    return render_page(
         "report.html",
-        title=label(title, 200),
-        notes=[label(note, 2000) for note in ([notes] if isinstance(notes, str) else notes)],
+        styles=["report.css"],
+        scripts=["plots.js", "report.js"],
         row_name=label(row_name),
         view=view,
         totals=view.counts.sum(axis=0).tolist(),
@@ -92,10 +101,9 @@ def render_report(
                 for case, row in zip(cases, row_labels, strict=True)
             ],
         },
-        style=style,
-        script=script,
-        policy=f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; "
-        "img-src data:; base-uri 'none'; form-action 'none'",
+        mixture_leads=bool(view.mixture_weight and model.regimes_.leads),
+        **({"target": None} if target is None else causes_section(explanation, target)),
+        **texts,
     )
 
 
@@ -107,9 +115,12 @@ def write_report(
     title: str = "Root causes",
     notes: Sequence[str] = (),
     row_name: str = "row",
+    target: Hashable | None = None,
 ) -> None:
     """Write `render_report` to a file, completely or not at all."""
-    page = render_report(model, explanation, title=title, notes=notes, row_name=row_name)
+    page = render_report(
+        model, explanation, title=title, notes=notes, row_name=row_name, target=target
+    )
     write_atomically(path, page)
 
 
@@ -206,7 +217,3 @@ def _panel(panel: Panel) -> dict[str, Any]:
         "x": rounded([*panel.x_limits, *(x for x, _ in marks)], panel.x_limits),
         "y": rounded([*panel.y_limits, *(y for _, y in marks)], panel.y_limits),
     } | {flag: True for flag in ("diagonal", "beyond") if getattr(panel, flag)}
-
-
-def _digest(text: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

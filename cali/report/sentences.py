@@ -8,18 +8,24 @@ import numpy as np
 
 from cali.explanation import Explanation
 from cali.report.cases import EXPECTED, RECORDED, SUGGESTED, Case, build_cases
+from cali.report.episodes import PROBABLE, VERY_PROBABLE, finding_sentences
 from cali.results.directions import HOW_TO_SETTLE
+from cali.results.log import LogExplanation
 from cali.results.view import View
 from cali.results.wording import doing, listed
 from cali.settings import check_count
 
-VERY_PROBABLE, PROBABLE = 0.95, 0.7
 VERDICTS = {"measurement": "recorded wrongly", "mechanistic": "a real change"}
 
 
 def evidence(model: Any, explanation: Explanation, n: int) -> list[str]:
-    """A sentence for each of the first `n` lines of `explanation.findings`."""
+    """A sentence for each of the first `n` lines of `explanation.findings`.
+
+    In a log it is that of the finding's episode.
+    """
     check_count("n", n, least=0)
+    if isinstance(explanation, LogExplanation):
+        return finding_sentences(explanation, n)
     view = View(model, explanation)
     ranks = np.arange(min(n, len(explanation.findings)))
     return [sentence(view, case) for case in build_cases(view, ranks)]

@@ -1,5 +1,8 @@
 """The templates, with escaping always on."""
 
+import base64
+import hashlib
+from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -13,6 +16,22 @@ def asset(name: str) -> str:
 
 def render(template: str, **context: Any) -> str:
     return str(_environment().get_template(template).render(**context))
+
+
+def render_page(
+    template: str, styles: Sequence[str], scripts: Sequence[str], **context: Any
+) -> str:
+    """A whole page, under a policy that lets nothing load or run but these assets."""
+    style, script = "".join(map(asset, styles)), "".join(map(asset, scripts))
+    policy = (
+        f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; "
+        "img-src data:; base-uri 'none'; form-action 'none'"
+    )
+    return render(template, style=style, script=script, policy=policy, **context)
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
 
 @cache
@@ -30,6 +49,7 @@ def _environment() -> Any:
     environment.globals["kinds"] = wording.SHOWN_KINDS
     environment.filters.update(
         label=wording.label,
+        number=wording.number,
         percent=wording.percent,
         counted=wording.counted,
         listed=wording.listed,

@@ -90,8 +90,12 @@ class Cells:
             position -= size
         return [column[position].as_py() for column in self._store.read_row_group(group).columns]
 
-    def place(self, position: int) -> str:
-        return f"{self.origin.row_name} {self.lines[position]}"
+    def lines_of(self, name: str | None) -> Ints:
+        """The file's line of each cell of a column."""
+        return self.lines
+
+    def place(self, position: int, name: str | None = None) -> str:
+        return f"{self.origin.row_name} {self.lines_of(name)[position]}"
 
 
 def check_width(n_columns: int) -> None:

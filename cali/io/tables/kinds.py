@@ -21,6 +21,7 @@ from cali.io.tables.spelling import DATE, MISSING, looks_like_number
 from cali.model.columns import MAX_LEVELS
 
 ID, DATES, FREE_TEXT, EMPTY, CONSTANT = "ids", "dates or times", "free text", "empty", "constant"
+AXIS = "the time or the series of a log"
 FEW_CODES = 30  # a numeric column named like an id, with no more values, is a grouping
 
 _ID_WORDS = {"id", "uuid", "guid", "zip", "zipcode", "postcode", "phone"}

@@ -26,6 +26,8 @@ class ReadOptions:
         Read whatever is not a number in a numeric column as missing.
     skip_ragged : bool
         Leave out lines with too many or too few fields.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        How a log's dates are written, where they do not show it.
     """
 
     sheet: str | None = None
@@ -36,6 +38,7 @@ class ReadOptions:
     missing: Collection[str] = ()
     stray_as_missing: bool = False
     skip_ragged: bool = False
+    date_order: str | None = None
 
     def __post_init__(self) -> None:
         if self.delimiter in ("tab", r"\t"):
@@ -47,6 +50,8 @@ class ReadOptions:
             raise InputError(f"--delimiter takes one character or 'tab', not {self.delimiter!r}.")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal takes '.' or ',', not {self.decimal!r}.")
+        if self.date_order not in (None, "dmy", "mdy", "ymd"):
+            raise InputError(f"--date-order takes dmy, mdy or ymd, not {self.date_order!r}.")
         if self.header_line is not None and not 0 <= self.header_line <= MAX_HEADER_LINE:
             raise InputError(f"--header-line takes 1 to {MAX_HEADER_LINE:,}, or 0 for no header.")
         try:

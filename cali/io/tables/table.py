@@ -17,6 +17,7 @@ from cali.io.tables.cells import Cells, excerpt, number_list
 from cali.io.tables.files import read_cells
 from cali.io.tables.header import rows_of_remarks
 from cali.io.tables.kinds import Reading, TextColumn
+from cali.io.tables.long import Pivoted
 from cali.io.tables.numbers import NumberStyle
 from cali.io.tables.options import ReadOptions
 from cali.model.columns import MAX_LEVELS
@@ -67,6 +68,8 @@ def read_table(
 class Table:
     """A file's table. `fitted` gives a model's columns their levels, or None for numbers.
 
+    With `keep_constants`, a column of one number is analysed: it may yet move in other rows.
+
     Attributes
     ----------
     frame : DataFrame
@@ -89,7 +92,9 @@ class Table:
         categorical: Collection[str] = (),
         fitted: Mapping[str, Sequence[Any] | None] | None = None,
         why_not_chosen: str = "not chosen",
+        keep_constants: bool = False,
     ) -> None:
+        self._keep_constants = keep_constants
         self.cells, self._options = cells, options
         self._positions = {name: j for j, name in enumerate(cells.names)}
         self._notes = [*cells.notes, *_renamings(cells)]
@@ -116,19 +121,31 @@ class Table:
         by_reason: dict[str, list[str]] = {}
         for name, reason in self.carried.items():
             by_reason.setdefault(reason, []).append(name)
+        by_reason.pop(kinds.AXIS, None)
         return self._notes + [
             f"Not analysed ({reason}): {name_list(names, 40)}."
             for reason, names in by_reason.items()
         ]
 
+    def note(self, text: str) -> None:
+        self._notes.append(text)
+
     def carry(self, names: list[str], reason: str) -> None:
         """Take columns out of the analysis."""
-        self.frame = self.frame.drop(columns=names)
+        self.frame = self.frame.drop(columns=names, errors="ignore")
         self.carried |= dict.fromkeys(names, reason)
 
     def text(self, name: str, rows: Ints) -> list[str]:
         """The cells of a column as the file has them, at these positions of `frame`."""
         return list(self.cells.column(self._positions[name]).take(self.rows[rows]).to_pylist())
+
+    def lines(self, rows: Ints, columns: Ints) -> Ints:
+        """The file's line of these cells of `frame`. In a long export each has its own."""
+        lines = np.zeros(len(rows), np.int64)
+        for j in np.unique(columns).tolist():
+            here = columns == j
+            lines[here] = self.cells.lines_of(self.frame.columns[j])[self.rows[rows[here]]]
+        return lines
 
     def spell(self, name: str, values: Iterable[Any], plain: bool = False) -> list[str]:
         """Write values as the column writes its own; if plain, only with its precision."""
@@ -144,7 +161,7 @@ class Table:
         return TextColumn(name, text, self._options.missing)
 
     def _observations(self) -> Ints:
-        remarks = rows_of_remarks(self.cells)
+        remarks = {} if isinstance(self.cells, Pivoted) else rows_of_remarks(self.cells)
         for row, what in remarks.items():
             self._notes.append(f"Not analysed (it holds {what}): {self.cells.place(row)}.")
         return np.delete(np.arange(len(self.cells.lines)), list(remarks))
@@ -180,7 +197,8 @@ class Table:
             if guess and (not column.n_present or column.holds_dates()):
                 self.carried[name] = kinds.DATES if column.n_present else kinds.EMPTY
             elif reading := self._as_numbers(column, declared, guess):
-                if guess and (reason := column.why_not_numbers(reading.values)):
+                reason = column.why_not_numbers(reading.values) if guess else None
+                if reason and not (reason == kinds.CONSTANT and self._keep_constants):
                     self.carried[name] = reason
                 else:
                     self._check_strays(column, reading)
@@ -250,13 +268,14 @@ class Table:
             self._notes.append(
                 f"Read as missing in {column.name!r}, because it is not a number: {excerpt(word)}"
                 f"{' and the like' * (len(strays) > 1)}, {self.cells.origin.row_name} "
-                f"{number_list(self.cells.lines[self.rows[strays]])}."
+                f"{number_list(self.cells.lines_of(column.name)[self.rows[strays]])}."
             )
             return
         others = f" (the first of {len(strays):,} such cells)" if len(strays) > 1 else ""
         mark = f" The decimal mark is {reading.style.decimal!r} (--decimal)."
+        place = self.cells.place(self.rows[strays[0]], column.name)
         raise InputError(
-            f"Column {column.name!r} holds numbers, but {self.cells.place(self.rows[strays[0]])} "
+            f"Column {column.name!r} holds numbers, but {place} "
             f"has {excerpt(word)}{others}.{mark * (not set(word).isdisjoint('.,'))} Correct it, or "
             "read such cells as missing with --stray-as-missing. If the column holds categories, "
             "name it with --categorical."
@@ -275,7 +294,8 @@ class Table:
         as_text = self._positions[name] in self.cells.origin.numbers_as_text
         if not ("," in text or as_text or delimiter == ";" or (delimiter and shown)):
             return style
-        where = f"{excerpt(text)} in column {name!r}, {self.cells.place(self.rows[reading.doubt])},"
+        place = self.cells.place(self.rows[reading.doubt], name)
+        where = f"{excerpt(text)} in column {name!r}, {place},"
         if "," in text and (shown == {"."} or (delimiter == "," and not shown)):
             self._notes.append(f"{where} was read as thousands. If it is not, give --decimal ,")
             return style

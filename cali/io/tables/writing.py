@@ -8,11 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cali.arrays import Ints, Mask
+from cali.io.tables.long import Pivoted
 from cali.io.tables.spelling import CURRENCY, GROUP_MARKS
 
 if TYPE_CHECKING:
     from cali.explanation import Explanation
     from cali.io.tables.table import Table
+
+Repairs = dict[int, tuple[Ints, pa.Array]]  # by column: the rows, rising, and their new text
 
 _FORMULA = r"^([\t\r]|\s*[=+@-])"
 _HARMLESS = (  # a signed number with at most a unit, or dashes for a missing value
@@ -32,13 +35,15 @@ def write_csv(
 def write_repaired(file: BinaryIO, table: "Table", explanation: "Explanation") -> int:
     """Write the whole table with the repairs that are applied; returns as `write_csv` does.
 
-    `explanation` is that of `table.frame`.
+    `explanation` is that of `table.frame`. A long export stays long.
     """
     cells = table.cells
     repairs = {
         cells.names.index(name): (table.rows[rows], pa.array(table.spell(name, values)))
         for name, rows, values in _applied_repairs(table.frame.columns, explanation)
     }
+    if isinstance(cells, Pivoted):
+        repairs, cells = _in_long_form(repairs, cells), cells.long
 
     def repaired_chunks() -> Iterator[list[pa.Array]]:
         start = 0
@@ -63,6 +68,15 @@ def overwritten(explanation: "Explanation") -> Mask:
     applied = getattr(explanation, "applied", None)
     cells = explanation.kinds == "measurement" if applied is None else applied
     return np.asarray(cells, dtype=bool)
+
+
+def _in_long_form(repairs: Repairs, cells: Pivoted) -> Repairs:
+    if not repairs:
+        return {}
+    rows = np.concatenate([cells.sources[cells.names[j]][at] for j, (at, _) in repairs.items()])
+    texts = pa.concat_arrays([texts for _, texts in repairs.values()])
+    order = np.argsort(rows)[(rows < 0).sum() :]
+    return {cells.long.names.index(cells.value): (rows[order], texts.take(order))}
 
 
 def _applied_repairs(

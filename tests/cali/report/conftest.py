@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import cali
 from cali import CALI, CALIPlus
+from cali.example import plant_log
 
 TRIP_EDGES = [("distance", "time"), ("time", "fare"), ("time", "weather_index")]
 ODD_NAMES = [
@@ -86,12 +88,21 @@ def unsettled(plus):
 def with_mixture():
     """Gives a model that claims a mixture of whole rows, to word an explanation that exists."""
 
-    def claim(model, weight=0.6):
+    def claim(model, weight=0.6, leads=True):
         model = copy.copy(model)
-        model.regimes_ = SimpleNamespace(weight=weight)
+        model.regimes_ = SimpleNamespace(weight=weight, leads=leads)
         return model
 
     return claim
+
+
+@pytest.fixture(scope="session")
+def logged():
+    """The example log's model and explanation."""
+    made = plant_log()
+    frame = made.frame.astype({"time": "datetime64[us]"})
+    model = cali.CALITime(made.graph, time="time").fit(frame)
+    return model, model.explain(frame)
 
 
 @pytest.fixture(scope="session", params=["plus", "paper"])

@@ -6,6 +6,8 @@ import shutil
 
 import pytest
 
+from cali import CALITime
+from cali.example import plant_log
 from cali.report import evidence, write_report
 
 FLAGS = (
@@ -186,3 +188,40 @@ def test_no_findings_and_no_edges(visit, explain, trips):
     page.find(".node").click()
     assert page.find(".lead").text.startswith("Nothing stands out")
     assert "no edges" in page.find("#warnings").text
+
+
+def test_a_log_opens_on_its_timeline_and_a_mark_shows_its_episode(visit, logged):
+    page, episodes = visit(*logged, target="tank_level"), logged[1].episodes
+    assert page.find("#timeline").rect["y"] < 250
+    assert page.column(2) == episodes["column"].tolist()
+    rank = episodes["shape"].tolist().index("frozen")
+    page.find(f'.span[data-rank="{rank}"]').click()
+
+    shown = "#details article:not([hidden])"
+    assert page.find(f"{shown} .sentence").text.startswith("pressure is frozen")
+    captions = [text.split()[0] for text in page.texts(f"{shown} figcaption")]
+    assert captions == ["pressure", *episodes["witnesses"].iloc[rank][:3]]
+    assert page.find(f"{shown} .as-expected").rect["width"] > 300
+    assert "temperature → pressure → output → tank_level" in page.find("#causes").text
+
+
+def test_episodes_are_filtered_ordered_and_stepped_through(visit, logged):
+    page = visit(*logged)
+    page.find('#order [value="time"]').click()
+    assert page.column(4) == sorted(page.column(4))
+    page.find("#list tbody button").click()
+    page.press("ARROW_DOWN")
+    assert page.find("#list [aria-current] td:nth-child(4)").text == page.column(4)[1]
+    page.find('#kind-filter [value="mechanistic"]').click()
+    assert page.texts("#list tbody tr:not([hidden]) td:nth-child(2)") == ["temperature"]
+    assert "process change" in page.find("#details article:not([hidden]) .sentence").text
+
+
+def test_the_names_in_a_log_stay_text(visit):
+    name = '"><img src=x onerror=alert(1)></script>'
+    frame = plant_log().frame.iloc[:900, 1:].rename(columns={"temperature": name})
+    frame = frame.assign(unit="<b>one</b>")
+    model = CALITime(series="unit").fit(frame[:450])
+    page = visit(model, model.explain(frame), title=name, target=name)
+    assert f"{name} of <b>one</b>" in page.column(2)
+    assert page.texts("img, b") == []

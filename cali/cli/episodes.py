@@ -1,0 +1,87 @@
+"""A log's episodes as CSV, and they and the causes in plain words."""
+
+from collections.abc import Hashable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from cali.explanation import Explanation
+from cali.io.tables.table import Table
+from cali.io.tables.writing import write_csv
+from cali.report.causes import leading_causes
+from cali.report.episodes import Episode, episodes_of
+from cali.results.log import LogExplanation
+from cali.results.wording import SHOWN_KINDS, counted
+
+MOST_EPISODES, MOST_CAUSES = 8, 5
+
+
+def write_episodes(file: BinaryIO, table: Table, explanation: LogExplanation) -> int:
+    """Worst first, with the file's lines. Returns as `write_csv` does."""
+    found = explanation.episodes
+    fields: dict[str, Any] = {name: map(str, found[name]) for name in ("column", "kind", "shape")}
+    fields |= {name: map(_plain, found[name]) for name in ("start", "end", "rows")}
+    fields["size"] = ("" if pd.isna(size) else f"{size:.6g}" for size in found["size"])
+    fields["probability"] = (f"{chance:.3f}" for chance in found["probability"])
+    fields["witnesses"] = (" | ".join(map(str, names)) for names in found["witnesses"])
+    ends = np.array([explanation.episode_rows(k)[[0, -1]] for k in range(len(found))], np.int64)
+    columns = explanation.scores.columns.get_indexer(pd.Index(found["column"]))
+    for name, rows in zip(("first_row", "last_row"), ends.reshape(-1, 2).T, strict=True):
+        fields[name] = map(str, table.lines(rows, columns))
+    if "series" in found:
+        fields["series"] = map(str, found["series"])
+    return write_csv(
+        file, list(fields), [[pa.array(list(v), pa.string()) for v in fields.values()]]
+    )
+
+
+def remove_stale_episodes(path: Path) -> None:
+    """An earlier log's would pass for this run's. Another file of that name is the user's own."""
+    with suppress(FileNotFoundError):
+        with path.open("rb") as file:
+            is_ours = file.read(100).startswith(b"column,kind,shape,")
+        if is_ours:
+            path.unlink()
+
+
+def log_summary(explanation: LogExplanation) -> Iterator[str]:
+    found, (n_rows, n_columns) = explanation.episodes, explanation.scores.shape
+    size = f"{counted(n_rows, 'row')} and {counted(n_columns, 'column')}"
+    if found.empty:
+        yield f"No anomalies were found in {size}."
+        return
+    yield f"{counted(len(found), 'episode')} in {size}:"
+    for kind in SHOWN_KINDS:
+        if not len(rows := found.loc[found["kind"] == kind.name, "rows"]):
+            continue
+        line = f"{len(rows):>7,} {Episode.NOUNS[kind.name]}{'s' * (len(rows) > 1)}"
+        line += f" ({kind.name})" * (kind.name != "undetermined")
+        line += f", {counted(rows.sum(), 'value')}"
+        if kind.name == "measurement":
+            n_applied = int(explanation.applied.to_numpy().sum())
+            line += f": {n_applied:,} repaired, {rows.sum() - n_applied:,} only proposed"
+        yield line
+    yield ""
+    yield f"The worst {MOST_EPISODES}:" if len(found) > MOST_EPISODES else "Worst first:"
+    for episode in episodes_of(explanation, range(min(len(found), MOST_EPISODES))):
+        yield f"  {episode.period}: {episode.sentence}"
+
+
+def cause_summary(explanation: Explanation, target: Hashable) -> Iterator[str]:
+    causes = leading_causes(explanation, target, MOST_CAUSES)
+    if not causes:
+        yield f"Nothing stands out as a cause of what happened to {target}."
+        return
+    yield f"The likeliest causes of what happened to {target}:"
+    for rank, cause in enumerate(causes, 1):
+        path = f"; {' -> '.join(cause.path)}" * (len(cause.path) > 1)
+        findings = counted(cause.findings, "finding")
+        yield f"  {rank}. {cause.name} (evidence {cause.evidence:.3g}, {findings}){path}"
+
+
+def _plain(value: Any) -> str:
+    return str(value).removesuffix(".0")

@@ -1,0 +1,105 @@
+"""Whether a table is a log, and its frame as `CALITime` takes it."""
+
+from typing import Any
+
+import networkx as nx
+import pandas as pd
+
+from cali.cli.options import Timing
+from cali.errors import InputError, name_list
+from cali.io.graphs.lags import lags_of
+from cali.io.tables import kinds
+from cali.io.tables.logs import Arranged
+from cali.io.tables.table import Table
+
+
+def is_log(
+    table: Table, arranged: Arranged, graph: nx.DiGraph | None, timing: Timing, obstacle: str | None
+) -> bool:
+    """Decide, and say so in the table's notes. `obstacle` is an option that only tables take."""
+    if timing.no_time:
+        return False
+    lagged = graph is not None and any(any(lags_of(graph, *edge)) for edge in graph.edges)
+    if timing.asks_for_log or (lagged and not obstacle):
+        if len(arranged.candidates) > 1:
+            raise InputError(
+                f"{_candidates(arranged)} could each be the time. Name it with --time."
+            )
+        why = "" if timing.asks_for_log else ", as the graph has lags. --no-time ignores them"
+        table.note(f"Treated as a log{_by(arranged)}{why}.")
+        return True
+    if arranged.times is None:
+        if arranged.candidates:
+            table.note(
+                f"Rows were taken as independent. If this is a log, say with --time which of "
+                f"{_candidates(arranged)} is its time."
+            )
+        return False
+    if not _rows_depend(table, arranged):
+        return False
+    if obstacle:
+        table.note(
+            f"The rows depend on one another, but were taken as independent, as {obstacle} is only "
+            "for tables. Leave it out to have them treated as a log."
+        )
+        return False
+    table.note(
+        f"Treated as a log{_by(arranged)}, as its rows depend on one another. "
+        "--no-time treats them as independent."
+    )
+    return True
+
+
+def with_axes(
+    table: Table, arranged: Arranged, frame: pd.DataFrame, time: Any, series: Any
+) -> pd.DataFrame:
+    """The frame with its time and series under these labels, of which either may be None."""
+    axes = {}
+    if time is not None:
+        assert arranged.times is not None
+        if fault := arranged.times.fault:
+            raise InputError(f"{fault} With --no-time, rows are independent and need no time.")
+        if arranged.times.note:
+            table.note(arranged.times.note)
+        axes[time] = arranged.times.values
+    if series is not None:
+        axes[series] = arranged.series_labels(table.rows)
+        if (blank := (axes[series] == "").to_numpy()).any():
+            place = table.cells.place(table.rows[blank.argmax()])
+            raise InputError(
+                f"{arranged.series!r} is empty in {place}. Every row needs its series."
+            )
+    frame = frame.copy(deep=False)
+    for label, values in axes.items():
+        frame[label] = values.array
+    return frame
+
+
+def carry_axes(table: Table, arranged: Arranged) -> None:
+    table.carry(arranged.axes, kinds.AXIS)
+    if not table.frame.shape[1]:
+        raise InputError("The log has no column to analyse beside its time and its series.")
+
+
+def _rows_depend(table: Table, arranged: Arranged) -> bool:
+    from cali.series.dependence import rows_depend
+
+    assert arranged.times is not None
+    time, series = arranged.times.name, arranged.series
+    frame = table.frame.drop(columns=arranged.axes, errors="ignore")
+    frame[time] = arranged.times.values.array
+    if series is not None:
+        frame[series] = arranged.series_labels(table.rows).array
+    frame = frame.dropna(subset=time) if arranged.times.fault else frame
+    return len(frame) > 1 and rows_depend(frame, time, series)
+
+
+def _by(arranged: Arranged) -> str:
+    order = " in the order of its rows"
+    if arranged.times is not None:
+        order = f" with the time in {' and '.join(map(repr, arranged.times.columns))}"
+    return order + (f" and a series for each {arranged.series!r}" if arranged.series else "")
+
+
+def _candidates(arranged: Arranged) -> str:
+    return name_list([name for names in arranged.candidates for name in names])

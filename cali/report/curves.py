@@ -1,0 +1,133 @@
+"""Curves over time as SVG paths, whose length does not depend on the number of rows."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from cali.arrays import Floats, Ints
+from cali.report.episodes import Episode
+from cali.report.time_axis import TimeAxis, round_values
+from cali.results.log import LogExplanation
+from cali.results.wording import label, number
+
+WIDTH, LEFT, RIGHT = 600, 62, 592  # of a plot, in its own units
+MAIN_HEIGHT, WITNESS_HEIGHT = 150, 76
+BINS = 130
+MOST_WITNESSES = 3
+LONG_PAUSE = 10  # typical steps without a row, across which no line is drawn
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Maps values from `low` to `high` onto `start` to `end`."""
+
+    low: float
+    high: float
+    start: float
+    end: float
+
+    def __call__(self, values: Any) -> Any:
+        if not self.high > self.low:
+            return 0 * values + (self.start + self.end) / 2
+        return self.start + (values - self.low) / (self.high - self.low) * (self.end - self.start)
+
+    @classmethod
+    def covering(cls, values: Floats, start: float, end: float) -> Scale:
+        values = values[np.isfinite(values)]
+        low, high = (values.min(), values.max()) if len(values) else (0, 0)
+        return cls(float(low), float(high), start, end)
+
+
+def decimate(x: Floats, y: Floats, bins: int) -> tuple[Floats, Floats]:
+    """The least and the greatest value in each stretch of time, so that no spike is lost.
+
+    Missing values are passed over, and a NaN marks each long pause.
+    """
+    known = np.isfinite(y)
+    x, y = np.maximum.accumulate(x[known]), y[known]
+    if len(x) < 2:
+        return x, y
+    pause = max(LONG_PAUSE * float(np.median(np.diff(x[:10_000]))), 2 * (x[-1] - x[0]) / bins)
+    if len(x) > 2 * bins:
+        starts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], bins, endpoint=False)))
+        ends = np.r_[starts[1:], len(x)] - 1
+        low, high = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
+        rising = y[ends] >= y[starts]
+        y = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)]).ravel()
+        x = np.column_stack([x[starts], x[ends]]).ravel()
+    breaks = np.flatnonzero(np.diff(x) > pause) + 1
+    return np.insert(x, breaks, np.nan), np.insert(y, breaks, np.nan)
+
+
+def path(x: Floats, y: Floats) -> str:
+    """Each piece starts with a line of no length, so that a lone point shows."""
+    pieces, drawing = [], False
+    for across, down in zip(x.round().tolist(), y.round().tolist(), strict=True):
+        if across == across:
+            pieces.append(
+                f" {across:.0f} {down:.0f}" if drawing else f"M{across:.0f} {down:.0f}h0L"
+            )
+            pieces.append("" if drawing else f"{across:.0f} {down:.0f}")
+        drawing = across == across
+    return "".join(pieces)
+
+
+class Curves:
+    """The plots of a log's episodes."""
+
+    def __init__(self, model: Any, explanation: LogExplanation, axis: TimeAxis) -> None:
+        self._explanation, self._axis = explanation, axis
+        self._encodings = dict(zip(model.columns_, model.encodings_, strict=True))
+
+    def values(self, table: pd.DataFrame, name: Hashable, rows: Ints) -> Floats:
+        """Numbers without the codes for a gap, or the positions of categories."""
+        column = table.iloc[:, table.columns.get_loc(name)].take(rows)
+        encoding = self._encodings[name]
+        if self._levels(name):
+            codes = pd.Index(encoding.levels, dtype=object).get_indexer(column.astype(object))
+            return np.where(column.isna(), np.nan, np.where(codes < 0, len(encoding.levels), codes))
+        values = column.to_numpy(dtype=float, na_value=np.nan)
+        return np.where(np.isin(values, encoding.missing_codes), np.nan, values)
+
+    def of_episode(self, episode: Episode) -> dict[str, Any]:
+        axis, window = self._axis, self._axis.around(episode.rows)
+        across = Scale.covering(axis.x[window], LEFT, RIGHT)
+        left, right = across(axis.x[axis.places[episode.rows[[0, -1]]]]).tolist()
+        names = [episode.column, *episode.witnesses[:MOST_WITNESSES]]
+        heights = [MAIN_HEIGHT] + [WITNESS_HEIGHT] * (len(names) - 1)
+        return {
+            "band": (round(left - 2), round(max(right - left, 0) + 4)),
+            "ticks": [
+                (round(across(x)), text) for x, text in axis.ticks(across.low, across.high, 6)
+            ],
+            "plots": [
+                self._plot(n, window, across, h) for n, h in zip(names, heights, strict=True)
+            ],
+        }
+
+    def _levels(self, name: Hashable) -> tuple[Any, ...]:
+        dtype = self._explanation.observed.dtypes[name]
+        is_number = types.is_numeric_dtype(dtype) and not types.is_bool_dtype(dtype)
+        return () if is_number else self._encodings[name].levels or ()
+
+    def _plot(self, name: Hashable, window: slice, across: Scale, height: int) -> dict[str, Any]:
+        rows, x = self._axis.order[window], self._axis.x[window]
+        tables = {"observed": self._explanation.observed, "expected": self._explanation.expected}
+        lines = {key: decimate(x, self.values(t, name, rows), BINS) for key, t in tables.items()}
+        down = Scale.covering(np.concatenate([y for _, y in lines.values()]), height - 5, 5)
+        values = round_values(down.low, down.high, 3 if height < MAIN_HEIGHT else 5)
+        ticks = [(y, number(y, (down.high - down.low) / 10)) for y in values]
+        if levels := self._levels(name):
+            shown = [y for y in round_values(down.low, down.high, 5) if y == int(y)]
+            ticks = [(y, label([*levels, "other"][int(y)], 9)) for y in shown]
+        return {
+            "name": label(name),
+            "height": height,
+            "ticks": [(round(down(y)), text) for y, text in ticks],
+        } | {key: path(across(xs), down(ys)) for key, (xs, ys) in lines.items()}
