@@ -7,12 +7,24 @@ from cali.errors import InputError
 
 if TYPE_CHECKING:
     from cali.discovery import learn_graph
+    from cali.estimators.choice import explain
+    from cali.estimators.time import CALITime
     from cali.explanation import Explanation
     from cali.io.models import load
     from cali.paper import CALI, Opt
-    from cali.plus import CALIPlus, explain
+    from cali.plus import CALIPlus
 
-__all__ = ["CALI", "CALIPlus", "Explanation", "InputError", "Opt", "explain", "learn_graph", "load"]
+__all__ = [
+    "CALI",
+    "CALIPlus",
+    "CALITime",
+    "Explanation",
+    "InputError",
+    "Opt",
+    "explain",
+    "learn_graph",
+    "load",
+]
 
 # Imported on first use, so that `import cali` does not wait for the numerical stack.
 _HOMES = {
@@ -20,7 +32,8 @@ _HOMES = {
     "Opt": "paper",
     "Explanation": "explanation",
     "CALIPlus": "plus",
-    "explain": "plus",
+    "CALITime": "estimators.time",
+    "explain": "estimators.choice",
     "learn_graph": "discovery",
     "load": "io.models",
 }

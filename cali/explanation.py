@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from cali.results.causes import possible_causes, ranking
 from cali.results.warnings import ResultWarning
 
 KINDS = ("clean", "measurement", "mechanistic", "undetermined")
@@ -87,6 +89,22 @@ class Explanation:
         from cali.results.view import View
 
         return () if self._model is None else find_warnings(View(self._model, self))
+
+    def causes(self, target: Hashable = None) -> pd.DataFrame:
+        """The columns as causes of all findings, or of what happened to `target`; likeliest first.
+
+        Returns
+        -------
+        DataFrame indexed by column
+            The `evidence`, which is the sum of the scores of its `findings`, and the `path` to
+            the target. A measurement error in another column does nothing to the target.
+        """
+        paths = possible_causes(self.graph, self.graph_learned, target)
+        counted = self.flagged
+        if target is not None:
+            counted = counted & ((self.kinds != "measurement") | [n == target for n in counted])
+        evidence = np.logaddexp(0, self.scores.to_numpy(dtype=float)) * counted.to_numpy(dtype=bool)
+        return ranking(pd.Series(evidence.sum(axis=0), counted.columns), counted.sum(), paths)
 
     def __getstate__(self) -> dict[str, Any]:
         # The model is kept only for the checks, and may hold a regressor that does not pickle.

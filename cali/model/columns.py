@@ -105,7 +105,7 @@ class Column:
         described = Column.of_numbers(self._numbers(column))
         return replace(described, missing_codes=self.missing_codes, circle=self.circle)
 
-    def limits_of(self, normal: Floats) -> tuple[float, float]:
+    def limits_of(self, normal: Floats, margin: float = MARGIN) -> tuple[float, float]:
         """A little beyond its normal values (in standard units), but across no natural bound."""
         if len(normal) == 0:
             return -np.inf, np.inf
@@ -113,7 +113,7 @@ class Column:
         low, high = self.centre + self.scale * ends
         if not self.continuous:
             return float(min(low, self.point_masses[0])), float(max(high, self.point_masses[-1]))
-        margins = MARGIN * (high - low) * ~np.isin(ends, self.atoms)
+        margins = margin * (high - low) * ~np.isin(ends, self.atoms)
         slack = 1e-9 * self.scale  # for the rounding of standard units
         floor = 0.0 if low >= -slack and not self.circle else -np.inf
         ceiling = next((top for top in CEILINGS if high <= top + slack), np.inf)

@@ -18,10 +18,10 @@ from cali.results.fit import Fit, measure_fits
 from cali.results.residuals import CHANCE, column_basis, explained_shares, mean_square
 from cali.results.view import View
 from cali.results.warnings import ResultWarning, WarningCode
-from cali.results.wording import counted, doing, listed, percent
+from cali.results.wording import counted, doing, listed, missing_codes_message, percent
 from cali.table import as_numbers
 
-MOST_PAIRS, MOST_CANDIDATES, MOST_NAMES = 3, 5, 15
+MOST_PAIRS, MOST_CANDIDATES = 3, 5
 FEW_ROWS = 100
 MANY_FLAGGED, MANY_OUTSIDE, FEWEST_CELLS = 0.08, 0.1, 10
 LARGE_SHARE, GROSS_SHARE = 0.1, 0.4  # of the variance of a mechanism's residuals
@@ -106,14 +106,12 @@ def _missing_codes(view: View) -> Iterator[Concern]:
                 if count := np.count_nonzero(values == code):
                     counts.setdefault(code, {})[j] = int(count)
     if counts:
-        places = [
-            f"{code:.15g} ({counted(sum(found.values()), 'cell')} in "
-            f"{listed(_names(view, list(found)), MOST_NAMES)})"
+        by_label = {
+            code: {view.labels[j]: count for j, count in found.items()}
             for code, found in counts.items()
-        ]
+        }
         yield Concern(
-            f"{listed(places, len(places))} {'is' if len(places) == 1 else 'are'} taken to mean "
-            "“missing”. Such cells are treated as gaps: never flagged, and left as they are.",
+            missing_codes_message(by_label),
             {j: "has a code for missing" for found in counts.values() for j in found},
             code=WarningCode.MISSING_CODE,
         )

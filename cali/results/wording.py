@@ -1,7 +1,7 @@
 """Names, numbers and kinds as a reader should see them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,3 +75,15 @@ def listed(names: Sequence[str], most: int = 3) -> str:
 def doing(names: Sequence[str], verb: str) -> str:
     """The names as the subject of a regular verb."""
     return f"{listed(names)} {verb}{'s' if len(names) == 1 else ''}"
+
+
+def missing_codes_message(counts: Mapping[float, Mapping[str, int]]) -> str:
+    """From the number of cells by code and by the label of the column."""
+    places = [
+        f"{code:.15g} ({counted(sum(found.values()), 'cell')} in {listed(list(found), 15)})"
+        for code, found in counts.items()
+    ]
+    return (
+        f"{listed(places, len(places))} {'is' if len(places) == 1 else 'are'} taken to mean "
+        "“missing”. Such cells are treated as gaps: never flagged, and left as they are."
+    )

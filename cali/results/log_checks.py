@@ -1,0 +1,56 @@
+"""What the explanation of a log warns of."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from cali.arrays import Ints
+from cali.model.columns import Column
+from cali.results.warnings import ResultWarning, WarningCode
+from cali.results.wording import counted, label, listed, missing_codes_message, percent
+from cali.table import as_numbers
+
+FEW_ROWS = 100
+MANY_FLAGGED = 0.5
+
+
+def log_warnings(
+    observed: pd.DataFrame,
+    columns: Sequence[Column],
+    kinds: Ints,
+    n_fitted: int,
+    unknown_series: Sequence[Hashable],
+) -> tuple[ResultWarning, ...]:
+    warnings = list(_missing_codes(observed, columns))
+    if unknown_series:
+        message = (
+            f"The model has not seen the series {listed(list(map(label, unknown_series)))}, and "
+            "expects there the levels of an average one. A machine that merely runs at other "
+            "levels is then flagged throughout."
+        )
+        warnings.append(ResultWarning(WarningCode.NEW_SERIES, (), message))
+    if n_fitted < FEW_ROWS:
+        message = f"The model was fitted on only {counted(n_fitted, 'row')}, so it finds only gross faults."
+        warnings.append(ResultWarning(WarningCode.FEW_ROWS, (), message))
+    if len(kinds) >= FEW_ROWS and (share := kinds.any(axis=1).mean()) > MANY_FLAGGED:
+        message = (
+            f"{percent(share)} of the rows are flagged. If this is no single long incident, the "
+            "plant works differently now than in the reference: fit on a later period."
+        )
+        warnings.append(ResultWarning(WarningCode.MANY_FLAGGED, (), message))
+    return tuple(warnings)
+
+
+def _missing_codes(observed: pd.DataFrame, columns: Sequence[Column]) -> Iterator[ResultWarning]:
+    counts: dict[float, dict[Hashable, int]] = {}
+    for (name, values), column in zip(observed.items(), columns, strict=True):
+        for code in column.missing_codes:
+            if count := np.count_nonzero(as_numbers(values) == code):
+                counts.setdefault(code, {})[name] = int(count)
+    if counts:
+        names = tuple(dict.fromkeys(name for found in counts.values() for name in found))
+        by_label = {code: {label(n): k for n, k in found.items()} for code, found in counts.items()}
+        yield ResultWarning(WarningCode.MISSING_CODE, names, missing_codes_message(by_label))

@@ -1,0 +1,1 @@
+"""Logs: time axes, lagged models, evidence over time, and its division into faults."""

@@ -1,0 +1,94 @@
+"""A graph across time: checking a given one, and reading one off the fitted models."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from numbers import Real
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from cali.dag import as_digraph, as_edge
+from cali.errors import InputError, name_list, suggestion
+from cali.io.graphs import resolve_graph
+from cali.series.fitting import Lags
+from cali.series.kernels.scan import STEP
+from cali.series.model import LogModel
+from cali.series.signals import NO_COLUMN
+
+LONGEST_LAG = 200
+
+
+def lagged_graph(graph: Any, columns: Sequence[Hashable]) -> nx.DiGraph:
+    """The user's graph over all columns. An edge's `lag` is a tuple, empty if it is unknown."""
+    graph = resolve_graph(graph, list(columns), lagged=True)
+    if isinstance(graph, nx.DiGraph):
+        lines = [(a, b, d.get("lag", d.get("time_lag"))) for a, b, d in graph.edges(data=True)]
+        nodes = list(graph)
+    elif isinstance(graph, list | tuple | set):
+        triples = (
+            e if isinstance(e, tuple | list) and len(e) == 3 else (*as_edge(e), None) for e in graph
+        )
+        lines, nodes = [(*as_edge(e[:2]), e[2]) for e in triples], []
+    else:
+        digraph = as_digraph(graph)
+        lines, nodes = [(a, b, None) for a, b in digraph.edges], list(digraph)
+    checked = nx.DiGraph()
+    checked.add_nodes_from(columns)
+    for node in (*nodes, *(end for line in lines for end in line[:2])):
+        if node not in checked:
+            raise InputError(
+                f"The graph's node {node!r} is not an analysed column of the log."
+                f"{suggestion(node, columns)} Those are {name_list(columns)}."
+            )
+    for cause, effect, lag in lines:
+        known = checked.edges[cause, effect]["lag"] if checked.has_edge(cause, effect) else ()
+        checked.add_edge(cause, effect, lag=tuple(sorted({*known, *_lags(cause, effect, lag)})))
+    return checked
+
+
+def _lags(cause: Hashable, effect: Hashable, given: Any) -> list[int]:
+    lags = [] if given is None else list(given) if isinstance(given, tuple | list) else [given]
+    least = int(cause == effect)
+    for lag in lags:
+        if not isinstance(lag, Real) or not least <= float(lag) <= LONGEST_LAG or lag % 1:
+            raise InputError(
+                f"The lag of {cause!r} -> {effect!r} must be a whole number of rows from {least} "
+                f"to {LONGEST_LAG}, not {lag!r}."
+            )
+    return [int(lag) for lag in lags]
+
+
+def lags_by_position(graph: nx.DiGraph, columns: Sequence[Hashable]) -> Lags:
+    position = {name: j for j, name in enumerate(columns)}
+    return {(position[a], position[b]): lags for a, b, lags in graph.edges(data="lag")}
+
+
+def graph_in_use(
+    model: LogModel, columns: Sequence[Hashable], given: nx.DiGraph | None
+) -> nx.DiGraph:
+    """With a `lag` on each edge for which one is given or found: a number, or a tuple of several.
+
+    A learned edge is `firm` if its lag is not zero, since only time then settles its direction.
+    """
+    graph = nx.DiGraph()
+    graph.add_nodes_from(columns)
+    found: dict[tuple[Hashable, Hashable], tuple[int, ...]] = {}
+    for j, effect in enumerate(columns):
+        terms = model.leading_terms(j, STEP)
+        owners = model.signals.owners[terms["signal"]]
+        for k in sorted(set(owners.tolist()) - {j, NO_COLUMN}):
+            its = terms[owners == k]
+            found[columns[k], effect] = (int(its["lag"][np.abs(its["weight"]).argmax()]),)
+    if given is not None:
+        found = {(a, b): lags or found.get((a, b), ()) for a, b, lags in given.edges(data="lag")}
+    for (cause, effect), lags in found.items():
+        if given is None and lags == (0,) and graph.has_edge(effect, cause):
+            continue
+        graph.add_edge(cause, effect)
+        if lags:
+            graph.edges[cause, effect]["lag"] = lags[0] if len(lags) == 1 else lags
+        if given is None:
+            graph.edges[cause, effect]["firm"] = lags != (0,)
+    return graph

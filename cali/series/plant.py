@@ -1,0 +1,255 @@
+"""All that is learned of a log, and its use on the rows of another."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from cali.arrays import Floats, Mask
+from cali.explanation import KINDS
+from cali.model.columns import Column, decode_table, describe_table, encode_table
+from cali.model.robust import bulk_range, median
+from cali.plus import CALIPlus
+from cali.results.causes import Usual
+from cali.results.episodes import episode_table, joined
+from cali.results.log import LogExplanation
+from cali.results.log_checks import log_warnings
+from cali.series.assembly import Cells, shifted
+from cali.series.axis import DAY, LONGEST_GAP, Clock, Track, is_dated, tracks_of
+from cali.series.fitting import fit_log_model
+from cali.series.kernels.scan import LEVEL, MARGINAL
+from cali.series.lags import lags_by_position
+from cali.series.model import LogModel
+from cali.series.reading import BLOCK, STEEPNESS, Piece, Reading, blocks_of, read
+from cali.series.signals import Signals
+from cali.threads import map_threads
+
+STRETCH = 4_000  # rows, of which a long log's sample is made
+LASTING = 8  # rows: among independent ones, CALI+ is the better judge of anything shorter
+FEWEST_DAYS = 3
+
+
+@dataclass(frozen=True)
+class Plant:
+    """Arrays are in the order of `names`, the analysed columns.
+
+    Attributes
+    ----------
+    offsets : by series
+        Its usual levels, in standard units. Empty if the log has a single series.
+    table : CALIPlus or None
+        The judge of single rows, if the reference showed no memory.
+    """
+
+    names: Sequence[Hashable]
+    time: Hashable
+    series: Hashable
+    clock: Clock
+    model: LogModel
+    offsets: Mapping[Hashable, Floats]
+    n_rows: int
+    graph: nx.DiGraph = field(default_factory=nx.DiGraph)
+    table: CALIPlus | None = None
+
+    @property
+    def columns(self) -> Sequence[Column]:
+        return self.model.signals.columns
+
+    def offsets_of(self, series: Hashable) -> Floats:
+        return self.offsets.get(series, np.zeros(len(self.names)))
+
+    def encode(self, frame: pd.DataFrame) -> Floats:
+        return encode_table(self.columns, self.names, frame[list(self.names)])
+
+    def read_rows(self, values: Floats, seconds: Floats, series: Hashable, kept: slice) -> Reading:
+        """Explain the `kept` among these consecutive rows of one series."""
+        slots = self.clock.slots(seconds)
+        signals = self.model.signals.lay_out(values - self.offsets_of(series), seconds, slots)
+        return read(self.model, signals, slots, kept, LASTING if self.table else 1)
+
+    def explain(
+        self,
+        frame: pd.DataFrame,
+        repair_from: float,
+        n_threads: int,
+        reader: Callable[[Track, Floats], list[tuple[int, Reading]]] | None = None,
+    ) -> LogExplanation:
+        """`reader` gives the readings of a series, each with its first row, in place of blocks."""
+        tracks, values = tracks_of(frame, self.time, self.series), self.encode(frame)
+        cells, pieces = Cells((len(frame), len(self.names))), [[] for _ in tracks]
+
+        def store(t: int, start: int, reading: Reading) -> tuple[int, list[Piece]]:
+            rows = tracks[t].rows[start : start + len(reading.scores)]
+            cells.write(rows, reading, self.offsets_of(tracks[t].name))
+            return t, [shifted(piece, start) for piece in reading.pieces]
+
+        def read_block(job: tuple[int, slice, slice]) -> tuple[int, list[Piece]]:
+            t, rows, kept = job
+            track = tracks[t]
+            reading = self.read_rows(
+                values[track.rows[rows]], track.seconds[rows], track.name, kept
+            )
+            return store(t, rows.start + kept.start, reading)
+
+        if reader is None:
+            jobs = [
+                (t, *block)
+                for t, track in enumerate(tracks)
+                for block in blocks_of(len(track.rows))
+            ]
+            done = map_threads(read_block, jobs, n_threads)
+        else:
+            done = (
+                store(t, *part) for t, track in enumerate(tracks) for part in reader(track, values)
+            )
+        for t, found in done:
+            pieces[t] += found
+        starts = np.cumsum([0, *(len(track.rows) for track in tracks)]).tolist()
+        lasting = [
+            shifted(p, at) for at, its in zip(starts, pieces, strict=False) for p in joined(its)
+        ]
+        return self._explanation(frame, values, tracks, cells, lasting, repair_from)
+
+    def _explanation(
+        self,
+        frame: pd.DataFrame,
+        values: Floats,
+        tracks: Sequence[Track],
+        cells: Cells,
+        pieces: list[Piece],
+        repair_from: float,
+    ) -> LogExplanation:
+        names, columns = list(self.names), self.columns
+        observed = frame[names].copy()  # in the order of the fit
+        order = np.concatenate([np.zeros(0, np.int64), *(track.rows for track in tracks)])
+        if self.table:
+            for start in range(0, len(frame), 4 * BLOCK):
+                rows = np.arange(start, min(start + 4 * BLOCK, len(frame)))
+                cells.take_single_rows(rows, self.table.explain(observed.iloc[rows]), columns)
+            pieces = pieces + cells.single_row_pieces(order, values, pieces, STEEPNESS)
+        cells.hold_within(columns, values)
+        time, series = (
+            None if name is None else frame[name].copy() for name in (self.time, self.series)
+        )
+        episodes, spans = episode_table(
+            pieces,
+            names,
+            np.array([np.nan if column.levels else column.scale for column in columns]),
+            (frame.index if time is None else pd.Index(time))[order],
+            None if series is None else pd.Index(series)[order],
+        )
+
+        def labelled(table: np.ndarray) -> pd.DataFrame:
+            return pd.DataFrame(table, observed.index, observed.columns, table.dtype, copy=False)
+
+        intervals = cells.intervals(columns)
+        p_measurement, p_mechanistic, confidence = cells.probabilities()
+        unknown = [
+            track.name for track in tracks if self.offsets and track.name not in self.offsets
+        ]
+        return LogExplanation(
+            observed=observed,
+            scores=labelled(cells.scores),
+            kinds=labelled(np.array(KINDS, dtype=object)[cells.kinds]),
+            confidence=labelled(confidence),
+            row_scores=pd.Series(cells.scores.max(axis=1), frame.index, name="row_score"),
+            expected=decode_table(columns, cells.expected, like=observed),
+            graph=self.graph,
+            graph_learned=self.model.edges is None,
+            p_measurement=labelled(p_measurement),
+            p_mechanistic=labelled(p_mechanistic),
+            intervals=intervals,
+            repair_from=repair_from,
+            episodes=episodes,
+            order=order,
+            time=time,
+            series=series,
+            _spans=spans,
+            _all_columns=frame.columns,
+            _usual=self._usual,
+            _warnings=log_warnings(observed, columns, cells.kinds, self.n_rows, unknown),
+        )
+
+    @cached_property
+    def _usual(self) -> Usual:
+        model, usual = self.model, np.full((3, len(self.names)), np.nan)
+        for j, column in enumerate(self.columns):
+            (marginal, stop), level = model.lists[j, MARGINAL], model.lists[j, LEVEL, 0]
+            if marginal < stop:
+                usual[:, j] = (
+                    model.models[marginal]["intercept"],
+                    *model.models["sd"][[marginal, level]],
+                )
+                usual[:, j] *= column.scale
+                usual[0, j] += column.centre
+        return Usual(*usual, codes=tuple(column.missing_codes for column in self.columns))
+
+
+def learn_plant(
+    frame: pd.DataFrame,
+    names: Sequence[Hashable],
+    time: Hashable,
+    series: Hashable,
+    given: nx.DiGraph | None,
+    trusted: Mask,
+    max_rows: int,
+) -> Plant:
+    tracks = tracks_of(frame, time, series)
+    clock, stretches = Clock.of(tracks), _sample(tracks, max_rows)
+    sample = np.concatenate([stretch.rows for stretch in stretches])
+    columns = describe_table(frame, names, sample)
+    offsets = {}
+    if len(tracks) > 1:
+        measured = Signals(columns, False).measured
+        for track in tracks:
+            rows = track.rows[:: len(track.rows) // STRETCH + 1]
+            its = encode_table(columns, names, frame.iloc[rows][list(names)])
+            offsets[track.name] = measured * np.array([_middle(z) for z in its.T])
+    days = max(np.ptp(track.seconds) for track in tracks) / DAY
+    daily = (
+        time is not None and is_dated(frame[time]) and days >= FEWEST_DAYS and clock.step <= DAY / 8
+    )
+    layout, parts = Signals(columns, bool(daily)), []
+    values = encode_table(columns, names, frame.iloc[sample][list(names)])
+    ends = np.cumsum([len(stretch.rows) for stretch in stretches])[:-1]
+    for stretch, its in zip(stretches, np.split(values, ends), strict=True):
+        its = its - offsets.get(stretch.name, 0.0)
+        parts += [layout.lay_out(its, stretch.seconds, clock.slots(stretch.seconds))]
+        parts += [np.full((len(layout.owners), LONGEST_GAP), np.nan)]
+    lags = None if given is None else lags_by_position(given, names)
+    model = fit_log_model(layout, np.hstack(parts[:-1]), lags, trusted)
+    bounded = [_bounded(column, z) for column, z in zip(columns, values.T, strict=True)]
+    model = replace(model, signals=Signals(bounded, layout.daily))
+    return Plant(list(names), time, series, clock, model, offsets, len(frame))
+
+
+def _sample(tracks: Sequence[Track], max_rows: int) -> list[Track]:
+    if sum(len(track.rows) for track in tracks) <= max_rows:
+        return list(tracks)
+    size = min(STRETCH, max_rows)
+    stretches = [
+        Track(track.name, track.rows[at : at + size], track.seconds[at : at + size])
+        for track in tracks
+        for at in range(0, len(track.rows), size)
+    ]
+    count = max(round(len(stretches) * max_rows / sum(len(s.rows) for s in stretches)), 1)
+    return [stretches[int((k + 0.5) * len(stretches) / count)] for k in range(count)]
+
+
+def _middle(z: Floats) -> float:
+    known = z[~np.isnan(z)]
+    return median(known) if len(known) else 0.0
+
+
+def _bounded(column: Column, z: Floats) -> Column:
+    """A log wanders past its reference, so its limits are a range wider on each side."""
+    known = z[~np.isnan(z)]
+    if column.levels is not None or len(known) == 0:
+        return column
+    low, high = bulk_range(known)
+    return replace(column, limits=column.limits_of(np.array([low, high]), margin=1.0))

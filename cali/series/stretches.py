@@ -1,0 +1,37 @@
+"""Turning the marks of a column, or of a whole log, into stretches of time."""
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+from cali.arrays import Floats
+
+WARM, PLAIN = 0.9, 2.0  # times the limit: enough to continue a stretch; and to do so in any case
+PAUSE_SHARE, LONGEST_PAUSE, SETTLING = 0.3, 32, 251  # of the longer neighbour; slots; slots
+
+
+def stretches(marks: Floats) -> list[tuple[int, int]]:
+    """The runs of warm slots that hold a hot one, joined across pauses that are short for them."""
+    warm = marks > WARM
+    if len(marks) > 2 * LONGEST_PAUSE and warm.any():
+        # What is left after a fault, as the plant settles, is no part of it.
+        lasting = minimum_filter1d(marks, LONGEST_PAUSE)
+        earlier = maximum_filter1d(lasting, SETTLING, origin=SETTLING // 2, mode="constant")
+        warm &= marks > np.minimum(earlier / 2, PLAIN)
+    edges = np.flatnonzero(np.diff(warm, prepend=False, append=False))
+    if len(edges) == 0:
+        return []
+    starts, stops = edges[::2], edges[1::2]
+    peaks = np.maximum.reduceat(marks, starts)
+    joined: list[list[float]] = []
+    for start, stop, peak in zip(starts.tolist(), stops.tolist(), peaks.tolist(), strict=True):
+        while joined:
+            first, last, top = joined[-1]
+            pause = min(max(last - first, stop - start) * PAUSE_SHARE, LONGEST_PAUSE)
+            if start - last > max(pause, 2) or (
+                min(peak, top) <= 1 and start - last > 2 + pause / 2
+            ):
+                break
+            start, peak = int(first), max(peak, top)
+            joined.pop()
+        joined.append([start, stop, peak])
+    return [(int(start), int(stop)) for start, stop, peak in joined if peak > 1]
