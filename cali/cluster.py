@@ -9,14 +9,16 @@ import uuid
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
 from cali.arrays import Ints
 from cali.errors import InputError, name_list, suggestion
+from cali.estimators.time import CALITime
 from cali.explanation import Explanation, PosteriorExplanation
 from cali.extras import require
+from cali.log_partitions import Block, all_episodes, lines_of, plan_blocks, repaired_partition
 from cali.paper import CALI, Opt
 from cali.partitions import (
     Origin,
@@ -31,7 +33,7 @@ from cali.settings import check_count
 dask = require("dask", extra="cluster")
 dd = require("dask.dataframe", extra="cluster")
 
-Model = CALIPlus | CALI | Opt
+Model = CALIPlus | CALI | Opt | CALITime
 
 CELLS_AT_ONCE = 1_000_000  # an explanation takes several times the memory of its table
 VALUES, REPAIR_VALUES = ("observed", "expected"), ("observed", "repaired")
@@ -44,7 +46,7 @@ def explain_partitions(
 
     Parameters
     ----------
-    model : fitted CALIPlus or CALI
+    model : fitted CALIPlus, CALITime or CALI
     table : Dask DataFrame, or the path of a Parquet file or a folder of them
         It may have columns that the model does not know.
     ids : sequence of columns
@@ -52,20 +54,23 @@ def explain_partitions(
     partition_rows : int
         Parquet row groups are read together up to this many rows. A longer group is read whole.
     """
-    if not isinstance(model, Model) or not hasattr(model, "rates_"):
-        raise InputError("The model must be a fitted CALIPlus or CALI. Fit one on a sample first.")
+    if not isinstance(model, Model) or not hasattr(model, "graph_"):
+        raise InputError(
+            "The model must be a fitted CALIPlus or CALI, or CALITime. Fit one on a sample first."
+        )
     check_count("partition_rows", partition_rows, least=1)
     if isinstance(table, dd.DataFrame):
         partitions = dask_partitions(table)
     elif isinstance(table, str | os.PathLike):
         path = Path(table).expanduser().resolve()
-        partitions = parquet_partitions(path, model.columns_, partition_rows)
+        partitions = parquet_partitions(path, _needed(model), partition_rows)
     else:
         raise InputError(
             "The table must be a Dask DataFrame or the path of Parquet files, not a "
             f"{type(table).__name__}. For a table in memory, call model.explain."
         )
-    return PartitionedExplanation(model, partitions, [ids] if isinstance(ids, str) else list(ids))
+    result = PartitionedLog if isinstance(model, CALITime) else PartitionedExplanation
+    return result(model, partitions, [ids] if isinstance(ids, str) else list(ids))
 
 
 class PartitionedExplanation:
@@ -77,7 +82,7 @@ class PartitionedExplanation:
 
     def __init__(self, model: Model, partitions: Partitions, ids: list[Hashable]) -> None:
         columns = partitions.empty.columns
-        check_has_columns(columns, model.columns_)
+        check_has_columns(columns, _needed(model))
         for name in ids:
             if name not in columns:
                 raise InputError(f"ids: there is no column {name!r}.{suggestion(name, columns)}")
@@ -129,7 +134,7 @@ class PartitionedExplanation:
         return self._map(_repaired)
 
     def _check_repairs(self) -> None:
-        if not isinstance(self._model, CALIPlus):
+        if not isinstance(self._model, CALIPlus | CALITime):
             raise InputError(f"{type(self._model).__name__} does not repair. Use CALIPlus.")
 
     def _map(self, function: Callable[..., pd.DataFrame], *arguments: Any) -> list[Any]:
@@ -168,11 +173,66 @@ class PartitionedExplanation:
             shutil.rmtree(staging, ignore_errors=True)
 
 
+class PartitionedLog(PartitionedExplanation):
+    """For `CALITime`. The rows of each series must be in time order, across the partitions too."""
+
+    def collect_episodes(self) -> pd.DataFrame:
+        """The episodes of the whole log, as `model.explain` has them."""
+        found = dask.compute(*((b.series, b.pieces, b.times) for b in self._blocks[0]))
+        return all_episodes(self._log_model, found)
+
+    @property
+    def _log_model(self) -> CALITime:
+        return cast(CALITime, self._model)
+
+    @cached_property
+    def _blocks(self) -> tuple[list[Any], list[list[Any]]]:
+        return plan_blocks(self._log_model, self._shipped, self._partitions.frames)
+
+    def _map(self, function: Callable[..., pd.DataFrame], *arguments: Any) -> list[Any]:
+        task, parts = dask.delayed(_from_blocks, pure=False), self._partitions
+        return [
+            task(function, self._shipped, frame, origin, p, blocks, *arguments)
+            for p, (frame, origin, blocks) in enumerate(
+                zip(parts.frames, parts.origins, self._blocks[1], strict=True)
+            )
+        ]
+
+
+def _from_blocks(
+    function: Callable[..., pd.DataFrame],
+    model: CALITime,
+    frame: pd.DataFrame,
+    origin: Origin,
+    partition: int,
+    blocks: Sequence[Block],
+    *arguments: Any,
+) -> pd.DataFrame:
+    """What `function` gives for a partition of a table, from the blocks of a log."""
+    if not blocks:
+        return frame if function is _repaired else function(model, frame, origin, *arguments)
+    finding = function is _findings
+    parts = lines_of([block.findings if finding else block.repairs for block in blocks], partition)
+    values = dict.fromkeys(VALUES if finding else REPAIR_VALUES, object)
+    lines = pd.concat(
+        [part.astype(values) for part in parts if len(part)] or parts[:1]
+    ).sort_index()
+    if function is _repaired:
+        return repaired_partition(frame, lines)
+    rows = lines.index.get_level_values(1).to_numpy()
+    located = _located(lines.reset_index(drop=True), rows, frame, origin, *arguments)
+    return _worst_first([located]) if finding else _joined([located], REPAIR_VALUES)
+
+
+def _needed(model: Model) -> list[Hashable]:
+    return model.plant_.needed if isinstance(model, CALITime) else model.columns_
+
+
 def _explanations(
     model: Model, frame: pd.DataFrame, origin: Origin
 ) -> Iterator[tuple[int, Explanation]]:
     """Explain the model's columns in slices of rows, and say where each slice starts."""
-    known = frame.loc[:, frame.columns.isin(model.columns_)]
+    known = frame.loc[:, frame.columns.isin(_needed(model))]
     size = max(CELLS_AT_ONCE // len(model.columns_), 1)
     for start in range(0, max(len(frame), 1), size):
         try:

@@ -175,7 +175,7 @@ class PosteriorExplanation(Explanation):
         table = self.observed.copy()
         for j in np.unique(columns).tolist():
             here = rows[columns == j]
-            table.isetitem(j, _replaced(table.iloc[:, j], here, self.expected.iloc[here, j]))
+            table.isetitem(j, with_values(table.iloc[:, j], here, self.expected.iloc[here, j]))
         return table
 
     @cached_property
@@ -184,7 +184,7 @@ class PosteriorExplanation(Explanation):
         return rows, columns
 
 
-def _replaced(column: pd.Series, rows: np.ndarray, estimates: pd.Series) -> pd.Series:
+def with_values(column: pd.Series, rows: np.ndarray, estimates: pd.Series) -> pd.Series:
     """The column with estimates at these positions, and still of its own type."""
     column = column.copy()
     if isinstance(column.dtype, pd.CategoricalDtype):

@@ -148,15 +148,10 @@ class CALITime(BaseEstimator):
 
     def _log_to_explain(self, table: Any) -> pd.DataFrame:
         self._check_fitted()
-        frame, plant = as_frame(table), self.plant_
-        carried = [name for name in (plant.time, plant.series) if name is not None]
-        if (
-            not isinstance(table, pd.DataFrame)
-            and not carried
-            and frame.shape[1] == len(plant.names)
-        ):
-            frame = frame.set_axis(self.columns_, axis=1)
-        check_same_columns(frame, [*carried, *self.columns_])
+        frame, needed = as_frame(table), self.plant_.needed
+        if not isinstance(table, pd.DataFrame) and frame.shape[1] == len(needed):
+            frame = frame.set_axis(needed, axis=1) if needed == self.columns_ else frame
+        check_same_columns(frame, needed)
         return frame
 
 

@@ -2,30 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from cali.arrays import Floats, Ints
+from cali.arrays import Ints
 from cali.explanation import KINDS, UNDETERMINED
+from cali.model.columns import Column
 from cali.series.reading import STEEPNESS, Piece
 
 
-def joined(pieces: Iterable[Piece]) -> Iterator[Piece]:
-    """Pieces of one series, with those joined that meet at the border of two blocks."""
+def joined(pieces: Iterable[Piece], borders: Container[int]) -> Iterator[Piece]:
+    """With those joined that meet, as at the end of a block; but not at the `borders` of series."""
     last: Piece | None = None
     for piece in sorted(pieces, key=lambda piece: (piece.fault.column, piece.fault.start)):
         if last is not None:
             a, b = last.fault, piece.fault
-            if (a.column, a.kind, a.stop) == (
-                b.column,
-                b.kind,
-                b.start,
-            ) and a.stop - a.start + b.stop - b.start > 2:
-                longer = max(last, piece, key=lambda p: p.fault.stop - p.fault.start)
+            meet = (a.column, a.kind, a.stop) == (b.column, b.kind, b.start)
+            if meet and b.start not in borders:
+                # A monitor gives single rows, of which the latest knows most.
+                longer = last if 1 < b.stop - b.start < a.stop - a.start else piece
                 last = replace(longer, fault=replace(longer.fault, start=a.start, stop=b.stop))
                 continue
             yield last
@@ -36,12 +35,13 @@ def joined(pieces: Iterable[Piece]) -> Iterator[Piece]:
 
 def episode_table(
     pieces: Sequence[Piece],
-    names: Sequence[object],
-    scales: Floats,
-    times: pd.Index,
-    series: pd.Index | None,
+    names: Sequence[Hashable],
+    encodings: Sequence[Column],
+    times: pd.Series,
+    series: pd.Series | None,
 ) -> tuple[pd.DataFrame, Ints]:
-    """Worst first, with each line's span. Pieces count the rows of `times` and `series`."""
+    """Worst first, with each line's span. Pieces count rows as the index of `times` does."""
+    scales = np.array([np.nan if column.levels else column.scale for column in encodings])
     faults = [piece.fault for piece in pieces]
     spans = np.array([(f.start, f.stop) for f in faults], np.int64).reshape(-1, 2)
     columns, lengths = np.array([f.column for f in faults], int), spans[:, 1] - spans[:, 0]
@@ -52,8 +52,8 @@ def episode_table(
             "column": pd.Series([names[j] for j in columns], dtype=object).infer_objects(),
             "kind": pd.Series([KINDS[f.kind] for f in faults], dtype=str),
             "shape": pd.Series([piece.shape for piece in pieces], dtype=str),
-            "start": times[spans[:, 0]].to_flat_index(),
-            "end": times[spans[:, 1] - 1].to_flat_index(),
+            "start": times.loc[spans[:, 0]].array,
+            "end": times.loc[spans[:, 1] - 1].array,
             "rows": lengths,
             "size": np.array([piece.size for piece in pieces]) * scales[columns],
             "probability": expit(odds) * shares,
@@ -63,6 +63,6 @@ def episode_table(
         }
     )
     if series is not None:
-        table["series"] = series[spans[:, 0]]
+        table["series"] = series.loc[spans[:, 0]].array
     worst_first = np.argsort(-(odds + 0.1) * np.sqrt(lengths), kind="stable")
     return table.iloc[worst_first].reset_index(drop=True), spans[worst_first]

@@ -14,8 +14,10 @@ from cali.arrays import Ints
 from cali.explanation import PosteriorExplanation
 from cali.results.causes import Usual, incident_evidence, possible_causes, ranking
 from cali.results.warnings import ResultWarning
+from cali.series.reading import Piece
 from cali.table import holds_numbers
 
+LASTING = 16  # rows
 MOST_INCIDENT_ROWS = 50_000
 
 
@@ -38,6 +40,7 @@ class LogExplanation(PosteriorExplanation):
     order: Ints = field(kw_only=True)
     time: pd.Series | None = field(kw_only=True)
     series: pd.Series | None = field(kw_only=True)
+    pieces: tuple[Piece, ...] = field(kw_only=True)  # the episodes, in the terms of the model
     _spans: Ints = field(kw_only=True)  # of each episode, as places in `order`
     _all_columns: pd.Index = field(kw_only=True)
     _usual: Usual = field(kw_only=True)
@@ -72,7 +75,7 @@ class LogExplanation(PosteriorExplanation):
         """
         paths, names = possible_causes(self.graph, self.graph_learned, target), self.scores.columns
         # A reading that is merely wrong does nothing to the target, unless it is the target's own.
-        errors = self.applied.to_numpy(dtype=bool)
+        errors = self._lasting_errors()
         errors = errors & [target is not None and name != target for name in names]
         real = self.flagged.to_numpy(dtype=bool) & ~errors & [name in paths for name in names]
         incident = real.any(axis=1)[self.order]
@@ -93,6 +96,14 @@ class LogExplanation(PosteriorExplanation):
                 incident[near] | (not incident[near].any()),
             )
         return ranking(pd.Series(evidence, names), self.flagged.sum(), paths)
+
+    def _lasting_errors(self) -> np.ndarray:
+        """In a few rows, an effect that falls short of its forecast looks like an error too."""
+        errors, episodes = np.zeros(self.scores.shape, bool), self.episodes
+        lasting = (episodes["kind"] == "measurement") & (episodes["rows"] >= LASTING)
+        for line, name in episodes.loc[lasting, "column"].items():
+            errors[self.episode_rows(line), self.scores.columns.get_loc(name)] = True
+        return errors
 
     @staticmethod
     def _numbers(table: pd.DataFrame, rows: Ints) -> np.ndarray:

@@ -7,7 +7,6 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from cali.arrays import Ints
 from cali.model.columns import Column
 from cali.results.warnings import ResultWarning, WarningCode
 from cali.results.wording import counted, label, listed, missing_codes_message, percent
@@ -20,7 +19,7 @@ MANY_FLAGGED = 0.5
 def log_warnings(
     observed: pd.DataFrame,
     columns: Sequence[Column],
-    kinds: Ints,
+    kinds: np.ndarray,
     n_fitted: int,
     unknown_series: Sequence[Hashable],
 ) -> tuple[ResultWarning, ...]:
@@ -33,7 +32,7 @@ def log_warnings(
         )
         warnings.append(ResultWarning(WarningCode.NEW_SERIES, (), message))
     if n_fitted < FEW_ROWS:
-        message = f"The model was fitted on only {counted(n_fitted, 'row')}, so it finds only gross faults."
+        message = f"Fitted on {counted(n_fitted, 'row')}, the model finds only gross faults."
         warnings.append(ResultWarning(WarningCode.FEW_ROWS, (), message))
     if len(kinds) >= FEW_ROWS and (share := kinds.any(axis=1).mean()) > MANY_FLAGGED:
         message = (

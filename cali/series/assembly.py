@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from scipy.special import expit, logit
@@ -93,10 +92,3 @@ class Cells:
         p_mechanistic -= p_measurement
         confidence = logit(self.shares, out=self.shares).clip(-700, 700, out=self.shares)
         return p_measurement, p_mechanistic, np.abs(confidence, out=confidence)
-
-
-def shifted(piece: Piece, offset: int) -> Piece:
-    fault = piece.fault
-    return replace(
-        piece, fault=replace(fault, start=fault.start + offset, stop=fault.stop + offset)
-    )

@@ -184,10 +184,10 @@ class _Fit:
         seen: list[set[int]] = []
         for chosen in choices:
             # A model whose inputs include those of an earlier one would never speak.
-            if not any(earlier <= set(chosen.tolist()) for earlier in seen):
-                if fitted := design.fit(j, chosen, self.robust):
-                    seen.append(set(chosen.tolist()))
-                    yield fitted
+            is_mute = any(earlier <= set(chosen.tolist()) for earlier in seen)
+            if not is_mute and (fitted := design.fit(j, chosen, self.robust)):
+                seen.append(set(chosen.tolist()))
+                yield fitted
 
     def _others(self, j: int, channel: int) -> Mask:
         design = self.design

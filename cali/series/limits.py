@@ -13,7 +13,7 @@ from cali.series.kernels.scan import WIDTHS
 
 MOST_FREEDOM = 30
 FARTHEST = 30.0  # standard deviations: even what wanders does not go that far
-TAIL_LEVEL, TAIL_REACH = 0.995, 1.5
+TAIL_LEVEL, TAIL_REACH = 0.995, 1.3
 COUNTED = 0.35  # of the independent values: a reference cannot show what is slower than itself
 FEWEST_STILLS = 8
 

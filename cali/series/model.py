@@ -14,6 +14,7 @@ from cali.series.limits import still_runs
 from cali.series.signals import NO_COLUMN, Signals
 
 FROZEN = N_SCANNED  # the marks have a layer for each scanned channel, and then this one
+LEANING = 1.15  # the ratio of the two errors
 UNSEEN = 3.0  # the mark of a state or category that the reference never had
 
 
@@ -62,6 +63,19 @@ class LogModel:
                 owners = self.signals.owners[self.leading_terms(j, channel)["signal"]]
                 uses[owners[owners != NO_COLUMN], j] = True
         return uses & ~np.eye(self.n_columns, dtype=bool)
+
+    @cached_property
+    def leans_on(self) -> Mask:
+        """[k, j] is true if column j is predicted much worse without k."""
+        leans = np.zeros((self.n_columns,) * 2, bool)
+        for k, j in np.argwhere(self.uses).tolist():
+            for channel in (LEVEL, STEP):
+                variants = self.models[slice(*self.lists[j, channel])]
+                inputs = (self.terms["signal"][m["first"] : m["stop"]] for m in variants)
+                without = [k not in self.signals.owners[signals] for signals in inputs]
+                if any(without):
+                    leans[k, j] |= variants["sd"][without.index(True)] > LEANING * variants["sd"][0]
+        return leans
 
     @cached_property
     def reaches(self) -> Mask:
@@ -127,4 +141,4 @@ class LogModel:
             ratios[np.isin(z[starts], self.resting[j])] = 0
         marks = np.repeat(ratios, lengths)
         marks[starts] = 0  # the first reading was still a real one
-        return marks
+        return np.asarray(marks, float)

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from cali.arrays import Floats, Mask
+from cali.arrays import Floats, Ints, Mask
 from cali.explanation import KINDS
 from cali.model.columns import Column, decode_table, describe_table, encode_table
 from cali.model.robust import bulk_range, median
@@ -19,7 +19,7 @@ from cali.results.causes import Usual
 from cali.results.episodes import episode_table, joined
 from cali.results.log import LogExplanation
 from cali.results.log_checks import log_warnings
-from cali.series.assembly import Cells, shifted
+from cali.series.assembly import Cells
 from cali.series.axis import DAY, LONGEST_GAP, Clock, Track, is_dated, tracks_of
 from cali.series.fitting import fit_log_model
 from cali.series.kernels.scan import LEVEL, MARGINAL
@@ -60,6 +60,11 @@ class Plant:
     def columns(self) -> Sequence[Column]:
         return self.model.signals.columns
 
+    @property
+    def needed(self) -> list[Hashable]:
+        """The columns that a log must have."""
+        return [*(name for name in (self.time, self.series) if name is not None), *self.names]
+
     def offsets_of(self, series: Hashable) -> Floats:
         return self.offsets.get(series, np.zeros(len(self.names)))
 
@@ -81,14 +86,15 @@ class Plant:
     ) -> LogExplanation:
         """`reader` gives the readings of a series, each with its first row, in place of blocks."""
         tracks, values = tracks_of(frame, self.time, self.series), self.encode(frame)
-        cells, pieces = Cells((len(frame), len(self.names))), [[] for _ in tracks]
+        cells = Cells((len(frame), len(self.names)))
+        borders = np.cumsum([0, *(len(track.rows) for track in tracks)]).tolist()
 
-        def store(t: int, start: int, reading: Reading) -> tuple[int, list[Piece]]:
+        def store(t: int, start: int, reading: Reading) -> list[Piece]:
             rows = tracks[t].rows[start : start + len(reading.scores)]
             cells.write(rows, reading, self.offsets_of(tracks[t].name))
-            return t, [shifted(piece, start) for piece in reading.pieces]
+            return [piece.shifted(borders[t] + start) for piece in reading.pieces]
 
-        def read_block(job: tuple[int, slice, slice]) -> tuple[int, list[Piece]]:
+        def read_block(job: tuple[int, slice, slice]) -> list[Piece]:
             t, rows, kept = job
             track = tracks[t]
             reading = self.read_rows(
@@ -107,41 +113,39 @@ class Plant:
             done = (
                 store(t, *part) for t, track in enumerate(tracks) for part in reader(track, values)
             )
-        for t, found in done:
-            pieces[t] += found
-        starts = np.cumsum([0, *(len(track.rows) for track in tracks)]).tolist()
-        lasting = [
-            shifted(p, at) for at, its in zip(starts, pieces, strict=False) for p in joined(its)
-        ]
-        return self._explanation(frame, values, tracks, cells, lasting, repair_from)
-
-    def _explanation(
-        self,
-        frame: pd.DataFrame,
-        values: Floats,
-        tracks: Sequence[Track],
-        cells: Cells,
-        pieces: list[Piece],
-        repair_from: float,
-    ) -> LogExplanation:
-        names, columns = list(self.names), self.columns
-        observed = frame[names].copy()  # in the order of the fit
+        pieces = [piece for found in done for piece in found]
         order = np.concatenate([np.zeros(0, np.int64), *(track.rows for track in tracks)])
         if self.table:
             for start in range(0, len(frame), 4 * BLOCK):
                 rows = np.arange(start, min(start + 4 * BLOCK, len(frame)))
-                cells.take_single_rows(rows, self.table.explain(observed.iloc[rows]), columns)
-            pieces = pieces + cells.single_row_pieces(order, values, pieces, STEEPNESS)
-        cells.hold_within(columns, values)
+                single = self.table.explain(frame.iloc[rows][list(self.names)])
+                cells.take_single_rows(rows, single, self.columns)
+            pieces += cells.single_row_pieces(order, values, pieces, STEEPNESS)
+        cells.hold_within(self.columns, values)
+        unknown = [t.name for t in tracks if self.offsets and t.name not in self.offsets]
+        whole = list(joined(pieces, set(borders)))
+        return self._explanation(frame, order, cells, whole, unknown, repair_from)
+
+    def _explanation(
+        self,
+        frame: pd.DataFrame,
+        order: Ints,
+        cells: Cells,
+        pieces: list[Piece],
+        unknown: list[Hashable],
+        repair_from: float,
+    ) -> LogExplanation:
+        names, columns = list(self.names), self.columns
+        observed = frame[names].copy()
         time, series = (
             None if name is None else frame[name].copy() for name in (self.time, self.series)
         )
         episodes, spans = episode_table(
             pieces,
             names,
-            np.array([np.nan if column.levels else column.scale for column in columns]),
-            (frame.index if time is None else pd.Index(time))[order],
-            None if series is None else pd.Index(series)[order],
+            columns,
+            pd.Series((frame.index.to_flat_index() if time is None else pd.Index(time))[order]),
+            None if series is None else pd.Series(series.array[order]),
         )
 
         def labelled(table: np.ndarray) -> pd.DataFrame:
@@ -149,9 +153,6 @@ class Plant:
 
         intervals = cells.intervals(columns)
         p_measurement, p_mechanistic, confidence = cells.probabilities()
-        unknown = [
-            track.name for track in tracks if self.offsets and track.name not in self.offsets
-        ]
         return LogExplanation(
             observed=observed,
             scores=labelled(cells.scores),
@@ -169,6 +170,7 @@ class Plant:
             order=order,
             time=time,
             series=series,
+            pieces=tuple(pieces),
             _spans=spans,
             _all_columns=frame.columns,
             _usual=self._usual,
@@ -187,7 +189,7 @@ class Plant:
                 )
                 usual[:, j] *= column.scale
                 usual[0, j] += column.centre
-        return Usual(*usual, codes=tuple(column.missing_codes for column in self.columns))
+        return Usual(usual[0], usual[1], usual[2], tuple(c.missing_codes for c in self.columns))
 
 
 def learn_plant(

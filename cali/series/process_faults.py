@@ -23,7 +23,7 @@ def find_process_faults(evidence: Evidence, start: int, stop: int) -> Iterator[F
     upset: Mask = n_hot > 0
     # The source surprises the model that knows its causes, and does so first.
     causal = marks[STEP if model.edges is None else LEVEL : STEP + 1].max(axis=0)
-    early = 1 / (1 + np.arange(stop - start) / SHORT)
+    early = 1 / (1 + np.arange(stop - start) / SHORT) + 0.02
     surprise, oddness = (np.log(np.maximum(m / WARM, 1)) @ early for m in (causal, peaks))
     while upset.any():
         j = int(np.where(upset, surprise + 0.1 * oddness, -1).argmax())

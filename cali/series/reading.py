@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from cali.arrays import Floats, Ints
 from cali.explanation import MEASUREMENT, MECHANISTIC
@@ -21,6 +22,7 @@ from cali.series.model import LogModel
 
 BLOCK, MARGIN = 16_384, 1_024  # rows
 STEEPNESS = 10.0  # log odds for each factor of e by which a mark exceeds its limit
+AROUND = 129  # slots, whose marks count too in the rank of a cell that is no finding
 NEVER = -1000.0
 LONGEST_SPIKE = 4
 INTERVAL = 1.645  # standard deviations, for 90%
@@ -33,6 +35,10 @@ class Piece:
     fault: Fault
     shape: str
     size: float
+
+    def shifted(self, offset: int) -> Piece:
+        start, stop = self.fault.start + offset, self.fault.stop + offset
+        return replace(self, fault=replace(self.fault, start=start, stop=stop))
 
 
 @dataclass(frozen=True)
@@ -69,7 +75,9 @@ def read(model: LogModel, signals: Floats, slots: Ints, kept: slice, shortest: i
     faults, marks = find_faults(model, signals, shortest, reaching=own[0])
     odds = STEEPNESS * np.log(np.maximum(marks, 1e-3))
     # A cell that merely reacts keeps its rank, but stays below any finding.
-    scores, kinds = -0.7 - np.logaddexp(0, -odds), np.zeros(marks.shape, np.int8)
+    around = uniform_filter1d(np.minimum(marks, 2), AROUND, axis=1, mode="nearest")
+    faint = STEEPNESS * np.log(np.maximum(np.minimum(marks, 2) + around, 1e-3) / 2)
+    scores, kinds = -0.7 - np.logaddexp(0, -faint), np.zeros(marks.shape, np.int8)
     shares, reaches = np.full(marks.shape, 0.5), np.zeros(marks.shape)
     expected = model.predict(signals, np.arange(n_columns), LEVEL, 0, marks.shape[1])[0]
     for j in np.flatnonzero(np.isnan(signals[:n_columns, own]).any(axis=1)).tolist():
@@ -95,8 +103,9 @@ def read(model: LogModel, signals: Floats, slots: Ints, kept: slice, shortest: i
             pieces.append(Piece(replace(fault, start=start, stop=stop), shape, size))
     missing = np.isnan(recorded)
     scores[missing], kinds[missing] = NEVER, 0
-    tables = (table[:, own].T for table in (scores, kinds, shares, expected, INTERVAL * reaches))
-    return Reading(*tables, pieces=pieces)  # type: ignore[misc]
+    tables: list[np.ndarray] = [scores, kinds, shares, expected, INTERVAL * reaches]
+    scores, kinds, shares, expected, reaches = (table[:, own].T for table in tables)
+    return Reading(scores, kinds, shares, expected, reaches, pieces)
 
 
 def _shape(fault: Fault, misses: Floats) -> tuple[str, float]:

@@ -85,14 +85,9 @@ class Design:
         y = self.values[target, slots]
         x = np.vstack([np.ones(len(slots)), self.values[chosen][:, slots]])
         ridge = np.diag(np.r_[1e-9, np.full(len(chosen), 1e-6 * len(slots))])
-        kept = np.ones(len(slots), bool)
-        for _ in range(4 if robust else 0):
-            part = x[:, kept]
-            misses = y - np.linalg.solve(part @ part.T + ridge, part @ y[kept]) @ x
-            misses = np.abs(misses - median(misses))
-            kept = misses <= max(2.5 * MAD_TO_SD * median(misses), 1e-9)
-        weighted, ends = x * kept, np.linspace(0, len(slots), N_FOLDS + 1).astype(int)
+        ends = np.linspace(0, len(slots), N_FOLDS + 1).astype(int)
         folds = list(map(slice, ends, ends[1:]))
+        weighted = x * _agreeing(x, y, folds, ridge) if robust else x
         grams = np.array([weighted[:, fold] @ x[:, fold].T for fold in folds])
         moments = np.array([weighted[:, fold] @ y[fold] for fold in folds])
         whole = np.linalg.solve(grams.sum(axis=0) + ridge, moments.sum(axis=0))
@@ -107,6 +102,21 @@ class Design:
 
     def owners_of(self, chosen: Ints, j: int) -> list[int]:
         return sorted(set(self.owners[chosen].tolist()) - {j, NO_COLUMN})
+
+
+def _agreeing(x: Floats, y: Floats, folds: list[slice], ridge: Floats) -> Mask:
+    """The slots that a robust fit keeps. Faults last, so some fold is a sound place to start."""
+
+    def misses_of(slots: slice | Mask) -> Floats:
+        part = x[:, slots]
+        misses = y - np.linalg.solve(part @ part.T + ridge, part @ y[slots]) @ x
+        return np.abs(misses - median(misses))
+
+    starts = [slice(None), *(folds if len(y) >= 10 * N_FOLDS * len(x) else ())]
+    misses = min(map(misses_of, starts), key=median)
+    for _ in range(2):
+        misses = misses_of(misses <= max(2.5 * MAD_TO_SD * median(misses), 1e-9))
+    return np.asarray(misses <= max(2.5 * MAD_TO_SD * median(misses), 1e-9))
 
 
 def memory_of(series: Floats) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Ints
 from cali.explanation import MEASUREMENT, UNDETERMINED
 from cali.series.bridging import bridge
 from cali.series.evidence import LIKELY, OPEN, PLAUSIBLE, SHORT, SURE, Evidence, Fault
@@ -80,9 +80,7 @@ def _try(evidence: Evidence, j: int, start: int, stop: int) -> Fault | None:
     evidence.restore(j, start, first)
     evidence.restore(j, last, stop)
     strength = evidence.blame(j, first, own[first - start : last - start])
-    kind, share = (
-        (UNDETERMINED, OPEN) if stirred else _kind(model, j, len(witnesses), shows, frozen)
-    )
+    kind, share = (UNDETERMINED, OPEN) if stirred else _kind(model, j, witnesses, shows, frozen)
     return Fault(j, first, last, kind, share, strength, tuple(witnesses.tolist()), True, frozen)
 
 
@@ -104,14 +102,13 @@ def _trimmed(evidence: Evidence, j: int, start: int, stop: int) -> tuple[int, in
     return (start + first, start + last) if 2 * (last - first) > stop - start else (start, stop)
 
 
-def _kind(
-    model: LogModel, j: int, n_witnesses: int, shows: bool, frozen: bool
-) -> tuple[int, float]:
+def _kind(model: LogModel, j: int, witnesses: Ints, shows: bool, frozen: bool) -> tuple[int, float]:
     # Without a graph, a single witness may be the cause of a column that changed for real.
     needed = 1 if frozen or (model.edges is not None and shows) else 2
-    if n_witnesses >= needed:
+    # A faint relation, carried far beyond its range, is no ground for overwriting.
+    if len(witnesses) >= needed and (frozen or model.leans_on[j, witnesses].any()):
         return MEASUREMENT, SURE
-    if frozen or (n_witnesses and shows):
+    if frozen or (len(witnesses) and (shows or len(witnesses) > 1)):
         return MEASUREMENT, LIKELY
     if model.edges is None and model.n_columns >= FEWEST_COLUMNS and model.signals.measured[j]:
         return MEASUREMENT, PLAUSIBLE

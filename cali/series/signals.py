@@ -18,7 +18,7 @@ NO_COLUMN = -1
 
 @dataclass(frozen=True)
 class Signals:
-    """Signal j is column j in standard units. Indicators of levels and harmonics of a day follow."""
+    """Signal j is column j in standard units. Indicators of levels and daily waves follow."""
 
     columns: Sequence[Column]
     daily: bool

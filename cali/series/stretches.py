@@ -6,15 +6,16 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from cali.arrays import Floats
 
 WARM, PLAIN = 0.9, 2.0  # times the limit: enough to continue a stretch; and to do so in any case
-PAUSE_SHARE, LONGEST_PAUSE, SETTLING = 0.3, 32, 251  # of the longer neighbour; slots; slots
+PAUSE_SHARE, LONGEST_PAUSE = 0.3, 96  # of the longer neighbour, and in slots
+LASTING, SETTLING = 32, 251  # slots
 
 
 def stretches(marks: Floats) -> list[tuple[int, int]]:
     """The runs of warm slots that hold a hot one, joined across pauses that are short for them."""
     warm = marks > WARM
-    if len(marks) > 2 * LONGEST_PAUSE and warm.any():
+    if len(marks) > 2 * LASTING and warm.any():
         # What is left after a fault, as the plant settles, is no part of it.
-        lasting = minimum_filter1d(marks, LONGEST_PAUSE)
+        lasting = minimum_filter1d(marks, LASTING)
         earlier = maximum_filter1d(lasting, SETTLING, origin=SETTLING // 2, mode="constant")
         warm &= marks > np.minimum(earlier / 2, PLAIN)
     edges = np.flatnonzero(np.diff(warm, prepend=False, append=False))
@@ -26,10 +27,9 @@ def stretches(marks: Floats) -> list[tuple[int, int]]:
     for start, stop, peak in zip(starts.tolist(), stops.tolist(), peaks.tolist(), strict=True):
         while joined:
             first, last, top = joined[-1]
-            pause = min(max(last - first, stop - start) * PAUSE_SHARE, LONGEST_PAUSE)
-            if start - last > max(pause, 2) or (
-                min(peak, top) <= 1 and start - last > 2 + pause / 2
-            ):
+            shorter, longer = sorted([last - first, stop - start])
+            pause = min(PAUSE_SHARE * longer, 3 * shorter + 4, LONGEST_PAUSE)
+            if start - last > 2 + (pause if min(peak, top) > 1 else pause / 2):
                 break
             start, peak = int(first), max(peak, top)
             joined.pop()

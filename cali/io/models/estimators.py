@@ -14,6 +14,7 @@ from cali.arrays import Floats
 from cali.dag import DAG
 from cali.errors import InputError
 from cali.estimator import Estimator
+from cali.estimators.time import CALITime
 from cali.inference.costs import Costs
 from cali.inference.enumeration import MAX_COLUMNS
 from cali.inference.rates import Rates
@@ -23,17 +24,25 @@ from cali.io.models.additive import read_additive, write_additive
 from cali.io.models.archive import Damaged, Record, open_archive, pack_archive
 from cali.io.models.flexible import read_flexible, write_flexible
 from cali.io.models.knowledge import read_knowledge, write_knowledge
+from cali.io.models.logs import read_plant, write_plant
 from cali.io.models.regimes import read_regimes, write_regimes
 from cali.io.models.upgrades import upgrade_from_1
 from cali.io.models.values import Unstorable, from_json, labels_from_json, to_json
 from cali.paper import CALI, Opt
 from cali.plus import CALIPlus
+from cali.series.lags import lagged_graph
 
-METHODS: dict[str, type[CALIPlus | CALI | Opt]] = {"cali_plus": CALIPlus, "cali": CALI, "opt": Opt}
+Model = CALIPlus | CALI | Opt | CALITime
+METHODS: dict[str, type[Model]] = {
+    "cali_plus": CALIPlus,
+    "cali": CALI,
+    "opt": Opt,
+    "cali_time": CALITime,
+}
 MAX_NODES = 10_000  # the DAG keeps square tables
 
 
-def save(model: Estimator, path: str | os.PathLike[str]) -> None:
+def save(model: Estimator | CALITime, path: str | os.PathLike[str]) -> None:
     """Write a fitted estimator. Nothing is written unless it would load again."""
     try:
         packed = pack_archive(_write(model))
@@ -48,7 +57,7 @@ def save(model: Estimator, path: str | os.PathLike[str]) -> None:
     write_atomically(path, packed)
 
 
-def load(path: str | os.PathLike[str]) -> CALIPlus | CALI | Opt:
+def load(path: str | os.PathLike[str]) -> Model:
     """The estimator that `save` wrote to `path`, ready to explain rows."""
     try:
         return _read(open_archive(Path(path)))
@@ -64,8 +73,12 @@ def _write(model: Any) -> dict[str, Any]:
     method = next((name for name, kind in METHODS.items() if type(model) is kind), None)
     if method is None:
         raise InputError(
-            f"A {type(model).__name__} cannot be saved, only a CALIPlus, CALI or Opt itself."
+            f"A {type(model).__name__} cannot be saved, only a CALIPlus, CALITime, CALI or Opt."
         )
+    if isinstance(model, CALITime):
+        table = model.plant_.table and _write(model.plant_.table)
+        settings = _write_settings(model)
+        return {"method": method, **write_plant(model.plant_), "table": table, "settings": settings}
     dag = model.dag_
     content = {
         "method": method,
@@ -91,10 +104,14 @@ def _write(model: Any) -> dict[str, Any]:
     return content
 
 
-def _read(record: Record) -> CALIPlus | CALI | Opt:
+def _read(record: Record, nested: bool = False) -> Model:
     method = record.get("method", str)
     record.check(method in METHODS, "method", "is unknown")
     model = _with_settings(METHODS[method](), record)
+    record.check(isinstance(model, CALIPlus) or not nested, "method", "is not CALI+")
+    if isinstance(model, CALITime):
+        table: Any = _read(record.record("table"), nested=True) if record.has("table") else None
+        return model.adopt(read_plant(record, table))
     names = labels_from_json(record.get("names", list))
     most = MAX_COLUMNS if isinstance(model, Opt) else MAX_NODES
     record.check(1 <= len(names) <= most, "names", f"must number from 1 to {most}")
@@ -106,7 +123,7 @@ def _read(record: Record) -> CALIPlus | CALI | Opt:
     record.check(((rates >= 0) & (rates <= 1)).all(), "rates", "are not probabilities")
     if isinstance(model, CALIPlus):
         record.check(rates.max() < 1, "rates", "leave no clean cell")
-        if record.get("version", int) == 1:
+        if not nested and record.get("version", int) == 1:
             upgrade_from_1(record, nodes)
         scm, encodings = read_flexible(dag, nodes)
         graph, known = read_knowledge(dag, nodes)
@@ -134,6 +151,10 @@ def _write_settings(model: Any) -> dict[str, Any]:
     kept = str | os.PathLike | list | tuple | set | nx.DiGraph | pd.DataFrame | None
     if not isinstance(model.graph, kept):  # a spent iterator, or another library's object
         settings["graph"] = model.graph_
+    if isinstance(model, CALITime) and isinstance(settings["graph"], nx.DiGraph):
+        # A stored graph has no attributes, so its lags go with the edges.
+        lines = lagged_graph(settings["graph"], model.columns_).edges(data="lag")
+        settings["graph"] = list(lines)
     stored = {}
     for name, value in settings.items():
         try:
@@ -146,7 +167,7 @@ def _write_settings(model: Any) -> dict[str, Any]:
     return stored
 
 
-def _with_settings(model: CALIPlus | CALI | Opt, record: Record) -> CALIPlus | CALI | Opt:
+def _with_settings(model: Model, record: Record) -> Model:
     """A setting that the file lacks, being older than it, keeps its default."""
     settings = record.get("settings", dict)
     record.check(settings.keys() <= model.get_params().keys(), "settings", "has an unknown entry")

@@ -55,7 +55,7 @@ def write_flexible(scm: FlexibleSCM, encodings: Sequence[Column]) -> list[dict[s
     }
     return [
         {
-            "encoding": _write_encoding(encodings[j]),
+            "encoding": write_encoding(encodings[j]),
             "axis": _write_axis(axes[j]) if j in axes else None,
             "support": _write_support(mechanism.support),
             "replacement": scm.replacements[j].table,
@@ -73,7 +73,7 @@ def read_flexible(dag: DAG, nodes: Sequence[Record]) -> tuple[FlexibleSCM, list[
     }
     encodings, mechanisms, replacements = [], [], []
     for node, parents in zip(nodes, dag.parents, strict=True):
-        encoding = _read_encoding(node.record("encoding"))
+        encoding = read_encoding(node.record("encoding"))
         support = _read_support(node.record("support"), len(encoding.point_masses))
         q = TabulatedReplacement(support, node.array("replacement", len(GRID)))
         node.check(q.table.min() > 0 and q.shares.min() > 0, "replacement", "is not a density")
@@ -84,7 +84,7 @@ def read_flexible(dag: DAG, nodes: Sequence[Record]) -> tuple[FlexibleSCM, list[
     return SCM(dag, mechanisms, replacements), encodings
 
 
-def _write_encoding(column: Column) -> dict[str, Any]:
+def write_encoding(column: Column) -> dict[str, Any]:
     return {
         "levels": None if column.levels is None else to_json(list(column.levels)),
         "centre": float(column.centre),
@@ -99,7 +99,7 @@ def _write_encoding(column: Column) -> dict[str, Any]:
     }
 
 
-def _read_encoding(record: Record) -> Column:
+def read_encoding(record: Record) -> Column:
     levels = labels_from_json(record.get("levels", list)) if record.has("levels") else None
     codes = record.ascending("missing_codes").tolist() if record.has("missing_codes") else ()
     low = record.number("low") if record.has("low") else -math.inf

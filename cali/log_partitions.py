@@ -1,0 +1,137 @@
+"""A log too long for memory, as the same overlapping blocks that `CALITime.explain` reads."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cali.errors import InputError
+from cali.estimators.time import CALITime
+from cali.explanation import with_values
+from cali.extras import require
+from cali.results.episodes import episode_table, joined
+from cali.series.axis import tracks_of
+from cali.series.reading import Piece, blocks_of
+
+dask = require("dask", extra="cluster")
+
+
+@dataclass(frozen=True)
+class Block:
+    """What is found in some rows of one series.
+
+    The lines of `findings` and `repairs` are indexed by partition, row in it, and column.
+    `times` holds those of the pieces' first and last rows, by their places in the series.
+    """
+
+    series: Hashable
+    findings: pd.DataFrame
+    repairs: pd.DataFrame
+    pieces: list[Piece]
+    times: pd.Series
+
+
+def plan_blocks(
+    model: CALITime, shipped: Any, frames: Sequence[Any]
+) -> tuple[list[Any], list[list[Any]]]:
+    """The delayed blocks, and those that touch each partition. It takes a pass to count rows."""
+    delay = dask.delayed
+    by_partition = [delay(_split, pure=False)(shipped, f, p) for p, f in enumerate(frames)]
+    counts = dask.compute(*(delay(_lengths, pure=False)(parts) for parts in by_partition))
+    blocks: list[Any] = []
+    touching: list[list[Any]] = [[] for _ in frames]
+    for series in dict.fromkeys(name for count in counts for name in count):
+        bounds = np.cumsum([0, *(count.get(series, 0) for count in counts)]).tolist()
+        for rows, kept in blocks_of(bounds[-1]):
+            shares = [
+                delay(_share, pure=False)(by_partition[p], _Name(series), low, high)
+                for p, low, high in _spanning(bounds, rows.start, rows.stop)
+            ]
+            blocks.append(delay(_explain, pure=False)(shipped, shares, rows.start, kept))
+            for p, _, _ in _spanning(bounds, rows.start + kept.start, rows.start + kept.stop):
+                touching[p].append(blocks[-1])
+    return blocks, touching
+
+
+class _Name:
+    """Hides a series' name from Dask, which would take it for a task of the same name."""
+
+    def __init__(self, value: Hashable) -> None:
+        self.value = value
+
+
+def _spanning(bounds: list[int], start: int, stop: int) -> Iterator[tuple[int, int, int]]:
+    for p, first in enumerate(bounds[:-1]):
+        low, high = max(start, first), min(stop, bounds[p + 1])
+        if low < high:
+            yield p, low - first, high - first
+
+
+def _split(model: CALITime, frame: pd.DataFrame, partition: int) -> dict[Hashable, tuple]:
+    known = frame.loc[:, frame.columns.isin(model.plant_.needed)]
+    tracks = tracks_of(known, None, model.plant_.series)
+    return {t.name: (known.iloc[t.rows], np.c_[0 * t.rows + partition, t.rows]) for t in tracks}
+
+
+def _lengths(parts: dict[Hashable, tuple]) -> dict[Hashable, int]:
+    return {series: len(frame) for series, (frame, _) in parts.items()}
+
+
+def _share(parts: dict[Hashable, tuple], series: _Name, low: int, high: int) -> tuple:
+    frame, places = parts[series.value]
+    return frame.iloc[low:high], places[low:high]
+
+
+def _explain(model: CALITime, shares: Sequence[tuple], first: int, kept: slice) -> Block:
+    plant, frame = model.plant_, pd.concat([frame for frame, _ in shares])
+    (track,) = tracks_of(frame, plant.time, plant.series)
+    if (np.diff(track.rows) < 0).any():
+        where = "" if plant.series is None else f" of the series {track.name!r}"
+        raise InputError(f"The rows{where} are not in time order. Sort them by {plant.time!r}.")
+    reading = plant.read_rows(plant.encode(frame), track.seconds, track.name, kept)
+    result = plant.explain(frame.iloc[kept], model.repair_from, 1, lambda *_: [(0, reading)])
+    places, first = np.vstack([places for _, places in shares])[kept], first + kept.start
+
+    def placed(lines: pd.DataFrame, rows: np.ndarray, columns: np.ndarray) -> pd.DataFrame:
+        return lines.set_axis(pd.MultiIndex.from_arrays([*places[rows].T, columns]))
+
+    ends = np.unique([at for p in result.pieces for at in (p.fault.start, p.fault.stop - 1)])
+    times = result.scores.index if result.time is None else pd.Index(result.time)
+    return Block(
+        series=track.name,
+        findings=placed(result.findings, *result.finding_cells),
+        repairs=placed(result.repairs, *(result.kinds == "measurement").to_numpy().nonzero()),
+        pieces=[piece.shifted(first) for piece in result.pieces],
+        times=pd.Series(times[ends.astype(int)].to_flat_index(), ends.astype(int) + first),
+    )
+
+
+def lines_of(parts: Sequence[pd.DataFrame], partition: int) -> list[pd.DataFrame]:
+    """The blocks' lines about this partition."""
+    return [part[part.index.get_level_values(0) == partition] for part in parts]
+
+
+def repaired_partition(frame: pd.DataFrame, repairs: pd.DataFrame) -> pd.DataFrame:
+    repaired, applied = frame.copy(deep=False), repairs[repairs["applied"].astype(bool)]
+    for name in applied["column"].unique().tolist():
+        its = applied[[column == name for column in applied["column"]]]
+        rows = its.index.get_level_values(1).to_numpy()
+        repaired[name] = with_values(frame[name], rows, its["repaired"]).array
+    return repaired
+
+
+def all_episodes(model: CALITime, found: Sequence[tuple]) -> pd.DataFrame:
+    """From the series, pieces and times of all blocks, in their order."""
+    plant, pieces, times, names = model.plant_, [], [], []
+    offsets = {series: k << 40 for k, series in enumerate(dict.fromkeys(f[0] for f in found))}
+    for series, its_pieces, its_times in found:
+        pieces += [piece.shifted(offsets[series]) for piece in its_pieces]
+        times.append(its_times.set_axis(its_times.index + offsets[series]))
+        names += [series] * len(its_times)
+    at = pd.concat([part for part in times if len(part)] or times or [pd.Series()])
+    series_at = None if plant.series is None else pd.Series(names, at.index)
+    return episode_table(list(joined(pieces, ())), plant.names, plant.columns, at, series_at)[0]
