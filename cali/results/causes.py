@@ -15,7 +15,8 @@ from cali.errors import InputError, name_list, suggestion
 LEAST_SPREAD = 0.01  # of a column's level, for one that hardly moved in the reference
 GROWTH = 3.0
 ODD_ENOUGH = 0.6  # standard deviations
-SHARPNESS, LONGEST_LEAD = 12, 8
+SHARPLY, LOOSELY = 12, 4  # powers of the correlation with the target, with a graph and without
+LONGEST_LEAD = 8  # rows
 
 
 @dataclass(frozen=True)
@@ -85,14 +86,22 @@ def incident_evidence(
     size = np.sqrt(np.mean(own[incident] ** 2, axis=0))
     if target is None:
         return np.asarray(np.log1p(size))
+    if parents is None:
+        return np.asarray(
+            np.log1p(size) * (_moving_together(observed, usual, target) ** LOOSELY + 1e-3)
+        )
     # Once a column is odd, being odder says little: a small part can be hit harder than its cause.
     odd_enough = size**2 / (size**2 + ODD_ENOUGH**2)
+    together = _moving_together(observed, usual, target)
+    return np.asarray(odd_enough * (together**SHARPLY + 1e-3 * np.log1p(size)))
+
+
+def _moving_together(observed: Floats, usual: Usual, target: int) -> Floats:
+    """Each column's correlation with the target, at the lead that suits it best."""
     filled = np.where(np.isnan(observed), np.nan_to_num(usual.centres), observed)
     leads = range(min(len(filled) // 20, LONGEST_LEAD) + 1)
-    together = np.max(
-        [_correlations(filled[: len(filled) - k], filled[k:, target]) for k in leads], 0
-    )
-    return np.asarray(odd_enough * (together**SHARPNESS + 1e-3 * np.log1p(size)))
+    by_lead = [_correlations(filled[: len(filled) - k], filled[k:, target]) for k in leads]
+    return np.asarray(np.max(by_lead, axis=0))
 
 
 def _correlations(columns: Floats, target: Floats) -> Floats:

@@ -95,6 +95,8 @@ class LogExplanation(PosteriorExplanation):
                 None if target is None else names.get_loc(target),
                 incident[near] | (not incident[near].any()),
             )
+            if self.graph_learned:  # then only the findings tell a source from what follows it
+                evidence *= 1 + real.sum(axis=0) / max(incident.sum(), 1)
         return ranking(pd.Series(evidence, names), self.flagged.sum(), paths)
 
     def _lasting_errors(self) -> np.ndarray:

@@ -26,9 +26,21 @@ def find_faults(
         if model.edges is None:  # any of them may be the cause
             sensors = _without_reactions(evidence, sensors, None, start, stop)
         for upset in find_process_faults(evidence, start, stop):
+            if _is_echo(model, upset, sensors):
+                continue
             sensors = _without_reactions(evidence, sensors, upset.column, upset.start, upset.stop)
             upsets.append(upset)
     return sensors + upsets, evidence.own_marks()
+
+
+def _is_echo(model: LogModel, upset: Fault, sensors: list[Fault]) -> bool:
+    """The jump with which a faulty sensor returns is still in the lags for a while."""
+    return any(
+        fault.stop <= upset.start
+        and upset.stop <= fault.stop + model.longest_lag
+        and (upset.column == fault.column or model.uses[fault.column, upset.column])
+        for fault in sensors
+    )
 
 
 def _without_reactions(

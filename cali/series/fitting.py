@@ -13,6 +13,7 @@ from cali.series.evidence import Fault
 from cali.series.kernels.scan import (
     BLANKET,
     ENERGY,
+    LEVEL,
     MARGINAL,
     MEAN,
     MODEL,
@@ -24,7 +25,7 @@ from cali.series.kernels.scan import (
 )
 from cali.series.limits import false_alarm_chance, still_limit, window_limits
 from cali.series.model import LogModel
-from cali.series.regressions import Design, Regression, Term, memory_of, n_independent
+from cali.series.regressions import Design, Regression, Term, memory_of, n_independent, rough_median
 from cali.series.signals import NO_COLUMN, Signals
 
 LAGS, GIVEN_EDGE_LAGS, OWN_LAGS = (0, 1, 2, 3, 4, 6), tuple(range(9)), (1, 2, 3, 5)
@@ -104,11 +105,13 @@ class _Fit:
         terms: list[tuple[int, int, bool, float]] = []
         limits, memories = [], np.zeros(self.n_columns)
         for j in range(self.n_columns):
+            level = list(self._variants(j, LEVEL))
             for channel in range(N_CHANNELS):
                 first = len(models)
-                for fitted in self._variants(j, channel):
+                same = channel == LEVEL or (channel == BLANKET and self.edges is None)
+                for fitted in level if same else self._variants(j, channel):
                     known = np.abs(fitted.residuals[~np.isnan(fitted.residuals)])
-                    size = 1.18 * median(known) if self.robust else float(known.mean())
+                    size = 1.18 * rough_median(known) if self.robust else float(known.mean())
                     sd = float(np.sqrt(np.mean(np.minimum(known, 10 * size) ** 2)))
                     if channel == BLANKET and len(models) == first:
                         memories[j] = memory_of(fitted.residuals)

@@ -15,6 +15,7 @@ MOST_FREEDOM = 30
 FARTHEST = 30.0  # standard deviations: even what wanders does not go that far
 TAIL_LEVEL, TAIL_REACH = 0.995, 1.3
 COUNTED = 0.35  # of the independent values: a reference cannot show what is slower than itself
+MOST_SORTED = 6000
 FEWEST_STILLS = 8
 
 
@@ -47,7 +48,7 @@ def window_limits(series: Floats, widths: int, chance: float, floor: float, robu
 
 def _limit(means: Floats, overlap: int, chance: float, floor: float, robust: bool) -> float:
     sizes = np.abs(means)
-    usual, high, tail = quantiles(sizes, [0.5, 0.8, TAIL_LEVEL])
+    usual, high, tail = quantiles(sizes[:: len(sizes) // MOST_SORTED | 1], [0.5, 0.8, TAIL_LEVEL])
     if robust:
         scale, tail = max(MAD_TO_SD * usual, high / 1.28), 0.0
     else:

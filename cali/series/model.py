@@ -134,7 +134,8 @@ class LogModel:
 
     def _stuck(self, j: int, z: Floats) -> Floats:
         if not self.signals.measured[j]:
-            return UNSEEN * (~np.isin(z, self.signals.columns[j].atoms) & ~np.isnan(z))
+            unseen = ~np.isin(z, self.signals.columns[j].atoms) & ~np.isnan(z)
+            return np.where(unseen, UNSEEN, 0.0)
         starts, lengths = still_runs(z)
         ratios = np.sqrt(lengths / self.still_limits[j]) * (lengths > 1)
         if len(self.resting[j]):

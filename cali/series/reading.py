@@ -54,7 +54,7 @@ class Reading:
     """
 
     scores: Floats
-    kinds: Ints
+    kinds: np.ndarray
     shares: Floats
     expected: Floats
     reaches: Floats

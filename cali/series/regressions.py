@@ -17,6 +17,7 @@ MOST_TERMS, ROWS_PER_TERM = 8, 8
 SQUARE_COST = 2.0  # in terms: a bend must earn its place
 MOST_OFFERED = 120
 N_FOLDS = 5
+MOST_ROBUST_SLOTS = 4000
 
 Term = tuple[int, int, bool]  # signal, lag, squared
 
@@ -82,8 +83,9 @@ class Design:
         slots = np.flatnonzero(self.known[[target, *chosen]].all(axis=0))
         if len(slots) < max(4 * len(chosen), N_FOLDS):
             return None
-        y = self.values[target, slots]
-        x = np.vstack([np.ones(len(slots)), self.values[chosen][:, slots]])
+        y, x = self.values[target].take(slots), np.ones((len(chosen) + 1, len(slots)))
+        for line, term in zip(x[1:], chosen, strict=True):
+            self.values[term].take(slots, out=line, mode="clip")
         ridge = np.diag(np.r_[1e-9, np.full(len(chosen), 1e-6 * len(slots))])
         ends = np.linspace(0, len(slots), N_FOLDS + 1).astype(int)
         folds = list(map(slice, ends, ends[1:]))
@@ -107,16 +109,30 @@ class Design:
 def _agreeing(x: Floats, y: Floats, folds: list[slice], ridge: Floats) -> Mask:
     """The slots that a robust fit keeps. Faults last, so some fold is a sound place to start."""
 
-    def misses_of(slots: slice | Mask) -> Floats:
-        part = x[:, slots]
-        misses = y - np.linalg.solve(part @ part.T + ridge, part @ y[slots]) @ x
-        return np.abs(misses - median(misses))
+    stride = len(y) // MOST_ROBUST_SLOTS + 1
+    few, targets = np.ascontiguousarray(x[:, ::stride]), y[::stride]
 
-    starts = [slice(None), *(folds if len(y) >= 10 * N_FOLDS * len(x) else ())]
-    misses = min(map(misses_of, starts), key=median)
+    def fitted(slots: slice | Mask) -> Floats:
+        part = few[:, slots]
+        return np.asarray(np.linalg.solve(part @ part.T + ridge / stride, part @ targets[slots]))
+
+    def misses(weights: Floats, x: Floats = few, y: Floats = targets) -> Floats:
+        residuals = y - weights @ x
+        return np.abs(residuals - rough_median(residuals))
+
+    def near(distances: Floats) -> Mask:
+        return np.asarray(distances <= max(2.5 * MAD_TO_SD * rough_median(distances), 1e-9))
+
+    thinned = [slice(fold.start // stride, fold.stop // stride) for fold in folds]
+    starts = [slice(None), *(thinned if len(y) >= 10 * N_FOLDS * len(x) else ())]
+    weights = min(map(fitted, starts), key=lambda weights: median(misses(weights)))
     for _ in range(2):
-        misses = misses_of(misses <= max(2.5 * MAD_TO_SD * median(misses), 1e-9))
-    return np.asarray(misses <= max(2.5 * MAD_TO_SD * median(misses), 1e-9))
+        weights = fitted(near(misses(weights)))
+    return near(misses(weights, x, y))
+
+
+def rough_median(values: Floats) -> float:
+    return median(values[:: len(values) // MOST_ROBUST_SLOTS | 1])
 
 
 def memory_of(series: Floats) -> float:
@@ -124,8 +140,9 @@ def memory_of(series: Floats) -> float:
     known = series[~np.isnan(series)]
     if len(known) < 3:
         return 0.0
-    reach = 4 * MAD_TO_SD * median(np.abs(known - median(known))) or np.inf
-    held = (known - median(known)).clip(-reach, reach)
+    centred = known - rough_median(known)
+    reach = 4 * MAD_TO_SD * rough_median(np.abs(centred)) or np.inf
+    held = centred.clip(-reach, reach)
     held -= held.mean()
     return float(np.clip(held[1:] @ held[:-1] / (held @ held + 1e-300), 0, 0.9999))
 
