@@ -28,7 +28,7 @@ def anchors(page):
         seen.append(slug)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/api.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/api.md", "docs/logs.md"])
 def test_the_examples_of_a_page_run_in_order(page, tmp_path):
     blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     assert blocks

@@ -46,6 +46,7 @@ HEAVY_SHAPES = (SINH_NORMAL, SINH_LOGISTIC)
 EXTRA_PARAMETERS = {GAUSSIAN: 0, LOGISTIC: 2, SINH_LOGISTIC: 2, SINH_NORMAL: 2}  # others: one
 # One heavy tail looks much like a lighter one with anomalies in it, so the bulk must ask for it.
 LEANING, LEANING_COST = 0.3, 2
+CLIFF_TAIL, CLIFF_WIDTH = 0.04, 4.0
 # What is more common than this in one column is learned as normal, unless children contradict it.
 HIGHEST_RATE = 0.04
 ANOMALY_BENEFIT = 1.25  # once a tail is ruled out, doubt goes to the anomalies
@@ -234,6 +235,9 @@ def _with_tail(components: Floats, n_rows: float, freedom: float) -> Mixture:
     components = components.copy()
     smooth = components[:, SHAPE] != BOX
     components[smooth, WIDTH] *= np.sqrt((n_rows + freedom) / max(n_rows - freedom, 1))
-    tail = min(max(1 / n_rows, 1e-4), 0.05)
+    tail, width = min(max(1 / n_rows, 1e-4), 0.05), 1.0
+    if components[0, SHAPE] in HEAVY_SHAPES and abs(components[0, LEFT]) > LEANING:
+        # Its short side is a cliff, over which any misfit of the location pushes some rows.
+        tail, width = max(tail, CLIFF_TAIL), CLIFF_WIDTH
     components[:, WEIGHT] *= (1 - tail) / (components[:, WEIGHT].sum() or 1.0)
-    return Mixture(np.vstack([components, component(STUDENT_3, tail, 0.0, 1.0)]))
+    return Mixture(np.vstack([components, component(STUDENT_3, tail, 0.0, width)]))

@@ -17,12 +17,12 @@ from cali.explanation import MEASUREMENT, MECHANISTIC
 from cali.series.attribution import find_faults
 from cali.series.bridging import bridge
 from cali.series.evidence import Fault
-from cali.series.kernels.scan import LEVEL
+from cali.series.kernels.scan import LEVEL, OWN
 from cali.series.model import LogModel
 
 BLOCK, MARGIN = 16_384, 1_024  # rows
 STEEPNESS = 10.0  # log odds for each factor of e by which a mark exceeds its limit
-AROUND = 129  # slots, whose marks count too in the rank of a cell that is no finding
+AROUND, USUAL_UNEASE = 129, 3.0  # slots; and standard deviations, for cells that are no findings
 NEVER = -1000.0
 LONGEST_SPIKE = 4
 INTERVAL = 1.645  # standard deviations, for 90%
@@ -75,9 +75,9 @@ def read(model: LogModel, signals: Floats, slots: Ints, kept: slice, shortest: i
     faults, marks = find_faults(model, signals, shortest, reaching=own[0])
     odds = STEEPNESS * np.log(np.maximum(marks, 1e-3))
     # A cell that merely reacts keeps its rank, but stays below any finding.
-    around = uniform_filter1d(np.minimum(marks, 2), AROUND, axis=1, mode="nearest")
-    faint = STEEPNESS * np.log(np.maximum(np.minimum(marks, 2) + around, 1e-3) / 2)
-    scores, kinds = -0.7 - np.logaddexp(0, -faint), np.zeros(marks.shape, np.int8)
+    unease = _unease(model, signals) + np.minimum(marks, 2)
+    scores = -0.7 - STEEPNESS / 2 * np.log1p((USUAL_UNEASE / (unease + 1e-3)) ** 2)
+    kinds = np.zeros(marks.shape, np.int8)
     shares, reaches = np.full(marks.shape, 0.5), np.zeros(marks.shape)
     expected = model.predict(signals, np.arange(n_columns), LEVEL, 0, marks.shape[1])[0]
     for j in np.flatnonzero(np.isnan(signals[:n_columns, own]).any(axis=1)).tolist():
@@ -106,6 +106,18 @@ def read(model: LogModel, signals: Floats, slots: Ints, kept: slice, shortest: i
     tables: list[np.ndarray] = [scores, kinds, shares, expected, INTERVAL * reaches]
     scores, kinds, shares, expected, reaches = (table[:, own].T for table in tables)
     return Reading(scores, kinds, shares, expected, reaches, pieces)
+
+
+def _unease(model: LogModel, signals: Floats) -> Floats:
+    """How large the residuals are around each cell, in standard deviations, limits aside."""
+    n_columns, total = model.n_columns, np.zeros((model.n_columns, signals.shape[1]))
+    for channel in (OWN, LEVEL) if len(model.models) else ():
+        predicted, speakers = model.predict(
+            signals, np.arange(n_columns), channel, 0, total.shape[1]
+        )
+        sizes = np.abs(signals[:n_columns] - predicted) / model.models["sd"][speakers]
+        total += np.nan_to_num(np.minimum(sizes, 4), copy=False)
+    return np.asarray(uniform_filter1d(total, AROUND, axis=1, mode="reflect").clip(0))
 
 
 def _shape(fault: Fault, misses: Floats) -> tuple[str, float]:

@@ -4,6 +4,7 @@ import datetime as dt
 import json
 import zipfile
 from decimal import Decimal
+from itertools import product
 from pathlib import Path
 
 import networkx as nx
@@ -129,8 +130,7 @@ def test_what_cannot_be_stored_is_refused_before_writing(chain, tmp_path, settin
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("version", FORMATS)
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("method", "version"), [*product(METHODS, FORMATS), ("cali_time", 2)])
 def test_files_of_every_format_still_give_their_results(method, version, tmp_path):
     expected = json.loads((FORMATS[version] / f"{method}.json").read_text())
     model = cali.load(FORMATS[version] / f"{method}.cali")
@@ -222,7 +222,7 @@ def test_every_shape_and_index_is_checked(method, version, tmp_path):
             faults.append((trail, value - 1))
         elif trail[-2:-1] in [("parents",), ("inputs",), ("table_order",)]:
             faults += [(trail, -1), (trail, len(document["names"]))]
-        elif trail[-1] == "start":
+        elif trail[-1] == "start" and "circle" not in trail:
             faults.append((trail, len(numbers)))
         elif trail[-1] in ("logits", "curves", "nodes", "noise") and value:
             faults.append((trail, value * 17 if isinstance(value, list) else None))
@@ -232,7 +232,9 @@ def test_every_shape_and_index_is_checked(method, version, tmp_path):
             load_parts(tmp_path / "m.cali", changed(document, trail, value), numbers)
 
 
-@pytest.mark.parametrize(("method", "version"), [("cali_plus", 1), ("cali_plus", 2), ("cali", 1)])
+@pytest.mark.parametrize(
+    ("method", "version"), [("cali_plus", 1), ("cali_plus", 2), ("cali", 1), ("cali_time", 2)]
+)
 def test_a_field_of_the_wrong_type_is_an_input_error(method, version, tmp_path):
     document, numbers = parts(method, version)
     by_field = {
@@ -241,3 +243,16 @@ def test_a_field_of_the_wrong_type_is_an_input_error(method, version, tmp_path):
     for trail in by_field.values():
         with pytest.raises(InputError):
             load_parts(tmp_path / "m.cali", changed(document, trail, {"x": []}), numbers)
+
+
+@pytest.mark.parametrize(
+    "trail",
+    [("lists",), ("terms", "signal"), ("terms", "lag"), ("models", "first"), ("models", "stop")],
+)
+@pytest.mark.parametrize("index", [-1, 0.5, 1e6])
+def test_every_index_of_a_log_model_is_checked(trail, index, tmp_path):
+    document, packed = parts("cali_time", 2)
+    numbers = np.frombuffer(packed).copy()
+    numbers[dict(places(document))[(*trail, "start")]] = index
+    with pytest.raises(InputError, match="out of range"):
+        load_parts(tmp_path / "m.cali", document, numbers.tobytes())

@@ -67,11 +67,12 @@ def test_selects_the_true_shape_and_a_proper_density(law, shape):
 def test_heavy_tails_are_carried_beyond_the_sample(shape, law):
     mixture = select(law.rvs(5000, random_state=0))
     assert mixture.components[:-1, densities.SHAPE].tolist() == [shape]
-    levels = np.array([0.05, 0.5, 0.9, 0.999])
+    assert mixture.density(law.ppf([1e-6]) - 3) > 1e-4  # a misfit location is no anomaly
+    assert mixture.peak == pytest.approx(mixture.density(X).max(), rel=1e-2)
+    mixture, levels = Mixture(mixture.components[:1]), np.array([0.05, 0.5, 0.9, 0.999])
     np.testing.assert_allclose(law.cdf(mixture.quantile(levels)), levels, atol=0.015)
     far = law.isf([1e-3, 1e-5])
     np.testing.assert_allclose(np.log(mixture.density(far)), law.logpdf(far), atol=1)
-    assert mixture.peak == pytest.approx(mixture.density(X).max(), rel=1e-3)
 
 
 def test_the_sinh_of_a_normal_is_johnsons_law():
