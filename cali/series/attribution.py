@@ -5,8 +5,10 @@ It is the paper's question, asked of a stretch: without this column, is all the 
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from cali.arrays import Floats
-from cali.series.evidence import SHORT, SURE, Evidence, Fault
+from cali.series.evidence import PLAUSIBLE, SHORT, SURE, Evidence, Fault
 from cali.series.model import LogModel
 from cali.series.process_faults import find_process_faults
 from cali.series.sensor_faults import find_sensor_faults
@@ -51,13 +53,12 @@ def _without_reactions(
     for fault in sensors:
         length = fault.stop - fault.start
         overlap = min(stop + model.longest_lag + 1, fault.stop) - max(start, fault.start)
-        if (
-            overlap > length / 2
-            and not fault.frozen
-            and (cause is None or model.reaches[cause, fault.column])
-            and not (fault.share == SURE and (model.edges is not None or stop - start < SHORT))
-        ):
-            evidence.take_back(fault)
-        else:
+        if overlap <= length / 2 or not (cause is None or model.reaches[cause, fault.column]):
             kept.append(fault)
+        elif fault.frozen:  # it may as well have been driven to the end of its scale
+            kept.append(replace(fault, share=min(fault.share, PLAUSIBLE)))
+        elif fault.share == SURE and (model.edges is not None or stop - start < SHORT):
+            kept.append(fault)
+        else:
+            evidence.take_back(fault)
     return kept

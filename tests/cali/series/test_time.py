@@ -81,6 +81,13 @@ def test_a_leak_is_not_repaired_without_a_graph_either(model, station):
     )
 
 
+def test_a_reading_that_an_upset_drives_to_the_end_of_its_scale_is_not_overwritten(model, station):
+    log = station(leak=6)
+    log["flow"] = log["flow"].clip(lower=15)
+    result = model.explain(log)
+    assert result.flagged.loc[605:695].any(axis=1).all() and not result.applied.any(axis=None)
+
+
 def test_a_broken_sensor_elsewhere_is_no_cause(station, edges):
     log = station(leak=2.5)
     log.loc[200:399, "pump"] += 30
