@@ -19,8 +19,9 @@ from cali.plus import CALIPlus
 from cali.results.log import LogExplanation
 from cali.series.dependence import rank_memories
 from cali.series.lags import graph_in_use, lagged_graph
+from cali.series.learning import learn_plant
 from cali.series.monitor import Monitor
-from cali.series.plant import Plant, learn_plant
+from cali.series.plant import Plant
 from cali.settings import check_count, generator
 from cali.table import MIN_ROWS, as_frame, check_enough_rows, check_same_columns
 from cali.threads import serial_blas, thread_count

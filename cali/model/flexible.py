@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import softmax
@@ -26,7 +26,7 @@ class Conditional:
     location: Floats
     scale: Floats
     doubt: Floats  # the weight of the fallback
-    steady_scale: Floats
+    steady_scale: Floats = field(default_factory=lambda: np.zeros(0))
 
 
 @dataclass(frozen=True)
