@@ -12,6 +12,9 @@ defaults:
   - /method@methods.no_interactions: cali_plus_star
   - /method@methods.no_warp: cali_plus_star
   - /method@methods.no_widening: cali_plus_star
+  - /method@methods.no_regimes: cali_plus_star
+  - /method@methods.no_missing_codes: cali_plus_star
+  - /method@methods.no_angles: cali_plus_star
   - /method@methods.chance: chance
   - _self_
 
@@ -44,6 +47,12 @@ methods:
     {without: [warp], label: No warp, colour: "#882255", marker: "P"}
   no_widening:
     {without: [widening], label: No widening, colour: "#56B4E9", marker: "<"}
+  no_regimes:
+    {without: [regimes], label: No regimes, colour: "#117733", marker: ">"}
+  no_missing_codes:
+    {without: [missing_codes], label: No missing codes, colour: "#AA4499", marker: "X"}
+  no_angles:
+    {without: [angles], label: No angles, colour: "#44AA99", marker: "h"}
 
 metrics: [top_k_recall, f1, type_accuracy]
 

@@ -6,6 +6,7 @@ defaults:
   - /method@methods.cali_plus_star: cali_plus_star
   - /method@methods.cali_plus: cali_plus
   - /method@methods.cali_star: cali_star
+  - /method@methods.chance: chance
   - _self_
 
 metrics: [top_k_recall, f1, wrong_kinds, decided_share]

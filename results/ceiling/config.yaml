@@ -101,6 +101,7 @@ metrics:
 figures:
   ceiling:
     kind: lines
+    log_x: true
     panels:
     - metric: top_k_recall
       limits:

@@ -63,6 +63,8 @@ settings:
       noise: uniform
     skewed:
       noise: skewed
+    lognormal:
+      noise: lognormal
     heteroscedastic:
       heteroscedasticity: 1.0
   key: data
