@@ -15,6 +15,7 @@ from cali.explanation import PosteriorExplanation
 from cali.results.causes import Usual, incident_evidence, possible_causes, ranking
 from cali.results.warnings import ResultWarning
 from cali.series.reading import Piece
+from cali.series.stretches import runs
 from cali.table import holds_numbers
 
 LASTING = 16  # rows
@@ -122,9 +123,8 @@ class LogExplanation(PosteriorExplanation):
 
 def _around(chosen: np.ndarray) -> np.ndarray:
     """With rows on both sides, so that the start and the end of each stretch show."""
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
     near = chosen.copy()
-    for start, stop in edges.tolist():
+    for start, stop in runs(chosen).tolist():
         margin = max((stop - start) // 2, 5)
         near[max(start - margin, 0) : stop + margin] = True
     return near

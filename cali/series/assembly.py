@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from cali.arrays import Floats, Ints
-from cali.explanation import CLEAN, KINDS, PosteriorExplanation
+from cali.explanation import CLEAN, KINDS, MEASUREMENT, PosteriorExplanation
 from cali.model.columns import Column, encode_table
 from cali.series.evidence import Fault
 from cali.series.reading import Piece, Reading
@@ -49,7 +49,7 @@ class Cells:
         expected = encode_table(columns, names, table.expected)
         chances = table.p_measurement.to_numpy(), table.p_mechanistic.to_numpy()
         ends = np.zeros((2, *kinds.shape))
-        errors = np.nonzero(kinds == KINDS.index("measurement"))
+        errors = np.nonzero(kinds == MEASUREMENT)
         scales = np.array([column.scale for column in columns])[errors[1]]
         repairs = (
             np.array([column.centre for column in columns])[errors[1]] + scales * expected[errors]
@@ -78,7 +78,7 @@ class Cells:
 
     def intervals(self, columns: Sequence[Column]) -> Floats:
         """Of the measurement errors, row by row, in the columns' own units."""
-        errors = np.nonzero(self.kinds == KINDS.index("measurement"))
+        errors = np.nonzero(self.kinds == MEASUREMENT)
         ends = self.expected[errors][:, None] + np.c_[-self.below[errors], self.above[errors]]
         for j in np.unique(errors[1]).tolist():
             here = errors[1] == j

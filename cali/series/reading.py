@@ -19,6 +19,7 @@ from cali.series.bridging import bridge
 from cali.series.evidence import Fault
 from cali.series.kernels.scan import LEVEL, OWN
 from cali.series.model import LogModel
+from cali.series.stretches import runs
 
 BLOCK, MARGIN = 16_384, 1_024  # rows
 STEEPNESS = 10.0  # log odds for each factor of e by which a mark exceeds its limit
@@ -81,8 +82,7 @@ def read(model: LogModel, signals: Floats, slots: Ints, kept: slice, shortest: i
     shares, reaches = np.full(marks.shape, 0.5), np.zeros(marks.shape)
     expected = model.predict(signals, np.arange(n_columns), LEVEL, 0, marks.shape[1])[0]
     for j in np.flatnonzero(np.isnan(signals[:n_columns, own]).any(axis=1)).tolist():
-        edges = np.flatnonzero(np.diff(np.isnan(signals[j]), prepend=False, append=False))
-        for start, stop in edges.reshape(-1, 2).tolist():
+        for start, stop in runs(np.isnan(signals[j])).tolist():
             if stop > own[0] and start <= own[-1]:
                 expected[j, start:stop], reaches[j, start:stop] = bridge(
                     model, signals, j, start, stop

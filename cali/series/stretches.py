@@ -3,11 +3,16 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Ints, Mask
 
 WARM, PLAIN = 0.9, 2.0  # times the limit: enough to continue a stretch; and to do so in any case
 PAUSE_SHARE, LONGEST_PAUSE = 0.3, 96  # of the longer neighbour, and in slots
 LASTING, SETTLING = 32, 251  # slots
+
+
+def runs(chosen: Mask) -> Ints:
+    """Runs × 2: the start and the stop of each run of true values."""
+    return np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
 
 
 def stretches(marks: Floats) -> list[tuple[int, int]]:
@@ -18,10 +23,9 @@ def stretches(marks: Floats) -> list[tuple[int, int]]:
         lasting = minimum_filter1d(marks, LASTING)
         earlier = maximum_filter1d(lasting, SETTLING, origin=SETTLING // 2, mode="constant")
         warm &= marks > np.minimum(earlier / 2, PLAIN)
-    edges = np.flatnonzero(np.diff(warm, prepend=False, append=False))
-    if len(edges) == 0:
+    starts, stops = runs(warm).T
+    if len(starts) == 0:
         return []
-    starts, stops = edges[::2], edges[1::2]
     peaks = np.maximum.reduceat(marks, starts)
     joined: list[list[float]] = []
     for start, stop, peak in zip(starts.tolist(), stops.tolist(), peaks.tolist(), strict=True):
