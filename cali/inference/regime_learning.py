@@ -51,7 +51,7 @@ def learn_regimes(
     rival = (scm.log_conditionals(filled[rows]) * ~np.isnan(seen[rows]))[:, covered].sum(axis=1)
     rival += np.logaddexp(0, found.row_scores) * ~gross[rows].any(axis=1)
     # A row that the causal model flags may belong to a regime, unless one value is far off.
-    misses = np.abs(values - np.where(np.isnan(found.repairs), found.expected, found.repairs))
+    misses = np.abs(values - estimates[rows])
     spans = np.diff(np.quantile(filled, [0.02, 0.98], axis=0), axis=0)
     reach = np.fmin(FAR_SPANS * spans, FAR_INTERVALS * (found.upper - found.lower))
     far_off = (found.scores > 0) & ~(found.kind_ratios < 0) & (misses > reach)
