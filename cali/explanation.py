@@ -152,6 +152,16 @@ class PosteriorExplanation(Explanation):
     p_mechanistic: pd.DataFrame
     intervals: np.ndarray
     repair_from: float = field(default=REPAIR_FROM, kw_only=True)
+    _cut_short: np.ndarray | None = field(default=None, kw_only=True)
+
+    @cached_property
+    def cut_short(self) -> pd.Series:
+        """rows: true where so much is amiss that the bound on a row's work ended its search.
+
+        The scores there are rougher, and kinds that were not compared are undetermined.
+        """
+        rows = False if self._cut_short is None else self._cut_short
+        return pd.Series(rows, self.scores.index, dtype=bool, name="cut_short")
 
     @cached_property
     def applied(self) -> pd.DataFrame:

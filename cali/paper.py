@@ -169,6 +169,8 @@ class CALI(_AssignmentEstimator):
     [np.int64(7), 'b', 'measurement']
     """
 
+    saved_as = "cali"
+
     def fit(self, frame: Any, y: None = None) -> Self:
         """Learn the mechanisms and the anomaly rates from a contaminated table."""
         values = self._fit_model(as_frame(frame))
@@ -197,6 +199,8 @@ class Opt(_AssignmentEstimator):
     rates : float, or DataFrame, columns × ("measurement", "mechanistic")
         The probability of each kind in each column. The other parameters are `CALI`'s.
     """
+
+    saved_as = "opt"
 
     def __init__(
         self,

@@ -4,7 +4,8 @@ import io
 import shlex
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -188,23 +189,14 @@ def _fit(model: Any, frame: pd.DataFrame, terminal: Terminal) -> None:
         model.fit(frame)
 
 
-@contextmanager
-def _announcing_compilation(terminal: Terminal) -> Iterator[None]:
-    from numba.core import event
+def _announcing_compilation(terminal: Terminal) -> AbstractContextManager[None]:
+    from cali.runtime.machine_code import on_compiling
 
-    class Announcer(event.Listener):
-        announced = False
+    @cache
+    def announce() -> None:
+        terminal.progress("Compiling for this machine, which happens once ...")
 
-        def on_start(self, _: Any) -> None:
-            if not self.announced:
-                self.announced = True
-                terminal.progress("Compiling for this machine. This is slow, and happens once ...")
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
-        yield
+    return on_compiling(announce)
 
 
 def _page(request: Request, job: Prepared, explanation: Explanation, terminal: Terminal) -> str:

@@ -110,7 +110,9 @@ class Request:
         """Read the inputs. `for_other_rows` says that the model will explain rows not yet seen."""
         training, notes = None, []
         if self.model:
-            estimator = cali.load(self.model)
+            from cali.io.models.estimators import WITHOUT_SKLEARN, load
+
+            estimator = load(self.model, methods=WITHOUT_SKLEARN)
             table, frame = self._read_like(estimator, self._levels_of_model(estimator))
         elif self.reference:
             healthy, training, estimator = self._read_to_fit(self.reference, for_other_rows=True)
@@ -119,7 +121,7 @@ class Request:
         else:
             table, frame, estimator = self._read_to_fit(self.data, for_other_rows)
             training = frame
-        if not isinstance(estimator, cali.CALIPlus | cali.CALITime):
+        if not hasattr(estimator, "repair_from"):
             self._refuse_for_paper(f"Leave it out, or fit {self.model} without --method cali.")
             _check_for_paper(table)
         elif self.repair_from is not None:
@@ -147,8 +149,10 @@ class Request:
         graph = read_graph(self.graph, arranged.cells.names, lagged=True) if self.graph else None
         table = self._table_to_fit(arranged, graph, keep_constants=for_other_rows)
         if is_log(table, arranged, graph, timing, self._only_for_tables):
+            from cali.estimators.log import LogExplainer
+
             carry_axes(table, arranged)
-            estimator = cali.CALITime(
+            estimator = LogExplainer(
                 graph,
                 time=arranged.times.name if arranged.times else None,
                 series=arranged.series,
@@ -204,7 +208,7 @@ class Request:
 
     def _levels_of_model(self, model: Any) -> dict[Any, Any]:
         """Each of the model's columns with its levels, or None for numbers."""
-        of_log = isinstance(model, cali.CALITime)
+        of_log = _is_for_logs(model)
         if self.timing.no_time if of_log else self.timing.asks_for_log:
             wrong = "--no-time" if of_log else "--time and --series"
             raise InputError(
@@ -240,14 +244,14 @@ class Request:
             why_not_chosen="not in the model",
         )
         frame = table.frame.rename(columns=labels)
-        if isinstance(estimator, cali.CALITime):
+        if _is_for_logs(estimator):
             carry_axes(table, arranged)
             frame = with_axes(table, arranged, frame, estimator.time, estimator.series)
         return table, frame
 
     def _arrange_like(self, estimator: Any, analysed: Collection[str], source: str) -> Arranged:
         cells = read_cells(self.data, self._options)
-        if not isinstance(estimator, cali.CALITime):
+        if not _is_for_logs(estimator):
             return arrange(cells, self._options, analysed=analysed)
         time, series = self.timing.time, self.timing.series
         for option, given, known in (
@@ -281,6 +285,7 @@ class Request:
 
     def _estimator(self, table: Table, graph: Any) -> Any:
         from cali.discovery.constraints import Constraints
+        from cali.estimators.table import TableExplainer
         from cali.table import check_enough_rows
 
         check_enough_rows(table.frame)
@@ -298,7 +303,7 @@ class Request:
         settings |= {"order": order, "random_state": learning.seed or 0}
         if self.fitting.method == Method.CALI:
             return cali.CALI(graph, **settings)
-        return cali.CALIPlus(graph, trusted=self._trusted(table), **settings)
+        return TableExplainer(graph, trusted=self._trusted(table), **settings)
 
     def _trusted(self, table: Table) -> list[str]:
         """A column that is only carried along may be named too: it is never changed anyway."""
@@ -310,6 +315,10 @@ class Request:
                     f"--trusted names {name!r}, which is not a column.{suggestion(name, known)}"
                 )
         return [name for name in table.frame.columns if name in trusted]
+
+
+def _is_for_logs(estimator: Any) -> bool:
+    return bool(estimator.saved_as == "cali_time")
 
 
 def _carry_constants(table: Table) -> None:

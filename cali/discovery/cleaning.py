@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from cali.arrays import Floats, Ints, Mask
 from cali.discovery.basis import Basis
@@ -151,7 +150,19 @@ def _donors(predicted: Floats, gaps: Mask, trusted: Mask, rng: np.random.Generat
     """
     pool = np.flatnonzero(trusted)
     points = predicted.T + 1e-9 * rng.random(predicted.T.shape)  # ties fall at random
-    ranks = list(range(1, min(N_DONORS, len(pool)) + 1))
-    nearest = KDTree(points[pool]).query(points[gaps], ranks)[1]
-    picks = rng.integers(len(ranks), size=len(nearest))
+    nearest = _nearest(points[pool], points[gaps], min(N_DONORS, len(pool)))
+    picks = rng.integers(nearest.shape[1], size=len(nearest))
     return np.asarray(pool[nearest[np.arange(len(nearest)), picks]])
+
+
+def _nearest(known: Floats, wanted: Floats, count: int) -> Ints:
+    """For each wanted point, the `count` nearest known ones, the nearest first."""
+    if known.shape[1] > 1:
+        from scipy.spatial import KDTree  # slow to import, and only for gaps among categories
+
+        return np.asarray(KDTree(known).query(wanted, list(range(1, count + 1)))[1])
+    order, width = np.argsort(known[:, 0]), min(2 * count, len(known))
+    firsts = (np.searchsorted(known[order, 0], wanted[:, 0]) - count).clip(0, len(known) - width)
+    around = order[firsts[:, None] + np.arange(width)]
+    closest = np.argsort(np.abs(known[around, 0] - wanted), axis=1)[:, :count]
+    return np.take_along_axis(around, closest, axis=1)

@@ -11,6 +11,7 @@ import numpy as np
 from cali.arrays import Floats
 from cali.discovery.basis import Basis
 from cali.discovery.cleaning import Cleaned
+from cali.discovery.kernels.noise import add_features, add_features_and_sizes, standard_histogram
 from cali.discovery.levels import logistic_gain
 from cali.discovery.regression import Fit, Regressions
 from cali.table import MIN_ROWS
@@ -55,15 +56,17 @@ class ResidualEvidence:
 
     def _judge(self, fit: Fit) -> float:
         values, left_out = self.regressions.values, self.regressions.left_out
-        inputs, aside = values[fit.features], left_out[fit.features]
-        residuals = values[self.target] - fit.coefficients @ inputs
+        features, moments = fit.features, np.zeros(len(fit.features))
+        residuals, strays = values[self.target].copy(), left_out[self.target].copy()
+        add_features_and_sizes(values, features, -fit.coefficients, residuals, moments)
         if self.has_atoms:
-            return self._judge_in_two_parts(inputs, aside, residuals)
-        sizes = np.abs(residuals)
-        slopes = fit.inverse_gram @ (inputs @ sizes) / sizes.sum()
-        strays = left_out[self.target] - fit.coefficients @ aside
-        spreads = 1 + slopes @ inputs, 1 + slopes @ aside
-        return self._judge_noise(residuals[self.kept], strays, spreads, len(inputs))
+            return self._judge_in_two_parts(values[features], left_out[features], residuals)
+        add_features(left_out, features, -fit.coefficients, strays)
+        slopes = fit.inverse_gram @ moments / np.abs(residuals).sum()
+        spreads = np.ones(len(residuals)), np.ones(len(strays))
+        add_features(values, features, slopes, spreads[0])
+        add_features(left_out, features, slopes, spreads[1])
+        return self._judge_noise(residuals[self.kept], strays, spreads, len(features))
 
     def _judge_in_two_parts(self, inputs: Floats, aside: Floats, pooled: Floats) -> float:
         """Trade the fit on all rows for the chance of a point mass and a fit on the other rows."""
@@ -109,11 +112,9 @@ def spread_gain(residuals: Floats, spread: Floats) -> float:
 
 def negentropy(residuals: Floats) -> float:
     """Nats a row that a smoothed histogram gains over a Gaussian of the same variance."""
-    n_rows = len(residuals)
-    centred = residuals - residuals.sum() / n_rows
-    bins = centred * (1 / (BIN_WIDTH * math.sqrt(centred @ centred / n_rows))) + N_BINS / 2
-    counts = np.bincount(bins.clip(0, N_BINS).astype(np.intp))
-    shares = np.convolve(counts / n_rows, _SMOOTHER)
+    counts = np.zeros(N_BINS + 1)
+    standard_histogram(residuals, BIN_WIDTH, counts)
+    shares = np.convolve(counts / len(residuals), _SMOOTHER)
     entropy = math.log(BIN_WIDTH) - shares @ np.log(shares + 1e-300)
     return float(0.5 * math.log(2 * math.pi * math.e * (1 + BANDWIDTH**2)) - entropy)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-import networkx as nx
 import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
@@ -55,8 +54,13 @@ class OrderSearch:
     def total(self, order: list[int]) -> float:
         return sum(family.score for family in self.families(order).values())
 
-    def _family(self, column: int, before: int) -> Family:
+    def _family(self, column: int, before: int, left_out: int | None = None) -> Family:
+        """A family that did without the column `left_out` is the same where that is not allowed."""
         allowed, known = before & self._candidates[column], self._families[column]
+        if allowed not in known and left_out is not None:
+            wider = known.get(allowed | 1 << left_out)
+            if wider is not None and left_out not in wider.parents.tolist():
+                known[allowed] = wider
         if allowed not in known:
             packed = np.frombuffer(allowed.to_bytes(self.n_columns // 8 + 1, "little"), np.uint8)
             mask = np.unpackbits(packed, count=self.n_columns, bitorder="little").view(bool)
@@ -65,8 +69,12 @@ class OrderSearch:
 
     def random_order(self, rng: np.random.Generator) -> list[int]:
         ranks = rng.permutation(self.n_columns)
-        graph = nx.from_numpy_array(self.precedes, create_using=nx.DiGraph)
-        return list(nx.lexicographical_topological_sort(graph, key=ranks.__getitem__))
+        order, waiting = [], self.precedes.sum(axis=0)
+        for _ in range(self.n_columns):
+            order.append(int(np.where(waiting == 0, ranks, self.n_columns).argmin()))
+            waiting = waiting - self.precedes[order[-1]]
+            waiting[order[-1]] = -1
+        return order
 
     def _climb(self, order: list[int], rng: np.random.Generator) -> list[int]:
         total = self.total(order)
@@ -84,17 +92,21 @@ class OrderSearch:
         others = [other for other in order if other != column]
         first = int(np.flatnonzero(self.precedes[others, column]).max(initial=-1)) + 1
         last = np.flatnonzero(self.precedes[column, others]).min(initial=len(others))
-        before, bit, lost = _bits(others[:first]), 1 << column, [0.0]
-        own = [self._family(column, before).score]
-        for place, other in enumerate(others[first:], first):
-            gain = 0.0
-            if self._candidates[other] & bit:
-                gain = self._family(other, before | bit).score - self._family(other, before).score
-            before |= 1 << other
-            lost.append(lost[-1] + gain)
-            if place < last:
-                own.append(self._family(column, before).score)
-        losses = np.array(lost[: len(own)])
+        # From the last place back, so that each family is found after a wider one.
+        before, bit, gains, own = _bits(others), 1 << column, [], []
+        for place in range(len(others), first - 1, -1):
+            left_out = others[place] if place < len(others) else None
+            if left_out is not None:
+                before ^= 1 << left_out
+                gain = 0.0
+                if self._candidates[left_out] & bit:
+                    gain = self._family(left_out, before | bit).score
+                    gain -= self._family(left_out, before, column).score
+                gains.append(gain)
+            if place <= last:
+                own.append(self._family(column, before, left_out).score)
+        own, lost = own[::-1], np.cumsum([0.0, *gains[::-1]])
+        losses = lost[: len(own)]
         return others, first, np.array(own) - losses, lost[-1] - losses
 
     def _reinsert(self, order: list[int], column: int, rng: np.random.Generator) -> list[int]:

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import Any
 
-from cali import plus
+from cali.estimators.table import TableExplainer
 from cali.explanation import PosteriorExplanation
 
 
@@ -20,7 +20,8 @@ def explain(
     `settings` go to the estimator's constructor.
     """
     if time is None and series is None:
-        return plus.explain(frame, graph, **settings)
-    from cali.estimators.time import CALITime  # a table need not wait for its import
+        return TableExplainer(graph, **settings).fit(frame).explain(frame)
+    from cali.estimators.log import LogExplainer  # a table need not wait for its import
 
-    return CALITime(graph, time=time, series=series, **settings).fit(frame).explain(frame)
+    model = LogExplainer(graph, time=time, series=series, **settings)
+    return model.fit(frame).explain(frame)

@@ -117,7 +117,8 @@ def fit_model(
         by_column = zip(
             fits, inputs_clean.T.copy(), clean.T.copy(), cells.rivals.T.copy(), strict=True
         )
-        list(map_threads(lambda job: job[0].refit(*job[1:]), list(by_column), fit_threads))
+        jobs = [(*job, n_done == N_ROUNDS - 1) for job in by_column]
+        list(map_threads(lambda job: job[0].refit(*job[1:]), jobs, fit_threads))
     normal = observed & ~gross & (found.scores < 0)
     return Fitted(current_scm(), anomalies.rates, regimes, normal)
 

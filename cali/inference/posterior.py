@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from scipy.special import expit
 
-from cali.arrays import Floats, Ints
+from cali.arrays import Floats, Ints, Mask
 from cali.explanation import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED
 from cali.inference.kernels import layout
 from cali.inference.kernels.layout import Effort, Model
@@ -33,6 +33,8 @@ class Posterior:
         The typical value given the parents' true values; for a missing cell, given the row.
     repairs, lower, upper
         The median and 90% interval of the true value, where the cell may be a measurement error.
+    cut_short : rows
+        Whether the bound on a row's work ended its search.
     """
 
     row_scores: Floats
@@ -42,9 +44,11 @@ class Posterior:
     repairs: Floats
     lower: Floats
     upper: Floats
+    cut_short: Mask | None = None
 
     def take(self, rows: Ints) -> Posterior:
-        return Posterior(*(getattr(self, field.name)[rows] for field in fields(self)))
+        tables = (getattr(self, field.name) for field in fields(self))
+        return Posterior(*(None if table is None else table[rows] for table in tables))
 
     def kinds(self) -> Ints:
         """Flag the cells with a probability above 0.35. A row that is surely anomalous
@@ -74,14 +78,13 @@ def posterior(
     if q_factors is None:
         q_factors = np.empty((0, values.shape[1]))
 
-    def run(rows: slice) -> tuple[Floats, Floats]:
-        chunk = np.array(values[rows], dtype=float, order="C")
+    def run(rows: slice) -> tuple[Floats, Floats, Mask]:
+        chunk = np.ascontiguousarray(values[rows], dtype=float)
         out, row_scores = np.empty((layout.N_OUTPUTS, *chunk.shape)), np.empty(len(chunk))
-        explain_rows(
-            (model, *layout.scratch(model, effort)), chunk, q_factors[rows], out, row_scores
-        )
-        return out, row_scores
+        cut_short, scratch = np.empty(len(chunk), bool), layout.scratch(model, effort)
+        explain_rows(model, *scratch, chunk, q_factors[rows], out, row_scores, cut_short)
+        return out, row_scores, cut_short
 
-    outs, row_scores = zip(*map_chunks(run, values.shape, n_threads), strict=True)
+    outs, row_scores, cut_short = zip(*map_chunks(run, values.shape, n_threads), strict=True)
     out = outs[0] if len(outs) == 1 else np.concatenate(outs, axis=1)
-    return Posterior(np.concatenate(row_scores), *out)
+    return Posterior(np.concatenate(row_scores), *out, cut_short=np.concatenate(cut_short))

@@ -12,7 +12,7 @@ from cali.arrays import Floats, Ints, Mask
 from cali.explanation import MEASUREMENT
 from cali.inference.kernels.packing import FlexibleSCM
 from cali.inference.posterior import Posterior
-from cali.model.regimes import WITHOUT_EACH, Regimes, folds_of
+from cali.model.regimes import WHOLE, Regimes, folds_of
 
 LEVELS = np.array([0.05, 0.5, 0.95])
 MOST_COMPONENTS = 12
@@ -42,34 +42,33 @@ def pool_repairs(
     """With the mixtures' say in the true values of the wanted cells."""
     covered = regimes.layout.columns
     estimates = np.array([found.lower, found.repairs, found.upper])
-    z = values[:, covered]
-    for j in np.flatnonzero(wanted[:, covered].any(axis=0) & regimes.layout.numeric).tolist():
-        column = covered[j]
-        rows = np.flatnonzero(wanted[:, column])
-        rest = np.where(wanted[np.ix_(rows, covered)], np.nan, z[rows])
-        rest[:, j] = z[rows, j]
-        causal, mixed = estimates[:, rows, column], _quantiles(regimes, rest, folds_of(z[rows]), j)
-        agree = (causal[1] >= mixed[0]) & (causal[1] <= mixed[2])
-        mixed = np.where(agree, causal + regimes.weight * (mixed - causal), mixed)
-        for atom in atoms[column]:
-            mixed[1, np.abs(mixed[1] - atom) < BLUR] = atom
-        mixed[0], mixed[2] = mixed.min(axis=0), mixed.max(axis=0)
-        estimates[:, rows, column] = mixed
+    z, hidden = values[:, covered], wanted[:, covered]
+    rows, targets = np.nonzero(hidden & regimes.layout.numeric)
+    columns, rest = covered[targets], np.where(hidden[rows], np.nan, z[rows])
+    causal, mixed = (
+        estimates[:, rows, columns],
+        _quantiles(regimes, rest, folds_of(z[rows]), targets),
+    )
+    agree = (causal[1] >= mixed[0]) & (causal[1] <= mixed[2])
+    mixed = np.where(agree, causal + regimes.weight * (mixed - causal), mixed)
+    for j in np.unique(columns).tolist():
+        for atom in atoms[j]:
+            mixed[1, (columns == j) & (np.abs(mixed[1] - atom) < BLUR)] = atom
+    estimates[:, rows, columns] = mixed.min(axis=0), mixed[1], mixed.max(axis=0)
     return replace(found, lower=estimates[0], repairs=estimates[1], upper=estimates[2])
 
 
-def _quantiles(regimes: Regimes, z: Floats, folds: Ints, j: int) -> Floats:
-    """Of column j given the rest of each row: levels × rows, averaged over the charts."""
-    total = np.zeros((len(LEVELS), len(z)))
+def _quantiles(regimes: Regimes, z: Floats, folds: Ints, targets: Ints) -> Floats:
+    """Of each row's target, which is missing in it: levels × rows, averaged over the charts."""
+    total, found = np.zeros((2, len(LEVELS), len(z)))
     for chart in regimes.charts:
         points = chart.points(z)
         for mixture, rows in chart.batches(z, folds):
-            parts = mixture.judge(chart.layout, points[rows], WITHOUT_EACH, np.full(len(rows), j))[
-                1
-            ]
+            parts = mixture.judge(chart.layout, points[rows], WHOLE, targets[rows])[1]
             log_weights, means, scales = parts.transpose(2, 0, 1)
-            found = _mixture_quantiles(softmax(log_weights, axis=1), means, scales)
-            total[:, rows] += chart.warps[j].inverse(found)
+            found[:, rows] = _mixture_quantiles(softmax(log_weights, axis=1), means, scales)
+        for j in np.unique(targets).tolist():
+            total[:, targets == j] += chart.warps[j].inverse(found[:, targets == j])
     return total / len(regimes.charts)
 
 

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.linear_model import LogisticRegression
 
 from cali.arrays import Floats, Ints
 from cali.model.features import Features
 from cali.model.flexible import Support
+from cali.model.logistic import fit_logits
 from cali.model.predictor import Predictor, Term
 
 NEVER = -40.0  # the logit of a class that clean data do not have
@@ -35,7 +33,7 @@ class ClassFit:
             if parent.fine.shape[2] and self.n_classes > 1
         }
         self.blocks = [parents[k].at_rows(curves) for k, curves in self.curves.items()]
-        self.model = LogisticRegression(warm_start=True, max_iter=150)
+        self.coefficients = np.zeros((self.n_classes, 1 + sum(b.shape[1] for b in self.blocks)))
 
     def refit(self, weights: Floats) -> tuple[Predictor, ...]:
         rows = (weights > 0) & (self.classes < self.n_classes)
@@ -51,17 +49,16 @@ class ClassFit:
         # One light row for each class, so that a class that the sample lacks stays possible.
         typical = np.tile(design.mean(axis=0), (self.n_classes, 1))
         absent = np.bincount(self.classes[rows], minlength=self.n_classes) == 0
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ConvergenceWarning)  # the next round carries on
-            self.model.fit(
-                np.vstack([design, typical]),
-                np.r_[self.classes[rows], np.arange(self.n_classes)],
-                sample_weight=np.r_[weights, np.where(absent, PRIOR_ROWS, 1e-6)],
-            )
+        self.coefficients = fit_logits(
+            np.vstack([design, typical]),
+            np.r_[self.classes[rows], np.arange(self.n_classes)],
+            np.r_[weights, np.where(absent, PRIOR_ROWS, 1e-6)],
+            self.coefficients,
+        )
         ends = np.cumsum([block.shape[1] for block in self.blocks])[:-1]
         logits = []
-        for intercept, coefficients in zip(self.model.intercept_, self.model.coef_, strict=True):
-            parts = zip(self.curves.items(), np.split(coefficients, ends), strict=True)
+        for line in self.coefficients[int(self.n_classes == 2) :]:
+            parts = zip(self.curves.items(), np.split(line[1:], ends), strict=True)
             terms = tuple(Term((k,), (curves @ part,)) for (k, curves), part in parts)
-            logits.append(Predictor(float(intercept), terms))
+            logits.append(Predictor(float(line[0]), terms))
         return [Predictor(0.0), *logits] if self.n_classes == 2 else logits

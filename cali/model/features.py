@@ -104,13 +104,22 @@ class Features:
         """The coarse curves, held level outside the knots."""
         return held_level(self.coarse)
 
-    @cached_property
+    @property
     def fine_values(self) -> Floats:
-        return self.at_rows(self.fine)
+        return self.fine_lines.T
+
+    @cached_property
+    def fine_lines(self) -> Floats:
+        """Curves × rows."""
+        return np.ascontiguousarray(self.at_rows(self.fine).T)
 
     @cached_property
     def coarse_values(self) -> Floats:
         return self.at_rows(self.coarse)
+
+    @cached_property
+    def coarse_lines(self) -> Floats:
+        return np.ascontiguousarray(self.coarse_values.T)
 
     @cached_property
     def level_values(self) -> Floats:
@@ -120,9 +129,18 @@ class Features:
     def excess(self) -> Floats:
         return np.nan_to_num(self.axis.excess(self.values))
 
-    def at_rows(self, curves: Floats) -> Floats:
-        missing = np.isnan(self.values)
-        values = evaluate(self.axis.knots, curves, np.where(missing, 0.0, self.values))
+    @cached_property
+    def leverages(self) -> Floats:
+        """How much each row weighs in a fit of the curves; about one on average."""
+        if self.categorical:
+            squares = self.fine_values @ (1 / np.maximum(self.fine_values.sum(axis=0), 1))
+        else:
+            squares = (self.level_values**2).sum(axis=1)
+        return np.asarray(squares / (squares.mean() + 1e-300))
+
+    def at_rows(self, curves: Floats, rows: Ints | slice = slice(None)) -> Floats:
+        missing = np.isnan(self.values[rows])
+        values = evaluate(self.axis.knots, curves, np.where(missing, 0.0, self.values[rows]))
         values[missing] = 0
         return values
 

@@ -20,6 +20,7 @@ from cali.model.replacement import PRIOR, TabulatedReplacement, prior_density
 from cali.model.robust import bulk_range, quantiles
 from cali.model.spread import SpreadFit, student_weights
 from cali.model.support import Support
+from cali.model.thinning import Thinning
 from cali.model.warp import Warp
 
 FEWEST_ROWS = 8
@@ -92,13 +93,16 @@ class MechanismFit:
         plausible[judged] = np.maximum(expit(log_odds - np.log(START_SUSPICION)), 1e-6)
         return plausible
 
-    def refit(self, inputs_clean: Floats, clean: Floats, rivals: Floats) -> None:
+    def refit(self, inputs_clean: Floats, clean: Floats, rivals: Floats, last: bool = True) -> None:
         """Refit, given for each row how likely its parents are recorded rightly, how likely
-        its cell is clean as well, and the density (in y) that an anomaly has at the cell."""
+        its cell is clean as well, and the density (in y) that an anomaly has at the cell.
+
+        Before the `last` time, a large regression uses only a sample of many rows.
+        """
         if self.classes:
             self.logits = self.classes.refit(self.trust * clean)
         if self.density:
-            self.density.refit(inputs_clean, clean, rivals)
+            self.density.refit(inputs_clean, clean, rivals, last)
 
     def mechanism(self, q: TabulatedReplacement, most_doubt: float = 0.0) -> FlexibleMechanism:
         axes = tuple(parent.axis for parent in self.parents)
@@ -151,8 +155,9 @@ class _DensityFit:
     ) -> None:
         self.y, self.jittered = warp(z), warp(jittered)
         self.trust, self.without = trust, without
-        self.location = LocationFit(parents, self.y)
-        self.spread = SpreadFit(parents, len(z))
+        thinning = Thinning.of(parents, trust > 0)
+        self.location = LocationFit(parents, self.y, thinning)
+        self.spread = SpreadFit(parents, len(z), thinning)
         low, high = bulk_range(self.y[trust > 0])
         self.location.refit(start * ((self.y >= low) & (self.y <= high)))
         self.spread.restart(self._gaps, start)
@@ -163,9 +168,9 @@ class _DensityFit:
         n_parameters = self.location.freedom + 3 * len(self.spread.chosen)
         self.score -= n_parameters * np.log(trust.sum() + 1) / 2
 
-    def refit(self, inputs_clean: Floats, clean: Floats, rivals: Floats) -> None:
+    def refit(self, inputs_clean: Floats, clean: Floats, rivals: Floats, last: bool) -> None:
         if (self.trust * clean).sum() >= FEWEST_ROWS:
-            self._improve(self.trust * clean)
+            self._improve(self.trust * clean, last)
             # A sentinel far from all clean values must not come back as a mode of the noise.
             seen = self.y[self.trust * clean >= (self.trust * clean).max() / 2]
             near = np.abs(self.y - (seen.min() + seen.max()) / 2) <= np.ptp(seen)
@@ -184,23 +189,23 @@ class _DensityFit:
         scales = self.spread.scales
         return np.asarray(weights * student_weights(self._gaps / scales) / scales**2)
 
-    def _settle(self, weights: Floats) -> None:
+    def _settle(self, weights: Floats, last: bool = False) -> None:
         """Reweight until the scale stops falling, as it does for long in a near-exact relation."""
         for _ in range(12):
             before = self.spread.scales[0]
-            self.location.refit(self._precisions(weights))
+            self.location.refit(self._precisions(weights), thorough=last)
             if self.spread.chosen:
                 return
             self.spread.restart(self._gaps, weights)
             if self.spread.scales[0] > 0.9 * before:
                 return
 
-    def _improve(self, weights: Floats) -> None:
-        self.location.refit(self._precisions(weights))
+    def _improve(self, weights: Floats, last: bool = False) -> None:
+        self.location.refit(self._precisions(weights), thorough=last)
         while "interactions" not in self.without and self.location.add_interactions(
             self._precisions(weights)
         ):
-            self._settle(weights)
+            self._settle(weights, last)
         select = "spread" not in self.without
         self.spread.refit(self._gaps, self.location.fitted, weights, select=select)
 

@@ -8,14 +8,11 @@ import numpy as np
 from scipy.special import softmax
 
 from cali.arrays import Floats
+from cali.model.kernels.constants import FULL_DOUBT, REMOTE, STEADY_DRIFT
 from cali.model.mixture import Mixture
 from cali.model.predictor import Axis, Predictor
 from cali.model.replacement import TabulatedReplacement
 from cali.model.support import Support
-
-FULL_DOUBT = 0.5  # the weight of the fallback when the parents are remote
-REMOTE = 100.0**2  # squared units beyond the knots
-STEADY_DRIFT = 0.2  # of the drift, and growing only linearly, if the curves carry on as they ended
 
 
 @dataclass(frozen=True)

@@ -5,17 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Ints
 from cali.model.features import Features
 from cali.model.predictor import Predictor, Term
 from cali.model.splines import smooth_solve
+from cali.model.thinning import EVERY_ROW, Thinning
 
 MAX_INTERACTIONS = 16
 MAX_INTERACTION_SIZE = 150
 START_PENALTY = 1.0
+THINNED_FROM = 48  # coefficients
+BLOCK = 512  # rows, whose design stays in the cache
 
 
 def surprise(scores: Floats, variances: Floats) -> float:
@@ -38,10 +42,10 @@ class _Interaction:
     sizes: tuple[int, ...]
 
     def design(self, parents: Sequence[Features]) -> Floats:
-        design = np.ones((len(parents[0].values), 1))
+        """Products × rows."""
+        design = np.ones((1, len(parents[0].values)))
         for k, size in zip(self.inputs, self.sizes, strict=True):
-            design = design[:, :, None] * parents[k].coarse_values[:, None, :size]
-            design = design.reshape(len(design), -1)
+            design = (design[:, None] * parents[k].coarse_lines[:size]).reshape(-1, design.shape[1])
         return design
 
     def terms(self, parents: Sequence[Features], coefficients: Floats) -> list[Term]:
@@ -62,41 +66,62 @@ class _Interaction:
 class LocationFit:
     """A penalised regression that is refitted as the weights of its rows change."""
 
-    def __init__(self, parents: Sequence[Features], y: Floats) -> None:
-        self.parents = parents
-        self.y = y
+    def __init__(
+        self, parents: Sequence[Features], y: Floats, thinning: Thinning = EVERY_ROW
+    ) -> None:
+        self.parents, self.y, self.thinning = parents, y, thinning
         self.interactions: list[_Interaction] = []
-        self.design = np.column_stack([np.ones(len(y)), *(p.fine_values for p in parents)])
+        # The design, as features × rows; and the blocks of it that have been thinned so far.
+        self._blocks = [np.ones((1, len(y))), *(parent.fine_lines for parent in parents)]
+        self._thinned: list[Floats] = []
         groups = [np.where(p.groups < 0, -1, 2 * k + p.groups) for k, p in enumerate(parents)]
         self.groups = np.concatenate([[-1], *groups]).astype(np.int64)
         self.penalties = np.full(2 * len(parents), START_PENALTY)
         self.starts = np.cumsum([1, *(p.fine.shape[2] for p in parents)])
 
-    def refit(self, precisions: Floats, n_updates: int = 2) -> None:
-        rooted = self.design * np.sqrt(precisions)[:, None]
-        gram = rooted.T @ rooted
+    def refit(self, precisions: Floats, n_updates: int = 2, *, thorough: bool = False) -> None:
+        """Unless `thorough`, many coefficients are fitted on the thinned rows alone."""
+        thinning: Any = self._thinning(thorough)
+        roots = np.sqrt(precisions[thinning.rows] * thinning.weights)
+        blocks, targets = self._blocks, roots * self.y[thinning.rows]
+        if thinning is not EVERY_ROW:
+            self._thinned += [b.take(thinning.rows, axis=1) for b in blocks[len(self._thinned) :]]
+            blocks = self._thinned
+        gram, moment = np.zeros((len(self.groups),) * 2), np.zeros(len(self.groups))
+        for rows in (slice(start, start + BLOCK) for start in range(0, len(roots), BLOCK)):
+            rooted = np.concatenate([block[:, rows] for block in blocks])
+            rooted *= roots[rows]
+            gram += rooted @ rooted.T
+            moment += rooted @ targets[rows]
         self.coefficients, self.covariance, self.penalties = smooth_solve(
-            gram, (precisions * self.y) @ self.design, self.groups, self.penalties, n_updates
+            gram, moment, self.groups, self.penalties, n_updates
         )
         self.freedom = float(np.clip((self.covariance * gram).sum(), 1, len(gram)))
-        self.fitted = self.design @ self.coefficients
+        self.fitted, start = np.zeros(len(self.y)), 0
+        for block in self._blocks:
+            self.fitted += self.coefficients[start : (start := start + len(block))] @ block
+
+    def _thinning(self, thorough: bool) -> Thinning:
+        return EVERY_ROW if thorough or len(self.groups) < THINNED_FROM else self.thinning
 
     def add_interactions(self, precisions: Floats) -> bool:
         """Add the few products of parents that the residuals call for most, if any."""
         if len(self.parents) < 2 or len(self.interactions) >= MAX_INTERACTIONS:
             return False
-        evidence = self._screen(precisions * (self.y - self.fitted))
+        thinning = self._thinning(False)
+        pulls = (precisions * (self.y - self.fitted))[thinning.rows] * thinning.weights
+        evidence = self._screen(pulls, thinning.rows)
         needed = enough_surprise(len(self.y), len(evidence) + 1)
         ranked = sorted(evidence, key=evidence.__getitem__, reverse=True)
         chosen = [interaction for interaction in ranked[:3] if evidence[interaction] > needed]
         for interaction in chosen:
             block = interaction.design(self.parents)
             # The product of lines has a penalty of its own: often it is the whole story.
-            groups = len(self.penalties) + (np.arange(block.shape[1]) > 0)
-            self.design = np.column_stack([self.design, block])
+            groups = len(self.penalties) + (np.arange(len(block)) > 0)
+            self._blocks.append(block)
             self.groups = np.r_[self.groups, groups]
             self.penalties = np.r_[self.penalties, START_PENALTY, START_PENALTY]
-            self.starts = np.r_[self.starts, self.design.shape[1]]
+            self.starts = np.r_[self.starts, len(self.groups)]
             self.interactions.append(interaction)
         return bool(chosen)
 
@@ -128,23 +153,28 @@ class LocationFit:
             variances[list(interaction.inputs)] += products[1:] @ products[1:]
         return np.sqrt(variances)
 
-    def _screen(self, pulls: Floats) -> dict[_Interaction, float]:
-        coarse = np.column_stack([parent.coarse_values for parent in self.parents])
+    def _screen(self, pulls: Floats, rows: Ints | slice) -> dict[_Interaction, float]:
+        coarse = np.vstack([parent.coarse_lines[:, rows] for parent in self.parents])
         starts = np.cumsum([0, *(parent.coarse.shape[2] for parent in self.parents)])
-        pulled = coarse * pulls[:, None]
-        scores, variances = pulled.T @ coarse, (pulled**2).T @ coarse**2
+        pulled, squares = coarse * pulls, coarse**2
+        scores, variances = pulled @ coarse.T, pulled**2 @ squares.T
         usable = [k for k, parent in enumerate(self.parents) if parent.coarse.shape[2]]
         evidence = {}
         for a, b in combinations(usable, 2):
             sizes = self._pair_sizes(a, b)
             cells = slice(starts[a], starts[a] + sizes[0]), slice(starts[b], starts[b] + sizes[1])
             evidence[_Interaction((a, b), sizes)] = surprise(scores[cells], variances[cells])
-        for pair in [known for known in self.interactions if len(known.inputs) == 2]:
-            for third in set(usable) - set(pair.inputs):
-                triple = _Interaction(tuple(sorted([*pair.inputs, third])), (1, 1, 1))
-                summands = pulls * triple.design(self.parents)[:, 0]
-                evidence[triple] = surprise(summands.sum(keepdims=True), summands @ summands)
-        return {found: value for found, value in evidence.items() if found not in self.interactions}
+        pairs = [known.inputs for known in self.interactions if len(known.inputs) == 2]
+        if pairs:
+            first, second = starts[np.array(pairs).T]
+            pulled, thirds = pulled[first] * coarse[second], starts[usable]
+            gains = (pulled @ coarse[thirds].T) ** 2 / (pulled**2 @ squares[thirds].T + 1e-300) - 2
+            for pair, line in zip(pairs, gains.tolist(), strict=True):
+                for third, gain in zip(usable, line, strict=True):
+                    if third not in pair:
+                        evidence[_Interaction(tuple(sorted([*pair, third])), (1, 1, 1))] = gain
+        known = set(self.interactions)
+        return {found: value for found, value in evidence.items() if found not in known}
 
     def _pair_sizes(self, a: int, b: int) -> tuple[int, int]:
         first, second = (self.parents[k].coarse.shape[2] for k in (a, b))

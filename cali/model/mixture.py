@@ -157,7 +157,7 @@ class _Search:
         self.bins = bins
         self.n_rows = float(bins.weights.sum())
         self.lightest = max(0.05 if cautious else 0.015, 8 / self.n_rows)
-        self.scratch = np.empty((MAX_COMPONENTS, 5))
+        self.scratch = np.empty((MAX_COMPONENTS + 1, len(bins.values)))
 
     def fit(self, start: Floats) -> _Candidate:
         components, bins = start.copy(), self.bins

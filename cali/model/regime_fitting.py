@@ -6,14 +6,14 @@ scikit-learn's mixtures take no weights, classes or Student components, and ten 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from cali.arrays import Floats, Ints
 from cali.model.columns import Column
-from cali.model.kernels.regimes import FREEDOM
+from cali.model.kernels.regimes import FREEDOM, Work, invert_covariances
 from cali.model.regimes import (
     N_FOLDS,
     Chart,
@@ -30,6 +30,7 @@ ROWS_PER_COMPONENT = 12
 MOST_NUMBERS = 30_000  # in the covariances of one mixture, which bounds the work on a row
 FEWEST_ROWS, MOST_ROWS, MOST_COLUMNS = 100, 6000, 170
 FIRST_STEPS, LATER_STEPS = 5, 3
+MOST_FIRST_ROWS = 1500  # on which the components find their places
 PRIOR_ROWS = 3.0  # of the pooled covariance and class shares, in each component
 FLOOR = 3e-3  # added to each variance
 LINEAR_REACH = 8.0  # standard units
@@ -102,8 +103,19 @@ class RegimeFit:
         return _ChartFit(chart, chart.points(z), folds_of(self.recorded), floor, self.rng)
 
 
+@dataclass(frozen=True)
+class _Rows:
+    positions: Ints
+    statistics: np.ndarray
+    weights: Floats
+
+    @property
+    def shares(self) -> Floats:
+        return np.asarray(self.weights / self.weights.sum())
+
+
 class _ChartFit:
-    """EM on sufficient statistics, so that each step is two matrix products."""
+    """EM on sufficient statistics in single precision, so that each step is two matrix products."""
 
     def __init__(
         self, chart: Chart, points: Floats, folds: Ints, floor: Floats, rng: np.random.Generator
@@ -116,23 +128,27 @@ class _ChartFit:
         for j in np.flatnonzero(~layout.numeric):
             self.indicators[np.arange(n_rows), layout.starts[j] + points[:, j].astype(int)] = 1
         self.pairs = np.triu_indices(self.size)
+        x = self.numbers.astype(np.float32)
+        products = [x[:, [j]] * x[:, j:] for j in range(self.size)]  # in the order of `pairs`
+        parts = [np.ones((n_rows, 1)), x, *products, self.indicators]
+        self.statistics = np.hstack(parts, dtype=np.float32)
         self.mixtures: dict[tuple[int, int], RowMixture] = {}
 
     def probe(self, weights: Floats) -> RowMixture:
         weights = weights * (self.folds != 0)
-        starts = [self._start(size, weights) for size in self._affordable(PROBE_SIZES)]
-        return RowMixture.average([self._improve(s, weights, LATER_STEPS) for s in starts])
+        rows = self._used(weights, MOST_ROWS)
+        starts = [self._start(size, rows) for size in self._affordable(PROBE_SIZES)]
+        return RowMixture.average([self._improve(s, rows, LATER_STEPS) for s in starts])
 
     def refit(self, weights: Floats) -> Chart:
-        by_fold = []
+        by_fold, sizes, is_first = [], self._affordable(SIZES), not self.mixtures
         for fold in range(N_FOLDS):
             outside = (weights + 1e-6) * (self.folds != fold)
-            sizes = self._affordable(SIZES)
+            rows = self._used(outside, MOST_FIRST_ROWS if is_first else MOST_ROWS)
             for size in sizes:
-                known = self.mixtures.get((fold, size))
-                start = known or self._start(size, outside)
-                n_steps = LATER_STEPS if known else FIRST_STEPS
-                self.mixtures[fold, size] = self._improve(start, outside, n_steps)
+                start = self._start(size, rows) if is_first else self.mixtures[fold, size]
+                n_steps = FIRST_STEPS if is_first else LATER_STEPS
+                self.mixtures[fold, size] = self._improve(start, rows, n_steps)
             by_fold.append(RowMixture.average([self.mixtures[fold, size] for size in sizes]))
         return replace(self.chart, mixtures=tuple(by_fold))
 
@@ -140,43 +156,48 @@ class _ChartFit:
         most = min(len(self.numbers) // ROWS_PER_COMPONENT, MOST_NUMBERS // (self.size**2 + 1))
         return sorted({max(min(size, most), 1) for size in sizes})
 
-    def _start(self, n_components: int, weights: Floats) -> RowMixture:
-        points, weights = np.c_[self.numbers, 1.5 * self.indicators], weights + 1e-12
-        chosen = self.rng.choice(len(points), n_components, False, weights / weights.sum())
-        centres = points[chosen]
+    def _used(self, weights: Floats, most: int) -> _Rows:
+        positions = np.flatnonzero(weights + 1e-12 > 1e-6 * weights.max())
+        if len(positions) > most:
+            positions = self.rng.choice(positions, most, replace=False)
+        return _Rows(positions, self.statistics[positions], weights[positions] + 1e-12)
+
+    def _start(self, n_components: int, rows: _Rows) -> RowMixture:
+        points = np.c_[self.numbers[rows.positions], 1.5 * self.indicators[rows.positions]]
+        few = len(points) < n_components
+        centres = points[self.rng.choice(len(points), n_components, few, rows.shares)]
         nearest = ((centres**2).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1)
-        used = weights > 1e-6 * weights.max()
-        shares = np.eye(n_components)[nearest[used]] * weights[used, None]
-        return self._maximise(self._statistics(used), self.indicators[used], shares)
+        shares = np.zeros((n_components, len(points)), np.float32)
+        shares[nearest, np.arange(len(points))] = rows.weights
+        return self._maximise(shares @ rows.statistics)
 
-    def _statistics(self, rows: np.ndarray) -> Floats:
-        x = self.numbers[rows]
-        return np.column_stack([np.ones(len(x)), x, x[:, self.pairs[0]] * x[:, self.pairs[1]]])
-
-    def _improve(self, mixture: RowMixture, weights: Floats, n_steps: int) -> RowMixture:
-        used = weights > 1e-6 * weights.max()
-        statistics, indicators = self._statistics(used), self.indicators[used]
+    def _improve(self, mixture: RowMixture, rows: _Rows, n_steps: int) -> RowMixture:
+        weights, n_moments = rows.weights.astype(np.float32), 1 + self.size + len(self.pairs[0])
         if len(mixture.log_weights) == 1:
-            return self._maximise(statistics, indicators, weights[used, None])
+            return self._maximise(weights[None] @ rows.statistics)
+        moments, indicators = np.split(rows.statistics.T, [n_moments])
         twice = 2.0 - (self.pairs[0] == self.pairs[1])
         for _ in range(n_steps):
-            precisions = np.linalg.inv(mixture.covariances)
+            precisions, log_roots = _inverses(mixture.covariances)
             pulls = (precisions @ mixture.means[:, :, None])[:, :, 0]
             quadratic = precisions[:, self.pairs[0], self.pairs[1]] * twice
-            terms = np.column_stack([(pulls * mixture.means).sum(axis=1), -2 * pulls, quadratic])
-            logs = np.log1p(np.maximum(statistics @ terms.T, 0) / FREEDOM)
+            constants = FREEDOM + (pulls * mixture.means).sum(axis=1)
+            logs = np.column_stack([constants, -2 * pulls, quadratic]).astype(np.float32) @ moments
+            np.log(np.maximum(logs, FREEDOM, out=logs), out=logs)
             logs *= -(FREEDOM + self.size) / 2
-            logs += mixture.log_weights + np.linalg.slogdet(precisions)[1] / 2
-            if indicators.shape[1]:
-                logs += indicators @ mixture.log_shares.T
-            shares = np.exp(logs - logs.max(axis=1, keepdims=True))
-            shares *= (weights[used] / shares.sum(axis=1))[:, None]
-            mixture = self._maximise(statistics, indicators, shares)
+            logs += (mixture.log_weights - log_roots).astype(np.float32)[:, None]
+            if len(indicators):
+                logs += mixture.log_shares.astype(np.float32) @ indicators
+            logs -= logs.max(axis=0)
+            shares = np.exp(np.maximum(logs, -30, out=logs), out=logs)  # denormal numbers are slow
+            shares *= weights / shares.sum(axis=0)
+            mixture = self._maximise(shares @ rows.statistics)
         return mixture
 
-    def _maximise(self, statistics: Floats, indicators: Floats, shares: Floats) -> RowMixture:
+    def _maximise(self, sums: np.ndarray) -> RowMixture:
         """Plain moments, which leave a Student component somewhat wide, and so cautious."""
-        sums, size = shares.T @ statistics, self.size
+        size = self.size
+        sums, tallies = np.split(sums.astype(float), [1 + size + len(self.pairs[0])], axis=1)
         counts = sums[:, 0] + 1e-9
         means = sums[:, 1 : size + 1] / counts[:, None]
         scatter = np.empty((len(counts), size, size))
@@ -186,11 +207,18 @@ class _ChartFit:
         pooled = scatter.sum(axis=0) / counts.sum()
         scatter += PRIOR_ROWS * (pooled + 0.05 * np.diag(np.diag(pooled)))
         covariances = scatter / (counts + PRIOR_ROWS)[:, None, None] + np.diag(self.floor)
-        tallies = shares.T @ indicators
         usual = (tallies.sum(axis=0) + 0.1) / (counts.sum() + 1)
         log_shares = np.log((tallies + 0.3 * usual) / (counts + 0.3)[:, None])
         log_weights = np.log((counts + 0.5) / (counts + 0.5).sum())
         return RowMixture(log_weights, means, covariances, log_shares)
+
+
+def _inverses(covariances: Floats) -> tuple[Floats, Floats]:
+    """The precisions, and half the log determinant of each covariance."""
+    n_components, size, _ = covariances.shape
+    work, precisions = Work.of(size, n_components), np.empty((size, size, n_components))
+    invert_covariances(np.ascontiguousarray(covariances.T), work, precisions)
+    return precisions.T, -work.logs[0].sum(axis=0)
 
 
 def _linear_warp(column: Column, z: Floats) -> Warp:

@@ -15,11 +15,12 @@ from scipy.special import gammaln
 
 from cali.arrays import Floats, Ints
 from cali.model.columns import Column
-from cali.model.kernels.regimes import FREEDOM, judge_rows
+from cali.model.kernels.regimes import FREEDOM, Components, Work, judge_rows
 from cali.model.warp import Warp
 
 WHOLE, WITHOUT_EACH, UP_TO_EACH = range(3)
 N_FOLDS = 4
+LANES = 8  # numbers in the widest vector units
 LEADING_WEIGHT, ADVISING_WEIGHT = 0.8, 0.3
 
 
@@ -91,30 +92,28 @@ class RowMixture:
         self, layout: Layout, points: Floats, depth: int, targets: Ints | None = None
     ) -> tuple[Floats, Floats]:
         """As `judge_rows`."""
-        (n_rows, n_columns), (n_components, size) = points.shape, self.means.shape
+        (n_rows, n_columns), (size, n_components) = points.shape, self._packed[1].shape
         targets = np.empty(0, np.int64) if targets is None else targets.astype(np.int64)
         out = np.empty((n_rows, 1 + depth * n_columns))
         parts = np.empty((len(targets), n_components, 3))
-        scratch = (
-            np.empty((n_components, size + 1, size)),
-            np.empty((n_components, 2, size)),
-            np.empty((3, size)),
-            np.empty((out.shape[1], 2)),
-            np.empty(size, np.int64),
-        )
-        places = layout.slots, layout.starts
-        points = np.array(points, order="C")
-        judge_rows(self._packed, places, points, targets, scratch, out, parts, depth)
-        return out, parts
+        work = Work.of(size, n_components)
+        mixture = Components(*self._packed, layout.slots, layout.starts)
+        judge_rows(mixture, work, np.ascontiguousarray(points), targets, out, parts, depth)
+        return out, parts[:, : len(self.log_weights)]
 
     @cached_property
     def _packed(self) -> tuple[Floats, Floats, Floats, Floats, Floats]:
         sizes = np.arange(self.means.shape[1] + 1)
         constants = gammaln((FREEDOM + sizes) / 2) - gammaln(FREEDOM / 2)
         constants -= sizes / 2 * np.log(FREEDOM * np.pi)
-        arrays = self.log_weights, self.means, self.covariances, self.log_shares
-        first, second, third, fourth = (np.array(a, float, order="C") for a in arrays)
-        return first, second, third, fourth, constants
+        # Copies without weight fill the last vector of components.
+        padded = np.arange(-(-len(self.log_weights) // LANES) * LANES)
+        log_weights = np.append(self.log_weights, -1e9).take(padded, mode="clip")
+        arrays = self.means, self.covariances, self.log_shares
+        means, covariances, log_shares = (
+            np.array(a.take(padded, axis=0, mode="clip").T, float, order="C") for a in arrays
+        )
+        return log_weights, means, covariances, log_shares, constants
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import convolve1d
 
 from cali.arrays import Floats, Ints
+from cali.model.kernels.constants import KNEE, STEP, STEPS_EACH_WAY
 from cali.model.support import Support
 
-KNEE = 4.0
-STEP = 0.125
-GRID = np.arange(-1024.0, 1025.0) * STEP
+GRID = np.arange(-STEPS_EACH_WAY, STEPS_EACH_WAY + 1) * STEP
 BANDWIDTH = 0.35
 PRIOR_SHARE = 0.1  # so that no value is ever impossible
 PRIOR_CELLS = 5.0
@@ -99,7 +97,8 @@ class Sites:
         tables = masses.reshape(n_columns, -1).astype(float)
         if len(weights):
             used = slice(max(self.below.min() - 12, 0), self.below.max() + 14)
-            tables[:, used] = convolve1d(tables[:, used], _KERNEL, axis=1, mode="constant")
+            for line in tables[:, used]:
+                line[:] = np.convolve(line, _KERNEL)[12:-12]
         return tables
 
 

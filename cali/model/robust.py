@@ -14,8 +14,9 @@ def quantiles(values: Floats, levels: ArrayLike) -> Floats:
 
 
 def median(values: Floats) -> float:
-    ordered, n = np.sort(values), len(values)
-    return float(ordered[(n - 1) // 2] + ordered[n // 2]) / 2
+    middle = len(values) // 2
+    parted = np.partition(values, middle)
+    return float(parted[middle] + parted[: middle + len(values) % 2].max()) / 2
 
 
 def weighted_mean(values: Floats, weights: Floats) -> Floats:

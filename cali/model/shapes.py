@@ -6,13 +6,12 @@ false alarms.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import betaln, gammaln, zeta
+from numpy.typing import ArrayLike
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Ints
 from cali.model.kernels.densities import (
     BOX,
     GAMMA,
@@ -21,12 +20,12 @@ from cali.model.kernels.densities import (
     N_FIELDS,
     SINH_NORMAL,
 )
+from cali.model.kernels.shapes import N_LINES, fit_shape, shape_log_densities
 
 BIN_WIDTH = 0.1
 START_RATE = 0.01
 TAIL_FIT_RATE = 0.02  # generous, so that the bulk sets the tail and the anomalies do not
 HEAVY_FIT_RATE = 0.002
-LOG_LIMITS = np.log([0.03, 30.0])
 
 
 def component(*fields: float) -> Floats:
@@ -46,12 +45,21 @@ class Residuals:
         """Merge points that agree in value and rival density: EM then costs little."""
         place = np.round(np.clip(self.values, -1e12, 1e12) / BIN_WIDTH)
         rivalry = np.round(np.log1p(np.minimum(self.rivals, 1e12)) / 2)
-        _, bin_of = np.unique(place * 16 + rivalry, return_inverse=True)
+        bin_of = _ranks(place * 16 + rivalry)
         weights = np.asarray(np.bincount(bin_of, self.weights), dtype=float)
         values, rivals = (
             np.bincount(bin_of, self.weights * x) / weights for x in (self.values, self.rivals)
         )
         return Residuals(values, weights, rivals)
+
+
+def _ranks(codes: Floats) -> Ints:
+    """Each whole number's place among the distinct ones; by counting, where that beats sorting."""
+    low = codes.min()
+    if not codes.max() - low < 20 * len(codes):
+        return np.asarray(np.unique(codes, return_inverse=True)[1])
+    places = (codes - low).astype(np.int64)
+    return np.asarray((np.bincount(places) > 0).cumsum()[places] - 1)
 
 
 def fit_box(residuals: Residuals, freedom: float, step: float) -> Floats:
@@ -72,90 +80,53 @@ def fit_box(residuals: Residuals, freedom: float, step: float) -> Floats:
 
 def fit_logistic(bins: Residuals) -> Floats:
     """The type IV logistic exp(a t) / (1 + exp(t))^(a + b), from Laplace to Gaussian and Gumbel."""
-
-    def log_density(t: Floats, a: Floats, b: Floats) -> Floats:
-        return np.asarray(a * t - (a + b) * np.logaddexp(0, t) - betaln(a, b))
-
-    origin, scale, a, b = _maximise(bins, log_density, [0.0, 0.45, 0.7, 0.7])
+    origin, scale, a, b = _maximise(bins, LOGISTIC, [0.0, 0.45, 0.7, 0.7])
     mode = np.log(a / b)
     spread = np.sqrt(1 / a**2 + 1 / a + 1 / b**2 + 1 / b)  # about the standard deviation of t
-    height = float(log_density(mode, a, b) + np.log(spread))
+    height = float(_log_densities(LOGISTIC, a, b, [mode])[0] + np.log(spread))
     return component(LOGISTIC, 1.0, origin + scale * mode, scale * spread, 1 / spread, a, b, height)
 
 
 def fit_gamma(bins: Residuals, side: float) -> Floats:
     """A gamma law with its long tail on this side, and its hard edge softened."""
-
-    def log_density(t: Floats, power: Floats) -> Floats:
-        s = GAMMA_SOFTNESS * np.logaddexp(0, t / GAMMA_SOFTNESS) + 1e-300
-        k = power + 1
-        total = gammaln(k) + k * np.log(GAMMA_SOFTNESS) + np.log(zeta(k, GAMMA_SOFTNESS))
-        return np.asarray(power * np.log(s) - s - total)
-
     mirrored = replace(bins, values=side * bins.values)
-    origin, scale, power = _maximise(mirrored, log_density, [-1.8, 0.7, 2.0])
+    origin, scale, power, _ = _maximise(mirrored, GAMMA, [-1.8, 0.7, 2.0, 1.0])
     mode = power + GAMMA_SOFTNESS * np.log(-np.expm1(-power / GAMMA_SOFTNESS))
     spread = np.sqrt(power + 1)
-    height = float(log_density(mode, power) + np.log(spread) - power * np.log(power) + power)
+    at_mode = _log_densities(GAMMA, power, 1.0, [mode])[0]
+    height = float(at_mode + np.log(spread) - power * np.log(power) + power)
     centre = side * (origin + scale * mode)
     return component(GAMMA, 1.0, centre, scale * spread, side / spread, mode, power, height)
 
 
 def fit_sinh(bins: Residuals, shape: float) -> Floats:
     """Johnson's unbounded law, whose limit is the lognormal, or its twin with Pareto tails."""
-
-    def log_density(t: Floats, lean: Floats, spread: Floats) -> Floats:
-        u = np.abs(np.arcsinh(t) - 2 * np.log(lean)) / spread
-        base = -(u * u + np.log(2 * np.pi)) / 2
-        if shape != SINH_NORMAL:
-            base = -u - 2 * np.log1p(np.exp(-u))
-        return np.asarray(base - np.log(spread) - np.log1p(t * t) / 2)
-
     cumulative = np.cumsum(bins.weights) / bins.weights.sum()
     low, middle, high = np.interp([0.1, 0.5, 0.9], cumulative, bins.values)
     skew = np.log((high - middle + BIN_WIDTH) / (middle - low + BIN_WIDTH))
     lean, spread = np.clip(1.5 * skew, -3, 3), 0.9 if shape == SINH_NORMAL else 0.5
     scale = max((high - low) / (2.9 * np.cosh(lean)), 0.03)
     start = [middle - scale * np.sinh(lean), scale, np.exp(lean / 2), spread]
-    origin, scale, lean, spread = _maximise(bins, log_density, start, HEAVY_FIT_RATE)
+    origin, scale, lean, spread = _maximise(bins, shape, start, HEAVY_FIT_RATE)
     location = 2 * np.log(lean)
     grid = np.sinh(np.linspace(0, location, 400))  # the mode lies between origin and median
-    mode = grid[np.argmax(log_density(grid, lean, spread))]
+    mode = grid[np.argmax(_log_densities(shape, lean, spread, grid))]
     width = spread * np.cosh(location) * (1 if shape == SINH_NORMAL else 1.6)
     centre = origin + scale * mode
     return component(shape, 1.0, centre, scale * width, 1 / width, location, spread, mode)
 
 
+def _log_densities(shape: float, a: float, b: float, places: ArrayLike) -> Floats:
+    line = np.array(places, float)
+    shape_log_densities(shape, a, b, line)
+    return line
+
+
 def _maximise(
-    bins: Residuals,
-    log_density: Callable[..., Floats],
-    start: list[float],
-    rate: float = TAIL_FIT_RATE,
+    bins: Residuals, shape: float, start: list[float], rate: float = TAIL_FIT_RATE
 ) -> Floats:
-    """The likeliest origin, scale and shape parameters beside the anomalies.
-
-    Levenberg-Marquardt, with the outer product of the scores for the curvature.
-    """
-    nudges = np.vstack([np.zeros(len(start)), 1e-6 * np.eye(len(start))])
-
-    def evaluate(theta: Floats) -> tuple[float, Floats]:
-        origin, *logs = (theta + nudges).T[:, :, None]
-        t = np.clip((bins.values - origin) / np.exp(logs[0]), -1e4, 1e4)
-        density = np.exp(log_density(t, *np.exp(logs[1:])) - logs[0])
-        log_total = np.log(density + rate * bins.rivals + 1e-300)
-        return float(bins.weights @ log_total[0]), (log_total[1:] - log_total[0]) / 1e-6
-
-    theta, damping = np.r_[start[0], np.log(start[1:])], 1.0
-    best, scores = evaluate(theta)
-    for _ in range(25):
-        curvature = (scores * bins.weights) @ scores.T + damping * np.eye(len(theta))
-        step = np.linalg.solve(curvature, scores @ bins.weights)
-        trial = theta + step / max(np.abs(step).max(), 1.0)
-        trial[1:] = np.clip(trial[1:], *LOG_LIMITS)
-        outcome = evaluate(trial)
-        gain, damping = outcome[0] - best, damping * (0.3 if outcome[0] > best else 10)
-        if gain > 0:
-            theta, (best, scores) = trial, outcome
-        if abs(gain) < 0.05:
-            break
-    return np.r_[theta[0], np.exp(theta[1:])]
+    """The likeliest origin, scale and two shape parameters beside the anomalies."""
+    theta = np.array([start[0], *np.log(start[1:])])
+    scratch = np.empty((N_LINES, len(bins.values))), np.empty((6, 4))
+    fit_shape(shape, theta, bins.values, bins.weights, rate * bins.rivals, *scratch)
+    return np.array([theta[0], *np.exp(theta[1:])])

@@ -10,7 +10,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.linalg.lapack import dpotrf, dtrtri
 
 from cali.arrays import Floats, Ints
@@ -53,18 +52,13 @@ class SplineBasis:
             return cls(knots, np.zeros((2, 4, 0)))
         span = knots[-1] - knots[0]
         unit = (knots - knots[0]) / span
-        cardinal = CubicSpline(unit, np.eye(m), bc_type="natural")
+        pieces = _cardinal_splines(unit)
         # f'' is linear between knots, so its squared integral is a quadratic form in its values.
-        gaps, bends = np.diff(unit) * stiffness, cardinal(unit, 2)
+        gaps, bends = np.diff(unit) * stiffness, 2 * pieces[1:, 2]
         overlap = np.diag(np.r_[gaps, 0] + np.r_[0, gaps]) / 3
         overlap += (np.diag(gaps, 1) + np.diag(gaps, -1)) / 6
         roughness, shapes = np.linalg.eigh(bends.T @ overlap @ bends)
         heights = np.column_stack([unit - 0.5, shapes[:, 2:] / np.sqrt(roughness[2:])])
-
-        pieces = np.zeros((m + 1, 4, m))
-        pieces[1:-1] = cardinal.c[::-1].transpose(1, 0, 2)
-        for tail, end in ((0, 0.0), (-1, 1.0)):
-            pieces[tail, :2] = cardinal(end), cardinal(end, 1)
         return cls(knots, pieces @ heights / span ** np.arange(4)[:, None])
 
     @property
@@ -78,6 +72,21 @@ class SplineBasis:
         """How far each x lies outside the knots, in spans of the knots."""
         outside = np.maximum(np.maximum(self.knots[0] - x, x - self.knots[-1]), 0)
         return np.asarray(outside / ((self.knots[-1] - self.knots[0]) or 1.0))
+
+
+def _cardinal_splines(knots: Floats) -> Floats:
+    """For each knot, the natural cubic spline that is 1 there and 0 at the others."""
+    heights, gaps = np.eye(len(knots)), np.diff(knots)
+    chords, bends = np.diff(heights, axis=0) / gaps[:, None], np.zeros(heights.shape)
+    if len(knots) > 2:
+        system = np.diag(2 * (gaps[:-1] + gaps[1:])) + np.diag(gaps[1:-1], 1)
+        bends[1:-1] = np.linalg.solve(system + np.diag(gaps[1:-1], -1), 6 * np.diff(chords, axis=0))
+    pieces = np.zeros((len(knots) + 1, 4, len(knots)))
+    pieces[1:, 0], pieces[1:, 2] = heights, bends / 2
+    pieces[1:-1, 1] = chords - gaps[:, None] * (2 * bends[:-1] + bends[1:]) / 6
+    pieces[1:-1, 3] = np.diff(bends, axis=0) / (6 * gaps[:, None])
+    pieces[0, :2], pieces[-1, 1] = pieces[1, :2], chords[-1] + gaps[-1] * bends[-2] / 6
+    return pieces
 
 
 def smooth_solve(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from cali.model.location import enough_surprise, surprise
 from cali.model.predictor import Axis, Predictor, Term
 from cali.model.robust import MAD_TO_SD, median, weighted_mean
 from cali.model.splines import smooth_solve
+from cali.model.thinning import EVERY_ROW, Thinning
 
 FREEDOM = 5.0  # location and spread are fitted under a Student's t, which outliers cannot drag
 INFORMATION = 2 * FREEDOM / (FREEDOM + 3)  # Fisher's, for its log scale
@@ -29,8 +31,10 @@ class SpreadFit:
     The location is the input after the parents.
     """
 
-    def __init__(self, parents: Sequence[Features], n_rows: int) -> None:
-        self.parents = parents
+    def __init__(
+        self, parents: Sequence[Features], n_rows: int, thinning: Thinning = EVERY_ROW
+    ) -> None:
+        self.parents, self.thinning = parents, thinning
         self.chosen: list[int] = []
         self.scales = np.ones(n_rows)
         self.predictor = Predictor(0.0)
@@ -44,7 +48,7 @@ class SpreadFit:
     def refit(self, gaps: Floats, location: Floats, weights: Floats, *, select: bool) -> None:
         if not self.chosen:
             for _ in range(2):
-                ratio = weighted_mean(self._scores(gaps) + 1, weights)
+                ratio = weighted_mean(_scores(gaps / self.scales) + 1, weights)
                 self._set_constant(self.scales[0] * np.sqrt(ratio))
         else:
             self._fit_curves(gaps, location, weights)
@@ -56,14 +60,10 @@ class SpreadFit:
         self.scales = np.full(len(self.scales), scale)
         self.predictor = Predictor(float(np.log(scale)))
 
-    def _scores(self, gaps: Floats) -> Floats:
-        residuals = gaps / self.scales
-        return np.asarray(student_weights(residuals) * residuals**2 - 1)
-
     def _choose(self, gaps: Floats, location: Floats, weights: Floats) -> bool:
         if not self.parents or self.scales.max() < 10 * SMALLEST_SCALE:
             return False
-        scores = self._scores(gaps)
+        scores = _scores(gaps / self.scales)
         pulls = weights * (scores - weighted_mean(scores, weights))
         probes = [parent.level_values for parent in self.parents] + [_probes(location, weights)]
         evidence = [
@@ -79,31 +79,39 @@ class SpreadFit:
         return evidence[best] > needed
 
     def _fit_curves(self, gaps: Floats, location: Floats, weights: Floats) -> None:
-        inputs = list(self.parents)
+        rows, inputs = self.thinning.rows, list(self.parents)
         if len(inputs) in self.chosen:
-            inputs.append(Features.of_numbers(np.where(weights > 0, location, np.nan)))
-            self.location_axes = (inputs[-1].axis,)
+            seen = Features.of_numbers(np.where(weights > 0, location, np.nan)[rows])
+            inputs.append(replace(seen, values=np.where(weights > 0, location, np.nan)))
+            self.location_axes = (seen.axis,)
         curves = [held_level(inputs[k].fine) for k in self.chosen]
-        blocks = [inputs[k].at_rows(c) for k, c in zip(self.chosen, curves, strict=True)]
+        blocks = [inputs[k].at_rows(c, rows) for k, c in zip(self.chosen, curves, strict=True)]
+        gaps, weights = gaps[rows], weights[rows] * self.thinning.weights
         design = np.column_stack([np.ones(len(gaps)), *blocks])
         groups = np.concatenate(
             [[-1], *(3 * i + 1 + inputs[k].groups for i, k in enumerate(self.chosen))]
         )
         weighted = design.T * (INFORMATION * weights)
         gram, penalties = weighted @ design, np.full(3 * len(self.chosen), 0.1)
-        log_scales = np.log(self.scales)
+        log_scales = np.log(self.scales[rows])
         for _ in range(8):  # Fisher scoring
-            working = log_scales + self._scores(gaps) / INFORMATION
+            scales = np.maximum(np.exp(log_scales), SMALLEST_SCALE)
+            working = log_scales + _scores(gaps / scales) / INFORMATION
             coefficients, _, penalties = smooth_solve(gram, weighted @ working, groups, penalties)
             previous, log_scales = log_scales, design @ coefficients
-            self.scales = np.maximum(np.exp(log_scales), SMALLEST_SCALE)
             if weighted_mean(np.abs(log_scales - previous), weights) < 0.01:
                 break
         parts = np.split(coefficients[1:], np.cumsum([b.shape[1] for b in blocks])[:-1])
-        terms = zip(self.chosen, curves, parts, strict=True)
-        self.predictor = Predictor(
-            float(coefficients[0]), tuple(Term((k,), (c @ part,)) for k, c, part in terms)
-        )
+        effects = {k: c @ part for k, c, part in zip(self.chosen, curves, parts, strict=True)}
+        terms = tuple(Term((k,), (curve,)) for k, curve in effects.items())
+        self.predictor = Predictor(float(coefficients[0]), terms)
+        if self.thinning is not EVERY_ROW:
+            log_scales = coefficients[0] + sum(inputs[k].at_rows(c) for k, c in effects.items())
+        self.scales = np.maximum(np.exp(log_scales), SMALLEST_SCALE)
+
+
+def _scores(residuals: Floats) -> Floats:
+    return np.asarray(student_weights(residuals) * residuals**2 - 1)
 
 
 def _probes(location: Floats, weights: Floats) -> Floats:

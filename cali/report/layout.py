@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
 BOX_WIDTH, BOX_HEIGHT = 136, 48
 GAP, LANE, MARGIN = 14, 12, 8  # between boxes, taken by a passing edge, and around it all
@@ -88,8 +87,21 @@ def _centres(layers: list[list[int]], chains: list[list[int]], heights: np.ndarr
             order = np.argsort(wishes, kind="stable")
             nodes = np.array(layer)[order]
             stacked = heights[nodes].cumsum() - heights[nodes] / 2
-            ys[nodes] = stacked + isotonic_regression(wishes[order] - stacked).x
+            ys[nodes] = stacked + _nearest_rising(wishes[order] - stacked)
     return ys + MARGIN - min((ys[n] - heights[n] / 2 for ns in layers for n in ns), default=0)
+
+
+def _nearest_rising(values: np.ndarray) -> np.ndarray:
+    """Isotonic regression. scipy's takes longer to import than the whole page to make."""
+    sums: list[float] = []
+    counts: list[int] = []
+    for total in values.tolist():
+        count = 1
+        while sums and sums[-1] / counts[-1] > total / count:
+            total, count = total + sums.pop(), count + counts.pop()
+        sums.append(total)
+        counts.append(count)
+    return np.repeat(np.divide(sums, counts), counts)
 
 
 def _ports(

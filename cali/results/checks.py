@@ -11,14 +11,21 @@ from dataclasses import dataclass, field
 
 import networkx as nx
 import numpy as np
-from scipy import sparse, stats
+from scipy.special import chdtrc, kolmogi
 
 from cali.arrays import Floats
 from cali.results.fit import Fit, measure_fits
 from cali.results.residuals import CHANCE, column_basis, explained_shares, mean_square
 from cali.results.view import View
 from cali.results.warnings import ResultWarning, WarningCode
-from cali.results.wording import counted, doing, listed, missing_codes_message, percent
+from cali.results.wording import (
+    counted,
+    cut_short_message,
+    doing,
+    listed,
+    missing_codes_message,
+    percent,
+)
 from cali.table import as_numbers
 
 MOST_PAIRS, MOST_CANDIDATES = 3, 5
@@ -62,6 +69,7 @@ def find_concerns(view: View, fits: Sequence[Fit]) -> list[Concern]:
         *_missing_codes(view),
         *_outside_range(view),
         *_many_flagged(view),
+        *_cut_short(view),
     ]
     if view.n_rows >= FEW_ROWS:
         residuals = np.column_stack([fit.residuals for fit in fits])
@@ -151,6 +159,11 @@ def _many_flagged(view: View) -> Iterator[Concern]:
         )
 
 
+def _cut_short(view: View) -> Iterator[Concern]:
+    if n_rows := int(np.sum(getattr(view.explanation, "cut_short", 0))):
+        yield Concern(cut_short_message(n_rows), code=WarningCode.CUT_SHORT)
+
+
 def _missing_edges(view: View, residuals: Floats, bases: Sequence[Floats]) -> Iterator[Concern]:
     """Given its parents, a column must be independent of all but its descendants."""
     # The mixture makes up for the scores but not the kinds, so a given graph is worth mending.
@@ -192,8 +205,9 @@ def _missing_edges(view: View, residuals: Floats, bases: Sequence[Floats]) -> It
 
 def _flagged_together(view: View) -> Iterator[Concern]:
     rows, columns, _ = view.findings
-    flags = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (view.n_rows, len(view.dag)))
-    both = (flags.T @ flags).toarray()
+    flags = np.zeros((view.n_rows, len(view.dag)), bool)
+    flags[rows, columns] = True
+    both = np.array([flags[rows[columns == j]].sum(axis=0) for j in range(len(view.dag))])
     alone = np.diag(both)
     # Columns that are flagged in most rows coincide anyway.
     close = (both >= TOGETHER * np.maximum.outer(alone, alone)) & (both >= FEWEST_CELLS)
@@ -222,7 +236,7 @@ def _misfits(
         if scatter <= TOO_WIDE and (_covered(view) or not harmful):
             continue
         gap = np.abs(np.sort(levels) - (np.arange(len(levels)) + 0.5) / len(levels)).max()
-        wrong_noise = gap > max(LARGE_GAP, stats.kstwobign.isf(CHANCE) / np.sqrt(len(levels)))
+        wrong_noise = gap > max(LARGE_GAP, kolmogi(CHANCE) / np.sqrt(len(levels)))
         centre_and_spread = np.column_stack([residuals[:, j], np.abs(residuals[:, j])])
         if wrong_noise or any(
             explained_shares(bases[k], centre_and_spread).max() > LARGE_SHARE
@@ -262,7 +276,8 @@ def _findings_bunch(view: View, j: int) -> bool:
     if counts.sum() < FEWEST_CELLS:
         return False
     surplus = np.maximum(counts - counts.mean(), 0).sum() / counts.sum()
-    return bool(surplus >= BUNCHED and stats.chisquare(counts).pvalue < CHANCE)
+    chance = chdtrc(N_PERIODS - 1, N_PERIODS * counts.var() / counts.mean())
+    return bool(surplus >= BUNCHED and chance < CHANCE)
 
 
 def _idle_edges(view: View) -> Iterator[Concern]:

@@ -9,7 +9,14 @@ import pandas as pd
 
 from cali.model.columns import Column
 from cali.results.warnings import ResultWarning, WarningCode
-from cali.results.wording import counted, label, listed, missing_codes_message, percent
+from cali.results.wording import (
+    counted,
+    cut_short_message,
+    label,
+    listed,
+    missing_codes_message,
+    percent,
+)
 from cali.table import as_numbers
 
 FEW_ROWS = 100
@@ -22,6 +29,7 @@ def log_warnings(
     kinds: np.ndarray,
     n_fitted: int,
     unknown_series: Sequence[Hashable],
+    n_cut_short: int = 0,
 ) -> tuple[ResultWarning, ...]:
     warnings = list(_missing_codes(observed, columns))
     if unknown_series:
@@ -40,6 +48,8 @@ def log_warnings(
             "plant works differently now than in the reference: fit on a later period."
         )
         warnings.append(ResultWarning(WarningCode.MANY_FLAGGED, (), message))
+    if n_cut_short:
+        warnings.append(ResultWarning(WarningCode.CUT_SHORT, (), cut_short_message(n_cut_short)))
     return tuple(warnings)
 
 

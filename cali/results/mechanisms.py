@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from cali.arrays import Floats, Mask
-from cali.model.additive import AdditiveMechanism
 from cali.model.flexible import FlexibleMechanism
+
+if TYPE_CHECKING:  # it needs scikit-learn
+    from cali.model.additive import AdditiveMechanism
 
 LEVELS = np.linspace(0.0005, 0.9995, 1000)
 

@@ -1,8 +1,9 @@
 """How much of a mechanism's residuals something else accounts for."""
 
 import numpy as np
+import pandas as pd
 from numpy.polynomial.legendre import legvander
-from scipy import stats
+from scipy.special import chdtri
 
 from cali.arrays import Floats
 from cali.results.view import View
@@ -16,7 +17,8 @@ def column_basis(view: View, k: int) -> Floats:
     normal = view.sample.normal[:, k]
     values = view.sample.recorded[normal, k]
     if view.levels(k) is None:
-        known = legvander(2 * stats.rankdata(values) / (len(values) + 1) - 1, 4)[:, 1:]
+        ranks = pd.Series(values).rank().to_numpy()
+        known = legvander(2 * ranks / (len(values) + 1) - 1, 4)[:, 1:]
     else:
         commonest = np.argsort(-np.bincount(values.astype(int)))[:MOST_GROUPS]
         known = values[:, None] == commonest
@@ -36,7 +38,7 @@ def explained_shares(basis: Floats, targets: Floats) -> Floats:
     directions, sizes, _ = np.linalg.svd(basis - basis.mean(axis=0), full_matrices=False)
     directions = directions[:, sizes > 1e-6]
     shares = ((directions.T @ centred) ** 2).sum(axis=0) / ((centred**2).sum(axis=0) + 1e-12)
-    by_chance = stats.chi2.isf(CHANCE, max(directions.shape[1], 1))
+    by_chance = chdtri(max(directions.shape[1], 1), CHANCE)
     return np.where(shares * n_known > by_chance, shares, 0.0)
 
 

@@ -18,6 +18,7 @@ class WarningCode(StrEnum):
     POOR_FIT = "poor_fit"
     DRIFT = "drift"
     IDLE_EDGE = "idle_edge"
+    CUT_SHORT = "cut_short"
     NEW_SERIES = "new_series"
 
 

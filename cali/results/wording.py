@@ -77,6 +77,14 @@ def doing(names: Sequence[str], verb: str) -> str:
     return f"{listed(names)} {verb}{'s' if len(names) == 1 else ''}"
 
 
+def cut_short_message(n_rows: int) -> str:
+    return (
+        f"In {counted(n_rows, 'row')}, so much is amiss or missing at once that not every "
+        "explanation was tried. The findings there are the likeliest of those that were, and a "
+        "kind is given only where its rival was weighed."
+    )
+
+
 def missing_codes_message(counts: Mapping[float, Mapping[str, int]]) -> str:
     """From the number of cells by code and by the label of the column."""
     places = [

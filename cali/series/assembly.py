@@ -23,7 +23,7 @@ class Cells:
     def __init__(self, shape: tuple[int, int]) -> None:
         self.scores, self.shares, self.expected = np.empty((3, *shape[::-1])).transpose(0, 2, 1)
         self.below, self.above = np.zeros((2, *shape), np.float32)
-        self.kinds = np.zeros(shape, np.int8)
+        self.kinds, self.cut_short = np.zeros(shape, np.int8), np.zeros(shape[0], bool)
 
     def write(self, rows: Ints, reading: Reading, offsets: Floats) -> None:
         self.scores[rows], self.kinds[rows] = reading.scores, reading.kinds
@@ -56,6 +56,7 @@ class Cells:
         )
         ends[:, errors[0], errors[1]] = np.abs(table.intervals.T - repairs) / scales
         at = rows[free]
+        self.cut_short[at] = table.cut_short.to_numpy()[free]
         self.scores[at], self.kinds[at] = table.scores.to_numpy()[free], kinds[free]
         self.shares[at] = ((chances[0] + 1e-300) / (chances[0] + chances[1] + 2e-300))[free]
         self.expected[at], (self.below[at], self.above[at]) = expected[free], ends[:, free]

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from cali.arrays import Floats, Ints
+from cali.estimators.table import TableExplainer
 from cali.explanation import KINDS
 from cali.model.columns import Column, decode_table, encode_table
-from cali.plus import CALIPlus
 from cali.results.causes import Usual
 from cali.results.episodes import episode_table, joined
 from cali.results.log import LogExplanation
@@ -36,7 +36,7 @@ class Plant:
     ----------
     offsets : by series
         Its usual levels, in standard units. Empty if the log has a single series.
-    table : CALIPlus or None
+    table : TableExplainer or None
         The judge of single rows, if the reference showed no memory.
     """
 
@@ -48,7 +48,7 @@ class Plant:
     offsets: Mapping[Hashable, Floats]
     n_rows: int
     graph: nx.DiGraph = field(default_factory=nx.DiGraph)
-    table: CALIPlus | None = None
+    table: TableExplainer | None = None
 
     @property
     def columns(self) -> Sequence[Column]:
@@ -168,7 +168,10 @@ class Plant:
             _spans=spans,
             _all_columns=frame.columns,
             _usual=self._usual,
-            _warnings=log_warnings(observed, columns, cells.kinds, self.n_rows, unknown),
+            _cut_short=cells.cut_short,
+            _warnings=log_warnings(
+                observed, columns, cells.kinds, self.n_rows, unknown, int(cells.cut_short.sum())
+            ),
         )
 
     @cached_property

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from cali.arrays import Floats, Ints
 from cali.explanation import MEASUREMENT, MECHANISTIC
@@ -110,6 +109,8 @@ def read(model: LogModel, signals: Floats, slots: Ints, kept: slice, shortest: i
 
 def _unease(model: LogModel, signals: Floats) -> Floats:
     """How large the residuals are around each cell, in standard deviations, limits aside."""
+    from scipy.ndimage import uniform_filter1d  # tables do without
+
     n_columns, total = model.n_columns, np.zeros((model.n_columns, signals.shape[1]))
     for channel in (OWN, LEVEL) if len(model.models) else ():
         predicted, speakers = model.predict(

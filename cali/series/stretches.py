@@ -1,7 +1,6 @@
 """Turning the marks of a column, or of a whole log, into stretches of time."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from cali.arrays import Floats, Ints, Mask
 
@@ -19,6 +18,8 @@ def stretches(marks: Floats) -> list[tuple[int, int]]:
     """The runs of warm slots that hold a hot one, joined across pauses that are short for them."""
     warm = marks > WARM
     if len(marks) > 2 * LASTING and warm.any():
+        from scipy.ndimage import maximum_filter1d, minimum_filter1d  # tables do without
+
         # What is left after a fault, as the plant settles, is no part of it.
         lasting = minimum_filter1d(marks, LASTING)
         earlier = maximum_filter1d(lasting, SETTLING, origin=SETTLING // 2, mode="constant")

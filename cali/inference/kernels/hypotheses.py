@@ -2,32 +2,58 @@
 
 From every set that holds a noticeable share of the posterior, the search removes one error, adds
 one, or swaps one. A set whose estimated weight is negligible is not integrated: the estimate
-counts towards the added cell alone.
+counts towards the added cell alone. The most promising step comes first, and the search ends
+when the work that it may do is spent.
 """
 
 import math
 
-import numpy as np
-
-from cali.compiled import inner
 from cali.inference.kernels.factors import log_add
-from cali.inference.kernels.layout import MAX_HYPOTHESES, N_GRIDS, N_HYPOTHESES, Grid, Model, Search
-from cali.inference.kernels.states import NEGLIGIBLE, enter_state, error_odds, offer_repair
+from cali.inference.kernels.layout import (
+    CUT_SHORT,
+    ENTERED,
+    MAX_HYPOTHESES,
+    N_CELLS,
+    N_HYPOTHESES,
+    Grid,
+    Model,
+    Search,
+)
+from cali.inference.kernels.states import (
+    NEGLIGIBLE,
+    enter_state,
+    error_odds,
+    estimate_odds,
+    linear_odds,
+    measure_state,
+    offer_repair,
+)
+from cali.runtime.kernels import hot, inner
 
-MAX_GRIDS = 8000  # bounds the time for a row in which nearly everything is wrong
 NONE = -1
+LOG_NEGLIGIBLE = math.log(NEGLIGIBLE)
 # How much of a set has been explored: nothing; its supersets; its subsets and their supersets too.
 NEW, EXPANDED, SETTLED = range(3)
+BOUNDED, LINEAR, INTEGRATED = range(3)  # how well the odds of one more error are known
 
 
 @inner
-def _mark_latent(model: Model, cells: np.ndarray, search: Search, cluster: int, h: int) -> None:
-    for j in range(len(model.nodes)):
-        if cells[j].cluster == cluster:
-            cells[j].latent = cells[j].missing
+def _enter(model: Model, grid: Grid, search: Search, h: int) -> float:
+    cells, search.counts[ENTERED] = grid.cells, h
+    for j in search.cluster[: search.counts[N_CELLS]]:
+        cells[j].latent = cells[j].missing
     while search.hypotheses[h].parent != NONE:
         cells[search.hypotheses[h].toggled].latent ^= 1
         h = search.hypotheses[h].parent
+    return enter_state(model, grid, search)
+
+
+@hot
+def _holds(search: Search, h: int, j: int) -> bool:
+    held = False
+    while search.hypotheses[h].parent != NONE:
+        held, h = held != (search.hypotheses[h].toggled == j), search.hypotheses[h].parent
+    return held
 
 
 @inner
@@ -38,66 +64,99 @@ def _find(search: Search, key: int) -> int:
     return NONE
 
 
-@inner
-def _log_total(search: Search) -> float:
-    total = -math.inf
-    for h in range(search.counts[N_HYPOTHESES]):
-        total = log_add(total, search.hypotheses[h].log_weight)
-    return total
+@hot
+def _is_spent(grid: Grid, search: Search) -> bool:
+    """To be asked before a step that is wanted, as it notes that the search was cut short."""
+    spent = grid.work_left[0] < 0 or search.counts[N_HYPOTHESES] == MAX_HYPOTHESES
+    search.counts[CUT_SHORT] |= spent
+    return spent
+
+
+@hot
+def _matters(search: Search, log_weight: float) -> bool:
+    return log_weight >= search.log_total[0] + LOG_NEGLIGIBLE
 
 
 @inner
-def _visit(model: Model, grid: Grid, search: Search, cluster: int, parent: int, j: int) -> int:
+def _visit(model: Model, grid: Grid, search: Search, parent: int, j: int) -> int:
     """The set `parent` with cell j added or removed; weighed and tallied if it is new."""
     key = 0 if parent == NONE else search.hypotheses[parent].key ^ model.nodes[j].key
-    h, cells = _find(search, key), grid.cells
-    spent = search.counts[N_HYPOTHESES] == MAX_HYPOTHESES or search.counts[N_GRIDS] > MAX_GRIDS
-    if h != NONE or spent:
+    h = _find(search, key)
+    if h != NONE or (parent != NONE and _is_spent(grid, search)):
         return h
     h = search.counts[N_HYPOTHESES]
     search.counts[N_HYPOTHESES] += 1
     hypothesis = search.hypotheses[h]
     hypothesis.key, hypothesis.parent, hypothesis.toggled, hypothesis.progress = key, parent, j, NEW
-    _mark_latent(model, cells, search, cluster, h)
-    hypothesis.log_weight = log_weight = enter_state(model, grid, search, cluster)
-    for k in range(len(model.nodes)):
-        cell = cells[k]
-        if cell.cluster != cluster or cell.missing:
+    hypothesis.log_weight = log_weight = _enter(model, grid, search, h)
+    search.log_total[0] = log_add(search.log_total[0], log_weight)
+    grid.work_left[0] -= 4 * search.counts[N_CELLS]
+    for k in search.cluster[: search.counts[N_CELLS]]:
+        cell = grid.cells[k]
+        if cell.missing:
             continue
         if cell.latent:
             cell.log_measurement = log_add(cell.log_measurement, log_weight)
-            offer_repair(cells, k, log_weight, cell.z)
+            offer_repair(cell, log_weight, cell.z, cell.lower, cell.upper)
         else:
             cell.log_clean = log_add(cell.log_clean, log_weight + math.log(cell.clean))
-            cell.log_mechanistic = log_add(
-                cell.log_mechanistic, log_weight + math.log(cell.anomalous)
-            )
+            log_mechanistic = log_weight + math.log(cell.anomalous)
+            cell.log_mechanistic = log_add(cell.log_mechanistic, log_mechanistic)
     return h
 
 
 @inner
-def _expand(model: Model, grid: Grid, search: Search, cluster: int, h: int) -> None:
-    """Estimate the weight of set h with each further error, and visit the promising ones."""
+def _look_closer(model: Model, grid: Grid, search: Search, h: int, j: int) -> None:
+    """Improve the estimate of set h with cell j added."""
+    cell, hypothesis = grid.cells[j], search.hypotheses[h]
+    hidden = hypothesis.log_weight + math.log(estimate_odds(model, grid, j)[2] + 1e-300)
+    cell.estimated += 1
+    if cell.estimated == INTEGRATED:
+        log_odds, result = error_odds(model, grid, search, j, hypothesis.key)
+        leak, true = hypothesis.log_weight + log_odds, search.results[result]
+        search.leaks[h, j], cell.promise = leak, max(leak, hidden)
+        offer_repair(cell, leak + LOG_NEGLIGIBLE, true.median, true.lower, true.upper)
+    elif h > 0 and model.nodes[j].n_atoms == 0:  # for the first set, the screen has done this
+        odds, at_most = linear_odds(model, grid, j)
+        if at_most < search.thorough_from:
+            search.leaks[h, j], cell.promise = hypothesis.log_weight + math.log(odds), hidden
+
+
+@inner
+def _expand(model: Model, grid: Grid, search: Search, h: int, climbing: bool) -> None:
+    """Estimate the weight of set h with each further error, ever more closely while it promises
+    to matter, and visit those that do. While `climbing`, stop at one that leaves h behind."""
     cells, hypothesis = grid.cells, search.hypotheses[h]
+    cluster, log_weight = search.cluster[: search.counts[N_CELLS]], hypothesis.log_weight
     hypothesis.progress = EXPANDED
-    _mark_latent(model, cells, search, cluster, h)
-    enter_state(model, grid, search, cluster)
-    for j in range(len(model.nodes)):
+    if search.counts[ENTERED] != h:
+        _enter(model, grid, search, h)
+    measure_state(model, grid, search)
+    for j in cluster:
         search.leaks[h, j] = cells[j].promise = -math.inf
-        if cells[j].cluster == cluster and cells[j].active and not cells[j].latent:
-            log_odds, at_most = error_odds(model, grid, search, j, hypothesis.key, -math.inf)
-            search.leaks[h, j] = hypothesis.log_weight + log_odds
-            cells[j].promise = hypothesis.log_weight + at_most
-            offer_repair(cells, j, search.leaks[h, j] + NEGLIGIBLE, cells[j].location)
+        if cells[j].active and not cells[j].latent:
+            own, at_most, hidden = estimate_odds(model, grid, j)
+            search.leaks[h, j], cells[j].estimated = log_weight + math.log(own), BOUNDED
+            cells[j].promise = log_weight + math.log(max(at_most, hidden))
     while True:
-        best = 0
-        for j in range(len(model.nodes)):
-            if cells[j].promise > cells[best].promise:
-                best = j
-        if not cells[best].promise >= _log_total(search) + NEGLIGIBLE:
+        j = cluster[0]
+        for other in cluster:
+            j = other if cells[other].promise > cells[j].promise else j
+        cell = cells[j]
+        if not _matters(search, cell.promise) or _is_spent(grid, search):
             return
-        cells[best].promise = -math.inf
-        _visit(model, grid, search, cluster, h, best)
+        is_known = _find(search, hypothesis.key ^ model.nodes[j].key) != NONE
+        if is_known or cell.estimated == INTEGRATED:
+            cell.promise = -math.inf
+            _visit(model, grid, search, h, j)
+            if climbing and not _matters(search, log_weight):
+                hypothesis.progress = NEW
+                return
+        else:
+            if search.counts[ENTERED] != h:
+                _enter(model, grid, search, h)
+                measure_state(model, grid, search)
+            _look_closer(model, grid, search, h, j)
 
 
 @inner
@@ -113,36 +172,52 @@ def _weightiest(search: Search, before: int) -> int:
 
 
 @inner
-def weigh_cluster(model: Model, grid: Grid, search: Search, cluster: int) -> float:
-    """Tally the posterior of a cluster's cells, and leave them in the likeliest state.
-
-    Returns minus the log probability that the cluster has no measurement error.
-    """
-    cells, hypotheses = grid.cells, search.hypotheses
-    search.counts[N_HYPOTHESES] = search.counts[N_GRIDS] = 0
-    _visit(model, grid, search, cluster, NONE, NONE)
-    while True:
-        h = _weightiest(search, SETTLED)
-        if h == NONE or hypotheses[h].log_weight < _log_total(search) + NEGLIGIBLE:
-            break
-        for j in range(NONE, len(model.nodes)):  # the set itself, then each of its subsets
-            start = h
-            if j != NONE:
-                if cells[j].cluster != cluster or not cells[j].active:
-                    continue
-                _mark_latent(model, cells, search, cluster, h)
-                start = _visit(model, grid, search, cluster, h, j) if cells[j].latent else NONE
-            if start != NONE and hypotheses[start].progress == NEW:
-                _expand(model, grid, search, cluster, start)
-            if hypotheses[h].log_weight < _log_total(search) + NEGLIGIBLE:
-                break  # a superset has left it behind
+def _settle(model: Model, grid: Grid, search: Search, h: int) -> None:
+    """Expand set h, and then each of its subsets."""
+    hypotheses = search.hypotheses
+    if hypotheses[h].progress == NEW:
+        _expand(model, grid, search, h, True)
+    for j in search.cluster[: search.counts[N_CELLS]]:
+        if not _matters(search, hypotheses[h].log_weight):
+            return  # a superset has left it behind
+        if grid.cells[j].active and _holds(search, h, j):
+            subset = _visit(model, grid, search, h, j)
+            if subset != NONE and hypotheses[subset].progress == NEW:
+                _expand(model, grid, search, subset, False)
+    if not search.counts[CUT_SHORT] and hypotheses[h].progress == EXPANDED:
         hypotheses[h].progress = SETTLED
 
-    for h in range(search.counts[N_HYPOTHESES]):
-        for j in range(len(model.nodes) if hypotheses[h].progress != NEW else 0):
+
+@inner
+def weigh_cluster(model: Model, grid: Grid, search: Search) -> float:
+    """Tally the posterior of the cluster's cells, and leave them in the likeliest state.
+
+    Returns minus the log probability that the cluster has no measurement error. If the work ran
+    out before any likely state was compared with its neighbours, the cells are `unsure`.
+    """
+    cells, hypotheses, counts = grid.cells, search.hypotheses, search.counts
+    cluster, was_cut_short = search.cluster[: counts[N_CELLS]], counts[CUT_SHORT]
+    counts[N_HYPOTHESES], counts[CUT_SHORT], search.log_total[0] = 0, False, -math.inf
+    _visit(model, grid, search, NONE, NONE)
+    while not counts[CUT_SHORT]:
+        h = _weightiest(search, SETTLED)
+        if h == NONE or not _matters(search, hypotheses[h].log_weight):
+            break
+        _settle(model, grid, search, h)
+
+    log_total, best = search.log_total[0], _weightiest(search, SETTLED + 1)
+    unsure = counts[CUT_SHORT] != 0
+    for h in range(counts[N_HYPOTHESES]):
+        if hypotheses[h].progress == SETTLED and _matters(search, hypotheses[h].log_weight):
+            unsure = False
+        for j in cluster[: len(cluster) if hypotheses[h].progress != NEW else 0]:
             leak = search.leaks[h, j]
             if leak > -math.inf and _find(search, hypotheses[h].key ^ model.nodes[j].key) == NONE:
                 cells[j].log_measurement = log_add(cells[j].log_measurement, leak)
-    _mark_latent(model, cells, search, cluster, _weightiest(search, SETTLED + 1))
-    enter_state(model, grid, search, cluster)
-    return _log_total(search) - hypotheses[0].log_weight
+                log_total = log_add(log_total, leak)
+    if counts[ENTERED] != best:
+        _enter(model, grid, search, best)
+    for j in cluster:
+        cells[j].unsure = unsure
+    counts[CUT_SHORT] |= was_cut_short
+    return log_total - hypotheses[0].log_weight

@@ -5,15 +5,28 @@ from __future__ import annotations
 import numpy as np
 
 from cali.arrays import Floats
-from cali.inference.kernels.layout import CURVE, EDGE, NODE, PREDICTOR, Model
+from cali.inference.kernels.layout import (
+    CURVE,
+    EDGE,
+    NODE,
+    NOISE_KNEE,
+    NOISE_STEPS_EACH_WAY,
+    PREDICTOR,
+    Model,
+)
 from cali.inference.rates import Rates
 from cali.model.flexible import FlexibleMechanism
-from cali.model.kernels.densities import CENTRE
+from cali.model.mixture import Mixture
 from cali.model.predictor import Axis, Predictor
 from cali.model.replacement import TabulatedReplacement
 from cali.model.scm import SCM
 
 FlexibleSCM = SCM[FlexibleMechanism, TabulatedReplacement]
+
+_NOISE_PLACES = np.linspace(-1, 1, 2 * NOISE_STEPS_EACH_WAY + 1).clip(-0.999, 0.999)
+_RESIDUALS = NOISE_KNEE * _NOISE_PLACES / (1 - np.abs(_NOISE_PLACES))
+_LEVELLING, _GAPS = (np.abs(_RESIDUALS) + NOISE_KNEE) ** 4, np.gradient(_RESIDUALS)
+FAINTEST_MODE = 1e-3  # of the highest
 
 
 def pack(scm: FlexibleSCM, rates: Rates) -> Model:
@@ -28,12 +41,12 @@ def pack(scm: FlexibleSCM, rates: Rates) -> Model:
         fields = packer.add_axis(axes.get(j, Axis(np.zeros(1), np.inf)))
         fields |= packer.add_family(np.flatnonzero(scm.dag.families[j]).tolist())
         fields |= packer.add_mechanism(mechanism, scm.dag.parents[j])
-        fields |= packer.add_replacement(q)
+        fields |= packer.add_noise(mechanism.noise) | packer.add_replacement(q)
         a, b = rates.mechanistic[j], max(rates.measurement[j], 1e-300)
         fields |= {
             "mechanistic": a,
-            "log_measurement_odds": np.log(b / (1 - b)),
-            "log_peak": np.log(mechanism.peak + a * max(q.table.max(), 1.0)),
+            "measurement_odds": b / (1 - b),
+            "peak": mechanism.peak,
             "key": packer.keys[j],
         }
         packer.nodes.append(tuple(fields[name] for name in NODE.names or ()))
@@ -42,7 +55,6 @@ def pack(scm: FlexibleSCM, rates: Rates) -> Model:
 
 class _Packer:
     def __init__(self, n_columns: int) -> None:
-        self.n_columns = n_columns
         # A set of columns is known by the XOR of their keys.
         self.keys = np.random.default_rng(0).integers(1, 2**62, n_columns).tolist()
         self.nodes: list[tuple[float, ...]] = []
@@ -52,7 +64,6 @@ class _Packer:
         self.curves: list[tuple[int, int, bool]] = []
         self.numbers: list[Floats] = []
         self.n_numbers = 0
-        self.components: list[Floats] = []
         self.classes: list[tuple[float, float]] = []
 
     def model(self) -> Model:
@@ -63,7 +74,6 @@ class _Packer:
             predictors=np.array(self.predictors, PREDICTOR),
             curves=np.array(self.curves, CURVE),
             numbers=np.concatenate(self.numbers),
-            components=np.array(self.components),
             classes=np.array(self.classes),
         )
 
@@ -78,16 +88,19 @@ class _Packer:
     def add_mechanism(
         self, mechanism: FlexibleMechanism, parents: tuple[int, ...]
     ) -> dict[str, float]:
-        noise, warp, log_scale = mechanism.noise, mechanism.support.warp, mechanism.log_scale
-        location_knots = mechanism.axes[-1].knots if mechanism.axes[len(parents) :] else np.zeros(0)
+        warp, log_scale = mechanism.support.warp, mechanism.log_scale
+        # The kernels add the scale's curve over the location themselves, once that is known.
+        of_location = [term for term in log_scale.terms if term.inputs == (len(parents),)]
+        of_parents = tuple(term for term in log_scale.terms if len(parents) not in term.inputs)
+        location_knots = mechanism.axes[-1].knots if of_location else np.zeros(0)
+        first_curve = len(self.curves)
         fields = {
             "first_location_knot": self._add_numbers(location_knots),
             "n_location_knots": len(location_knots),
+            "scale_curve": self._add_numbers(np.sum([t.curves[0] for t in of_location], axis=0)),
             "first_edge": len(self.edges),
             "stop_edge": len(self.edges) + len(parents),
             "first_predictor": len(self.predictors),
-            "first_component": len(self.components),
-            "stop_component": len(self.components) + len(noise.components),
             "origin": warp.origin,
             "width": warp.width,
             "centre": warp.centre,
@@ -95,15 +108,30 @@ class _Packer:
             "limit": mechanism.limit,
             "most_doubt": mechanism.most_doubt,
             "steady": mechanism.steady,
-            "median": noise.median,
             "fixed_scale": 0.0 if log_scale.terms else np.exp(log_scale.intercept),
         }
         self.edges += zip(parents, mechanism.drifts, strict=True)
-        tops = noise.density(noise.components[:, CENTRE])
-        self.components += list(np.column_stack([noise.components, tops]))
-        for predictor in (mechanism.location, log_scale, *mechanism.logits):
-            self._add_predictor(predictor, (*parents, self.n_columns))
-        return fields
+        by_parents = Predictor(log_scale.intercept, of_parents)
+        for predictor in (mechanism.location, by_parents, *mechanism.logits):
+            self._add_predictor(predictor, parents)
+        return fields | {"n_curves": len(self.curves) - first_curve}
+
+    def add_noise(self, noise: Mixture) -> dict[str, float]:
+        density = noise.density(_RESIDUALS)
+        rises, inside = np.diff(density) > 0, density[1:-1]
+        is_mode = rises[:-1] & ~rises[1:] & (inside > FAINTEST_MODE * density.max())
+        modes = np.array([_RESIDUALS[1:-1][is_mode], inside[is_mode]]).T
+        masses = density * _GAPS
+        low, high = np.interp([0.1587, 0.8413], masses.cumsum() / masses.sum(), _RESIDUALS)
+        first_mode = self._add_numbers(modes)
+        return {
+            "first_mode": first_mode,
+            "stop_mode": first_mode + modes.size,
+            "noise": self._add_numbers(density * _LEVELLING),
+            "noise_peak": density.max(),
+            "median": noise.median,
+            "spread": max((high - low) / 2, 0.01),
+        }
 
     def add_replacement(self, q: TabulatedReplacement) -> dict[str, float]:
         first = len(self.classes)

@@ -2,16 +2,15 @@
 
 import math
 
-import numpy as np
-
 from cali.arrays import Floats
-from cali.compiled import inner, kernel
-from cali.inference.kernels.factors import condition, factor, log_add, set_value, typical_value
+from cali.inference.kernels.factors import condition, log_add, measure, set_value, typical_value
 from cali.inference.kernels.hypotheses import weigh_cluster
 from cali.inference.kernels.layout import (
+    CUT_SHORT,
     EXPECTED,
     KIND_RATIO,
     LOWER,
+    N_CELLS,
     N_INTEGRALS,
     N_RESULTS,
     REPAIR,
@@ -21,25 +20,26 @@ from cali.inference.kernels.layout import (
     Model,
     Search,
 )
-from cali.inference.kernels.references import by_reference
+from cali.inference.kernels.newton import FIXED
 from cali.inference.kernels.states import (
-    EVERY_CLUSTER,
     NEGLIGIBLE,
     collect_group,
     enter_state,
-    error_odds,
-    offer_repair,
+    estimate_odds,
+    linear_odds,
 )
+from cali.runtime.kernels import inner, kernel
+from cali.runtime.signatures import Cube, Flags, Matrix, Vector
 
 NO_CLUSTER = -1
-SKIP_BELOW = math.log(0.05)  # odds; a cell that cannot reach them goes without its integral
 MISSING_SCORE = -1000.0  # finite, yet its probability is exactly zero
+SPARE_COLUMNS = 4  # a cluster may do the work of its own columns and of so many more
 
 
 @inner
-def _load(model: Model, cells: np.ndarray, values: Floats, q_factors: Floats, i: int) -> bool:
+def _load(model: Model, grid: Grid, values: Floats, q_factors: Floats, i: int) -> bool:
     """Set the cells to row i. Returns whether any missing value needs an integral."""
-    any_latent = False
+    cells, any_latent = grid.cells, False
     for j in range(len(model.nodes) - 1, -1, -1):
         cell, node = cells[j], model.nodes[j]
         cell.missing = cell.barren = math.isnan(values[i, j])
@@ -49,50 +49,48 @@ def _load(model: Model, cells: np.ndarray, values: Floats, q_factors: Floats, i:
         cell.latent = cell.missing and not cell.barren
         any_latent = any_latent or cell.latent != 0
         cell.recorded = 0.0 if cell.missing else values[i, j]
-        set_value(model, cells, j, cell.recorded)
+        set_value(model, grid, j, cell.recorded)
         if len(q_factors):
             cell.q *= q_factors[i, j]
-        cell.recorded_q, cell.log_q = cell.q, math.log(cell.q + 1e-300)
-        cell.pending = cell.covered = cell.active = cell.grouped = False
-        cell.cluster = NO_CLUSTER
-        cell.log_single = cell.repair_weight = -math.inf
-        cell.log_clean = cell.log_mechanistic = cell.log_measurement = -math.inf
+        cell.pending = cell.covered = cell.active = cell.unsure = False
+        cell.recorded_q, cell.cluster, cell.slot = cell.q, NO_CLUSTER, FIXED
+        cell.single, cell.misfit = 0.0, 0.0
         cell.repair = cell.repair_lower = cell.repair_upper = math.nan
     return any_latent
 
 
 @inner
-def _evaluate_factors(model: Model, grid: Grid, out: Floats, i: int) -> None:
-    cells = grid.cells
-    for j in range(len(model.nodes)):
-        cell = cells[j]
-        condition(model, cells, grid.shares, j)
-        out[EXPECTED, i, j] = typical_value(model, cells, grid.shares, j)
-        clean, anomalous, _, _ = factor(model, cells, grid.shares, j)
-        total = clean + anomalous
-        cell.log_factor = math.log(total)
-        cell.recorded_clean, cell.recorded_anomalous = clean / total, anomalous / total
-        if cell.covered:
-            cell.recorded_clean, cell.recorded_anomalous = cell.clean, cell.anomalous
+def _fill_gaps(model: Model, grid: Grid, search: Search) -> None:
+    search.counts[N_CELLS] = n_columns = len(model.nodes)
+    for j in range(n_columns):
+        search.cluster[j] = j
+    grid.work_left[0] = search.work * (n_columns + SPARE_COLUMNS)
+    enter_state(model, grid, search)
 
 
 @inner
-def _screen(model: Model, grid: Grid, search: Search, skip_below: float) -> tuple[float, bool]:
-    """Give each cell its odds of being the only error. Returns a bound on the odds of any
-    anomaly in the row, and whether any cell is a suspect."""
-    cells, odds, any_active = grid.cells, 0.0, False
+def _screen(model: Model, grid: Grid, search: Search, out: Floats, i: int) -> bool:
+    """Evaluate the factors, and estimate each cell's odds of being the only error. Returns
+    whether any cell is a suspect."""
+    cells, any_active = grid.cells, False
+    for j in range(len(model.nodes)):
+        cell = cells[j]
+        cell.recorded_clean, cell.recorded_anomalous = measure(model, grid, j)
+        cell.recorded_factor, cell.recorded_slack, cell.linearised = cell.factor, cell.slack, False
+        if cell.covered:
+            cell.recorded_clean, cell.recorded_anomalous = cell.clean, cell.anomalous
+        out[EXPECTED, i, j] = typical_value(model, grid, j)
     for j in range(len(model.nodes)):
         cell, node = cells[j], model.nodes[j]
-        if cell.missing:
-            continue
-        odds += cell.recorded_anomalous / cell.recorded_clean
-        if node.stop_member - node.first_member > 1:
-            cell.log_single, at_most = error_odds(model, grid, search, j, 0, skip_below)
-            cell.active = at_most > NEGLIGIBLE and not math.isnan(cell.location)
+        if not cell.missing and node.stop_member - node.first_member > 1:
+            cell.single, at_most, hidden = estimate_odds(model, grid, j)
+            cell.active = at_most >= search.thorough_from or max(cell.single, hidden) > NEGLIGIBLE
+            if cell.active and hidden <= NEGLIGIBLE and node.n_atoms == 0:
+                odds, at_most = linear_odds(model, grid, j)
+                if at_most < search.thorough_from:
+                    cell.single, cell.active = odds, False
             any_active = any_active or cell.active != 0
-            odds += math.exp(min(at_most, 0.0))
-            offer_repair(cells, j, -1e300, cell.location)
-    return odds, any_active
+    return any_active
 
 
 @inner
@@ -105,7 +103,7 @@ def _weigh_suspects(model: Model, grid: Grid, search: Search) -> float:
     n_clusters = 0
     for j in range(n_columns):
         if cells[j].active and not cells[j].grouped:
-            for s in range(collect_group(model, cells, search, j)):
+            for s in range(collect_group(model, grid, search, j)):
                 node = model.nodes[search.group[s]]
                 for m in range(node.first_member, node.stop_member):
                     if not cells[model.members[m]].barren:
@@ -113,79 +111,84 @@ def _weigh_suspects(model: Model, grid: Grid, search: Search) -> float:
             n_clusters += 1
     surprise = 0.0
     for cluster in range(n_clusters):
-        surprise += weigh_cluster(model, grid, search, cluster)
+        size = 0
+        for j in range(n_columns):
+            cell = cells[j]
+            if cell.cluster == cluster:
+                search.cluster[size], size = j, size + 1
+                cell.log_factor = math.log(cell.recorded_factor)
+                cell.log_error = math.log(model.nodes[j].measurement_odds)
+                cell.log_error += math.log(cell.recorded_q + 1e-300)
+                cell.log_clean = cell.log_mechanistic = -math.inf
+                cell.log_measurement = cell.repair_weight = -math.inf
+        search.counts[N_CELLS], grid.work_left[0] = size, search.work * (size + SPARE_COLUMNS)
+        surprise += weigh_cluster(model, grid, search)
     return surprise
 
 
 @inner
-def _write(model: Model, grid: Grid, out: Floats, i: int, any_moved: bool) -> float:
+def _write(model: Model, grid: Grid, out: Floats, i: int) -> float:
     """Write the cells' results. Returns minus the log probability that, with no error among
     the suspects, the row is clean."""
-    cells, product, surprise = grid.cells, 1.0, 0.0
+    cells, product, surprise, any_moved = grid.cells, 1.0, 0.0, False
     for j in range(len(model.nodes)):
         cell, node = cells[j], model.nodes[j]
         if any_moved:
-            condition(model, cells, grid.shares, j)
-            out[EXPECTED, i, j] = typical_value(model, cells, grid.shares, j)
+            condition(model, grid, j)
+            out[EXPECTED, i, j] = typical_value(model, grid, j)
+        any_moved = any_moved or cell.latent != 0 or cell.barren != 0
         out[REPAIR, i, j], out[LOWER, i, j] = cell.repair, cell.repair_lower
         out[UPPER, i, j] = cell.repair_upper
         if cell.missing:
             if cell.barren:
-                set_value(model, cells, j, out[EXPECTED, i, j])
+                set_value(model, grid, j, out[EXPECTED, i, j])
             out[SCORE, i, j], out[KIND_RATIO, i, j] = MISSING_SCORE, math.nan
             out[EXPECTED, i, j] = cell.z
             continue
 
-        recorded_odds = cell.recorded_anomalous / cell.recorded_clean
-        if cell.cluster == NO_CLUSTER:
-            mechanistic = math.log(recorded_odds)
-        else:
-            mechanistic = cell.log_mechanistic - cell.log_clean
-        measurement = cell.log_measurement - cell.log_clean
-        product *= 1 + recorded_odds
-        if not cell.active:
-            measurement = cell.log_single + log_add(0.0, mechanistic)
-            product *= 1 + math.exp(cell.log_single)
+        odds = cell.recorded_anomalous / cell.recorded_clean
+        product *= (1 + odds) * (1.0 if cell.active else 1 + cell.single)
         if product > 1e100:
             surprise, product = surprise + math.log(product), 1.0
         has_witness = False
         for m in range(node.first_member + 1, node.stop_member):
             has_witness = has_witness or not cells[model.members[m]].barren
-        out[SCORE, i, j] = log_add(measurement, mechanistic)
-        out[KIND_RATIO, i, j] = measurement - mechanistic if has_witness else math.nan
+        if cell.cluster == NO_CLUSTER:
+            score = math.log(odds + cell.single * (1 + odds))
+            ratio = math.log(cell.single * (1 + 1 / odds)) if has_witness else math.nan
+        else:
+            mechanistic = cell.log_mechanistic - cell.log_clean
+            measurement = cell.log_measurement - cell.log_clean
+            if not cell.active and cell.single > 0:
+                measurement = math.log(cell.single) + log_add(0.0, mechanistic)
+            score = log_add(measurement, mechanistic)
+            ratio = measurement - mechanistic if has_witness and not cell.unsure else math.nan
+        out[SCORE, i, j], out[KIND_RATIO, i, j] = score, ratio
     return surprise + math.log(product)
 
 
 @kernel
 def explain_rows(
-    arrays: tuple[Model, Grid, Search],
-    values: Floats,
-    q_factors: Floats,
-    out: Floats,
-    row_scores: Floats,
+    model: Model,
+    grid: Grid,
+    search: Search,
+    values: Matrix,
+    q_factors: Matrix,
+    out: Cube,
+    row_scores: Vector,
+    cut_short: Flags,
 ) -> None:
-    """Fill `out` (outputs × rows × columns) and each row's log odds of holding an anomaly.
+    """Fill `out` (outputs × rows × columns), each row's log odds of holding an anomaly, and
+    whether the bound on its work left a step undone.
 
     `q_factors`, unless it has no rows, scales the replacement density at each recorded value.
     """
-    model, grid, search = by_reference(arrays[0]), by_reference(arrays[1]), by_reference(arrays[2])
     for i in range(len(values)):
-        search.counts[N_INTEGRALS] = search.counts[N_RESULTS] = 0
-        any_latent = _load(model, grid.cells, values, q_factors, i)
-        if any_latent:
-            enter_state(model, grid, search, EVERY_CLUSTER)
-        _evaluate_factors(model, grid, out, i)
-        skip_below = SKIP_BELOW
-        while True:
-            odds, any_active = _screen(model, grid, search, skip_below)
-            if any_latent and any_active:
-                odds = max(odds, 1.0)  # with a missing neighbour, the bound is only an estimate
-            if skip_below == -math.inf or odds < search.thorough_from:
-                break
-            skip_below = -math.inf
+        search.counts[N_INTEGRALS] = search.counts[N_RESULTS] = search.counts[CUT_SHORT] = 0
+        if _load(model, grid, values, q_factors, i):
+            _fill_gaps(model, grid, search)
+        any_active = _screen(model, grid, search, out, i)
         surprise = _weigh_suspects(model, grid, search) if any_active else 0.0
-        any_moved = False
-        for j in range(len(model.nodes)):
-            any_moved = any_moved or grid.cells[j].latent != 0 or grid.cells[j].barren != 0
-        surprise += _write(model, grid, out, i, any_moved)
+        surprise += _write(model, grid, out, i)
         row_scores[i] = surprise + math.log(-math.expm1(-max(surprise, 1e-15)))
+        cut_short[i] = search.counts[CUT_SHORT] != 0

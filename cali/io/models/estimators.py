@@ -1,9 +1,11 @@
 """A whole estimator in the saved format: its settings, its graph and its columns."""
 
+import inspect
 import io
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import networkx as nx
@@ -13,14 +15,11 @@ import pandas as pd
 from cali.arrays import Floats
 from cali.dag import DAG
 from cali.errors import InputError
-from cali.estimator import Estimator
-from cali.estimators.time import CALITime
 from cali.inference.costs import Costs
 from cali.inference.enumeration import MAX_COLUMNS
 from cali.inference.rates import Rates
 from cali.inputs.priors import KINDS
 from cali.io.atomic import write_atomically
-from cali.io.models.additive import read_additive, write_additive
 from cali.io.models.archive import Damaged, Record, open_archive, pack_archive
 from cali.io.models.flexible import read_flexible, write_flexible
 from cali.io.models.knowledge import read_knowledge, write_knowledge
@@ -28,25 +27,27 @@ from cali.io.models.logs import read_plant, write_plant
 from cali.io.models.regimes import read_regimes, write_regimes
 from cali.io.models.upgrades import upgrade_from_1
 from cali.io.models.values import Unstorable, from_json, labels_from_json, to_json
-from cali.paper import CALI, Opt
-from cali.plus import CALIPlus
 from cali.series.lags import lagged_graph
 
-Model = CALIPlus | CALI | Opt | CALITime
-METHODS: dict[str, type[Model]] = {
-    "cali_plus": CALIPlus,
-    "cali": CALI,
-    "opt": Opt,
-    "cali_time": CALITime,
+# By name, so that a method's libraries are imported only for its own files.
+METHODS = {
+    "cali_plus": "cali.plus:CALIPlus",
+    "cali": "cali.paper:CALI",
+    "opt": "cali.paper:Opt",
+    "cali_time": "cali.estimators.time:CALITime",
+}
+WITHOUT_SKLEARN = METHODS | {
+    "cali_plus": "cali.estimators.table:TableExplainer",
+    "cali_time": "cali.estimators.log:LogExplainer",
 }
 MAX_NODES = 10_000  # the DAG keeps square tables
 
 
-def save(model: Estimator | CALITime, path: str | os.PathLike[str]) -> None:
+def save(model: Any, path: str | os.PathLike[str]) -> None:
     """Write a fitted estimator. Nothing is written unless it would load again."""
     try:
         packed = pack_archive(_write(model))
-        _read(open_archive(io.BytesIO(packed)))
+        _read(open_archive(io.BytesIO(packed)), WITHOUT_SKLEARN)
     except Unstorable as error:
         raise InputError(
             f"A column name or category of type {error} cannot be saved. "
@@ -57,10 +58,10 @@ def save(model: Estimator | CALITime, path: str | os.PathLike[str]) -> None:
     write_atomically(path, packed)
 
 
-def load(path: str | os.PathLike[str]) -> Model:
+def load(path: str | os.PathLike[str], *, methods: Mapping[str, str] = METHODS) -> Any:
     """The estimator that `save` wrote to `path`, ready to explain rows."""
     try:
-        return _read(open_archive(Path(path)))
+        return _read(open_archive(Path(path)), methods)
     except OSError as error:
         raise InputError(f"Cannot read the model {path}: {error.strerror}.") from error
     except Damaged as error:
@@ -70,12 +71,12 @@ def load(path: str | os.PathLike[str]) -> Model:
 
 
 def _write(model: Any) -> dict[str, Any]:
-    method = next((name for name, kind in METHODS.items() if type(model) is kind), None)
+    method = vars(type(model)).get("saved_as")  # a subclass would come back as its base
     if method is None:
         raise InputError(
             f"A {type(model).__name__} cannot be saved, only a CALIPlus, CALITime, CALI or Opt."
         )
-    if isinstance(model, CALITime):
+    if method == "cali_time":
         table = model.plant_.table and _write(model.plant_.table)
         settings = _write_settings(model)
         return {"method": method, **write_plant(model.plant_), "table": table, "settings": settings}
@@ -85,13 +86,15 @@ def _write(model: Any) -> dict[str, Any]:
         "names": to_json(list(dag.names)),
         "table_order": [dag.names.index(name) for name in model.columns_],
     }
-    if isinstance(model, CALIPlus):
+    if method == "cali_plus":
         nodes = write_flexible(model.scm_, model.encodings_)
         knowledge = write_knowledge(dag, model.graph_, model.verdicts_.known)
         nodes = [node | more for node, more in zip(nodes, knowledge, strict=True)]
         content["rates"] = _write_kinds(model.priors_)
         content["regimes"] = model.regimes_ and write_regimes(model.regimes_)
     else:
+        from cali.io.models.additive import write_additive
+
         nodes = write_additive(model.scm_)
         rates = model.rates_.to_numpy()[np.argsort(content["table_order"])]
         content["rates"] = _write_kinds(Rates(rates[:, 0], rates[:, 1] + rates[:, 2]))
@@ -104,16 +107,16 @@ def _write(model: Any) -> dict[str, Any]:
     return content
 
 
-def _read(record: Record, nested: bool = False) -> Model:
+def _read(record: Record, methods: Mapping[str, str], nested: bool = False) -> Any:
     method = record.get("method", str)
     record.check(method in METHODS, "method", "is unknown")
-    model = _with_settings(METHODS[method](), record)
-    record.check(isinstance(model, CALIPlus) or not nested, "method", "is not CALI+")
-    if isinstance(model, CALITime):
-        table: Any = _read(record.record("table"), nested=True) if record.has("table") else None
+    model = _with_settings(resolve_name(methods[method])(), record)
+    record.check(method == "cali_plus" or not nested, "method", "is not CALI+")
+    if method == "cali_time":
+        table = _read(record.record("table"), methods, True) if record.has("table") else None
         return model.adopt(read_plant(record, table))
     names = labels_from_json(record.get("names", list))
-    most = MAX_COLUMNS if isinstance(model, Opt) else MAX_NODES
+    most = MAX_COLUMNS if method == "opt" else MAX_NODES
     record.check(1 <= len(names) <= most, "names", f"must number from 1 to {most}")
     nodes = record.records("nodes", len(names))
     dag = DAG(names, tuple(node.positions("parents", below=j) for j, node in enumerate(nodes)))
@@ -121,7 +124,7 @@ def _read(record: Record, nested: bool = False) -> Model:
     record.check(len(columns) == len(dag), "table_order", "is incomplete")
     rates = _read_kinds(record.record("rates"), len(dag))
     record.check(((rates >= 0) & (rates <= 1)).all(), "rates", "are not probabilities")
-    if isinstance(model, CALIPlus):
+    if method == "cali_plus":
         record.check(rates.max() < 1, "rates", "leave no clean cell")
         if not nested and record.get("version", int) == 1:
             upgrade_from_1(record, nodes)
@@ -133,6 +136,8 @@ def _read(record: Record, nested: bool = False) -> Model:
         return model.adopt(
             columns, encodings, scm, Rates(*rates), regimes=regimes, known=known, learned=graph
         )
+    from cali.io.models.additive import read_additive
+
     levels = record.array("sample_levels", len(dag), None, least=1)
     costs = Costs(*_read_kinds(record.record("costs"), len(dag)))
     return model.adopt(columns, read_additive(dag, nodes), levels, costs, Rates(*rates))
@@ -147,11 +152,11 @@ def _read_kinds(record: Record, n_columns: int) -> Floats:
 
 
 def _write_settings(model: Any) -> dict[str, Any]:
-    settings = model.get_params(deep=False)
+    settings = _settings_of(model)
     kept = str | os.PathLike | list | tuple | set | nx.DiGraph | pd.DataFrame | None
     if not isinstance(model.graph, kept):  # a spent iterator, or another library's object
         settings["graph"] = model.graph_
-    if isinstance(model, CALITime) and isinstance(settings["graph"], nx.DiGraph):
+    if model.saved_as == "cali_time" and isinstance(settings["graph"], nx.DiGraph):
         # A stored graph has no attributes, so its lags go with the edges.
         lines = lagged_graph(settings["graph"], model.columns_).edges(data="lag")
         settings["graph"] = list(lines)
@@ -167,9 +172,15 @@ def _write_settings(model: Any) -> dict[str, Any]:
     return stored
 
 
-def _with_settings(model: Model, record: Record) -> Model:
+def _settings_of(model: Any) -> dict[str, Any]:
+    return {
+        name: getattr(model, name) for name in sorted(inspect.signature(type(model)).parameters)
+    }
+
+
+def _with_settings(model: Any, record: Record) -> Any:
     """A setting that the file lacks, being older than it, keeps its default."""
     settings = record.get("settings", dict)
-    record.check(settings.keys() <= model.get_params().keys(), "settings", "has an unknown entry")
-    model.set_params(**{name: from_json(value) for name, value in settings.items()})
+    record.check(settings.keys() <= _settings_of(model).keys(), "settings", "has an unknown entry")
+    vars(model).update({name: from_json(value) for name, value in settings.items()})
     return model

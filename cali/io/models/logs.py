@@ -7,10 +7,10 @@ import networkx as nx
 import numpy as np
 
 from cali.arrays import Floats, Ints
+from cali.estimators.table import TableExplainer
 from cali.io.models.archive import Record
 from cali.io.models.flexible import read_encoding, write_encoding
 from cali.io.models.values import from_json, labels_from_json, to_json
-from cali.plus import CALIPlus
 from cali.series.axis import Clock
 from cali.series.kernels.scan import MODEL, N_CHANNELS, TERM, WIDTHS
 from cali.series.lags import LONGEST_LAG
@@ -56,7 +56,7 @@ def write_plant(plant: Plant) -> dict[str, Any]:
     }
 
 
-def read_plant(record: Record, table: CALIPlus | None) -> Plant:
+def read_plant(record: Record, table: TableExplainer | None) -> Plant:
     names = labels_from_json(record.get("names", list))
     record.check(names, "names", "is empty")
     record.check(table is None or table.columns_ == list(names), "table", "has other columns")

@@ -1,20 +1,21 @@
 """Evaluating tables, and piecewise cubics in the layout of `cali.model.splines`."""
 
 from cali.arrays import Floats
-from cali.compiled import hot, kernel
+from cali.runtime.kernels import hot, kernel
+from cali.runtime.signatures import Cube, Matrix, Vector
 
 
 @hot
 def locate(knots: Floats, first: int, count: int, x: float) -> tuple[int, float]:
     """The piece that holds x among `count` knots from `first` on, and x's offset in it."""
-    piece = 0
-    for k in range(first, first + count):  # few knots: counting beats a branching search
-        piece += int(knots[k] <= x)
+    piece, its = 0, knots[first : first + count]
+    for k in range(len(its)):  # few knots: counting beats a branching search
+        piece += int(its[k] <= x)
     return piece, x - knots[first + max(piece - 1, 0)]
 
 
 @kernel
-def evaluate_curves(knots: Floats, curves: Floats, x: Floats, out: Floats) -> None:
+def evaluate_curves(knots: Vector, curves: Cube, x: Vector, out: Matrix) -> None:
     """Fill `out` (points × curves) from `curves` (pieces × 4 × curves)."""
     for i in range(len(x)):
         piece, t = locate(knots, 0, len(knots), x[i])
@@ -24,7 +25,7 @@ def evaluate_curves(knots: Floats, curves: Floats, x: Floats, out: Floats) -> No
 
 
 @kernel
-def interpolate(grid: Floats, table: Floats, x: Floats, out: Floats, gaps: Floats) -> None:
+def interpolate(grid: Vector, table: Vector, x: Vector, out: Vector, gaps: Vector) -> None:
     """As `np.interp`, and also each x's distance from the nearest point of the grid."""
     for i in range(len(x)):
         low, size = 0, len(grid) - 1

@@ -6,7 +6,9 @@ A mixture is an array with one line for each component: see the column names bel
 import math
 
 from cali.arrays import Floats
-from cali.compiled import hot, inner, kernel
+from cali.model.kernels.elementary import quick_exp, quick_log
+from cali.runtime.kernels import inner, kernel, unordered
+from cali.runtime.signatures import Matrix, Vector
 
 SHAPE, WEIGHT, CENTRE, WIDTH, EDGE, LEFT, RIGHT, LOG_HEIGHT = range(8)
 N_FIELDS = 8
@@ -48,9 +50,9 @@ def _heavy_tailed(mixture: Floats, k: int, t: float) -> float:
     return height * odds / (1 + odds) ** 2
 
 
-@hot
+@inner
 def component_density(mixture: Floats, k: int, r: float) -> float:
-    """Component k's weighted density.
+    """Component k's weighted density, if it is no Student or Gaussian.
 
     A box is flat, with Gaussian edges of EDGE widths. A logistic (of type IV) has exponential
     tails, with slopes of LEFT / EDGE and RIGHT / EDGE, that meet in a bend of EDGE widths. A gamma
@@ -59,81 +61,105 @@ def component_density(mixture: Floats, k: int, r: float) -> float:
     """
     shape, precision = mixture[k, SHAPE], 1 / mixture[k, WIDTH]
     height, t = mixture[k, WEIGHT] * precision, (r - mixture[k, CENTRE]) * precision
-    if shape == STUDENT_3:
-        return height * STUDENT_3_HEIGHT / (1 + t * t * (1 / 3)) ** 2
-    if shape == STUDENT_7:
-        return height * STUDENT_7_HEIGHT / (1 + t * t * (1 / 7)) ** 4
     if shape <= SINH_NORMAL:
         return height * _heavy_tailed(mixture, k, t)
     if shape == LOGISTIC or shape == GAMMA:  # noqa: SIM109 (`in` is slow to compile)
         return height * _exponential_tailed(mixture, k, t)
-    if shape == BOX:
-        t = max(abs(t) - 1, 0.0) / mixture[k, EDGE]
-        height /= 2 / ROOT_TWO_PI + mixture[k, EDGE]
-    return height * (1 / ROOT_TWO_PI) * math.exp(-0.5 * t * t) if abs(t) < 12 else 0.0
+    t = max(abs(t) - 1, 0.0) / mixture[k, EDGE]
+    height /= 2 + ROOT_TWO_PI * mixture[k, EDGE]
+    return height * math.exp(-0.5 * t * t) if t < 12 else 0.0
 
 
-@hot
-def mixture_density(mixture: Floats, first: int, stop: int, r: float) -> float:
-    total = 0.0
-    for k in range(first, stop):
-        total += component_density(mixture, k, r)
-    return total
+@inner
+def _add_component(mixture: Floats, k: int, residuals: Floats, times: float, out: Floats) -> None:
+    shape, centre, precision = mixture[k, SHAPE], mixture[k, CENTRE], 1 / mixture[k, WIDTH]
+    height = times * mixture[k, WEIGHT] * precision
+    if shape == GAUSSIAN:
+        for i in range(len(residuals)):
+            t = (residuals[i] - centre) * precision
+            out[i] += 0.0 if abs(t) >= 12 else height / ROOT_TWO_PI * quick_exp(-0.5 * t * t)
+    elif shape > GAUSSIAN:
+        height *= STUDENT_3_HEIGHT if shape == STUDENT_3 else STUDENT_7_HEIGHT
+        for i in range(len(residuals)):
+            t = (residuals[i] - centre) * precision
+            fall = shape / (shape + t * t)
+            out[i] += height * fall * fall * (1.0 if shape == STUDENT_3 else fall * fall)
+    else:
+        for i in range(len(residuals)):
+            out[i] += times * component_density(mixture, k, residuals[i])
 
 
 @kernel
-def mixture_densities(mixture: Floats, residuals: Floats, out: Floats) -> None:
+def mixture_densities(mixture: Matrix, residuals: Vector, out: Vector) -> None:
     for i in range(len(residuals)):
-        out[i] = mixture_density(mixture, 0, len(mixture), residuals[i])
+        out[i] = 0.0
+    for k in range(len(mixture)):
+        _add_component(mixture, k, residuals, 1.0, out)
+
+
+@unordered
+def _weigh(weights: Floats, rivals: Floats, totals: Floats) -> tuple[float, float, float]:
+    """The log likelihood, the rows, and the anomalies a unit of rate. Leaves weight over total."""
+    log_likelihood, n_rows, n_anomalous = 0.0, 0.0, 0.0
+    for i in range(len(weights)):
+        log_likelihood += weights[i] * quick_log(totals[i])
+        totals[i] = weights[i] / totals[i]
+        n_rows, n_anomalous = n_rows + weights[i], n_anomalous + rivals[i] * totals[i]
+    return log_likelihood, n_rows, n_anomalous
+
+
+@unordered
+def _update(component: Floats, residuals: Floats, densities: Floats, per_density: Floats) -> float:
+    """Move a component to its share of the rows, and return their number."""
+    freedom, centre, precision = component[SHAPE], component[CENTRE], 1 / component[WIDTH]
+    n_rows, pulls, firsts, seconds = 0.0, 1e-12, 0.0, 0.0
+    for i in range(len(residuals)):
+        share, gap = densities[i] * per_density[i], residuals[i] - centre
+        t = gap * precision
+        pull = share * (freedom + 1) / (freedom + t * t) if freedom > GAUSSIAN else share
+        n_rows, pulls = n_rows + share, pulls + pull
+        firsts, seconds = firsts + pull * gap, seconds + pull * gap * gap
+    if freedom >= GAUSSIAN:
+        shift = firsts / pulls
+        component[CENTRE] += shift
+        component[WIDTH] = math.sqrt(max(seconds / pulls - shift * shift, NARROWEST**2))
+    return n_rows
 
 
 @kernel
 def fit_mixture(
-    mixture: Floats,
-    residuals: Floats,
-    weights: Floats,
-    rivals: Floats,
+    mixture: Matrix,
+    residuals: Vector,
+    weights: Vector,
+    rivals: Vector,
     rate: float,
     highest_rate: float,
     n_steps: int,
-    sums: Floats,
+    lines: Matrix,
 ) -> float:
     """Improve `mixture` in place beside anomalies, whose rate is refitted too.
 
     `rivals` is the density that anomalies have at each residual, per unit of their rate.
-    `sums` (components × 5) is scratch space. Returns the log likelihood.
+    `lines` (components + 1 × residuals) is scratch space. Returns the log likelihood.
     """
-    log_likelihood = -math.inf
+    log_likelihood, totals = -math.inf, lines[len(mixture)]
     for step in range(n_steps + 1):
-        previous, log_likelihood = log_likelihood, 0.0
-        n_anomalous, n_all = 0.0, 0.0
+        for i in range(len(totals)):
+            totals[i] = rate * rivals[i] + 1e-300
         for k in range(len(mixture)):
-            sums[k, 1] = sums[k, 2] = sums[k, 3] = sums[k, 4] = 0.0
-        for i in range(len(residuals)):
-            total = rate * rivals[i] + 1e-300
-            for k in range(len(mixture)):
-                sums[k, 0] = (1 - rate) * component_density(mixture, k, residuals[i])
-                total += sums[k, 0]
-            log_likelihood += weights[i] * math.log(total)
-            n_anomalous += weights[i] * rate * rivals[i] / total
-            n_all += weights[i]
-            for k in range(len(mixture)):
-                share, gap = weights[i] * sums[k, 0] / total, residuals[i] - mixture[k, CENTRE]
-                freedom, pull = mixture[k, SHAPE], share
-                if freedom >= STUDENT_3:
-                    pull *= (freedom + 1) / (freedom + (gap / mixture[k, WIDTH]) ** 2)
-                sums[k, 1] += share
-                sums[k, 2] += pull
-                sums[k, 3] += pull * gap
-                sums[k, 4] += pull * gap * gap
+            densities = lines[k]
+            for i in range(len(totals)):
+                densities[i] = 0.0
+            _add_component(mixture, k, residuals, 1 - rate, densities)
+            for i in range(len(totals)):
+                totals[i] += densities[i]
+        previous = log_likelihood
+        log_likelihood, n_rows, n_anomalous = _weigh(weights, rivals, totals)
         if step == n_steps or abs(log_likelihood - previous) < 0.02:
             break
-        rate = min(max(n_anomalous / n_all, 1e-5), highest_rate)
+        n_anomalous *= rate
+        rate = min(max(n_anomalous / n_rows, 1e-5), highest_rate)
         for k in range(len(mixture)):
-            mixture[k, WEIGHT] = sums[k, 1] / (n_all - n_anomalous + 1e-12)
-            if mixture[k, SHAPE] >= GAUSSIAN:
-                shift = sums[k, 3] / (sums[k, 2] + 1e-12)
-                variance = sums[k, 4] / (sums[k, 2] + 1e-12) - shift * shift
-                mixture[k, CENTRE] += shift
-                mixture[k, WIDTH] = math.sqrt(max(variance, NARROWEST**2))
+            count = _update(mixture[k], residuals, lines[k], totals)
+            mixture[k, WEIGHT] = count / (n_rows - n_anomalous + 1e-12)
     return log_likelihood

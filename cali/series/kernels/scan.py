@@ -5,37 +5,39 @@ so a column that is missing, or set aside as faulty, is simply done without.
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 
-from cali.arrays import Floats, Ints
-from cali.compiled import inner, kernel
+from cali.arrays import Floats
+from cali.runtime.kernels import inner, kernel
+from cali.runtime.signatures import Array, Cube, IndexCube, IndexMatrix, Indices, Matrix, record
 
 # Given nothing but the time of day; its own past; other columns; both; and for repairs, all near.
 MARGINAL, OWN, LEVEL, STEP, BLANKET = range(5)
 N_CHANNELS, N_SCANNED = 5, 4
 MEAN, ENERGY = range(2)
 WIDTHS = (1, 4, 16, 64)
+_WIDTHS = np.array(WIDTHS)  # indexing a tuple could raise
 BEND = 2.5  # a term's square is held level from here on, in standard units
 FAINT = 0.6  # of a limit: a window below it is not worth a closer look
 
-TERM = np.dtype([("signal", "i8"), ("lag", "i8"), ("squared", "i8"), ("weight", "f8")], align=True)
-MODEL = np.dtype(
-    [("first", "i8"), ("stop", "i8"), ("intercept", "f8"), ("size", "f8"), ("sd", "f8")], align=True
-)
+TERM, MODEL = record("signal lag squared", "weight"), record("first stop", "intercept size sd")
+Terms = Annotated[np.ndarray, Array(TERM)]
+Models = Annotated[np.ndarray, Array(MODEL)]
 
 
 @kernel
 def find_residuals(
-    lists: Ints,
-    models: np.ndarray,
-    terms: np.ndarray,
-    signals: Floats,
+    lists: IndexCube,
+    models: Models,
+    terms: Terms,
+    signals: Matrix,
     start: int,
-    columns: Ints,
+    columns: Indices,
     channel: int,
-    predicted: Floats,
-    speakers: Ints,
+    predicted: Matrix,
+    speakers: IndexMatrix,
 ) -> None:
     """Fill `predicted` and the model that spoke (columns × slots from `start`); NaN, -1 if none."""
     for at in range(len(columns)):
@@ -92,12 +94,12 @@ def _mark_windows(u: Floats, sums: Floats, width: int, one_sided: bool, marks: F
 
 @kernel
 def mark_residuals(
-    models: np.ndarray,
-    limits: Floats,
-    residuals: Floats,
-    speakers: Ints,
-    work: Floats,
-    marks: Floats,
+    models: Models,
+    limits: Cube,
+    residuals: Matrix,
+    speakers: IndexMatrix,
+    work: Matrix,
+    marks: Matrix,
 ) -> None:
     """Raise `marks` (columns × slots) to the largest ratio of a window's mean to its limit.
 
@@ -117,7 +119,7 @@ def mark_residuals(
                             r = min(max(r, -limits[m, MEAN, 0]), limits[m, MEAN, 0])
                         u[t] = (abs(r) - models[m].size if moment else r) / limits[m, moment, w]
                 if watched and w:
-                    _mark_windows(u, sums, WIDTHS[w], moment == ENERGY, marks[at])
+                    _mark_windows(u, sums, _WIDTHS[w], moment == ENERGY, marks[at])
                 elif watched:
                     for t in range(n_slots):
                         marks[at, t] = max(marks[at, t], abs(u[t]))

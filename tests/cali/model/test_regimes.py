@@ -8,7 +8,7 @@ from cali.inference.repairs import student_6_levels
 from cali.model.columns import Column
 from cali.model.kernels.regimes import FREEDOM
 from cali.model.regime_fitting import RegimeFit
-from cali.model.regimes import UP_TO_EACH, WITHOUT_EACH, Layout, RowMixture, folds_of
+from cali.model.regimes import UP_TO_EACH, WHOLE, Layout, RowMixture, folds_of
 
 # Numbers, a column of two classes and "any other", and two more numbers.
 LAYOUT = Layout(np.arange(4), (np.zeros(0), np.array([0.0, 1.0]), np.zeros(0), np.zeros(0)))
@@ -50,7 +50,8 @@ def test_densities_of_rows_and_their_parts_match_scipy(seed):
 
 def test_a_components_law_for_a_cell_is_the_conditional_student():
     mixture, row = random_mixture(np.random.default_rng(0)), np.array([1.0, 0.0, -2.0, 0.5])
-    parts = mixture.judge(LAYOUT, row[None], WITHOUT_EACH, np.array([2]))[1][0]
+    row[2] = np.nan
+    parts = mixture.judge(LAYOUT, row[None], WHOLE, np.array([2]))[1][0]
     weights, means, scales = np.exp(parts[:, 0]), parts[:, 1], parts[:, 2]
     for value in (-3.0, 0.0, 4.0):
         row[2] = value
