@@ -34,6 +34,16 @@ def as_frame(table: Any) -> pd.DataFrame:
     return table
 
 
+def copy_of(frame: pd.DataFrame) -> pd.DataFrame:
+    """`DataFrame.copy` may copy a long table twice, to bring its columns together."""
+    if len(frame) < 10_000:
+        return frame.copy()
+    copy = frame.copy(deep=False)
+    for j in range(frame.shape[1]):
+        copy.isetitem(j, frame.iloc[:, j].array)
+    return copy
+
+
 def check_enough_rows(frame: pd.DataFrame) -> None:
     if len(frame) < MIN_ROWS:
         raise InputError(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +62,11 @@ class Regressions:
         self.feature_cost = 0.5 * math.log(self.n_rows) * (1 + MIN_ROWS / self.n_rows)
         # The more columns there are, the more of them look like parents by chance.
         self.entry_costs = np.full(len(blocks), 0.5 * math.log(len(blocks)))
+
+    @cached_property
+    def singles(self) -> np.ndarray:
+        """`values` and then `left_out`, in single precision."""
+        return np.hstack([self.values, self.left_out], dtype=np.float32)
 
     def features_of(self, columns: Mask) -> Ints:
         return columns[self.owners].nonzero()[0]

@@ -11,7 +11,7 @@ import numpy as np
 from cali.arrays import Floats
 from cali.discovery.basis import Basis
 from cali.discovery.cleaning import Cleaned
-from cali.discovery.kernels.noise import add_features, add_features_and_sizes, standard_histogram
+from cali.discovery.kernels.noise import fill_residuals_and_spreads, standard_histogram
 from cali.discovery.levels import logistic_gain
 from cali.discovery.regression import Fit, Regressions
 from cali.table import MIN_ROWS
@@ -55,18 +55,18 @@ class ResidualEvidence:
         return self.log_jacobian + self._known[key]
 
     def _judge(self, fit: Fit) -> float:
-        values, left_out = self.regressions.values, self.regressions.left_out
-        features, moments = fit.features, np.zeros(len(fit.features))
-        residuals, strays = values[self.target].copy(), left_out[self.target].copy()
-        add_features_and_sizes(values, features, -fit.coefficients, residuals, moments)
+        regressions, features, n_kept = self.regressions, fit.features, self.regressions.n_rows
+        lines = np.ones((2, regressions.singles.shape[1]), np.float32)
+        lines[0], work = regressions.singles[self.target], np.zeros((2, len(features)))
+        fill_residuals_and_spreads(
+            regressions.singles, n_kept, features, fit.coefficients, fit.inverse_gram, lines, work
+        )
+        residuals, spread = lines.astype(float)
         if self.has_atoms:
-            return self._judge_in_two_parts(values[features], left_out[features], residuals)
-        add_features(left_out, features, -fit.coefficients, strays)
-        slopes = fit.inverse_gram @ moments / np.abs(residuals).sum()
-        spreads = np.ones(len(residuals)), np.ones(len(strays))
-        add_features(values, features, slopes, spreads[0])
-        add_features(left_out, features, slopes, spreads[1])
-        return self._judge_noise(residuals[self.kept], strays, spreads, len(features))
+            inputs = regressions.values[features], regressions.left_out[features]
+            return self._judge_in_two_parts(*inputs, residuals[:n_kept])
+        kept, spreads = residuals[:n_kept][self.kept], (spread[:n_kept], spread[n_kept:])
+        return self._judge_noise(kept, residuals[n_kept:], spreads, len(features))
 
     def _judge_in_two_parts(self, inputs: Floats, aside: Floats, pooled: Floats) -> float:
         """Trade the fit on all rows for the chance of a point mass and a fit on the other rows."""

@@ -24,7 +24,7 @@ from cali.inputs.priors import check_repair_from, known_rates
 from cali.model.columns import Column, decode_table, encode_table
 from cali.model.regimes import Regimes
 from cali.settings import generator, sample_rows
-from cali.table import as_frame, check_enough_rows
+from cali.table import as_frame, check_enough_rows, copy_of
 from cali.threads import map_chunks, serial_blas, thread_count
 
 PARTS = (
@@ -166,7 +166,7 @@ class TableExplainer(GraphExplainer):
             return pd.DataFrame(table, frame.index, frame.columns, copy=False)
 
         return PosteriorExplanation(
-            observed=frame.copy(),
+            observed=copy_of(frame),
             scores=labelled(scores),
             kinds=self._labelled_kinds(kinds, frame),
             confidence=labelled(confidence),

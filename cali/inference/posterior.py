@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from scipy.special import expit
@@ -47,8 +47,8 @@ class Posterior:
     cut_short: Mask | None = None
 
     def take(self, rows: Ints) -> Posterior:
-        tables = (getattr(self, field.name) for field in fields(self))
-        return Posterior(*(None if table is None else table[rows] for table in tables))
+        tables = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(self, **{name: it[rows] for name, it in tables.items() if it is not None})
 
     def kinds(self) -> Ints:
         """Flag the cells with a probability above 0.35. A row that is surely anomalous
@@ -87,4 +87,4 @@ def posterior(
 
     outs, row_scores, cut_short = zip(*map_chunks(run, values.shape, n_threads), strict=True)
     out = outs[0] if len(outs) == 1 else np.concatenate(outs, axis=1)
-    return Posterior(np.concatenate(row_scores), *out, cut_short=np.concatenate(cut_short))
+    return Posterior(*[np.concatenate(row_scores), *out, np.concatenate(cut_short)])

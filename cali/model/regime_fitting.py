@@ -130,7 +130,7 @@ class _ChartFit:
         self.pairs = np.triu_indices(self.size)
         x = self.numbers.astype(np.float32)
         products = [x[:, [j]] * x[:, j:] for j in range(self.size)]  # in the order of `pairs`
-        parts = [np.ones((n_rows, 1)), x, *products, self.indicators]
+        parts: list[np.ndarray] = [np.ones((n_rows, 1)), x, *products, self.indicators]
         self.statistics = np.hstack(parts, dtype=np.float32)
         self.mixtures: dict[tuple[int, int], RowMixture] = {}
 

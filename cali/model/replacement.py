@@ -14,7 +14,7 @@ from cali.arrays import Floats, Ints
 from cali.model.kernels.constants import KNEE, STEP, STEPS_EACH_WAY
 from cali.model.support import Support
 
-GRID = np.arange(-STEPS_EACH_WAY, STEPS_EACH_WAY + 1) * STEP
+GRID: Floats = np.arange(-STEPS_EACH_WAY, STEPS_EACH_WAY + 1, dtype=np.float64) * STEP
 BANDWIDTH = 0.35
 PRIOR_SHARE = 0.1  # so that no value is ever impossible
 PRIOR_CELLS = 5.0

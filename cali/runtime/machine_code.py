@@ -91,7 +91,7 @@ def lower_into(folder: Path) -> None:
 def _portable_code(kernel: str) -> Any:
     name = portable_name(kernel)
     for folder in (store.PREBUILT, *store.cache_folders()):
-        if (text := store.read(name, [folder])) is not None:
+        if text := store.read(name, [folder]):
             with suppress(RuntimeError):  # written for another version of LLVM
                 return llvm.parse_assembly(text.decode())
     return llvm.parse_assembly(_lowered_here()[name].decode())

@@ -30,7 +30,7 @@ Flags = Annotated[Mask, Array(np.dtype(np.bool_))]
 
 def record(integers: str, floats: str) -> np.dtype:
     """The type of an array's lines, whose fields are attributes in plain Python too."""
-    fields = [(name, np.int64) for name in integers.split()]
+    fields: list[Any] = [(name, np.int64) for name in integers.split()]
     fields += [(name, np.float64) for name in floats.split()]
     return np.dtype((np.record, np.dtype(fields, align=True)))
 

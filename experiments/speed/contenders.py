@@ -3,7 +3,7 @@
 The methods in `baselines` keep to one thread, and copy every result for the runner to store.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import cali
@@ -28,7 +28,9 @@ class Library:
         return getattr(cali, self.estimator)(graph=graph, random_state=task.seed).fit(task.frame)
 
     def run(self, task: Task) -> Prediction:
-        return Prediction(scores=self.fit(task).explain(task.frame).scores.to_numpy())
+        (log,) = logs_of(task)
+        model = self.fit(replace(task, frame=log.reference))
+        return Prediction(scores=model.explain(log.frame).scores.to_numpy())
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,12 @@ class LogLibrary:
 
 @dataclass(frozen=True)
 class Command:
-    """What follows `python` on a command line."""
+    """What follows `python` on a command line.
+
+    It runs once off the clock, unless other commands are to run `before` it. A `first_run` finds
+    no machine code in the cache.
+    """
 
     arguments: tuple[str, ...]
+    before: tuple[tuple[str, ...], ...] = ()
+    first_run: bool = False

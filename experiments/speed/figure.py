@@ -14,7 +14,7 @@ from omegaconf import DictConfig, OmegaConf
 from experiments.figures import PANEL_INCHES, RC_PARAMS, add_footnote, save_canvas
 from experiments.metrics import SECONDS
 from experiments.plan import chosen_styles, typed
-from experiments.speed.schema import MEMORY, RECALL, SpeedConfig, Timed
+from experiments.speed.schema import CPU, MEMORY, RECALL, SpeedConfig, Timed
 from experiments.speed.summary import number, values_of
 from experiments.tables import read_metrics
 
@@ -59,7 +59,36 @@ def save_speed(table: pd.DataFrame, config: SpeedConfig, folder: Path) -> list[P
             axes.grid(color="0.92", linewidth=0.6)
             axes.set_axisbelow(True)
         add_footnote(canvas, NOTE)
-        return save_canvas(canvas, folder, "speed")
+        return save_canvas(canvas, folder, "speed") + _save_real(table, config, folder)
+
+
+def _save_real(table: pd.DataFrame, config: SpeedConfig, folder: Path) -> list[Path]:
+    """Each real table's CPU time over that of the synthetic one which a target sets beside it."""
+    ratios, styles = [], chosen_styles(config)
+    for target in config.targets:
+        if target.metric == CPU and target.over and target.at_most:
+            (case, method), (other, its) = target.of.split("/"), target.over.split("/")
+            times = [values_of(table, *run, CPU).median() for run in ((case, method), (other, its))]
+            if config.cases[case].timed is Timed.table and not pd.isna(times).any():
+                ratios.append((config.label_of(case), method, times[0] / times[1], target.at_most))
+    if not ratios:
+        for suffix in ("pdf", "png"):
+            (folder / f"real_speed.{suffix}").unlink(missing_ok=True)
+        return []
+    lines = pd.DataFrame(ratios, columns=["case", "method", "ratio", "target"])
+    canvas = Canvas((2 * PANEL_INCHES[0], PANEL_INCHES[1]), layout="constrained")
+    axes, (places, cases) = canvas.subplots(), pd.factorize(lines.case)
+    for method, rows in lines.groupby("method", sort=False):
+        style = styles[str(method)].as_line() | {"linestyle": "none", "markersize": 8}
+        axes.plot(rows.ratio, places[rows.index], **style)
+    axes.axvline(lines.target.max(), color="0.4", linewidth=0.8, linestyle=":", label="Target")
+    axes.set_yticks(range(len(cases)), cases)
+    axes.set(xlabel="CPU time over that of CALI+ on a synthetic table of the same shape")
+    axes.set(xlim=(0, None), ylim=(len(cases) - 0.5, -0.5))
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="0.92", linewidth=0.6)
+    canvas.legend(frameon=False, loc="outside right upper")
+    return save_canvas(canvas, folder, "real_speed")
 
 
 def _side_by_side(axes: Axes, table: pd.DataFrame, config: SpeedConfig, case: str) -> None:

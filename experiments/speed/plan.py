@@ -13,9 +13,13 @@ from experiments.plan import (
     make_part,
 )
 from experiments.sources import DataSource
-from experiments.speed.schema import MEMORY, RECALL, SpeedConfig, Timed
+from experiments.speed.schema import CPU, MEMORY, RECALL, SpeedConfig, Timed
 
-ATTRIBUTES = {Timed.command: ("arguments",), Timed.one_row: ("needs", "fit")}
+ATTRIBUTES = {
+    Timed.command: ("arguments",),
+    Timed.one_row: ("needs", "fit"),
+    Timed.new_rows: ("needs", "fit"),
+}
 
 
 def make_speed_plan(config: SpeedConfig) -> Plan:
@@ -66,6 +70,6 @@ def _check_targets(config: SpeedConfig) -> None:
     for index, target in enumerate(config.targets):
         path = f"targets.{index}"
         check_names(path, [name for name in (target.of, target.over) if name], known)
-        check_names(f"{path}.metric", [target.metric], [SECONDS, MEMORY])
+        check_names(f"{path}.metric", [target.metric], [SECONDS, CPU, MEMORY])
         if [target.at_least, target.at_most, target.about].count(None) != 2:
             raise ConfigError(f"{path} takes one of at_least, at_most and about.")

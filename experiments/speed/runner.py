@@ -1,15 +1,11 @@
 """Timing every run of a plan, one at a time, each in a fresh process. Nothing is stored."""
 
-import os
 import pickle
-import subprocess
-import sys
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter
 from typing import Any
 
 import pandas as pd
@@ -20,18 +16,15 @@ from data_gen.dataset import LabelledDataset
 from experiments.availability import why_unavailable
 from experiments.metrics import FAILED, SECONDS, score
 from experiments.plan import Plan, Setting
-from experiments.provenance import ROOT
 from experiments.speed import trial
 from experiments.speed.plan import warm_up_source
-from experiments.speed.schema import MEMORY, RECALL, SKIPPED, SpeedConfig, Timed
+from experiments.speed.processes import ProcessError, run_python
+from experiments.speed.schema import CPU, MEMORY, RECALL, SKIPPED, SpeedConfig, Timed
 from experiments.speed.trial import Handed, Measured, Trial
 from experiments.tables import COLUMNS
 from experiments.units import granted_recordings, granted_truth
-from experiments.workers import ONE_THREAD
 
-
-class ProcessError(Exception):
-    """A timed process did not end well."""
+TABLE_FILE = "table.csv"  # a command that names it finds its case's table there
 
 
 def time_plan(plan: Plan, config: SpeedConfig, console: Console) -> pd.DataFrame:
@@ -77,6 +70,8 @@ class _Case:
             with TemporaryDirectory() as folder:
                 measured = self._measure(name, seed, Path(folder))
             values = {SECONDS: measured.seconds}
+            if measured.cpu_seconds is not None:
+                values[CPU] = measured.cpu_seconds
             if measured.peak_megabytes is not None:
                 values[MEMORY] = measured.peak_megabytes
             # Without the faulty columns there is no recall.
@@ -91,18 +86,29 @@ class _Case:
     def _measure(self, name: str, seed: int, folder: Path) -> Measured:
         method: Any = self.setting.methods[name]
         timed = self.config.cases[self.setting.name].timed
+        empty_cache = {"NUMBA_CACHE_DIR": str(folder / "cache")}
         if timed is Timed.command:
-            _run_python(method.arguments, folder)  # writes the bytecode, reads the files in
-            return Measured(_run_python(method.arguments, folder))
+            if TABLE_FILE in method.arguments:
+                self.dataset.frame.to_csv(folder / TABLE_FILE, index=False, float_format="%.6g")
+            for arguments in getattr(method, "before", None) or [method.arguments]:
+                run_python(arguments, folder, inside=True)  # writes the bytecode, reads files in
+            variables = empty_cache if getattr(method, "first_run", False) else {}
+            return run_python(method.arguments, folder, inside=True, **variables)
 
         cold = timed is Timed.first_use
         task = self._task(name, self.dataset, seed)
         warm_up = None if cold else self._task(name, self.warm_up, seed)
         source, target = folder / "trial", folder / "measured"
         with source.open("wb") as file:
-            pickle.dump(Trial(method, task, warm_up, timed is Timed.one_row), file, protocol=5)
-        empty_cache = {"NUMBA_CACHE_DIR": str(folder / "numba")} if cold else {}
-        _run_python(["-m", trial.__name__, str(source), str(target)], folder, **empty_cache)
+            pickle.dump(
+                Trial(method, task, warm_up, timed is Timed.one_row, timed is Timed.new_rows),
+                file,
+                protocol=5,
+            )
+        variables = empty_cache if cold else {}
+        run_python(
+            ["-m", trial.__name__, str(source), str(target)], folder, inside=False, **variables
+        )
         return pickle.loads(target.read_bytes())
 
     def _task(self, name: str, dataset: LabelledDataset, seed: int) -> Task:
@@ -113,22 +119,3 @@ class _Case:
         if name in self.config.free_detector:
             return Handed({method.detector: method.detector.run(task)}, task).as_task()
         return task
-
-
-def _run_python(arguments: Sequence[str], folder: Path, **variables: str) -> float:
-    """Run this interpreter without limits on its threads, and return the wall seconds."""
-    environment = {name: value for name, value in os.environ.items() if name not in ONE_THREAD}
-    paths = filter(None, [str(ROOT), environment.get("PYTHONPATH")])
-    environment |= {"PYTHONPATH": os.pathsep.join(paths), **variables}
-    log = folder / "log"
-    with log.open("wb") as output:
-        started = perf_counter()
-        status = subprocess.call(
-            [sys.executable, *arguments], stdout=output, stderr=output, env=environment
-        )
-        seconds = perf_counter() - started
-    if status:
-        raise ProcessError(
-            f"{log.read_text(errors='replace')}The process ended with status {status}."
-        )
-    return seconds

@@ -10,6 +10,7 @@ from experiments.metrics import SECONDS
 from experiments.schema import Common
 
 MEMORY = "peak_megabytes"
+CPU = "cpu_seconds"
 RECALL = "top_k_recall"
 SKIPPED = "skipped"  # the only line of a method that is not installed, or lacks its data
 
@@ -17,6 +18,7 @@ SKIPPED = "skipped"  # the only line of a method that is not installed, or lacks
 class Timed(Enum):
     table = "table"  # fit and explain, after a warm-up
     one_row = "one_row"  # a fitted model on one new row
+    new_rows = "new_rows"  # a fitted model on a table of new rows
     first_use = "first_use"  # fit and explain, with nothing compiled yet
     command = "command"  # a whole process, from start to exit
 
@@ -67,6 +69,7 @@ class SpeedConfig(Common):
         return {
             Timed.table: shape,
             Timed.one_row: f"one new row of {data['n_nodes']}",
+            Timed.new_rows: shape,
             Timed.first_use: f"first use, {shape}",
-            Timed.command: "start-up",
+            Timed.command: "start-up" if label == "{shape}" else shape,
         }[self.cases[case].timed]

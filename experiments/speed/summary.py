@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from experiments.metrics import FAILED, SECONDS
-from experiments.speed.schema import MEMORY, RECALL, SKIPPED, SpeedConfig, Target
+from experiments.speed.schema import CPU, MEMORY, RECALL, SKIPPED, SpeedConfig, Target
 from experiments.tables import aligned_table
 
 NOTE = "Medians over the runs. A star: the graph is given."
-UNITS = {SECONDS: " s", MEMORY: " MB"}
+UNITS = {SECONDS: " s", CPU: " s", MEMORY: " MB"}
 
 
 def values_of(table: pd.DataFrame, case: str, method: str, metric: str) -> pd.Series:
@@ -73,6 +73,7 @@ def _target_row(table: pd.DataFrame, config: SpeedConfig, target: Target) -> lis
     value, unit = values.min() if target.fastest else values.median(), UNITS[target.metric]
     quantity = f"{config.label_of(case)}: {config.methods[method]['label']}"
     quantity += ", fastest run" * target.fastest + ", peak memory" * (target.metric == MEMORY)
+    quantity += ", CPU time" * (target.metric == CPU)
     if target.over:
         other_case, other = target.over.split("/")
         value, unit = value / values_of(table, other_case, other, target.metric).median(), "×"

@@ -10,12 +10,13 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Any
 
 from baselines.base import Prediction, Step, Task
+from baselines.logs.each_log import logs_of
 
-NEW_ROWS = 200
+NEW_ROWS, REPEATS = 200, 3
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Measured:
     seconds: float
     peak_megabytes: float | None = None
     prediction: Prediction | None = None
+    cpu_seconds: float | None = None  # of all threads of the process
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class Trial:
     task: Task
     warm_up: Task | None
     one_row: bool
+    new_rows: bool = False
 
     def measure(self) -> Measured:
         if self.warm_up is not None:
@@ -54,10 +57,23 @@ class Trial:
     def _time(self, task: Task) -> Measured:
         if self.one_row:
             return Measured(self._seconds_a_row(task))
-        started = perf_counter()
+        if self.new_rows:
+            return self._time_new_rows(task)
+        started, worked = perf_counter(), process_time()
         prediction = self.method.run(task)
-        seconds = perf_counter() - started
-        return Measured(seconds, peak_megabytes(), Prediction(scores=prediction.scores))
+        seconds, cpu_seconds = perf_counter() - started, process_time() - worked
+        return Measured(
+            seconds, peak_megabytes(), Prediction(scores=prediction.scores), cpu_seconds
+        )
+
+    def _time_new_rows(self, task: Task) -> Measured:
+        (log,) = logs_of(task)
+        model = self.method.fit(replace(task, frame=log.reference))
+        started, worked = perf_counter(), process_time()
+        for _ in range(REPEATS):
+            model.explain(log.frame)
+        seconds, cpu_seconds = perf_counter() - started, process_time() - worked
+        return Measured(seconds / REPEATS, cpu_seconds=cpu_seconds / REPEATS)
 
     def _seconds_a_row(self, task: Task) -> float:
         """The mean over the last rows, clean and anomalous, which the fit does not see."""
@@ -85,7 +101,16 @@ def peak_megabytes() -> float:
     family = [_fields(own)]
     for member in family:
         family.extend(status for status in statuses if status["PPid"] == member["Pid"])
-    return sum(int(member.get("VmHWM", "0").removesuffix("kB")) for member in family) * 1024 / 1e6
+    return sum(map(_peak, family))
+
+
+def own_peak_megabytes(status: Path) -> float:
+    """Of the process with this file in /proc."""
+    return _peak(_fields(status))
+
+
+def _peak(fields: dict[str, str]) -> float:
+    return int(fields.get("VmHWM", "0").removesuffix("kB")) * 1024 / 1e6
 
 
 def _fields(status: Path) -> dict[str, str]:

@@ -110,3 +110,15 @@ def test_any_small_odd_table_gets_finite_probabilities(seed):
     assert (result.p_measurement + result.p_mechanistic).le(1 + 1e-12).all(axis=None)
     assert result.repaired.isna().equals(frame.isna())
     assert result.repaired.dtypes.equals(frame.dtypes)
+
+
+def test_rows_whose_search_was_cut_short_are_named():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(300, 1)) + 0.2 * rng.normal(size=(300, 14)))
+    model = CALIPlus([(a, b) for b in range(14) for a in range(b)]).fit(frame)
+    assert not model.explain(frame).cut_short.any()
+    frame.iloc[:40] = 3 * rng.normal(size=(40, 14))
+    result = model.explain(frame)
+    assert result.cut_short.iloc[:40].sum() > 1 and not result.cut_short.iloc[40:].any()
+    message = next(w.message for w in result.warnings if w.code == "cut_short")
+    assert f"In {result.cut_short.sum()} rows," in message

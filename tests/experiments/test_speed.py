@@ -3,6 +3,7 @@ import math
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 from hydra import compose, initialize_config_module
@@ -11,13 +12,15 @@ from mlflow import MlflowClient
 from baselines.base import Need, Task
 from baselines.detection.isolation_forest import IsolationForest
 from baselines.localization.dowhy_gcm import PYTHON_VARIABLE, DoWhy
+from cali import CALIPlus
 from data_gen.synthetic import Synthetic
 from experiments.metrics import top_k_recall
 from experiments.plan import typed
 from experiments.speed.contenders import Library
-from experiments.speed.figure import draw_speed
+from experiments.speed.figure import draw_speed, save_speed
 from experiments.speed.plan import make_speed_plan
 from experiments.speed.schema import SpeedConfig
+from experiments.speed.sources import REAL, SORTS, NewRows
 from experiments.speed.summary import speed_markdown
 from experiments.speed.trial import Handed, peak_megabytes
 from experiments.tables import COLUMNS, read_metrics
@@ -78,7 +81,7 @@ def test_a_failure_is_reported_and_the_rest_goes_on(bench, out, capfd):
         "methods.cali_help.arguments=[-c,pass]",
     ]
     assert bench("experiment=speed", "only_cases=[start_up]", *commands) == 1
-    table = read_metrics(out / "speed" / "metrics.csv")
+    table = read_metrics(out / "speed" / "metrics.csv").query("metric != 'peak_megabytes'")
     assert (
         list(table.method + " " + table.metric) == ["import_cali failed", "cali_help seconds"] * 2
     )
@@ -154,3 +157,46 @@ def test_dowhy_reports_a_missing_and_a_dead_interpreter(tmp_path, monkeypatch):
     python.chmod(0o700)
     with pytest.raises(RuntimeError, match="ended with status"):
         method.run(task)
+
+
+def test_each_real_table_stands_beside_a_synthetic_one_of_its_shape():
+    sources = {s.name: s.source for s in make_speed_plan(paper_config()).settings}
+    for name in REAL:
+        try:
+            dataset = sources[name].generate(0)
+        except OSError:
+            pytest.skip("needs CALI_DATA_DIR")
+        reference, twin = dataset.recordings[0].reference, sources[f"like_{name}"]
+        fitted = dataset.frame if reference is None else reference
+        assert fitted.shape == (twin.n_rows, twin.n_nodes)
+
+
+def test_new_rows_are_of_their_sort():
+    new = {sort: NewRows(sort, 300, 6).generate(0) for sort in SORTS}
+    model = CALIPlus().fit(new["clean"].recordings[0].reference)
+    flagged = {sort: model.explain(it.frame).flagged.any(axis=1).mean() for sort, it in new.items()}
+    assert max(flagged["clean"], flagged["missing"]) < 0.05
+    assert flagged["anomalous"] > 0.6
+    clean, scrambled = new["clean"].frame.to_numpy(), new["scrambled"].frame.to_numpy()
+    assert (np.sort(clean, 0) == np.sort(scrambled, 0)).all() and (clean != scrambled).mean() > 0.9
+    assert new["missing"].frame.isna().mean(axis=None) == pytest.approx(0.3, abs=0.04)
+
+
+def test_a_command_finds_its_table_and_a_first_run_an_empty_cache(bench, out):
+    code = "import os; os.environ['NUMBA_CACHE_DIR']; assert len([*open('table.csv')]) == 201"
+    method = "methods.csv_to_report"
+    overrides = [f'{method}.arguments=[-c,"{code}",table.csv]', f"{method}.before=[[-c,pass]]"]
+    overrides += ["only_cases=[command_1m]", f"+{method}.first_run=true"]
+    assert bench("experiment=speed", *overrides) == 0
+    assert "seconds" in set(read_metrics(out / "speed" / "metrics.csv").metric)
+
+
+def test_real_tables_get_a_figure_of_their_own(tmp_path):
+    runs = {"small/cali_plus": 1, "pump/cali_plus": 2, "like_pump/cali_plus": 1}
+    lines = [
+        ("speed", *name.split("/"), 0, metric, value)
+        for name, value in runs.items()
+        for metric in ("seconds", "cpu_seconds")
+    ]
+    files = save_speed(pd.DataFrame(lines, columns=COLUMNS), paper_config(), tmp_path)
+    assert tmp_path / "real_speed.png" in files

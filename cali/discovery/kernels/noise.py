@@ -1,47 +1,65 @@
 """The residuals of a fit, their spread, and their histogram."""
 
 import math
+from typing import Annotated
+
+import numpy as np
 
 from cali.arrays import Floats, Ints
 from cali.runtime.kernels import inner, kernel, unordered
-from cali.runtime.signatures import Indices, Matrix, Vector
+from cali.runtime.signatures import Array, Indices, Matrix, Vector
 
-BLOCK = 256  # rows, whose features stay in the nearest cache
+# Single precision, since the time goes into reading the features.
+Singles = Annotated[np.ndarray, Array(np.dtype(np.float32), 2)]
+BLOCK = 512  # rows, whose features stay in the nearest cache
 
 
 @inner
-def _add_features(values: Floats, features: Ints, weights: Floats, start: int, out: Floats) -> None:
+def _add_features(
+    values: Singles, features: Ints, weights: Floats, start: int, out: Floats
+) -> None:
     for k in range(len(features)):
-        line, weight = values[features[k], start : start + len(out)], weights[k]
+        line, weight = values[features[k], start : start + len(out)], np.float32(weights[k])
         for i in range(len(out)):
             out[i] += weight * line[i]
 
 
 @unordered
-def _with_sizes(line: Floats, residuals: Floats) -> float:
-    total = 0.0
+def _sum_of_sizes(residuals: Floats, times: Floats) -> float:
+    total = np.float32(0)
     for i in range(len(residuals)):
-        total += line[i] * abs(residuals[i])
-    return total
+        total += times[i] * abs(residuals[i])
+    return float(total)
 
 
 @kernel
-def add_features(values: Matrix, features: Indices, weights: Vector, out: Vector) -> None:
-    """Add a weighted sum of some lines of `values` (features × rows) to `out`."""
-    for start in range(0, len(out), BLOCK):
-        _add_features(values, features, weights, start, out[start : start + BLOCK])
-
-
-@kernel
-def add_features_and_sizes(
-    values: Matrix, features: Indices, weights: Vector, out: Vector, moments: Vector
+def fill_residuals_and_spreads(
+    values: Singles,
+    n_kept: int,
+    features: Indices,
+    coefficients: Vector,
+    inverse_gram: Matrix,
+    lines: Singles,
+    work: Matrix,
 ) -> None:
-    """As `add_features`, and add to `moments` each feature's product with the size of `out`."""
-    for start in range(0, len(out), BLOCK):
-        block = out[start : start + BLOCK]
-        _add_features(values, features, weights, start, block)
+    """`lines` hold the target and ones. They get the residuals, and their relative spread as a
+    regression of their sizes on the first `n_kept` rows has it. `work` is 2 × features of zeros.
+    """
+    residuals, spreads, moments, slopes, total = lines[0], lines[1], work[0], work[1], 0.0
+    for k in range(len(features)):
+        slopes[k] = -coefficients[k]
+    for start in range(0, len(residuals), BLOCK):
+        _add_features(values, features, slopes, start, residuals[start : start + BLOCK])
+        kept = residuals[start : min(start + BLOCK, n_kept)]
+        total += _sum_of_sizes(kept, spreads[start:])
         for k in range(len(features)):
-            moments[k] += _with_sizes(values[features[k], start : start + len(block)], block)
+            moments[k] += _sum_of_sizes(kept, values[features[k], start:])
+    for k in range(len(features)):
+        slopes[k] = 0.0
+        for other in range(len(features)):
+            slopes[k] += inverse_gram[k, other] * moments[other] / total
+    for start in range(0, len(spreads), BLOCK):
+        _add_features(values, features, slopes, start, spreads[start : start + BLOCK])
 
 
 @unordered

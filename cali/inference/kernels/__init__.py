@@ -2,7 +2,7 @@
 
 `layout` defines the arrays and `packing` fills them. `factors` evaluates a mechanism, and
 `integrand` a column's family along that column. `quadrature` integrates over one unknown value,
-`newton` finds the likeliest values of several, and `joint` integrates over them. `states` and
-`hypotheses` weigh sets of measurement errors, and `rows` puts a row together.
+and `joint` over several, by `slopes` and `newton` or by `particles`. `states` and `hypotheses`
+weigh sets of measurement errors, and `rows` puts a row together.
 `cali.inference.enumeration.posterior_by_enumeration` is the same sum, written plainly.
 """

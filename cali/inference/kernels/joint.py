@@ -3,17 +3,18 @@
 A lone error's true value is integrated outright. Other groups are taken to their likeliest point,
 around which the integrand is read as a Gaussian peak. Where that is too crude, because a factor
 misfits, has atoms or holds a likely error, each value is integrated with the others held there,
-and the Gaussian only supplies their correlation.
+and the Gaussian only supplies their correlation. Unknown classes, and gaps beside a broken factor,
+make several peaks, and go to `particles` if the work is there.
 """
 
 import math
 
 from cali.inference.kernels.factors import condition, measure, set_value, typical_value, warp
-from cali.inference.kernels.integrand import gather_factors
+from cali.inference.kernels.integrand import WORK_OF_CURVE, WORK_OF_POINT, gather_factors
 from cali.inference.kernels.layout import (
-    ANOMALOUS,
-    CLEAN,
     CUT_SHORT,
+    INTERVAL,
+    MAX_PARTICLES,
     N_INTEGRALS,
     N_RESULTS,
     Grid,
@@ -21,25 +22,29 @@ from cali.inference.kernels.layout import (
     Search,
 )
 from cali.inference.kernels.newton import DIAGONAL, KEPT, climb, log_widths, variance_of
-from cali.inference.kernels.quadrature import cut_pieces, integrate, likeliest_point, quantile
+from cali.inference.kernels.particles import integrate_by_particles
+from cali.inference.kernels.quadrature import (
+    cut_pieces,
+    integrate,
+    likeliest_point,
+    mean_shares,
+    quantile,
+)
 from cali.runtime.kernels import inner
 
-INTERVAL = 0.9
-STRAINED, BROKEN = 0.1, 0.4  # the share of a factor's anomalous part
+STRAINED, BROKEN = 0.04, 0.25  # the share of a factor's anomalous part
+USUAL_POINTS = 35
+FEWEST_PARTICLES = 12
 NEEDLESS = 2.5  # standard deviations: an error whose true value lies so near explains nothing
 
 
 @inner
 def _integrate_along(model: Model, grid: Grid, search: Search, j: int) -> tuple[float, int]:
     """Integrate over cell j alone, and update the results. Returns as `integrate` does."""
-    n_factors, points, at = gather_factors(model, grid, j), grid.points, grid.at
+    n_factors = gather_factors(model, grid, j)
     log_value, count = integrate(model, grid, j, n_factors)
     for k in range(n_factors):
-        clean, anomalous = 1e-300, 1e-300
-        for p in range(count):
-            weight = points[p].weight / (at[k, p, CLEAN] + at[k, p, ANOMALOUS])
-            clean += weight * at[k, p, CLEAN]
-            anomalous += weight * at[k, p, ANOMALOUS]
+        clean, anomalous = mean_shares(grid, k, count)
         # Of several unknown values, that one speaks which shows the factor in the newest light.
         result = search.results[grid.cells[grid.factors[k].column].result]
         shift = abs(anomalous - result.at_mode)
@@ -102,10 +107,36 @@ def _sweep(model: Model, grid: Grid, search: Search, size: int, first: int, stop
 
 
 @inner
+def _affordable_particles(model: Model, grid: Grid, search: Search, size: int) -> int:
+    """For half of the work that is left."""
+    work = 0.0  # of one integral along each value
+    for j in search.group[:size]:
+        n_points = USUAL_POINTS * model.nodes[j].continuous + model.nodes[j].n_atoms
+        work += n_points * WORK_OF_POINT
+        for f in model.members[model.nodes[j].first_member : model.nodes[j].stop_member]:
+            node = model.nodes[f]
+            work += n_points * (1 + node.n_atoms) + WORK_OF_CURVE * node.n_curves
+    work *= (size - 1) / size  # the first value takes only one
+    wanted = min(MAX_PARTICLES, 32 * (size - 1))
+    return int(min(max(grid.work_left[0] / 2 / work - size / 2, 0.0), wanted))
+
+
+@inner
 def _integrate_jointly(
     model: Model, grid: Grid, search: Search, size: int, first: int, stop: int
 ) -> float:
-    cells, group, plain = grid.cells, search.group, True
+    cells, group, plain, has_atoms, has_gap = grid.cells, search.group, True, False, False
+    for j in group[:size]:
+        has_atoms, has_gap = (
+            has_atoms or model.nodes[j].n_atoms > 0,
+            has_gap or cells[j].missing != 0,
+        )
+    if size == 1 and has_atoms:
+        return _integrate_along(model, grid, search, group[0])[0]
+    n_particles = _affordable_particles(model, grid, search, size) if size > 1 else 0
+    if has_atoms and n_particles >= FEWEST_PARTICLES:
+        return integrate_by_particles(model, grid, search, size, first, stop, n_particles)
+    search.counts[CUT_SHORT] |= has_atoms
     for s in range(size):
         condition(model, grid, group[s])
         set_value(model, grid, group[s], typical_value(model, grid, group[s]))
@@ -128,6 +159,8 @@ def _integrate_jointly(
             if cells[group[s]].atom < model.nodes[group[s]].n_atoms:
                 apart -= math.log(2 * math.pi / search.hessian[s, s] ** 2) / 2
         return log_peak + apart + together
+    if has_gap and misfit > STRAINED and n_particles >= FEWEST_PARTICLES:
+        return integrate_by_particles(model, grid, search, size, first, stop, n_particles)
     if size > 1 and misfit > BROKEN:  # it may be only the start that was wrong
         for s in range(size):
             search.vectors[KEPT, s] = cells[group[s]].z

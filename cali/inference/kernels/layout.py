@@ -56,6 +56,8 @@ N_INTEGRALS, N_RESULTS, N_HYPOTHESES, N_CELLS, ENTERED, CUT_SHORT = range(6)
 
 MAX_REFINED_POINTS = 160
 MAX_HYPOTHESES = 128
+MAX_PARTICLES = 64
+INTERVAL = 0.9
 
 
 class Effort(NamedTuple):
@@ -63,12 +65,12 @@ class Effort(NamedTuple):
 
     tolerance: float  # of an integral, for the error of any one of its intervals
     work: float  # for each column, in evaluations of a factor at a point
-    thorough_from: float  # a cell whose odds of being an error cannot reach this gets no integral
+    thorough_from: float  # a cell whose odds of an error seem out of this reach gets no integral
 
 
-FULL = Effort(0.03, 1500, 0.05)
+FULL = Effort(0.03, 1300, 0.05)
 UNSKIPPED = Effort(0.03, np.inf, 0.0)
-ROUGH = Effort(0.1, 300, 0.05)  # enough for the weights of EM
+ROUGH = Effort(0.1, 200, 0.05)  # enough for the weights of EM
 
 
 class Grid(NamedTuple):
@@ -95,6 +97,9 @@ class Search(NamedTuple):
     hessian: Matrix
     vectors: Matrix  # over the group
     touched: Indices
+    # 2 × particles × columns × 3: value, clean share, anomalous share
+    particles: Annotated[np.ndarray, Array(np.dtype(float), 4)]
+    weights: Matrix  # 2 × particles
     integrals: Annotated[np.ndarray, Array(INTEGRAL)]
     results: Annotated[np.ndarray, Array(RESULT)]
     hypotheses: Annotated[np.ndarray, Array(HYPOTHESIS)]
@@ -132,6 +137,8 @@ def scratch(model: Model, effort: Effort) -> tuple[Grid, Search]:
         hessian=np.empty((n_columns, n_columns)),
         vectors=np.empty((3, n_columns)),
         touched=np.empty(n_columns, np.int64),
+        particles=np.empty((2, MAX_PARTICLES, n_columns, 3)),
+        weights=np.empty((2, MAX_PARTICLES)),
         integrals=np.empty(n_integrals, INTEGRAL),
         results=np.empty(16 * n_integrals + 2 * len(model.members), RESULT),
         hypotheses=np.empty(MAX_HYPOTHESES, HYPOTHESIS),

@@ -6,7 +6,14 @@ import numpy as np
 
 from cali.inference.kernels.factors import unwarp, warp
 from cali.inference.kernels.integrand import evaluate, highest_between
-from cali.inference.kernels.layout import ATOM_VALUE, MAX_REFINED_POINTS, Grid, Model
+from cali.inference.kernels.layout import (
+    ANOMALOUS,
+    ATOM_VALUE,
+    CLEAN,
+    MAX_REFINED_POINTS,
+    Grid,
+    Model,
+)
 from cali.runtime.kernels import hot, inner
 
 NOISE_STEPS = np.array([-5.5, -3.2, -2.0, -1.0, 0.0, 1.0, 2.0, 3.2, 5.5])
@@ -104,17 +111,41 @@ def integrate(model: Model, grid: Grid, j: int, n_factors: int) -> tuple[float, 
 
 
 @inner
+def mean_shares(grid: Grid, k: int, count: int) -> tuple[float, float]:
+    """The posterior shares of the clean and the anomalous part of the k-th gathered factor."""
+    at, clean, anomalous = grid.at, 1e-300, 1e-300
+    for p in range(count):
+        weight = grid.points[p].weight / (at[k, p, CLEAN] + at[k, p, ANOMALOUS])
+        clean, anomalous = (
+            clean + weight * at[k, p, CLEAN],
+            anomalous + weight * at[k, p, ANOMALOUS],
+        )
+    return clean, anomalous
+
+
+@inner
 def cut_pieces(grid: Grid, n_atoms: int, count: int) -> int:
     """The integrand as pieces: the atoms, then the intervals from left to right."""
     points, pieces, p, n_pieces = grid.points, grid.pieces, n_atoms, n_atoms
     for k in range(n_atoms):
-        pieces[k, START], pieces[k, MASS] = points[k].y, points[k].value
+        pieces[k, START] = pieces[k, STOP] = points[k].y
+        pieces[k, MASS] = points[k].value
     while p < count and points[p].next != END:
         left, right = points[p], points[points[p].next]
         pieces[n_pieces, START], pieces[n_pieces, STOP] = left.y, right.y
         pieces[n_pieces, MASS] = (right.y - left.y) * (left.value + right.value) / 2
         p, n_pieces = left.next, n_pieces + 1
     return n_pieces
+
+
+@inner
+def pick(grid: Grid, first: int, stop: int, mass: float) -> tuple[int, float]:
+    """The piece in which the cumulative mass reaches `mass`, and the place in it."""
+    pieces, k = grid.pieces, first
+    while k < stop - 1 and mass > pieces[k, MASS]:
+        k, mass = k + 1, mass - pieces[k, MASS]
+    fraction = min(mass / (pieces[k, MASS] + 1e-300), 1.0)
+    return k, pieces[k, START] + fraction * (pieces[k, STOP] - pieces[k, START])
 
 
 @inner
@@ -136,11 +167,7 @@ def quantile(model: Model, grid: Grid, j: int, n_pieces: int, level: float) -> f
         if level <= below + pieces[atom, MASS] or atom == n_pieces - 1:
             return model.classes[node.first_class + atom, ATOM_VALUE]
         passed += pieces[atom, MASS]
-    k, mass = node.n_atoms, level - passed
-    while k < n_pieces - 1 and mass > pieces[k, MASS]:
-        k, mass = k + 1, mass - pieces[k, MASS]
-    fraction = min(mass / (pieces[k, MASS] + 1e-300), 1.0)
-    return unwarp(node, pieces[k, START] + fraction * (pieces[k, STOP] - pieces[k, START]))
+    return unwarp(node, pick(grid, node.n_atoms, n_pieces, level - passed)[1])
 
 
 @inner

@@ -33,7 +33,7 @@ from cali.runtime.signatures import Cube, Flags, Matrix, Vector
 
 NO_CLUSTER = -1
 MISSING_SCORE = -1000.0  # finite, yet its probability is exactly zero
-SPARE_COLUMNS = 4  # a cluster may do the work of its own columns and of so many more
+SPARE_COLUMNS = 12  # a cluster may do the work of its own columns and of so many more
 
 
 @inner

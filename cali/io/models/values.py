@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Iterable
 from decimal import Decimal
 from enum import Enum
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -15,8 +16,6 @@ import numpy as np
 import pandas as pd
 
 from cali.io.models.archive import Damaged, require
-from cali.model.noise import TrimmedKDE
-from cali.model.regressors import MedianSplineRegressor
 
 
 class Unstorable(Exception):
@@ -29,6 +28,21 @@ class _Type(NamedTuple):
     python: Any
     parts: Callable[[Any], Iterable[Any]]
     build: Callable[..., Any]
+
+
+def _estimator(name: str, *settings: str) -> _Type:
+    """A part of the paper's method, which is imported, with scikit-learn, only if it is met."""
+    return _Type(
+        name,
+        lambda estimator: [getattr(estimator, setting) for setting in settings],
+        lambda *values: resolve_name(name)(**dict(zip(settings, values, strict=True))),
+    )
+
+
+def _is_of(value: Any, python: Any) -> bool:
+    if isinstance(python, str):
+        return hasattr(value, "get_params") and isinstance(value, resolve_name(python))
+    return isinstance(value, python)
 
 
 def _moment_parts(moment: dt.datetime) -> tuple[str, str | None]:
@@ -85,12 +99,10 @@ _TYPES = {
     "path": _Type(os.PathLike, lambda x: [os.fspath(x)], Path),
     "graph": _Type(nx.DiGraph, lambda x: [list(x), list(x.edges())], _graph),
     "table": _Type(pd.DataFrame, lambda x: [x.index, x.columns, x.to_numpy(object)], _table),
-    "median_spline": _Type(
-        MedianSplineRegressor,
-        lambda x: [x.n_knots, x.max_iter],
-        lambda n_knots, max_iter: MedianSplineRegressor(n_knots=n_knots, max_iter=max_iter),
+    "median_spline": _estimator(
+        "cali.model.regressors:MedianSplineRegressor", "n_knots", "max_iter"
     ),
-    "trimmed_kde": _Type(TrimmedKDE, lambda x: [x.trim], lambda trim: TrimmedKDE(trim=trim)),
+    "trimmed_kde": _estimator("cali.model.noise:TrimmedKDE", "trim"),
 }
 
 
@@ -107,7 +119,7 @@ def to_json(value: Any) -> Any:
     if isinstance(value, float) and math.isfinite(value):
         return value
     for tag, kind in _TYPES.items():
-        if isinstance(value, kind.python) and value is not pd.NaT:
+        if _is_of(value, kind.python) and value is not pd.NaT:
             return {tag: [to_json(part) for part in kind.parts(value)]}
     if isinstance(value, Iterable) and not isinstance(value, Enum):
         return [to_json(item) for item in value]

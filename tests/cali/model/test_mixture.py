@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import special, stats
 from sklearn.mixture import GaussianMixture
 
 from cali.model.kernels import densities
+from cali.model.kernels.shapes import shape_log_densities
 from cali.model.mixture import Mixture, select_mixture
 from cali.model.replacement import GRID, STEP, Sites, TabulatedReplacement, learn_tables
 from cali.model.shapes import Residuals, component
@@ -116,3 +117,20 @@ def test_the_warp_ignores_units_and_inverts(scale, offset, sign):
     warp = Warp.symmetrising(moved, 0)
     np.testing.assert_allclose(sign * warp(moved), Warp.symmetrising(values, 0)(values), atol=1e-6)
     np.testing.assert_allclose(warp.inverse(warp(moved)), moved, atol=1e-7)
+
+
+@pytest.mark.parametrize("a, b", [(0.03, 0.2), (0.7, 0.7), (4.0, 1.5), (30.0, 2.0)])
+def test_the_fitted_shapes_are_the_laws_that_they_are_named_for(a, b):
+    t = np.linspace(-40, 200, 24_001)
+
+    def logs(shape):
+        shape_log_densities(shape, a, b, line := t.copy())
+        return line
+
+    logistic = a * t - (a + b) * np.logaddexp(0, t) - special.betaln(a, b)
+    np.testing.assert_allclose(logs(densities.LOGISTIC), logistic, atol=1e-7)
+    johnson = stats.johnsonsu(-2 * np.log(a) / b, 1 / b).logpdf(t)
+    np.testing.assert_allclose(
+        logs(densities.SINH_NORMAL)[johnson > -600], johnson[johnson > -600], atol=1e-7
+    )
+    assert np.exp(logs(densities.GAMMA)).sum() * 0.01 == pytest.approx(1, abs=1e-4)
