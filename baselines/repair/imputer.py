@@ -37,7 +37,7 @@ class ImputerRepair:
         kinds = np.asarray(self.localizer.fitted(task).prediction.kinds)
         errors = kinds == "measurement"
         blanked = task.frame.mask(errors)
-        values = blanked[sorted_names(task.frame)].to_numpy(float)
+        values = blanked[sorted_names(task.frame)].to_numpy(float, copy=True)  # it is written to
         training = values[(kinds == "clean").all(axis=1)] if self.fit_on_unflagged else values
         imputer = IterativeImputer(keep_empty_features=True).fit(training)
         filled = in_frame_order(imputer.transform(values), task.frame)

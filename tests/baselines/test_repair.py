@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from baselines.base import Need, Task
+from baselines.base import Need, Prediction, Task
 from baselines.discovery.true_graph import TrueGraph
-from baselines.localization.cali_plus import CaliPlus
+from baselines.localization.cali_plus import CaliPlus, Fitted
 from baselines.repair.imputer import ImputerRepair
 from baselines.repair.parents import ParentRepair
 from cali import InputError
@@ -36,6 +36,14 @@ def test_the_same_cells_get_their_conditional_mean(method, childs_weight):
     expected = rows.a + childs_weight * (rows.c - rows.a)
     np.testing.assert_allclose(repairs[:N_ERRORS, 2], expected, atol=0.25)
     np.testing.assert_array_equal(~np.isnan(repairs), LOCALIZER.run(chain()).kinds == "measurement")
+
+
+@pytest.mark.parametrize("fit_on_unflagged", [True, False])
+def test_the_imputer_takes_a_table_with_nothing_to_repair(fit_on_unflagged):
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 3)), columns=list("abc"))
+    fitted = Fitted(None, Prediction(kinds=np.full(frame.shape, "clean")))
+    task = Task(frame, 0, run_shared=lambda step: fitted)
+    assert np.isnan(ImputerRepair(LOCALIZER, fit_on_unflagged).run(task).repairs).all()
 
 
 def test_intervals_lie_around_their_own_cells():
