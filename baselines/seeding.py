@@ -10,6 +10,11 @@ import numpy as np
 from cali.extras import require
 
 
+def shortened(seed: int) -> int:
+    """A seed of 32 bits, which is all that the older generators take."""
+    return int(np.random.SeedSequence(seed).generate_state(1)[0])
+
+
 @contextmanager
 def seeded_globals(seed: int) -> Iterator[int]:
     """Seed the generators of Python, NumPy and torch for a block, and restore them after it.
@@ -17,7 +22,7 @@ def seeded_globals(seed: int) -> Iterator[int]:
     Yields the 32-bit seed derived from `seed`, for libraries that want it as an argument.
     """
     torch = require("torch", extra="bench")
-    short_seed = int(np.random.SeedSequence(seed).generate_state(1)[0])
+    short_seed = shortened(seed)
     python_state, torch_state = random.getstate(), torch.get_rng_state()
     numpy_state = np.random.get_state()  # noqa: NPY002
     hash_seed = os.environ.get("PYTHONHASHSEED")  # PyOD overwrites it

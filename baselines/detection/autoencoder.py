@@ -1,7 +1,6 @@
 """PyOD's autoencoder."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ PYOD_EPSILON = 1e-8  # what PyOD adds to a standard deviation
 class TrainedAutoencoder:
     """PyOD's score from four matrix products, without its row-by-row data loader.
 
-    Rows and activations end in a constant 1, so that each matrix holds its layer's bias too.
+    `layers` holds weights (inputs × outputs) and biases. A ReLU follows all but the last.
     """
 
     def __init__(self, detector: Any) -> None:
@@ -27,39 +26,30 @@ class TrainedAutoencoder:
         *blocks, output = list(detector.model.encoder) + list(detector.model.decoder)
         fuse = require("torch.nn.utils.fusion", extra="bench").fuse_linear_bn_eval
         hidden = [fuse(block.linear.eval(), block.bn.eval()) for block in blocks]
-        self._matrices = [_with_bias(layer) for layer in [*hidden, output]]
+        self.layers: list[tuple[NDArray[np.float32], NDArray[np.float32]]] = [
+            (layer.weight.detach().numpy().T.copy(), layer.bias.detach().numpy())
+            for layer in [*hidden, output]
+        ]
 
     def scaled(self, values: NDArray[np.float64]) -> NDArray[np.float32]:
         """Rows as the network takes them."""
-        scaled = (values - self.detector.X_mean) / (self.detector.X_std + PYOD_EPSILON)
-        return np.column_stack([scaled, np.ones(len(values))]).astype(np.float32)
+        return _standardised(values, self.detector)
 
     def reconstruction_errors(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
         """rows × columns, in standard deviations of the training data."""
-        return self.errors_of_scaled(self.scaled(values))[:, :-1].astype(float)
-
-    def errors_of_scaled(self, scaled: NDArray[np.float32]) -> NDArray[np.float32]:
-        activations = scaled
-        for matrix in self._matrices[:-1]:
-            activations = activations @ matrix
-            np.maximum(activations, _zeros(activations.shape), out=activations)
-        return scaled - activations @ self._matrices[-1]
+        activations = scaled = self.scaled(values)
+        *hidden, (last_weight, last_bias) = self.layers
+        for weight, bias in hidden:
+            activations = np.maximum(activations @ weight + bias, 0)
+        return (scaled - (activations @ last_weight + last_bias)).astype(float)
 
     def row_scores(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.asarray(np.linalg.norm(self.reconstruction_errors(values), axis=1))
 
 
-@lru_cache(maxsize=8)
-def _zeros(shape: tuple[int, ...]) -> NDArray[np.float32]:
-    """NumPy compares with an array twice as fast as with a number."""
-    return np.zeros(shape, dtype=np.float32)
-
-
-def _with_bias(linear: Any) -> NDArray[np.float32]:
-    matrix = np.zeros((linear.in_features + 1, linear.out_features + 1), dtype=np.float32)
-    matrix[:-1, :-1] = linear.weight.detach().numpy().T
-    matrix[-1] = [*linear.bias.tolist(), 1]
-    return matrix
+def _standardised(values: NDArray[np.float64], detector: Any) -> NDArray[np.float32]:
+    scaled = (values - detector.X_mean) / (detector.X_std + PYOD_EPSILON)
+    return np.ascontiguousarray(scaled, dtype=np.float32)
 
 
 @dataclass(frozen=True)
@@ -83,20 +73,18 @@ class Autoencoder:
 
     def train(self, values: NDArray[np.float64], seed: int) -> TrainedAutoencoder:
         pyod = require("pyod.models.auto_encoder", extra="bench")
-
-        class Fused(pyod.AutoEncoder):  # type: ignore[name-defined]
-            """Takes Adam's step in one operation, for which PyOD has no setting."""
-
-            def training_prepare(self) -> None:
-                super().training_prepare()
-                self.optimizer.param_groups[0]["fused"] = True
-
+        torch = require("torch", extra="bench")
+        training = require("baselines.detection.autoencoder_training", extra="bench")
         with seeded_globals(seed) as short_seed:
-            detector = Fused(
+            detector = pyod.AutoEncoder(
                 epoch_num=self.epochs,
                 batch_size=self.batch_size,
                 random_state=short_seed,
                 device="cpu",
                 verbose=0,
             )
-            return TrainedAutoencoder(detector.fit(values))
+            detector.feature_size = values.shape[1]
+            detector.X_mean, detector.X_std = values.mean(axis=0), values.std(axis=0)
+            detector.build_model()
+            training.train(detector, torch.from_numpy(_standardised(values, detector)))
+        return TrainedAutoencoder(detector)

@@ -1,22 +1,20 @@
 """AE-SHAP: Shapley values of an autoencoder's anomaly score."""
 
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from baselines.base import Detector, Need, Prediction, Task
 from baselines.columns import in_frame_order, sorted_values
 from baselines.detection.autoencoder import Autoencoder, TrainedAutoencoder
 from baselines.detection.split import normal_rows, split_needs
-from baselines.seeding import seeded_globals
+from baselines.localization.coalitions import draw_coalitions
+from baselines.localization.mixed_rows import mean_scores
+from baselines.seeding import shortened
 from cali.arrays import Floats
-from cali.extras import require
 from cali.settings import check_count
 
-ROWS_PER_DRAW = 16  # share their coalitions, which take shap as long to draw as to evaluate
-ROWS_PER_CALL = 800  # the activations of so many rows stay in the processor's cache
+ROWS_PER_DRAW = 16  # share their coalitions, and with them the background's part of the work
 
 
 @dataclass(frozen=True)
@@ -57,47 +55,27 @@ class AutoencoderShap:
         model = self.autoencoder.train(normal, task.seed)
         background = np.random.default_rng(task.seed).permutation(normal)[: self.n_background]
         n_coalitions = self.coalitions_per_column * values.shape[1]
-        with seeded_globals(task.seed):
-            for start in range(0, len(rows), ROWS_PER_DRAW):
-                group = rows[start : start + ROWS_PER_DRAW]
-                scores[group] = shapley_values(model, values[group], background, n_coalitions)
+        rng = np.random.RandomState(shortened(task.seed))  # the kind of generator that shap uses
+        for start in range(0, len(rows), ROWS_PER_DRAW):
+            group = rows[start : start + ROWS_PER_DRAW]
+            scores[group] = shapley_values(model, values[group], background, n_coalitions, rng)
         return Prediction(scores=in_frame_order(scores, task.frame))
 
 
 def shapley_values(
-    model: TrainedAutoencoder, rows: Floats, background: Floats, n_coalitions: int
-) -> Floats:
-    """Kernel SHAP of the rows' scores, on one draw of coalitions from NumPy's global generator.
-
-    shap is shown a function of zeros and ones, with each row's mean score as an output. It draws
-    and solves as it would for the score itself, but copies no background for each coalition.
-    """
-    shap = require("shap", extra="bench")
-    game = partial(_mean_scores, model, model.scaled(rows), model.scaled(background))
-    varying = ~np.isclose(rows[:, None], background).all(axis=(0, 1))  # the others get zero
-    explained = shap.KernelExplainer(game, np.zeros((1, rows.shape[1]))).shap_values(
-        varying.astype(float),
-        nsamples=n_coalitions,
-        l1_reg=False,  # the default zeroes all but ten columns
-    )
-    return np.reshape(explained, rows.shape[::-1]).T
-
-
-def _mean_scores(
     model: TrainedAutoencoder,
-    rows: NDArray[np.float32],
-    background: NDArray[np.float32],
-    coalitions: Floats,
+    rows: Floats,
+    background: Floats,
+    n_coalitions: int,
+    rng: np.random.RandomState,
 ) -> Floats:
-    """coalitions × rows: the mean score with the columns left out taken from the background."""
-    members = np.pad(coalitions, [(0, 0), (0, 1)]).astype(np.float32)
-    per_call = max(ROWS_PER_CALL // len(background), 1)
-    means = np.empty((len(members), len(rows)))
-    for coalition, inside in enumerate(members):
-        kept, filling = (inside * rows)[:, None], (1 - inside) * background
-        for start in range(0, len(rows), per_call):
-            mixed = kept[start : start + per_call] + filling
-            errors = model.errors_of_scaled(mixed.reshape(-1, len(inside)))
-            scores = np.sqrt(np.einsum("ij,ij->i", errors, errors)).reshape(len(mixed), -1)
-            means[coalition, start : start + per_call] = scores.sum(axis=1, dtype=float)
-    return means / len(background)
+    """Kernel SHAP of the rows' scores, on one draw of coalitions."""
+    values = np.zeros(rows.shape)
+    varying = ~np.isclose(rows[:, None], background).all(axis=(0, 1))  # the others get zero
+    if varying.any():
+        coalitions = draw_coalitions(int(varying.sum()), n_coalitions, rng)
+        members = np.zeros((2 + len(coalitions.members), len(varying)), dtype=bool)
+        members[1], members[2:, varying] = varying, coalitions.members  # after the empty one
+        means = mean_scores(model, rows, background, members)
+        values[:, varying] = coalitions.shapley_values(means[2:] - means[0], means[1] - means[0])
+    return values

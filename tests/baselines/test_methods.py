@@ -19,10 +19,11 @@ from baselines.discovery.prefilter import DetectorFilter
 from baselines.discovery.true_graph import TrueGraph
 from baselines.localization.ae_shap import AutoencoderShap, shapley_values
 from baselines.localization.chance import Chance
+from baselines.localization.coalitions import draw_coalitions
 from baselines.localization.scm import SCMAttribution
 from baselines.localization.score_ordering import ScoreOrdering
 from baselines.localization.smooth_traversal import SmoothTraversal
-from baselines.seeding import seeded_globals
+from baselines.seeding import seeded_globals, shortened
 from cali import InputError
 
 FORK = nx.DiGraph([("a", "b"), ("a", "c")])
@@ -138,13 +139,50 @@ def test_shapley_values_add_up_to_the_score_of_the_rows_asked_for():
 def test_shapley_values_are_those_of_shap_on_the_score_itself(n_rows):
     values = np.random.default_rng(0).normal(size=(90, 8)) * [1, 1, 0, 1, 1, 1, 1, 9]
     model, background, rows = Autoencoder(epochs=2).train(values, 0), values[:50], values[-n_rows:]
-    with seeded_globals(0):
-        explained = shapley_values(model, 3 * rows, background, n_coalitions=40)
+    explained = shapley_values(model, 3 * rows, background, 40, np.random.RandomState(shortened(0)))
     for position in {0, n_rows - 1}:
         with seeded_globals(0):
             explainer = shap.KernelExplainer(model.row_scores, background)
             expected = explainer.shap_values(3 * rows[position], nsamples=40, l1_reg=False)
         np.testing.assert_allclose(explained[position], expected, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("n_players", "count"), [(2, 8), (5, 160), (4, 11), (6, 25), (8, 201), (9, 288), (15, 480)]
+)
+def test_coalitions_and_their_weights_are_shaps(n_players, count):
+    explainer = shap.KernelExplainer(lambda z: z.prod(axis=1), np.zeros((1, n_players)))
+    with seeded_globals(0) as seed:
+        explainer.shap_values(np.ones(n_players), nsamples=count, l1_reg=False)
+    members, weights = draw_coalitions(n_players, count, np.random.RandomState(seed))
+    np.testing.assert_array_equal(members, explainer.maskMatrix)
+    np.testing.assert_allclose(weights, explainer.kernelWeights)
+
+
+@pytest.mark.parametrize("changed", [[0, 0, 0], [0, 5, 0]])
+def test_a_lone_varying_column_gets_the_whole_gain(changed):
+    model, background = Autoencoder(epochs=1).train(GRID, 0), np.ones((4, 3))
+    row = background[:1] + changed
+    gain = model.row_scores(row) - model.row_scores(background[:1])
+    explained = shapley_values(model, row, background, 12, np.random.RandomState(0))
+    np.testing.assert_allclose(explained[0], [0, gain[0], 0], atol=1e-5)
+
+
+class FusedAdam(AutoEncoder):
+    def training_prepare(self):
+        super().training_prepare()
+        self.optimizer.param_groups[0]["fused"] = True
+
+
+@pytest.mark.parametrize("n_rows", [20, 100])
+def test_autoencoder_has_the_very_weights_of_pyod_with_torchs_fused_adam(n_rows):
+    values = gaussian(n_rows)
+    with seeded_globals(0) as seed:
+        plain = FusedAdam(epoch_num=3, random_state=seed, device="cpu", verbose=0).fit(values)
+    ours = Autoencoder(epochs=3).train(values, seed=0).detector.model.state_dict()
+    for name, expected in plain.model.state_dict().items():
+        if not name.endswith("num_batches_tracked"):
+            np.testing.assert_array_equal(ours[name], expected)
 
 
 def test_autoencoder_learns_what_plain_pyod_does():
