@@ -60,7 +60,7 @@ class _Trace(NamedTuple):
 @torch.inference_mode()
 def train(detector: Any, rows: Tensor) -> None:
     """Fit the built model of a PyOD `AutoEncoder` to standardised rows, in place."""
-    *hidden, last = [*detector.model.encoder, *detector.model.decoder]
+    *hidden, last = list(detector.model.encoder) + list(detector.model.decoder)
     blocks, output = [_Block(block) for block in hidden], [last.weight.detach(), last.bias.detach()]
     parameters = [p for block in blocks for p in block.parameters] + output
     means, squares = ([torch.zeros_like(p) for p in parameters] for _ in range(2))

@@ -74,7 +74,7 @@ def shapley_values(
     varying = ~np.isclose(rows[:, None], background).all(axis=(0, 1))  # the others get zero
     if varying.any():
         coalitions = draw_coalitions(int(varying.sum()), n_coalitions, rng)
-        members = np.zeros((2 + len(coalitions.members), len(varying)), dtype=bool)
+        members = np.zeros((2 + len(coalitions.members), rows.shape[1]), dtype=np.bool_)
         members[1], members[2:, varying] = varying, coalitions.members  # after the empty one
         means = mean_scores(model, rows, background, members)
         values[:, varying] = coalitions.shapley_values(means[2:] - means[0], means[1] - means[0])

@@ -2,7 +2,7 @@
 
 Each outlier has two networks of its own, which see it beside one of its normal neighbours. One
 chooses columns; the other, the mask, says how to move the outlier in them to look like that
-neighbour. The networks of many outliers are stacked, and trained side by side.
+neighbour.
 """
 
 from dataclasses import dataclass
@@ -18,8 +18,6 @@ from baselines.detection.split import normal_rows, split_needs
 from baselines.localization.m2oe_networks import Networks
 from cali.arrays import Floats, Ints
 from cali.settings import check_count
-
-OUTLIERS_PER_STACK = 16  # their weights stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -48,27 +46,29 @@ class M2OE:
         values = StandardScaler().fit(values[normal]).transform(values)
         spreads = 2 * values[normal].var(axis=0, ddof=1)  # the mean squared gap between two rows
         scores = np.zeros(values.shape)
-        for start in range(0, len(rows), OUTLIERS_PER_STACK):
-            stack = rows[start : start + OUTLIERS_PER_STACK]
-            neighbours = values[nearest_others(values, stack, normal, self.n_neighbours)]
-            scores[stack] = self.mean_choices(values[stack], neighbours, spreads, task.seed)
+        if len(rows):
+            neighbours = values[nearest_others(values, rows, normal, self.n_neighbours)]
+            scores[rows] = self.mean_choices(values[rows], neighbours, spreads, task.seed)
         return Prediction(scores=in_frame_order(scores, task.frame))
 
     def mean_choices(
         self, outliers: Floats, neighbours: Floats, spreads: Floats, seed: int
     ) -> Floats:
         """All outliers get the same first weights and batches, so none depends on the others."""
-        rng = np.random.default_rng(seed)
-        repeated = np.broadcast_to(outliers[:, None], neighbours.shape)
-        pairs = np.concatenate([repeated, neighbours], axis=2, dtype=np.float32)
-        networks = Networks(len(outliers), len(spreads), rng)
-        optimiser, n_pairs = Adam(networks.weights), pairs.shape[1]
-        for _ in range(self.epochs):
-            shuffled = pairs.take(rng.permutation(n_pairs), axis=1)
-            for start in range(0, n_pairs, self.batch_size):
-                batch = shuffled[:, start : start + self.batch_size]
-                optimiser.step(networks.gradient(batch, spreads.astype(np.float32)))
-        return np.asarray(networks.choices(pairs).mean(axis=1, dtype=float))
+        rng, n_pairs = np.random.default_rng(seed), neighbours.shape[1]
+        networks = Networks(len(spreads), rng)
+        first_weights, single_spreads = networks.weights.copy(), spreads.astype(np.float32)
+        cuts = range(self.batch_size, n_pairs, self.batch_size)
+        batches = [b for _ in range(self.epochs) for b in np.split(rng.permutation(n_pairs), cuts)]
+        choices = np.empty(outliers.shape)
+        for outlier, near, choice in zip(outliers, neighbours, choices, strict=True):
+            pairs = np.hstack([np.broadcast_to(outlier, near.shape), near], dtype=np.float32)
+            networks.weights[:] = first_weights
+            optimiser = Adam(networks.weights)
+            for batch in batches:
+                optimiser.step(networks.gradient(pairs, batch, single_spreads))
+            choice[:] = networks.choices(pairs).mean(axis=0, dtype=float)
+        return choices
 
 
 def nearest_others(values: Floats, rows: Ints, normal: Ints, count: int) -> Ints:

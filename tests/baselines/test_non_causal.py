@@ -19,29 +19,31 @@ from cali import InputError
 
 def test_m2oe_gradient_equals_autograd_of_the_published_loss():
     rng = np.random.default_rng(0)
-    networks = Networks(3, 5, rng)
+    networks = Networks(5, rng)
     networks.weights += rng.normal(0, 0.1, networks.weights.shape)
-    pairs, spreads = rng.random((3, 7, 10), dtype=np.float32), rng.random(5, dtype=np.float32)
+    pairs, spreads = rng.random((7, 10), dtype=np.float32), rng.random(5, dtype=np.float32)
     layers = [
-        torch.tensor(np.concatenate(layer, axis=1), dtype=torch.float64, requires_grad=True)
+        torch.tensor(layer, dtype=torch.float64, requires_grad=True)
         for layer in networks.chooser + networks.masker
     ]
     c = m = both = torch.tensor(pairs, dtype=torch.float64)
     for layer, activation in zip(layers[:3], [torch.relu, torch.relu, torch.sigmoid], strict=True):
-        c = activation(c @ layer[:, :-1] + layer[:, -1:])
+        c = activation(c @ layer[:-1] + layer[-1])
     for layer in layers[3:]:
-        m = m @ layer[:, :-1] + layer[:, -1:]
+        m = m @ layer[:-1] + layer[-1]
     o, r = both.chunk(2, dim=-1)
     patch = (c * (o + c * m - r) ** 2).sum(-1).sqrt() / np.sqrt(5)
     contrast = (torch.tensor(spreads) * c).sum(-1).sqrt() / ((c**2 * (o - r) ** 2).sum(-1) + 1e-4)
-    (patch + 1.2 * contrast + 0.3 * c.norm(dim=-1)).mean(dim=1).sum().backward()
+    batch = np.array([5, 0, 3, 6])
+    (patch + 1.2 * contrast + 0.3 * c.norm(dim=-1))[batch].mean().backward()
 
     expected = np.concatenate([layer.grad.numpy().ravel() for layer in layers])
-    np.testing.assert_allclose(networks.gradient(pairs, spreads), expected, rtol=1e-3, atol=1e-5)
+    gradient = networks.gradient(pairs, batch, spreads)
+    np.testing.assert_allclose(gradient, expected, rtol=1e-3, atol=1e-5)
     np.testing.assert_allclose(networks.choices(pairs), c.detach(), atol=1e-6)
 
 
-def test_m2oe_explains_an_outlier_alike_alone_and_in_a_stack():
+def test_m2oe_explains_an_outlier_alike_alone_and_after_others():
     rng = np.random.default_rng(0)
     outliers, neighbours, spreads = 2 * rng.random((3, 4)), rng.random((3, 10, 4)), np.ones(4)
     method = M2OE(LOF(), epochs=10, batch_size=4)
