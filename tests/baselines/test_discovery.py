@@ -12,7 +12,7 @@ from baselines.discovery.cam_pruning import prune, spline_basis, term_p_values
 from baselines.discovery.kernel_ridge import held_out_residuals
 from baselines.discovery.learned_graph import LearnedGraph
 from baselines.discovery.nogam import NoGAM
-from baselines.discovery.stein import log_density_gradient
+from baselines.discovery.stein import log_density_gradient, median_distance
 from cali import InputError
 from data_gen.synthetic import Synthetic
 
@@ -67,6 +67,16 @@ def test_kernel_ridge_stays_close_at_nogams_tolerance_far_from_the_origin(scale)
 def test_stein_width_is_the_median_of_odd_even_and_repeated_rows(rows):
     values = chain()[rows]
     np.testing.assert_allclose(log_density_gradient(values, 0.001), pairwise_gradient(values))
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [[1], [0, 1, 1, 1], [1e-6, 1, 1, 1], [1e6, 1, 1, 1], [1, 0, 0, 0]],
+    ids=["fair", "samples zeros", "samples small ones", "samples large ones", "mostly zeros"],
+)
+def test_the_median_distance_is_exact_even_if_its_sample_misleads(pattern):
+    squares = np.random.default_rng(0).random(35_000) * np.resize(pattern, 35_000)
+    assert median_distance(squares) == np.median(np.sqrt(squares[squares > 0]))
 
 
 def test_stein_gradient_matches_the_pairwise_form_and_follows_the_normals():
