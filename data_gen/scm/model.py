@@ -32,13 +32,15 @@ class SCM:
 
     def propagate(self, noise: pd.DataFrame, forced: pd.DataFrame | None = None) -> pd.DataFrame:
         """The values that follow from `noise`; cells of `forced` other than NaN are imposed."""
-        values = noise.copy()
+        values = {node: column.to_numpy() for node, column in noise.items()}
         for node in nx.topological_sort(self.graph):
-            inputs = values[parents(self.graph, node)].to_numpy()
-            values[node] = _outcome(self.mechanisms[node], inputs, noise[node])
+            columns = [values[parent] for parent in parents(self.graph, node)]
+            inputs = np.reshape(columns, (len(columns), len(noise))).T
+            values[node] = _outcome(self.mechanisms[node], inputs, values[node])
             if forced is not None:
-                values[node] = forced[node].fillna(values[node])
-        return values
+                imposed = forced[node].to_numpy(float)
+                values[node] = np.where(np.isnan(imposed), values[node], imposed)
+        return pd.DataFrame(values, noise.index, copy=False)
 
 
 def parents(graph: nx.DiGraph, node: str) -> list[str]:
@@ -72,10 +74,10 @@ def draw_mechanisms(
             scaled = Rescaled.on(raw, inputs, padding, bound)
             if heteroscedasticity:
                 scaled = replace(scaled, spread=Spread.on(scaled(inputs), heteroscedasticity))
-            mechanisms[node], clean[node] = scaled, _outcome(scaled, inputs, noise[node])
+            mechanisms[node], clean[node] = scaled, _outcome(scaled, inputs, noise[node].to_numpy())
     return mechanisms
 
 
-def _outcome(mechanism: Mechanism, inputs: np.ndarray, noise: pd.Series) -> pd.Series:
+def _outcome(mechanism: Mechanism, inputs: np.ndarray, noise: np.ndarray) -> np.ndarray:
     signal, spread = mechanism(inputs), spread_of(mechanism)
     return (noise if spread is None else noise * spread(signal)) + signal
