@@ -31,10 +31,17 @@ def dependencies(module: str) -> dict[str, str]:
             continue
         if package != own_package and (version := _library_version(package)):
             found[package] = version
-        elif tree := _parse(name):
-            found[name] = digest(ast.dump(tree))  # comments and layout are no change
-            pending.extend(_imported_by(name, tree))
+        elif summary := _summary(name):
+            found[name], imported = summary
+            pending.extend(imported)
     return found
+
+
+@cache
+def _summary(module: str) -> tuple[str, tuple[str, ...]] | None:
+    """The hash of a module's syntax tree, in which comments are no change, and what it imports."""
+    tree = _parse(module)
+    return (digest(ast.dump(tree)), tuple(_imported_by(module, tree))) if tree else None
 
 
 @cache

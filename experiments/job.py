@@ -54,7 +54,8 @@ def run_job(config: DictConfig) -> None:
     for file, text in texts.items():
         write_atomically(folder / file, text)
     files = [folder / file for file in texts] + save_figures(table, plan.layout, folder)
-    Console().out(f"\n{texts['summary.md']}Results are in {folder}", highlight=False)
+    figures = "".join(f"\nFigure: {file}" for file in files if file.suffix == ".png")
+    Console().out(f"\n{texts['summary.md']}Results are in {folder}{figures}", highlight=False)
     (folder / TRACKING_FILE).unlink(missing_ok=True)
     if tracker:
         tracker.log(name.as_posix(), table, provenance, files)

@@ -1,8 +1,8 @@
 """From a composed config to a checked plan. Every mistake in the config surfaces here."""
 
 import copy
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -124,7 +124,7 @@ def _setting(composed: DictConfig, key: str, name: str, value: Any, methods: lis
     if OmegaConf.select(varied, key, default=absent) is absent:
         raise ConfigError(f"settings.key: the config has no key {key}.")
     OmegaConf.update(varied, key, value, merge=_amends(composed, key, value))
-    config = typed(Config, varied, "config")
+    config = typed(Common, varied, "config", only=[field.name for field in fields(Common)])
     return Setting(name, make_source(config), make_methods(config, methods))
 
 
@@ -169,14 +169,24 @@ def _style(node: dict[str, Any], path: str) -> Style:
     return typed(Style, OmegaConf.create({k: node[k] for k in STYLE_KEYS & set(node)}), path)
 
 
-def typed(schema: type[Schema], node: DictConfig, path: str) -> Schema:
+def typed(
+    schema: type[Schema], node: DictConfig, path: str, only: Collection[str] | None = None
+) -> Schema:
+    """The node, or `only` some of its keys, as an instance of the schema."""
     try:
-        plain = OmegaConf.to_container(node, resolve=True, throw_on_missing=True)
-        merged = OmegaConf.merge(OmegaConf.structured(schema), cast(dict, plain))
-        return cast(Schema, OmegaConf.to_object(merged))
+        plain = cast(dict, OmegaConf.to_container(node, resolve=True, throw_on_missing=True))
+        plain = {key: value for key, value in plain.items() if only is None or key in only}
+        # The schema says nothing of what is inside these, and OmegaConf is slow to wrap them.
+        parts = {k: plain[k] for k in _open_fields(schema) if isinstance(plain.get(k), dict)}
+        merged = OmegaConf.merge(OmegaConf.structured(schema), plain | {k: {} for k in parts})
+        return cast(Schema, replace(cast(Any, OmegaConf.to_object(merged)), **parts))
     except (OmegaConfBaseException, TypeError) as error:
         where = getattr(error, "full_key", None) or "a value"
         raise ConfigError(f"In {path}, {where}: {str(error).splitlines()[0]}") from None
+
+
+def _open_fields(schema: Any) -> list[str]:
+    return [field.name for field in fields(schema) if field.type in (Any, dict[str, Any])]
 
 
 def check_names(path: str, names: list[str], known: Iterable[str]) -> None:

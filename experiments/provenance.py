@@ -5,6 +5,7 @@ import json
 import platform
 import subprocess
 from dataclasses import asdict, dataclass
+from functools import cache
 from pathlib import Path
 
 from experiments.code_hash import PROJECT
@@ -22,14 +23,15 @@ class Provenance:
 
 
 def current_provenance() -> Provenance:
-    versions = {
-        distribution.name: distribution.version
-        for distribution in importlib.metadata.distributions()
-        if distribution.name
-    }
-    return Provenance(
-        _commit(), {"python": platform.python_version(), **dict(sorted(versions.items()))}
-    )
+    return Provenance(_commit(), {"python": platform.python_version(), **_installed_versions()})
+
+
+@cache
+def _installed_versions() -> dict[str, str]:
+    # `name` and `version` would each parse a distribution's whole description again.
+    described = (distribution.metadata for distribution in importlib.metadata.distributions())
+    versions = {fields["Name"]: fields["Version"] for fields in described if "Name" in fields}
+    return dict(sorted(versions.items()))
 
 
 def _commit() -> str:

@@ -4,7 +4,6 @@ import traceback
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
-from functools import lru_cache
 
 import pandas as pd
 from rich import progress
@@ -12,6 +11,7 @@ from rich.console import Console
 
 from baselines.base import Prediction
 from data_gen.dataset import LabelledDataset
+from experiments.datasets import RecentDatasets
 from experiments.metrics import FAILED, SECONDS, score
 from experiments.plan import Plan
 from experiments.store import Record, Store
@@ -33,15 +33,11 @@ def run_plan(plan: Plan, console: Console) -> pd.DataFrame:
     """Score every unit, computing those that are not stored, and report failures as they come."""
     units = _schedule(plan)
     store = Store(plan.store_dir)
-    sources = {setting.name: setting.source for setting in plan.settings}
+    datasets = RecentDatasets(2 * _batch_size(plan))
     values: dict[_Slot, dict[str, float]] = {}
 
-    @lru_cache(maxsize=2 * _batch_size(plan))
-    def dataset_of(setting: str, seed: int) -> LabelledDataset:
-        return sources[setting].generate(seed)
-
     def finish(slot: _Slot, outcome: Record | Failure) -> None:
-        scored = _score(plan, outcome, lambda: dataset_of(slot.setting, slot.seed))
+        scored = _score(plan, outcome, lambda: datasets.get(units[slot].source, slot.seed))
         if isinstance(scored, Failure):
             heading = f"FAILED: {slot.method}, setting {slot.setting}, seed {slot.seed}"
             console.out(heading, style="bold red", highlight=False)
@@ -54,7 +50,7 @@ def run_plan(plan: Plan, console: Console) -> pd.DataFrame:
     missing = [slot for slot in units if slot not in values]
     console.out(f"{plan.name}: {len(values)} units stored, {len(missing)} to run", highlight=False)
 
-    outcomes = run_units([units[slot] for slot in missing], store, plan.n_workers)
+    outcomes = run_units([units[slot] for slot in missing], store, plan.n_workers, datasets)
     with _progress_bar(console) as bar, closing(outcomes):
         task = bar.add_task(plan.name, total=len(missing))
         for done, (position, outcome) in enumerate(outcomes, start=1):

@@ -32,19 +32,26 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
     something to score. Where `n_failed` is not 0 both are NaN: the seeds that survive a failure
     are not a fair sample.
     """
-    lines, table = [], table[~is_bin_line(table)]
-    for (setting, method), results in table.groupby(["setting", "method"], sort=False):
-        n_failed = int((results.metric == FAILED).sum())
-        for metric, values in results.groupby("metric", sort=False).value:
+    groups: dict[tuple[str, str], dict[str, list[tuple[int, float]]]] = {}
+    rows = table.loc[~is_bin_line(table), COLUMNS[1:]].itertuples(index=False, name=None)
+    for setting, method, seed, metric, value in rows:  # pandas is slow on many small groups
+        groups.setdefault((setting, method), {}).setdefault(metric, []).append((seed, value))
+    lines = []
+    for (setting, method), results in groups.items():
+        n_failed = len(results.get(FAILED, ()))
+        n_seeds = len({seed for pairs in results.values() for seed, _ in pairs})
+        for metric, pairs in results.items():
+            values = pd.Series([value for _, value in pairs], dtype=float)
+            n_defined = values.count()
             lines.append(
                 {
                     "setting": setting,
                     "method": method,
                     "metric": metric,
                     "mean": math.nan if n_failed else values.mean(),
-                    "margin": math.nan if n_failed else Z_95 * values.sem(),
-                    "n_defined": values.count(),
-                    "n_seeds": results.seed.nunique(),
+                    "margin": math.nan if n_failed or n_defined < 2 else Z_95 * values.sem(),
+                    "n_defined": n_defined,
+                    "n_seeds": n_seeds,
                     "n_failed": n_failed,
                 }
             )

@@ -9,6 +9,7 @@ import numpy as np
 from baselines.base import Need, Prediction, Step, Task
 from data_gen.dataset import LabelledDataset, Recording
 from experiments.code_hash import code_hash
+from experiments.datasets import RecentDatasets
 from experiments.identity import describe, digest, parts
 from experiments.sources import DataSource
 from experiments.stopwatch import Stopwatch
@@ -32,8 +33,8 @@ class Unit:
         return digest([describe(self), code_hash(modules)])
 
 
-def run_unit(unit: Unit, store: Store) -> Record:
-    return _load_or_run(unit, unit.source.generate(unit.seed), store)
+def run_unit(unit: Unit, store: Store, datasets: RecentDatasets | None = None) -> Record:
+    return _load_or_run(unit, (datasets or RecentDatasets(0)).get(unit.source, unit.seed), store)
 
 
 def _load_or_run(unit: Unit, dataset: LabelledDataset, store: Store) -> Record:

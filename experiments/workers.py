@@ -6,19 +6,23 @@ The pools of joblib and concurrent.futures fail every pending task when one work
 import os
 import pickle
 import signal
+import sys
 import traceback
 from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from multiprocessing.connection import Connection, wait
 
 from joblib.externals.loky.backend import get_context
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
+from experiments.datasets import RecentDatasets
 from experiments.store import Record, Store
 from experiments.units import Unit, run_unit
 
+DATASETS_PER_WORKER = 8
 ONE_THREAD = dict.fromkeys(
     (
         "OMP_NUM_THREADS",
@@ -37,13 +41,16 @@ class Failure:
 
 
 def run_units(
-    units: Sequence[Unit], store: Store, n_workers: int
+    units: Sequence[Unit], store: Store, n_workers: int, datasets: RecentDatasets
 ) -> Generator[tuple[int, Record | Failure], None, None]:
-    """Yield each unit's position and outcome as it ends. With no workers, run in this process."""
+    """Yield each unit's position and outcome as it ends.
+
+    With no workers they run in this process, on its `datasets`.
+    """
     if n_workers == 0:
         for position, unit in enumerate(units):
-            with threadpool_limits(1):
-                outcome = _attempt(pickle.dumps(unit), store)
+            with _thread_pools(len(sys.modules)).limit(limits=1):
+                outcome = _attempt(pickle.dumps(unit), store, datasets)
             yield position, outcome
         return
 
@@ -75,6 +82,12 @@ def run_units(
             worker.stop()
 
 
+@lru_cache(maxsize=1)
+def _thread_pools(n_modules: int) -> ThreadpoolController:
+    """The search takes longer than a quick unit, and only an import brings a new pool."""
+    return ThreadpoolController()
+
+
 class _Worker:
     def __init__(self, store: Store) -> None:
         # Unlike "spawn", loky sets the environment before any import and nests in Hydra's launcher.
@@ -93,13 +106,14 @@ class _Worker:
 def _serve(connection: Connection, store: Store) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
     os.set_inheritable(connection.fileno(), False)  # or a step's subprocess would hide our death
+    datasets = RecentDatasets(DATASETS_PER_WORKER)
     with suppress(EOFError, OSError):  # the parent has finished, or was killed
         while True:
-            connection.send(_attempt(connection.recv_bytes(), store))
+            connection.send(_attempt(connection.recv_bytes(), store, datasets))
 
 
-def _attempt(pickled_unit: bytes, store: Store) -> Record | Failure:
+def _attempt(pickled_unit: bytes, store: Store, datasets: RecentDatasets) -> Record | Failure:
     try:
-        return run_unit(pickle.loads(pickled_unit), store)
+        return run_unit(pickle.loads(pickled_unit), store, datasets)
     except Exception:
         return Failure(traceback.format_exc())

@@ -4,6 +4,7 @@
 defaults:
   - base/synthetic
   - base/localization
+  - optional base/workers_for: ${profile}
   - _self_
 
 figures:

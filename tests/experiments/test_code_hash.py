@@ -26,7 +26,7 @@ def package(tmp_path, monkeypatch):
 
 def fresh_hash():
     """The hash as a new process would find it."""
-    for cached in (hashing._source, hashing._parse, hashing._closure_hash):
+    for cached in (hashing._source, hashing._parse, hashing._summary, hashing._closure_hash):
         cached.cache_clear()
     return hashing.code_hash(["plant.method"])
 
