@@ -1,3 +1,4 @@
+import gc
 import os
 
 from hypothesis import settings
@@ -10,3 +11,9 @@ os.environ.pop("MLFLOW_TRACKING_URI", None)
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
+
+
+def pytest_collection_finish():
+    """Every full collection of garbage would walk the millions of objects that imports made."""
+    gc.freeze()
+    gc.set_threshold(20_000)

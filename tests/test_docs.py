@@ -1,14 +1,17 @@
 """The examples in the docs and docstrings run, and the docs' links lead somewhere."""
 
 import doctest
-import os
 import re
+import shlex
 import subprocess
 import sys
 from importlib import import_module
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
+
+from cali.cli.app import app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,17 +31,29 @@ def anchors(page):
         seen.append(slug)
 
 
+def run_shell_line(line):
+    """A plain call of `cali` stays in this process, which has the library loaded already."""
+    words = shlex.split(line, comments=True)
+    if words[:1] == ["cali"] and {"|", "<", ">", ">>", "&&"}.isdisjoint(words):
+        done = CliRunner().invoke(app, words[1:], catch_exceptions=False)
+        assert done.exit_code == 0, f"{line}\n{done.output}"
+    else:
+        define_cali = f'cali() {{ PYTHONPATH="{ROOT}" "{sys.executable}" -m cali "$@"; }}\n'
+        done = subprocess.run(["bash", "-ec", define_cali + line], capture_output=True)
+        assert done.returncode == 0, f"{line}\n{done.stderr.decode()}"
+
+
 @pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/api.md", "docs/logs.md"])
-def test_the_examples_of_a_page_run_in_order(page, tmp_path):
+def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     assert blocks
-    shell = ["bash", "-ec"]
-    define_cali = f'cali() {{ "{sys.executable}" -m cali "$@"; }}\n'
+    monkeypatch.chdir(tmp_path)
     for language, code in blocks:
-        command = [*shell, define_cali + code] if language == "sh" else [sys.executable, "-c", code]
-        environment = os.environ | {"PYTHONPATH": str(ROOT)}
-        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True)
-        assert done.returncode == 0, f"{code}\n{done.stderr.decode()}"
+        if language == "python":
+            exec(compile(code, page, "exec"), {"__name__": "__main__"})
+        else:
+            for line in code.replace("\\\n", "").splitlines():
+                run_shell_line(line)
 
 
 @pytest.mark.parametrize("module", WITH_DOCTESTS)

@@ -1,13 +1,33 @@
 import os
+import pickle
 import sys
 from pathlib import Path
 
 import pytest
+from hydra._internal.core_plugins.importlib_resources_config_source import (
+    ImportlibResourcesConfigSource as PackagedConfigs,
+)
+from hydra._internal.hydra import Hydra
 
 from experiments.cli import main
 
 ROOT = Path(__file__).parents[2]
 OUTSIDE = Path(__file__).parent / "outside"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def parse_each_packaged_config_once():
+    parse, parsed = PackagedConfigs.load_config, {}
+
+    def load_config(source, config_path):
+        key = source.provider, source.path, config_path
+        if key not in parsed:
+            parsed[key] = pickle.dumps(parse(source, config_path))  # Hydra edits what it is given
+        return pickle.loads(parsed[key])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(PackagedConfigs, "load_config", load_config)
+        yield
 
 
 @pytest.fixture
@@ -41,6 +61,8 @@ def command(out, journal):
 @pytest.fixture
 def bench(command, monkeypatch):
     """Runs the command line in this process and returns its exit status."""
+    # Hydra composes each config one more time to see whether it sets hydra.mode. None does.
+    monkeypatch.setattr(Hydra, "get_mode", lambda *arguments, **options: None)
 
     def run(*overrides):
         monkeypatch.setattr(sys, "argv", command(*overrides))

@@ -1,9 +1,12 @@
-"""Every experiment that ships, under the smoke profile."""
+"""Every experiment that ships, under the smoke profile and on a few columns of the real data."""
 
 import os
 import re
+from functools import cache
+from importlib import import_module
 from importlib.resources import files
 
+import matplotlib
 import pytest
 from hydra import compose, initialize_config_module
 from omegaconf import OmegaConf
@@ -11,7 +14,9 @@ from omegaconf import OmegaConf
 from cali.plus import PARTS
 from data_gen.chambers import Chambers
 from data_gen.synthetic import Synthetic
+from experiments import figures, job
 from experiments.plan import make_plan
+from experiments.sources import FirstRows
 from experiments.tables import read_metrics
 
 NAMES = sorted(
@@ -20,6 +25,7 @@ NAMES = sorted(
     if path.name.endswith(".yaml") and path.name != "speed.yaml"  # see test_speed.py
 )
 REAL_DATA = "base/real|base/planted|: (chambers|sachs|taxi|tennessee_eastman|petshop|logan)"
+FIRST_ROWS = FirstRows.generate
 
 
 @pytest.fixture(scope="module")
@@ -27,12 +33,47 @@ def store(tmp_path_factory):
     return tmp_path_factory.mktemp("store")
 
 
+@cache
+def narrow_rows(source, seed):
+    return import_module("narrow_data").narrowed(FIRST_ROWS(source, seed))
+
+
+@cache
+def check_once(source):
+    source.source.check()
+
+
+def plan_the_ends(config, overridden):
+    """Of a sweep over numbers, only the first and the last."""
+    values = config.settings["values"]
+    if OmegaConf.is_list(values) and not isinstance(values[0], str):
+        config.settings["values"] = list(dict.fromkeys([values[0], values[-1]]))
+    return make_plan(config, overridden)
+
+
+def save_draft(canvas, folder, name):
+    """Draws everything, but spares the layout, the PNG and the subsetting of fonts."""
+    canvas.set_layout_engine(None)
+    with matplotlib.rc_context({"pdf.fonttype": 3}):
+        canvas.savefig(folder / f"{name}.pdf")
+    return [folder / f"{name}.pdf"]
+
+
+@pytest.mark.filterwarnings("ignore:Some inputs do not have OOB scores")
 @pytest.mark.parametrize("name", NAMES)
-def test_experiment_runs(name, bench, out, store):
+def test_experiment_runs(name, bench, out, store, monkeypatch):
     text = (files("conf") / "experiment" / f"{name}.yaml").read_text()
     if re.search(REAL_DATA, text) and not os.environ.get("CALI_DATA_DIR"):
         pytest.skip("needs the real data: set CALI_DATA_DIR")
-    assert bench(f"experiment={name}", "seeds=1", f"store_dir={store}") == 0
+    if "picture:" not in text:
+        monkeypatch.setattr(FirstRows, "generate", narrow_rows)
+        monkeypatch.setattr(FirstRows, "check", check_once)
+        monkeypatch.setattr(figures, "save_canvas", save_draft)
+        monkeypatch.setattr(job, "make_plan", plan_the_ends)
+    smaller = ["seeds=1", "synthetic_nodes=4"]
+    if "base/planted" in text:
+        smaller.append("++methods.trees.n_trees=3")
+    assert bench(f"experiment={name}", f"store_dir={store}", *smaller) == 0
 
     config = OmegaConf.load(out / name / "config.yaml")
     if "picture" in config:  # see test_pictures.py

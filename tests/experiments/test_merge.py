@@ -1,4 +1,3 @@
-import subprocess
 import sys
 
 import pytest
@@ -25,9 +24,10 @@ def merge(out, monkeypatch):
     return run
 
 
-def test_submitit_jobs_merge_into_one_table_and_one_store(command, out, merge, monkeypatch):
-    sweep = command("hydra/launcher=local", "data.n_nodes=4,6", "track=true", "workers=null")
-    subprocess.run([sys.executable, *sweep, "--multirun"], check=True, cwd=out.parent)
+def test_submitit_jobs_merge_into_one_table_and_one_store(bench, out, merge, monkeypatch):
+    monkeypatch.chdir(out.parent)
+    sweep = "hydra/launcher=local", "data.n_nodes=4,6", "track=true", "workers=null"
+    assert bench(*sweep, "--multirun") == 0
     assert not list(out.rglob("*.db"))
 
     def interrupt(*arguments):

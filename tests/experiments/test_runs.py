@@ -9,10 +9,13 @@ import time
 
 import pandas as pd
 import pytest
+from joblib.externals.loky import get_reusable_executor
 from omegaconf import OmegaConf
 
 from experiments.job import job_name
 from experiments.tables import read_metrics
+
+NO_FIGURE = "~figures.toy"  # drawing takes most of a toy run
 
 
 def numbers(folder):
@@ -29,7 +32,10 @@ def test_a_run_writes_its_table_summary_config_and_figures(bench, out, capsys):
     assert set(table.setting) == {"3", "5"}
     assert set(table[table.metric == "top_k_recall"].method) == {"strict", "lax", "moody"}
     assert set(table[table.metric == "f1"].method) == {"strict", "lax"}
-    assert (folder / "summary.md").read_text() in capsys.readouterr().out
+    printed = capsys.readouterr()
+    assert (folder / "summary.md").read_text() in printed.out
+    assert printed.out.endswith(f"Figure: {folder / 'toy.png'}\n")
+    assert "12/12" in printed.err  # the progress bar
     assert OmegaConf.load(folder / "config.yaml").methods.strict.threshold == 4
     assert (folder / "toy.pdf").read_bytes().startswith(b"%PDF")
     assert (folder / "toy.png").read_bytes().startswith(b"\x89PNG")
@@ -38,16 +44,16 @@ def test_a_run_writes_its_table_summary_config_and_figures(bench, out, capsys):
 
 
 def test_units_are_shared_between_experiments_and_only_a_changed_method_reruns(bench, capsys):
-    assert bench() == 0
-    assert bench("name=other", "metrics=[top_k_recall]", "settings.values=[3.0]") == 0
+    assert bench(NO_FIGURE) == 0
+    assert bench("name=other", "metrics=[top_k_recall]", "settings.values=[3.0]", NO_FIGURE) == 0
     assert "other: 6 units stored, 0 to run" in capsys.readouterr().err
-    assert bench("methods.lax.threshold=1") == 0
+    assert bench("methods.lax.threshold=1", NO_FIGURE) == 0
     assert "toy: 8 units stored, 4 to run" in capsys.readouterr().err
 
 
 def test_two_workers_compute_a_shared_step_once_on_one_thread(bench, journal, monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
-    assert bench("workers=2", "seeds=1", "settings.values=[3]") == 0
+    assert bench("workers=2", "seeds=1", "settings.values=[3]", NO_FIGURE) == 0
     assert [line.split()[1] for line in journal.read_text().splitlines()] == ["1"]
 
 
@@ -69,7 +75,7 @@ def test_a_failed_unit_is_reported_spares_the_others_and_is_tried_again(
     assert metrics == {"moody": {"failed"}, "strict": {"top_k_recall", "f1"}}
 
     monkeypatch.delenv("TOY_MOOD")
-    assert bench(*small) == 0
+    assert bench(*small, NO_FIGURE) == 0
     assert "1 units stored, 1 to run" in capsys.readouterr().err
 
 
@@ -88,20 +94,23 @@ def test_a_killed_run_resumes_to_identical_numbers(bench, command, out, journal,
         process.wait()
     assert not (out / "toy").exists()
 
-    assert bench("seeds=3") == 0
+    assert bench("seeds=3", NO_FIGURE) == 0
     n_stored = int(capsys.readouterr().err.split("toy: ")[1].split()[0])
     assert 0 < n_stored < 18
-    assert bench("seeds=3", f"output_dir={tmp_path / 'unbroken'}") == 0
+    assert bench("seeds=3", NO_FIGURE, f"output_dir={tmp_path / 'unbroken'}") == 0
     pd.testing.assert_frame_equal(
         numbers(out / "toy"), numbers(tmp_path / "unbroken" / "toy"), check_exact=True
     )
 
 
-def test_parallel_multirun_keeps_its_jobs_apart_and_tracks_them_in_one_store(command, out):
+def test_parallel_multirun_keeps_its_jobs_apart_and_tracks_them_in_one_store(bench, out):
     from mlflow import MlflowClient
 
-    sweep = command("hydra/launcher=joblib", "data.n_nodes=4,6", "workers=1", "track=true")
-    subprocess.run([sys.executable, *sweep, "--multirun"], check=True, cwd=out.parent)
+    sweep = "hydra/launcher=joblib", "data.n_nodes=4,6", "workers=1", "track=true"
+    try:
+        assert bench(*sweep, "seeds=1", NO_FIGURE, "--multirun") == 0
+    finally:
+        get_reusable_executor(reuse=True).shutdown()  # the launcher leaves its processes waiting
     small, large = sorted((out / "toy").iterdir())
     assert [OmegaConf.load(job / "config.yaml").data.n_nodes for job in (small, large)] == [4, 6]
     assert not numbers(small).equals(numbers(large))
