@@ -15,6 +15,7 @@ from cali.inference.kernels.layout import (
     MAX_HYPOTHESES,
     N_CELLS,
     N_HYPOTHESES,
+    SPENT,
     Grid,
     Model,
     Search,
@@ -68,7 +69,7 @@ def _find(search: Search, key: int) -> int:
 def _is_spent(grid: Grid, search: Search) -> bool:
     """To be asked before a step that is wanted, as it notes that the search was cut short."""
     spent = grid.work_left[0] < 0 or search.counts[N_HYPOTHESES] == MAX_HYPOTHESES
-    search.counts[CUT_SHORT] |= spent
+    search.counts[SPENT] |= spent
     return spent
 
 
@@ -184,7 +185,7 @@ def _settle(model: Model, grid: Grid, search: Search, h: int) -> None:
             subset = _visit(model, grid, search, h, j)
             if subset != NONE and hypotheses[subset].progress == NEW:
                 _expand(model, grid, search, subset, False)
-    if not search.counts[CUT_SHORT] and hypotheses[h].progress == EXPANDED:
+    if not search.counts[SPENT] and hypotheses[h].progress == EXPANDED:
         hypotheses[h].progress = SETTLED
 
 
@@ -196,17 +197,17 @@ def weigh_cluster(model: Model, grid: Grid, search: Search) -> float:
     out before any likely state was compared with its neighbours, the cells are `unsure`.
     """
     cells, hypotheses, counts = grid.cells, search.hypotheses, search.counts
-    cluster, was_cut_short = search.cluster[: counts[N_CELLS]], counts[CUT_SHORT]
-    counts[N_HYPOTHESES], counts[CUT_SHORT], search.log_total[0] = 0, False, -math.inf
+    cluster = search.cluster[: counts[N_CELLS]]
+    counts[N_HYPOTHESES], counts[SPENT], search.log_total[0] = 0, False, -math.inf
     _visit(model, grid, search, NONE, NONE)
-    while not counts[CUT_SHORT]:
+    while not counts[SPENT]:
         h = _weightiest(search, SETTLED)
         if h == NONE or not _matters(search, hypotheses[h].log_weight):
             break
         _settle(model, grid, search, h)
 
     log_total, best = search.log_total[0], _weightiest(search, SETTLED + 1)
-    unsure = counts[CUT_SHORT] != 0
+    unsure = counts[SPENT] != 0 and search.cautious != 0
     for h in range(counts[N_HYPOTHESES]):
         if hypotheses[h].progress == SETTLED and _matters(search, hypotheses[h].log_weight):
             unsure = False
@@ -219,5 +220,5 @@ def weigh_cluster(model: Model, grid: Grid, search: Search) -> float:
         _enter(model, grid, search, best)
     for j in cluster:
         cells[j].unsure = unsure
-    counts[CUT_SHORT] |= was_cut_short
+    counts[CUT_SHORT] |= counts[SPENT]
     return log_total - hypotheses[0].log_weight

@@ -3,8 +3,8 @@
 A lone error's true value is integrated outright. Other groups are taken to their likeliest point,
 around which the integrand is read as a Gaussian peak. Where that is too crude, because a factor
 misfits, has atoms or holds a likely error, each value is integrated with the others held there,
-and the Gaussian only supplies their correlation. Unknown classes, and gaps beside a broken factor,
-make several peaks, and go to `particles` if the work is there.
+and the Gaussian only supplies their correlation. Missing classes, and gaps beside a factor that
+misfits, make several peaks, and go to `particles` if enough work is left.
 """
 
 import math
@@ -125,18 +125,16 @@ def _affordable_particles(model: Model, grid: Grid, search: Search, size: int) -
 def _integrate_jointly(
     model: Model, grid: Grid, search: Search, size: int, first: int, stop: int
 ) -> float:
-    cells, group, plain, has_atoms, has_gap = grid.cells, search.group, True, False, False
+    cells, group, plain, lacks_class, has_gap = grid.cells, search.group, True, False, False
     for j in group[:size]:
-        has_atoms, has_gap = (
-            has_atoms or model.nodes[j].n_atoms > 0,
-            has_gap or cells[j].missing != 0,
-        )
-    if size == 1 and has_atoms:
+        has_gap = has_gap or cells[j].missing != 0
+        lacks_class = lacks_class or (cells[j].missing != 0 and model.nodes[j].n_atoms > 0)
+    if size == 1 and lacks_class:
         return _integrate_along(model, grid, search, group[0])[0]
     n_particles = _affordable_particles(model, grid, search, size) if size > 1 else 0
-    if has_atoms and n_particles >= FEWEST_PARTICLES:
+    if lacks_class and n_particles >= FEWEST_PARTICLES:
         return integrate_by_particles(model, grid, search, size, first, stop, n_particles)
-    search.counts[CUT_SHORT] |= has_atoms
+    search.counts[CUT_SHORT] |= lacks_class
     for s in range(size):
         condition(model, grid, group[s])
         set_value(model, grid, group[s], typical_value(model, grid, group[s]))

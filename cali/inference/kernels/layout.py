@@ -52,7 +52,7 @@ CLEAN, ANOMALOUS, RESIDUAL, HEIGHT = range(4)  # what a point keeps of each fact
 INTEGRAL = record("key first_result stop_result", "log_value")
 RESULT = record("column", "clean anomalous at_mode shift median lower upper")
 HYPOTHESIS = record("key parent toggled progress", "log_weight")
-N_INTEGRALS, N_RESULTS, N_HYPOTHESES, N_CELLS, ENTERED, CUT_SHORT = range(6)
+N_INTEGRALS, N_RESULTS, N_HYPOTHESES, N_CELLS, ENTERED, SPENT, CUT_SHORT = range(7)
 
 MAX_REFINED_POINTS = 160
 MAX_HYPOTHESES = 128
@@ -66,11 +66,12 @@ class Effort(NamedTuple):
     tolerance: float  # of an integral, for the error of any one of its intervals
     work: float  # for each column, in evaluations of a factor at a point
     thorough_from: float  # a cell whose odds of an error seem out of this reach gets no integral
+    cautious: bool = True  # whether a search that was cut short early gives no kinds
 
 
-FULL = Effort(0.03, 1300, 0.05)
+FULL = Effort(0.03, 1300, 0.01)
 UNSKIPPED = Effort(0.03, np.inf, 0.0)
-ROUGH = Effort(0.1, 200, 0.05)  # enough for the weights of EM
+ROUGH = Effort(0.1, 400, 0.05, cautious=False)  # enough for the weights of EM
 
 
 class Grid(NamedTuple):
@@ -108,6 +109,7 @@ class Search(NamedTuple):
     log_total: Vector  # one number
     work: float
     thorough_from: float
+    cautious: int
 
 
 def scratch(model: Model, effort: Effort) -> tuple[Grid, Search]:
@@ -147,6 +149,7 @@ def scratch(model: Model, effort: Effort) -> tuple[Grid, Search]:
         log_total=np.empty(1),
         work=effort.work,
         thorough_from=effort.thorough_from,
+        cautious=effort.cautious,
     )
 
 
