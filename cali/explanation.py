@@ -166,7 +166,9 @@ class PosteriorExplanation(Explanation):
     @cached_property
     def applied(self) -> pd.DataFrame:
         """rows × columns: true where `repaired` overwrites the recorded value."""
-        return (self.kinds == "measurement") & (self.p_measurement >= self.repair_from)
+        applied = np.zeros(self.scores.shape, bool)
+        applied[self._errors] = self.p_measurement.to_numpy()[self._errors] >= self.repair_from
+        return pd.DataFrame(applied, self.scores.index, self.scores.columns, copy=False)
 
     @cached_property
     def repaired(self) -> pd.DataFrame:
@@ -190,8 +192,9 @@ class PosteriorExplanation(Explanation):
 
     @cached_property
     def _errors(self) -> tuple[np.ndarray, np.ndarray]:
-        rows, columns = np.nonzero(self.kinds.to_numpy() == "measurement")
-        return rows, columns
+        rows, columns = np.nonzero(self.flagged.to_numpy(dtype=bool))
+        wrong = self.kinds.to_numpy()[rows, columns] == "measurement"
+        return rows[wrong], columns[wrong]
 
 
 def with_values(column: pd.Series, rows: np.ndarray, estimates: pd.Series) -> pd.Series:

@@ -11,6 +11,7 @@ from cali.arrays import Floats, Mask
 from cali.errors import InputError, name_list, suggestion
 
 MIN_ROWS = 20
+LONG = 10_000  # rows, from which a second copy costs more than going column by column
 
 
 def as_frame(table: Any) -> pd.DataFrame:
@@ -36,7 +37,7 @@ def as_frame(table: Any) -> pd.DataFrame:
 
 def copy_of(frame: pd.DataFrame) -> pd.DataFrame:
     """`DataFrame.copy` may copy a long table twice, to bring its columns together."""
-    if len(frame) < 10_000:
+    if len(frame) < LONG:
         return frame.copy()
     copy = frame.copy(deep=False)
     for j in range(frame.shape[1]):
@@ -96,7 +97,12 @@ def plain_numbers(frame: pd.DataFrame, names: Sequence[Hashable]) -> Floats | No
     if not all(isinstance(dtype, np.dtype) and dtype.kind in "fiu" for dtype in frame.dtypes):
         return None
     position = {name: j for j, name in enumerate(frame.columns)}
-    values = frame.to_numpy(dtype=np.float64)[:, [position[name] for name in names]]
+    if len(frame) < LONG:
+        values = frame.to_numpy(dtype=np.float64)[:, [position[name] for name in names]]
+    else:
+        values = np.empty((len(names), len(frame))).T
+        for j, name in enumerate(names):
+            values[:, j] = frame.iloc[:, position[name]].to_numpy()
     return None if np.isinf(values).any() else values
 
 

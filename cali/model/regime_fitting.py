@@ -28,7 +28,7 @@ from cali.model.warp import Warp
 SIZES, PROBE_SIZES = (1, 4, 16, 64), (1, 12)
 ROWS_PER_COMPONENT = 12
 MOST_NUMBERS = 30_000  # in the covariances of one mixture, which bounds the work on a row
-FEWEST_ROWS, MOST_ROWS, MOST_COLUMNS = 100, 6000, 170
+FEWEST_ROWS, MOST_ROWS, MOST_COLUMNS = 100, 4000, 170
 FIRST_STEPS, LATER_STEPS = 5, 3
 MOST_FIRST_ROWS = 1500  # on which the components find their places
 PRIOR_ROWS = 3.0  # of the pooled covariance and class shares, in each component

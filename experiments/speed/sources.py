@@ -17,7 +17,7 @@ from data_gen.synthetic import Synthetic
 from data_gen.tables import AIR_QUALITY_MISSING, TABLES
 
 REFERENCE_ROWS = 300
-SORTS = ("clean", "anomalous", "missing", "scrambled")
+SORTS = ("clean", "anomalous", "missing", "hopeless")
 MISSING_SHARE = 0.3
 
 
@@ -90,9 +90,9 @@ class NewRows:
 
     Parameters
     ----------
-    sort : {"clean", "anomalous", "missing", "scrambled"}
+    sort : {"clean", "anomalous", "missing", "hopeless"}
         Rows without a root cause; with at least one; clean ones that lack 30% of their values;
-        and rows in which every value comes from another clean row.
+        and rows in which every value is off by 3 to 5 of its column's standard deviations.
     """
 
     sort: str = "clean"
@@ -112,6 +112,6 @@ class NewRows:
         rows = later.frame[later.anomalous_rows == (self.sort == "anomalous")].head(self.n_rows)
         if self.sort == "missing":
             rows = rows.mask(rng.random(rows.shape) < MISSING_SHARE)
-        elif self.sort == "scrambled":
-            rows = pd.DataFrame(rng.permuted(rows.to_numpy(), axis=0), columns=rows.columns)
+        elif self.sort == "hopeless":
+            rows += rng.choice([-1, 1], rows.shape) * rng.uniform(3, 5, rows.shape) * [rows.std()]
         return _unlabelled(rows, whole.frame.head(self.n_rows))

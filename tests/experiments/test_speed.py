@@ -1,9 +1,9 @@
 import json
 import math
+import os
 import subprocess
 import sys
 
-import numpy as np
 import pandas as pd
 import pytest
 from hydra import compose, initialize_config_module
@@ -159,13 +159,11 @@ def test_dowhy_reports_a_missing_and_a_dead_interpreter(tmp_path, monkeypatch):
         method.run(task)
 
 
+@pytest.mark.skipif(not os.environ.get("CALI_DATA_DIR"), reason="set CALI_DATA_DIR")
 def test_each_real_table_stands_beside_a_synthetic_one_of_its_shape():
     sources = {s.name: s.source for s in make_speed_plan(paper_config()).settings}
     for name in REAL:
-        try:
-            dataset = sources[name].generate(0)
-        except OSError:
-            pytest.skip("needs CALI_DATA_DIR")
+        dataset = sources[name].generate(0)
         reference, twin = dataset.recordings[0].reference, sources[f"like_{name}"]
         fitted = dataset.frame if reference is None else reference
         assert fitted.shape == (twin.n_rows, twin.n_nodes)
@@ -176,9 +174,7 @@ def test_new_rows_are_of_their_sort():
     model = CALIPlus().fit(new["clean"].recordings[0].reference)
     flagged = {sort: model.explain(it.frame).flagged.any(axis=1).mean() for sort, it in new.items()}
     assert max(flagged["clean"], flagged["missing"]) < 0.05
-    assert flagged["anomalous"] > 0.6
-    clean, scrambled = new["clean"].frame.to_numpy(), new["scrambled"].frame.to_numpy()
-    assert (np.sort(clean, 0) == np.sort(scrambled, 0)).all() and (clean != scrambled).mean() > 0.9
+    assert flagged["anomalous"] > 0.6 and flagged["hopeless"] == 1
     assert new["missing"].frame.isna().mean(axis=None) == pytest.approx(0.3, abs=0.04)
 
 

@@ -99,6 +99,7 @@ class Table:
         self._positions = {name: j for j, name in enumerate(cells.names)}
         self._notes = [*cells.notes, *_renamings(cells)]
         self._styles: dict[str, NumberStyle] = {}
+        self._samples: dict[str, list[str]] = {}
         self._spellings: dict[str, dict[Any, str]] = {}
         self.rows = self._observations()
         ids = [] if id_column is None else [id_column]
@@ -151,9 +152,7 @@ class Table:
         """Write values as the column writes its own; if plain, only with its precision."""
         if name in self._spellings:
             return [self._spellings[name].get(level, str(level)) for level in values]
-        return self._styles[name].spell(
-            np.fromiter(values, float), self._column(name).sample, plain
-        )
+        return self._styles[name].spell(np.fromiter(values, float), self._samples[name], plain)
 
     def _column(self, name: str) -> TextColumn:
         text = self.cells.column(self._positions[name])
@@ -203,6 +202,7 @@ class Table:
                 else:
                     self._check_strays(column, reading)
                     data[name], readings[name] = reading.values, reading
+                    self._samples[name] = column.sample
             elif guess and (reason := column.why_not_text()):
                 self.carried[name] = reason
             else:

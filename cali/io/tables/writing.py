@@ -103,7 +103,7 @@ def _write_rows(file: BinaryIO, columns: Sequence[pa.Array], delimiter: str) -> 
 
 def _neutralise(text: pa.Array) -> tuple[pa.Array, int]:
     content = _content(text)
-    if not content.translate(None, b"0123456789.,-") and _are_numbers(text):
+    if not content.translate(None, b"0123456789.,-+eE") and _are_numbers(text):
         return text, 0
     formulas = pc.match_substring_regex(text, _FORMULA)
     if formulas.true_count:
