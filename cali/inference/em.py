@@ -189,17 +189,22 @@ class _AnomalyLaw:
             ]
         )
         self.sites = Sites.of(np.tile(np.arange(len(dag)), len(values)), self.y.ravel())
-        self.held_out = self.sites.read(self.tables).reshape(values.shape)
+        self.held_out = self.sites.read(PRIOR).reshape(values.shape)
+        self.compression = compression(self.y)
 
     def update(self, found: Posterior, observed: Mask) -> _Cells:
         """Several cheap steps on one posterior: a cell's odds scale with its rate and its q."""
-        ratios = np.where(self.sinks, -np.inf, np.nan_to_num(found.kind_ratios))
+        ratios = np.where(np.isnan(found.kind_ratios), 0.0, found.kind_ratios)
+        ratios[:, self.sinks] = -np.inf
         measurement, mechanistic = np.zeros((2, *observed.shape))
         rows, columns = cells = np.nonzero(found.scores > LEAST_SCORE)
         odds = np.exp(np.minimum(found.scores[cells], 200)) * expit([ratios[cells], -ratios[cells]])
         rates = np.array([self.rates.measurement, self.rates.mechanistic])
         likelihoods = odds / ((rates[:, columns] + 1e-300) * self.held_out[cells])
-        witness = (rates[1] + rates[1] * np.exp(np.minimum(ratios, 30))) / (rates.sum(0) + 1e-300)
+        # In place, since on a long table fresh memory costs more than the arithmetic.
+        rivals = np.exp(np.minimum(ratios, 30, out=ratios), out=ratios)
+        rivals += 1
+        rivals *= rates[1] / (rates.sum(0) + 1e-300)
 
         learnable = self.on_density[cells] & self.learn
         sites = Sites.of(columns[learnable], self.y[cells][learnable])
@@ -217,8 +222,11 @@ class _AnomalyLaw:
             )
 
         measurement[cells], mechanistic[cells] = shares
-        full = self.sites.read(self.tables).reshape(observed.shape)
-        self.held_out = full.copy()
-        self.held_out[rows[learnable], columns[learnable]] = q[learnable]
-        self.q_factors = self.held_out / full
-        return _Cells(measurement, mechanistic, self.held_out * compression(self.y) * witness)
+        self.held_out = self.sites.read(self.tables).reshape(observed.shape)
+        learned_cells = rows[learnable], columns[learnable]
+        self.q_factors.fill(1.0)
+        self.q_factors[learned_cells] = q[learnable] / self.held_out[learned_cells]
+        self.held_out[learned_cells] = q[learnable]
+        rivals *= self.held_out
+        rivals *= self.compression
+        return _Cells(measurement, mechanistic, rivals)

@@ -78,13 +78,13 @@ def posterior(
     if q_factors is None:
         q_factors = np.empty((0, values.shape[1]))
 
-    def run(rows: slice) -> tuple[Floats, Floats, Mask]:
-        chunk = np.ascontiguousarray(values[rows], dtype=float)
-        out, row_scores = np.empty((layout.N_OUTPUTS, *chunk.shape)), np.empty(len(chunk))
-        cut_short, scratch = np.empty(len(chunk), bool), layout.scratch(model, effort)
-        explain_rows(model, *scratch, chunk, q_factors[rows], out, row_scores, cut_short)
-        return out, row_scores, cut_short
+    out, row_scores = np.empty((layout.N_OUTPUTS, *values.shape)), np.empty(len(values))
+    cut_short = np.empty(len(values), bool)
 
-    outs, row_scores, cut_short = zip(*map_chunks(run, values.shape, n_threads), strict=True)
-    out = outs[0] if len(outs) == 1 else np.concatenate(outs, axis=1)
-    return Posterior(*[np.concatenate(row_scores), *out, np.concatenate(cut_short)])
+    def run(rows: slice) -> None:
+        chunk = np.ascontiguousarray(values[rows], dtype=float)
+        results = out[:, rows], row_scores[rows], cut_short[rows]
+        explain_rows(model, *layout.scratch(model, effort), chunk, q_factors[rows], *results)
+
+    list(map_chunks(run, values.shape, n_threads))
+    return Posterior(*[row_scores, *out, cut_short])

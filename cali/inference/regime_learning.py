@@ -17,6 +17,7 @@ from cali.model.columns import Column
 from cali.model.flexible import FlexibleMechanism
 from cali.model.regime_fitting import RegimeFit
 from cali.model.regimes import WHOLE, Chart, Regimes, folds_of, log_marginal
+from cali.model.robust import quantiles
 
 # The share of the rows that the mixtures explain better, and the nats a row that they gain.
 WORTH_FITTING, WORTH_LEADING = (0.05, 0.02), (0.1, 0.05)
@@ -47,12 +48,16 @@ def learn_regimes(
         return None
     rows, covered = fit.rows, fit.layout.columns
     found, values = found.take(rows), values[rows]
-    # The causal model's density of each row, whether it is clean or not.
-    rival = (scm.log_conditionals(filled[rows]) * ~np.isnan(seen[rows]))[:, covered].sum(axis=1)
-    rival += np.logaddexp(0, found.row_scores) * ~gross[rows].any(axis=1)
+
+    def rival(chosen: Mask | slice) -> Floats:
+        """The causal model's density of each row, whether it is clean or not."""
+        at = rows[chosen]
+        logs = (scm.log_conditionals(filled[at]) * ~np.isnan(seen[at]))[:, covered].sum(axis=1)
+        return np.asarray(logs + np.logaddexp(0, found.row_scores[chosen]) * ~gross[at].any(axis=1))
+
     # A row that the causal model flags may belong to a regime, unless one value is far off.
     misses = np.abs(values - estimates[rows])
-    spans = np.diff(np.quantile(filled, [0.02, 0.98], axis=0), axis=0)
+    spans = np.diff([quantiles(z, [0.02, 0.98]) for z in filled.T]).T
     reach = np.fmin(FAR_SPANS * spans, FAR_INTERVALS * (found.upper - found.lower))
     far_off = (found.scores > 0) & ~(found.kind_ratios < 0) & (misses > reach)
     heeded = np.where(far_off.any(axis=1), 1.0, SUSPICION_HEEDED)
@@ -61,7 +66,7 @@ def learn_regimes(
     if np.mean([_is_irregular(scm.mechanisms[j]) for j in covered]) < IRREGULAR_SHARE:
         held_out = folds_of(fit.recorded) == 0
         z = fit.recorded[held_out]
-        if not _claims(fit.probe(clean), fit.columns, z, rival[held_out], WORTH_FITTING):
+        if not _claims(fit.probe(clean), fit.columns, z, rival(held_out), WORTH_FITTING):
             return None
 
     given = ~np.isnan(known[:, covered]).all(axis=0)
@@ -79,7 +84,7 @@ def learn_regimes(
         counts = expit(pooled.scores[:, covered]).sum(axis=0)
         learned = Rates.from_counts(np.array([0 * counts, counts]), n_observed[covered], sinks)
         its_rates = np.where(given, totals, np.maximum(learned.mechanistic, LOWEST_RATE))
-    leads = _claims(charts, fit.columns, fit.recorded, rival, WORTH_LEADING)
+    leads = _claims(charts, fit.columns, fit.recorded, rival(slice(None)), WORTH_LEADING)
     return replace(regimes, rates=its_rates, leads=leads)
 
 

@@ -124,7 +124,9 @@ class MechanismFit:
             )
         location, spread = self.density.location, self.density.spread
         # A spread that grew may go on.
-        growth = np.ptp(quantiles(spread.scales[self.density.trust > 0], [0.005, 0.995]))
+        growth = 0.0
+        if spread.chosen:
+            growth = np.ptp(quantiles(spread.scales[self.density.trust > 0], [0.005, 0.995]))
         return FlexibleMechanism(
             support=self.support,
             axes=axes + spread.location_axes,

@@ -75,9 +75,10 @@ def _trimmed_fit(design: Floats, target: Floats, usable: Mask) -> Floats:
     misses = np.abs(target - median(target))
     for _ in range(4):
         kept = misses <= quantiles(misses, [0.7])[0]
-        gram = design[kept].T @ design[kept]
+        near = design.compress(kept, axis=0)
+        gram = near.T @ near
         gram += np.diag(1e-9 * np.diag(gram) + 1e-9)
-        coefficients = np.linalg.solve(gram, target[kept] @ design[kept])
+        coefficients = np.linalg.solve(gram, target[kept] @ near)
         misses = np.abs(target - design @ coefficients)
     return coefficients
 

@@ -19,7 +19,7 @@ MAX_INTERACTIONS = 16
 MAX_INTERACTION_SIZE = 150
 START_PENALTY = 1.0
 THINNED_FROM = 48  # coefficients
-BLOCK = 512  # rows, whose design stays in the cache
+BLOCK = 100_000  # numbers of the design, which stay in the cache
 
 
 def surprise(scores: Floats, variances: Floats) -> float:
@@ -88,7 +88,8 @@ class LocationFit:
             self._thinned += [b.take(thinning.rows, axis=1) for b in blocks[len(self._thinned) :]]
             blocks = self._thinned
         gram, moment = np.zeros((len(self.groups),) * 2), np.zeros(len(self.groups))
-        for rows in (slice(start, start + BLOCK) for start in range(0, len(roots), BLOCK)):
+        size = max(BLOCK // len(moment), 256)
+        for rows in (slice(start, start + size) for start in range(0, len(roots), size)):
             rooted = np.concatenate([block[:, rows] for block in blocks])
             rooted *= roots[rows]
             gram += rooted @ rooted.T

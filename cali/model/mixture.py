@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial.hermite_e import hermevander
 
 from cali.arrays import Floats
 from cali.model.kernels.densities import (
@@ -42,6 +41,15 @@ from cali.model.shapes import (
 )
 
 MAX_COMPONENTS = 6
+HERMITE_3_TO_6 = np.array(  # by rising powers
+    [
+        [0, -3, 0, 1, 0, 0, 0],
+        [3, 0, -6, 0, 1, 0, 0],
+        [0, 15, 0, -10, 0, 1, 0],
+        [-15, 0, 45, 0, -15, 0, 1],
+    ],
+    float,
+)
 HEAVY_SHAPES = (SINH_NORMAL, SINH_LOGISTIC)
 EXTRA_PARAMETERS = {GAUSSIAN: 0, LOGISTIC: 2, SINH_LOGISTIC: 2, SINH_NORMAL: 2}  # others: one
 # One heavy tail looks much like a lighter one with anomalies in it, so the bulk must ask for it.
@@ -77,7 +85,7 @@ class Mixture:
         """Apart from the thin tail that every fitted mixture has."""
         return self.components[:-1, SHAPE].tolist() == [GAUSSIAN]
 
-    @property
+    @cached_property
     def peak(self) -> float:
         if self._unimodal:
             return float(self.density(self.components[:, CENTRE]).max())
@@ -186,8 +194,8 @@ class _Search:
         weights = bins.weights * density / (density + START_RATE * bins.rivals + 1e-300)
         if self.n_rows - weights.sum() > 0.8 * self.lightest * self.n_rows:
             return False  # enough is left over for another component
-        hermite = hermevander(((bins.values - centre) / width).clip(-10, 10), 6)[:, 3:]
-        return bool(((weights @ hermite) ** 2 / [6, 24, 120, 720]).sum() < 7 * self.n_rows)
+        moments = weights @ np.vander(((bins.values - centre) / width).clip(-10, 10), 7, True)
+        return bool(((HERMITE_3_TO_6 @ moments) ** 2 / [6, 24, 120, 720]).sum() < 7 * self.n_rows)
 
     def grow(self, start: _Candidate) -> _Candidate:
         """Add components for as long as the score rises."""

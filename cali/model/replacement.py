@@ -7,6 +7,7 @@ out. One huge value therefore costs the others nothing, unlike a uniform over th
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -85,16 +86,22 @@ class Sites:
 
     def read(self, tables: Floats) -> Floats:
         """Each cell's value in its column's table, or in the one table given."""
-        at = (self.below + len(GRID) * self.columns) if tables.ndim == 2 else self.below
-        flat = tables.ravel()
-        return np.asarray(flat[at] + self.fraction * (flat[at + 1] - flat[at]))
+        at, flat = self._places if tables.ndim == 2 else self.below, tables.ravel()
+        values = np.diff(flat).take(at) if len(at) > len(flat) else flat[at + 1] - flat[at]
+        values *= self.fraction
+        values += flat.take(at)
+        return np.asarray(values)
+
+    @cached_property
+    def _places(self) -> Ints:
+        return self.below + len(GRID) * self.columns
 
     def smooth(self, weights: Floats, n_columns: int) -> Floats:
         """The sum of weighted kernels, columns × grid."""
-        at, size = self.below + len(GRID) * self.columns, n_columns * len(GRID)
-        masses = np.bincount(at, weights * (1 - self.fraction), size)
-        masses += np.bincount(at + 1, weights * self.fraction, size)
-        tables = masses.reshape(n_columns, -1).astype(float)
+        at, size = self._places, n_columns * len(GRID)
+        parts = np.concatenate([weights * (1 - self.fraction), weights * self.fraction])
+        masses = np.bincount(np.concatenate([at, at + 1]), parts, size)
+        tables = np.asarray(masses.reshape(n_columns, -1), float)
         if len(weights):
             used = slice(max(self.below.min() - 12, 0), self.below.max() + 14)
             for line in tables[:, used]:
@@ -123,5 +130,7 @@ def learn_tables(sites: Sites, weights: Floats, n_columns: int) -> tuple[Floats,
 
     pooling = max(POOLINGS, key=lambda pooling: float(weights @ np.log(held_out(pooling))))
     pool = (pooled + PRIOR_CELLS * PRIOR) / (weights.sum() + PRIOR_CELLS)
-    learned = (sums + pooling * pool) / (totals[:, None] + pooling)
-    return learned + PRIOR_SHARE * (PRIOR - learned), held_out(pooling)
+    sums += pooling * pool
+    sums *= (1 - PRIOR_SHARE) / (totals[:, None] + pooling)
+    sums += PRIOR_SHARE * PRIOR
+    return sums, held_out(pooling)

@@ -6,11 +6,24 @@ from numpy.typing import ArrayLike
 from cali.arrays import Floats
 
 MAD_TO_SD = 1.4826
+PARTITIONED_FROM = 1000  # values
 
 
 def quantiles(values: Floats, levels: ArrayLike) -> Floats:
     """`np.quantile`, at a fifth of its cost on the many short arrays of a fit."""
-    return np.interp(np.multiply(levels, len(values) - 1), np.arange(len(values)), np.sort(values))
+    places = np.multiply(levels, len(values) - 1)
+    below = places.astype(int)
+    if len(below) > 2 or len(values) < PARTITIONED_FROM:
+        ordered = np.sort(values)
+        low, high = ordered[below], ordered[np.minimum(below + 1, len(values) - 1)]
+    else:
+        low, high = np.array([_neighbours(values, rank) for rank in below.tolist()]).T
+    return np.asarray(np.where(places > below, low + (places - below) * (high - low), low))
+
+
+def _neighbours(values: Floats, rank: int) -> tuple[float, float]:
+    parted = np.partition(values, rank)
+    return parted[rank], parted[min(rank + 1, len(values) - 1) :].min()
 
 
 def median(values: Floats) -> float:

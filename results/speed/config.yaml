@@ -118,6 +118,11 @@ methods:
     colour: '#0072B2'
     _target_: experiments.speed.contenders.Library
     estimator: CALI
+  cali_time:
+    label: CALITime
+    colour: '#009E73'
+    marker: D
+    _target_: experiments.speed.contenders.LogLibrary
   import_cali:
     label: import cali
     colour: black
@@ -140,6 +145,73 @@ methods:
     - -m
     - cali
     - --help
+  import_pandas:
+    label: import pandas
+    colour: black
+    _target_: experiments.speed.contenders.Command
+    arguments:
+    - -c
+    - import pandas
+  cali_explain:
+    label: cali explain
+    colour: black
+    _target_: experiments.speed.contenders.Command
+    arguments:
+    - -m
+    - cali
+    - explain
+    - plant.csv
+    - --graph
+    - plant.dot
+    before:
+    - - -m
+      - cali
+      - example
+    - - -m
+      - cali
+      - explain
+      - plant.csv
+      - --graph
+      - plant.dot
+  first_cali_explain:
+    label: cali explain, first run
+    colour: black
+    _target_: experiments.speed.contenders.Command
+    arguments:
+    - -m
+    - cali
+    - explain
+    - plant.csv
+    - --graph
+    - plant.dot
+    before:
+    - - -m
+      - cali
+      - example
+    - - -m
+      - cali
+      - explain
+      - plant.csv
+      - --graph
+      - plant.dot
+    first_run: true
+  csv_to_report:
+    label: cali explain, CSV to report
+    colour: black
+    _target_: experiments.speed.contenders.Command
+    arguments:
+    - -m
+    - cali
+    - explain
+    - table.csv
+    before:
+    - - -m
+      - cali
+      - example
+    - - -m
+      - cali
+      - explain
+      - plant.csv
 free_detector:
 - dowhy_star
 - dowhy_all_rows_star
@@ -177,10 +249,10 @@ cases:
     data:
       n_rows: 1000000
     runs:
-      cali_plus_star: 1
+      cali_plus_star: 3
       cali_plus: 1
       cali_star: 1
-      isolation_forest: 1
+      isolation_forest: 3
   wide:
     data:
       n_rows: 10000
@@ -189,6 +261,184 @@ cases:
     runs:
       cali_plus_star: 1
       cali_plus: 1
+  log_small:
+    label: log of {shape}
+    data:
+      _target_: data_gen.logs.dynamic.DynamicLog
+      n_rows: 2000
+      n_nodes: 15
+      reference_rows: 0
+    runs:
+      cali_time: 3
+  log_1m:
+    label: log of {shape}
+    data:
+      _target_: data_gen.logs.dynamic.DynamicLog
+      n_rows: 1000000
+      n_nodes: 15
+      reference_rows: 0
+      rows_per_fault: 2000
+    runs:
+      cali_time: 1
+      isolation_forest: 1
+  tennessee_eastman:
+    label: Tennessee Eastman
+    data:
+      _target_: data_gen.logs.tennessee_eastman.TennesseeEastman
+      faults:
+      - 1
+    runs:
+      cali_time: 3
+  air_quality:
+    label: Air quality, 9,357 × 13
+    data:
+      _target_: experiments.speed.sources.Real
+      table: air_quality
+    runs:
+      cali_plus: 3
+      cali_time: 3
+  like_air_quality:
+    data:
+      n_rows: 9357
+      n_nodes: 13
+    runs:
+      cali_plus: 3
+  river:
+    label: Logan River, 25,881 × 6
+    data:
+      _target_: experiments.speed.sources.Real
+      table: river
+    runs:
+      cali_plus: 3
+      cali_time: 3
+  like_river:
+    data:
+      n_rows: 25881
+      n_nodes: 6
+    runs:
+      cali_plus: 3
+  abalone:
+    label: Abalone, 4,177 × 8
+    data:
+      _target_: experiments.speed.sources.Real
+      table: abalone
+    runs:
+      cali_plus: 3
+  like_abalone:
+    data:
+      n_rows: 4177
+      n_nodes: 8
+    runs:
+      cali_plus: 3
+  red_wine:
+    label: Red wine, 1,599 × 11
+    data:
+      _target_: experiments.speed.sources.Real
+      table: red_wine
+    runs:
+      cali_plus: 3
+  like_red_wine:
+    data:
+      n_rows: 1599
+      n_nodes: 11
+    runs:
+      cali_plus: 3
+  pump:
+    label: SKAB pump, 6,764 × 8
+    data:
+      _target_: experiments.speed.sources.Real
+      table: pump
+    runs:
+      cali_plus: 3
+      cali_time: 3
+  like_pump:
+    data:
+      n_rows: 6764
+      n_nodes: 8
+    runs:
+      cali_plus: 3
+  plant:
+    label: Tennessee Eastman, 1,920 × 52
+    data:
+      _target_: experiments.speed.sources.Real
+      table: plant
+    runs:
+      cali_plus: 3
+      cali_time: 3
+  like_plant:
+    data:
+      n_rows: 1920
+      n_nodes: 52
+    runs:
+      cali_plus: 3
+  incidents:
+    label: PetShop incidents, 300 × 35
+    data:
+      _target_: experiments.speed.sources.Real
+      table: incidents
+    runs:
+      cali_plus: 3
+      cali_time: 3
+  like_incidents:
+    data:
+      n_rows: 300
+      n_nodes: 35
+    runs:
+      cali_plus: 3
+  clean_rows:
+    timed: new_rows
+    label: clean rows, {shape}
+    data:
+      _target_: experiments.speed.sources.NewRows
+      sort: clean
+      n_rows: 2000
+      n_nodes: 15
+    runs:
+      cali_plus: 3
+  anomalous_rows:
+    timed: new_rows
+    label: anomalous rows, {shape}
+    data:
+      _target_: experiments.speed.sources.NewRows
+      sort: anomalous
+      n_rows: 2000
+      n_nodes: 15
+    runs:
+      cali_plus: 3
+  missing_rows:
+    timed: new_rows
+    label: rows with 30% gaps, {shape}
+    data:
+      _target_: experiments.speed.sources.NewRows
+      sort: missing
+      n_rows: 2000
+      n_nodes: 15
+    runs:
+      cali_plus: 3
+  hopeless_rows:
+    timed: new_rows
+    label: hopeless rows, {shape}
+    data:
+      _target_: experiments.speed.sources.NewRows
+      sort: hopeless
+      n_rows: 2000
+      n_nodes: 15
+    runs:
+      cali_plus: 3
+  command_1m:
+    timed: command
+    label: file of {shape}
+    data:
+      n_rows: 1000000
+    runs:
+      csv_to_report: 1
+  example:
+    timed: command
+    label: the example
+    runs:
+      import_pandas: 5
+      cali_explain: 5
+      first_cali_explain: 3
   one_row:
     timed: one_row
     runs:
@@ -228,9 +478,7 @@ targets:
 - of: small/dowhy_all_rows_star
   fastest: true
   over: small/cali_plus_star
-  at_least: 100
-- of: small/cali_plus_star
-  about: 0.3
+  at_least: 200
 - of: small/cali_plus
   over: small/cali_plus_star
   at_most: 2
@@ -248,12 +496,96 @@ targets:
   at_most: 11
 - of: rows_1m/cali_plus_star
   over: rows_1m/isolation_forest
-  at_most: 3
+  at_most: 0.7
+- of: command_1m/csv_to_report
+  over: rows_1m/isolation_forest
+  at_most: 2
+- of: command_1m/csv_to_report
+  metric: peak_megabytes
+  at_most: 3000
 - of: rows_1m/cali_plus_star
   at_most: 60
 - of: rows_1m/cali_plus_star
   metric: peak_megabytes
   at_most: 2000
+- of: log_1m/cali_time
+  over: log_1m/isolation_forest
+  at_most: 3
+- of: log_1m/cali_time
+  metric: peak_megabytes
+  at_most: 2000
+- of: tennessee_eastman/cali_time
+  over: small/cali_plus
+  at_most: 10
+- of: tennessee_eastman/cali_time
+  over: log_small/cali_time
+  about: 10
+- of: air_quality/cali_plus
+  over: like_air_quality/cali_plus
+  metric: cpu_seconds
+  at_most: 3
+- of: air_quality/cali_time
+  over: like_air_quality/cali_plus
+  metric: cpu_seconds
+  at_most: 3
+- of: river/cali_plus
+  over: like_river/cali_plus
+  metric: cpu_seconds
+  at_most: 3
+- of: river/cali_time
+  over: like_river/cali_plus
+  metric: cpu_seconds
+  at_most: 3
+- of: abalone/cali_plus
+  over: like_abalone/cali_plus
+  metric: cpu_seconds
+  at_most: 3
+- of: red_wine/cali_plus
+  over: like_red_wine/cali_plus
+  metric: cpu_seconds
+  at_most: 3
+- of: pump/cali_plus
+  over: like_pump/cali_plus
+  metric: cpu_seconds
+  at_most: 3
+- of: pump/cali_time
+  over: like_pump/cali_plus
+  metric: cpu_seconds
+  at_most: 3
+- of: plant/cali_plus
+  over: like_plant/cali_plus
+  metric: cpu_seconds
+  at_most: 3
+- of: plant/cali_time
+  over: like_plant/cali_plus
+  metric: cpu_seconds
+  at_most: 3
+- of: incidents/cali_plus
+  over: like_incidents/cali_plus
+  metric: cpu_seconds
+  at_most: 3
+- of: incidents/cali_time
+  over: like_incidents/cali_plus
+  metric: cpu_seconds
+  at_most: 3
+- of: anomalous_rows/cali_plus
+  over: clean_rows/cali_plus
+  metric: cpu_seconds
+  at_most: 4
+- of: missing_rows/cali_plus
+  over: clean_rows/cali_plus
+  metric: cpu_seconds
+  at_most: 4
+- of: hopeless_rows/cali_plus
+  over: clean_rows/cali_plus
+  metric: cpu_seconds
+  about: 4
+- of: example/cali_explain
+  over: example/import_pandas
+  at_most: 4
+- of: example/first_cali_explain
+  over: example/cali_explain
+  at_most: 4
 - of: wide/cali_plus_star
   about: 20
 - of: wide/cali_plus

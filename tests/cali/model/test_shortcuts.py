@@ -14,7 +14,7 @@ from cali.model import logistic
 from cali.model.columns import Column
 from cali.model.features import Features
 from cali.model.location import LocationFit
-from cali.model.robust import median
+from cali.model.robust import median, quantiles
 from cali.model.splines import _cardinal_splines, evaluate
 from cali.model.thinning import Thinning
 from cali.report.layout import _nearest_rising
@@ -29,6 +29,9 @@ def test_splines_medians_neighbours_and_isotonic_fits(seed, size):
     natural = CubicSpline(knots, np.eye(size), bc_type="natural")
     np.testing.assert_allclose(evaluate(knots, _cardinal_splines(knots), x), natural(x), atol=1e-8)
     assert median(values) == np.median(values)
+    for sample in (values, np.outer(values, np.linspace(1, 2, 600)).ravel()):
+        for levels in ([0.31, 1.0], [0.0, 0.5, 0.77]):
+            np.testing.assert_allclose(quantiles(sample, levels), np.quantile(sample, levels))
     np.testing.assert_allclose(_nearest_rising(values), isotonic_regression(values).x)
     nearest = KDTree(values[:, None]).query(others[:, None], 2)[1]
     np.testing.assert_array_equal(_nearest(values[:, None], others[:, None], 2), nearest)
