@@ -16,6 +16,7 @@ from cali.arrays import Ints, Mask
 from cali.errors import InputError
 
 MAX_FILE_COLUMNS = 20_000
+CELLS_PER_CHUNK = 500_000
 TEXT_BYTES_IN_MEMORY = 32 << 20
 
 Chunk = tuple[Ints, list[pa.Array]]  # each row's line in the file, and the columns' text

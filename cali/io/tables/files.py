@@ -11,8 +11,9 @@ from typing import BinaryIO, cast
 from cali.errors import InputError, suggestion
 from cali.io.tables.cells import Cells
 from cali.io.tables.delimited import read_delimited
+from cali.io.tables.excel import read_excel
 from cali.io.tables.options import ReadOptions
-from cali.io.tables.typed import read_excel, read_parquet
+from cali.io.tables.parquet import read_parquet
 
 
 def read_cells(path: str | os.PathLike[str], options: ReadOptions) -> Cells:
