@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import copy
 import os
-import shutil
 import uuid
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -18,17 +17,20 @@ from cali.errors import InputError, name_list, suggestion
 from cali.estimators.time import CALITime
 from cali.explanation import Explanation, PosteriorExplanation
 from cali.extras import require
-from cali.log_partitions import Block, all_episodes, lines_of, plan_blocks, repaired_partition
+from cali.inputs.patching import table_with_values, with_values
+from cali.log_partitions import Block, all_episodes, lines_of, plan_blocks
 from cali.paper import CALI, Opt
+from cali.partition_writing import as_arrow, write_folder
 from cali.partitions import (
     Origin,
     Partitions,
-    check_has_columns,
     dask_partitions,
     parquet_partitions,
 )
 from cali.plus import CALIPlus
+from cali.results.lines import storable
 from cali.settings import check_count
+from cali.table import check_has_columns
 
 dask = require("dask", extra="cluster")
 dd = require("dask.dataframe", extra="cluster")
@@ -105,8 +107,7 @@ class PartitionedExplanation:
 
     def collect_repairs(self) -> pd.DataFrame:
         """Every proposed repair, and whether it is `applied`, in the order of the rows."""
-        self._check_repairs()
-        return _joined(dask.compute(*self._map(_repairs, self._ids)), REPAIR_VALUES)
+        return _joined(dask.compute(*self._repair_parts(self._ids)), REPAIR_VALUES)
 
     @cached_property
     def repaired(self) -> Any:
@@ -118,29 +119,41 @@ class PartitionedExplanation:
         """Write a new Parquet folder. Values are text if the model has categorical columns."""
         types = self._finding_types(mixed="string")
         parts = [part.astype(types) for part in self._finding_parts]
-        self._write(parts, self._no_findings.astype(types), folder, index=False)
+        tables = [dask.delayed(as_arrow, pure=False)(part, False) for part in parts]
+        empty = as_arrow(self._no_findings.astype(types), False)
+        write_folder(tables, empty, folder, self._partitions.path)
 
     def write_repaired(self, folder: str | os.PathLike[str]) -> None:
-        """Write the repaired table, with its index, as a new Parquet folder."""
-        self._write(self._repaired_parts, self._partitions.empty, folder, index=True)
+        """Write the repaired table as a new Parquet folder, with the types of a Parquet input."""
+        parts, delay = self._partitions, partial(dask.delayed, pure=False)
+        if parts.schema is None:
+            tables = [delay(as_arrow)(part, True) for part in self._repaired_parts]
+            empty = as_arrow(parts.empty, True)
+        else:
+            pieces = zip(parts.tables, self._repair_parts([]), parts.origins, strict=True)
+            tables = [delay(_repaired_table)(*piece) for piece in pieces]
+            empty = parts.schema.empty_table()
+        write_folder(tables, empty, folder, parts.path)
 
     @cached_property
     def _finding_parts(self) -> list[Any]:
         return self._map(_findings, self._ids)
 
-    @cached_property
-    def _repaired_parts(self) -> list[Any]:
-        self._check_repairs()
-        return self._map(_repaired)
-
-    def _check_repairs(self) -> None:
+    def _repair_parts(self, ids: list[Hashable]) -> list[Any]:
         if not isinstance(self._model, CALIPlus | CALITime):
             raise InputError(f"{type(self._model).__name__} does not repair. Use CALIPlus.")
+        return self._map(_repairs, ids)
 
-    def _map(self, function: Callable[..., pd.DataFrame], *arguments: Any) -> list[Any]:
+    @cached_property
+    def _repaired_parts(self) -> list[Any]:
+        parts = self._partitions
+        pieces = zip(parts.frames, self._repair_parts([]), parts.origins, strict=True)
+        return [dask.delayed(_repaired_frame, pure=False)(*piece) for piece in pieces]
+
+    def _map(self, function: Callable[..., pd.DataFrame], ids: list[Hashable]) -> list[Any]:
         pieces = zip(self._partitions.frames, self._partitions.origins, strict=True)
         task = dask.delayed(function, pure=False)
-        return [task(self._shipped, frame, origin, *arguments) for frame, origin in pieces]
+        return [task(self._shipped, frame, origin, ids) for frame, origin in pieces]
 
     def _finding_types(self, mixed: Any) -> dict[str, Any]:
         """Types that hold for every partition, whatever is found in it."""
@@ -148,29 +161,6 @@ class PartitionedExplanation:
         numeric = all(column.levels is None for column in encodings)
         scores = dict.fromkeys(("score", "confidence"), float)
         return {"kind": str, **scores, **dict.fromkeys(VALUES, float if numeric else mixed)}
-
-    def _write(
-        self, parts: list[Any], empty: pd.DataFrame, folder: str | os.PathLike[str], index: bool
-    ) -> None:
-        target, source = Path(folder).expanduser().resolve(), self._partitions.path
-        if target.exists():
-            raise InputError(f"{target} exists already. Name a new folder.")
-        if source and target.is_relative_to(source):
-            raise InputError(f"{target} is inside the input. Name a folder outside {source}.")
-        staging = target.with_name(f".{target.name}.{uuid.uuid4().hex}.partial")
-        staging.mkdir(parents=True)
-        try:
-            # Padded, so that the order of the names is that of the rows.
-            files = [staging / f"part-{number:06}.parquet" for number in range(len(parts))]
-            write = dask.delayed(_write_part, pure=False)
-            written = dask.compute(*map(write, parts, files, [index] * len(parts)))
-            if sum(written) != len(list(staging.iterdir())):
-                raise InputError(f"The workers do not share {target.parent} with this process.")
-            if not any(written):
-                empty.to_parquet(files[0], index=index)
-            staging.rename(target)
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
 
 
 class PartitionedLog(PartitionedExplanation):
@@ -189,39 +179,45 @@ class PartitionedLog(PartitionedExplanation):
     def _blocks(self) -> tuple[list[Any], list[list[Any]]]:
         return plan_blocks(self._log_model, self._shipped, self._partitions.frames)
 
-    def _map(self, function: Callable[..., pd.DataFrame], *arguments: Any) -> list[Any]:
-        task, parts = dask.delayed(_from_blocks, pure=False), self._partitions
-        return [
-            task(function, self._shipped, frame, origin, p, blocks, *arguments)
-            for p, (frame, origin, blocks) in enumerate(
-                zip(parts.frames, parts.origins, self._blocks[1], strict=True)
-            )
-        ]
+    @cached_property
+    def _finding_parts(self) -> list[Any]:
+        return self._map_blocks(_block_findings, self._ids)
+
+    def _repair_parts(self, ids: list[Hashable]) -> list[Any]:
+        return self._map_blocks(_block_repairs, ids)
+
+    def _map_blocks(self, function: Callable[..., pd.DataFrame], ids: list[Hashable]) -> list[Any]:
+        task, parts = dask.delayed(function, pure=False), self._partitions
+        pieces = zip(parts.frames, parts.origins, self._blocks[1], strict=True)
+        return [task(self._shipped, p, *piece, ids) for p, piece in enumerate(pieces)]
 
 
-def _from_blocks(
-    function: Callable[..., pd.DataFrame],
+def _block_findings(
     model: CALITime,
+    partition: int,
     frame: pd.DataFrame,
     origin: Origin,
-    partition: int,
     blocks: Sequence[Block],
-    *arguments: Any,
+    ids: list[Hashable],
 ) -> pd.DataFrame:
-    """What `function` gives for a partition of a table, from the blocks of a log."""
     if not blocks:
-        return frame if function is _repaired else function(model, frame, origin, *arguments)
-    finding = function is _findings
-    parts = lines_of([block.findings if finding else block.repairs for block in blocks], partition)
-    values = dict.fromkeys(VALUES if finding else REPAIR_VALUES, object)
-    lines = pd.concat(
-        [part.astype(values) for part in parts if len(part)] or parts[:1]
-    ).sort_index()
-    if function is _repaired:
-        return repaired_partition(frame, lines)
-    rows = lines.index.get_level_values(1).to_numpy()
-    located = _located(lines.reset_index(drop=True), rows, frame, origin, *arguments)
-    return _worst_first([located]) if finding else _joined([located], REPAIR_VALUES)
+        return _findings(model, frame, origin, ids)
+    lines, rows = lines_of([block.findings for block in blocks], partition, VALUES)
+    return _worst_first([_located(lines, rows, frame, origin, ids)])
+
+
+def _block_repairs(
+    model: CALITime,
+    partition: int,
+    frame: pd.DataFrame,
+    origin: Origin,
+    blocks: Sequence[Block],
+    ids: list[Hashable],
+) -> pd.DataFrame:
+    if not blocks:
+        return _repairs(model, frame, origin, ids)
+    lines, rows = lines_of([block.repairs for block in blocks], partition, REPAIR_VALUES)
+    return _joined([_located(lines, rows, frame, origin, ids)], REPAIR_VALUES)
 
 
 def _needed(model: Model) -> list[Hashable]:
@@ -287,26 +283,26 @@ def _joined(parts: Sequence[pd.DataFrame], values: Sequence[str]) -> pd.DataFram
     if not filled:
         return parts[0]
     joined = pd.concat(filled, ignore_index=True)
-    return joined.assign(**{name: joined[name].infer_objects() for name in values})
+    return storable(joined.assign(**{name: joined[name].infer_objects() for name in values}))
 
 
-def _repaired(model: CALIPlus, frame: pd.DataFrame, origin: Origin) -> pd.DataFrame:
-    results = _explanations(model, frame, origin)
-    slices = [result.repaired for _, result in results if isinstance(result, PosteriorExplanation)]
+def _changes(repairs: pd.DataFrame, origin: Origin) -> Iterator[tuple[Hashable, Ints, pd.Series]]:
+    applied = repairs[repairs["applied"].astype(bool)]
+    for name in applied["column"].unique().tolist():
+        its = applied[[column == name for column in applied["column"]]]
+        yield name, its["position"].to_numpy() - origin.position, its["repaired"].infer_objects()
+
+
+def _repaired_frame(frame: pd.DataFrame, repairs: pd.DataFrame, origin: Origin) -> pd.DataFrame:
     repaired = frame.copy(deep=False)
-    for name in model.columns_:
-        columns = [part[name] for part in slices]
-        if isinstance(frame[name].dtype, pd.CategoricalDtype):
-            levels = pd.concat([column.cat.categories.to_series() for column in columns]).unique()
-            columns = [column.cat.set_categories(levels) for column in columns]
-        repaired[name] = pd.concat(columns).array
+    for name, rows, estimates in _changes(repairs, origin):
+        repaired[name] = with_values(frame[name], rows, estimates).array
     return repaired
 
 
-def _write_part(frame: pd.DataFrame, file: Path, index: bool) -> bool:
-    if len(frame):  # an empty part has no values to infer its types from
-        frame.to_parquet(file, index=index)
-    return len(frame) > 0
+def _repaired_table(table: Any, repairs: pd.DataFrame, origin: Origin) -> Any:
+    changes = {name: (rows, estimates) for name, rows, estimates in _changes(repairs, origin)}
+    return table_with_values(table, changes)
 
 
 def _dask_frame(parts: list[Any], empty: pd.DataFrame, divisions: Any = None) -> Any:

@@ -10,10 +10,12 @@ from typing import Any
 import networkx as nx
 import numpy as np
 import pandas as pd
-from pandas.api import types
 
+from cali.inputs.patching import Changes, with_values
+from cali.inputs.tables import Source
 from cali.results.causes import possible_causes, ranking
-from cali.results.warnings import ResultWarning
+from cali.results.lines import cells_at, storable
+from cali.results.warnings import ResultWarning, not_analysed
 
 KINDS = ("clean", "measurement", "mechanistic", "undetermined")
 CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED = range(4)
@@ -22,12 +24,12 @@ REPAIR_FROM = 0.9
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Explanation:
-    """Which cells are to blame, and how. Every table keeps the caller's index and columns.
+    """Which cells are to blame, and how. Its tables keep the caller's index and column names.
 
     Attributes
     ----------
     observed : DataFrame, rows × columns
-        The table that was explained.
+        The columns that were analysed, with durations in seconds.
     scores : DataFrame, rows × columns
         Root-cause scores; higher is more to blame.
     kinds : DataFrame, rows × columns
@@ -57,6 +59,12 @@ class Explanation:
     graph: nx.DiGraph
     graph_learned: bool
     _model: Any = field(default=None, kw_only=True)  # as it was when it gave this result
+    _source: Source | None = field(default=None, kw_only=True)
+
+    @property
+    def carried(self) -> dict[Hashable, str]:
+        """The caller's columns that were not analysed, each with the reason."""
+        return dict(self._source.carried) if self._source else {}
 
     @cached_property
     def flagged(self) -> pd.DataFrame:
@@ -88,7 +96,8 @@ class Explanation:
         from cali.results.checks import find_warnings  # which read an Explanation
         from cali.results.view import View
 
-        return () if self._model is None else find_warnings(View(self._model, self))
+        found = () if self._model is None else find_warnings(View(self._model, self))
+        return (*found, *not_analysed(self.carried))
 
     def causes(self, target: Hashable = None) -> pd.DataFrame:
         """The columns as causes of all findings, or of what happened to `target`; likeliest first.
@@ -111,13 +120,12 @@ class Explanation:
         return {"warnings": self.warnings, **self.__dict__, "_model": None}
 
     def _lines(self, rows: np.ndarray, columns: np.ndarray, **tables: pd.DataFrame) -> pd.DataFrame:
-        return pd.DataFrame(
-            {
-                "row": self.scores.index[rows].to_flat_index(),
-                "column": self.scores.columns[columns].to_flat_index(),
-                **{name: _cells(table, rows, columns) for name, table in tables.items()},
-            }
-        )
+        lines = {
+            "row": self.scores.index[rows].to_flat_index(),
+            "column": self.scores.columns[columns].to_flat_index(),
+            **{name: cells_at(table, rows, columns) for name, table in tables.items()},
+        }
+        return storable(pd.DataFrame(lines))
 
     def __repr__(self) -> str:
         n_rows, n_columns = self.scores.shape
@@ -171,52 +179,35 @@ class PosteriorExplanation(Explanation):
         return pd.DataFrame(applied, self.scores.index, self.scores.columns, copy=False)
 
     @cached_property
-    def repaired(self) -> pd.DataFrame:
-        """The table with each sure measurement error replaced by its estimated true value."""
-        return self._with_estimates(*np.nonzero(self.applied.to_numpy(dtype=bool)))
+    def repaired(self) -> Any:
+        """The caller's whole table, in its own type, with each sure measurement error replaced."""
+        changes = self._changes(*np.nonzero(self.applied.to_numpy(dtype=bool)))
+        return self._source.restored(changes) if self._source else self._whole_with(changes)
 
     @cached_property
     def repairs(self) -> pd.DataFrame:
         """One line for each measurement error, with a 90% interval unless it is a category."""
-        proposed = self._with_estimates(*self._errors)
+        proposed = self._observed_with(self._changes(*self._errors))
         table = self._lines(*self._errors, observed=self.observed, repaired=proposed)
         applied = self.applied.to_numpy(dtype=bool)[self._errors]
         return table.assign(lower=self.intervals[:, 0], upper=self.intervals[:, 1], applied=applied)
 
-    def _with_estimates(self, rows: np.ndarray, columns: np.ndarray) -> pd.DataFrame:
+    def _changes(self, rows: np.ndarray, columns: np.ndarray) -> Changes:
+        by_column = {j: rows[columns == j] for j in np.unique(columns).tolist()}
+        names = self.expected.columns
+        return {names[j]: (its, self.expected.iloc[its, j]) for j, its in by_column.items()}
+
+    def _observed_with(self, changes: Changes) -> pd.DataFrame:
         table = self.observed.copy()
-        for j in np.unique(columns).tolist():
-            here = rows[columns == j]
-            table.isetitem(j, with_values(table.iloc[:, j], here, self.expected.iloc[here, j]))
+        for name, (rows, estimates) in changes.items():
+            table.isetitem(table.columns.get_loc(name), with_values(table[name], rows, estimates))
         return table
+
+    def _whole_with(self, changes: Changes) -> pd.DataFrame:
+        return self._observed_with(changes)
 
     @cached_property
     def _errors(self) -> tuple[np.ndarray, np.ndarray]:
         rows, columns = np.nonzero(self.flagged.to_numpy(dtype=bool))
         wrong = self.kinds.to_numpy()[rows, columns] == "measurement"
         return rows[wrong], columns[wrong]
-
-
-def with_values(column: pd.Series, rows: np.ndarray, estimates: pd.Series) -> pd.Series:
-    """The column with estimates at these positions, and still of its own type."""
-    column = column.copy()
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        unknown = pd.Index(estimates.unique().tolist()).difference(column.cat.categories)
-        column = column.cat.add_categories(unknown) if len(unknown) else column
-    elif types.is_integer_dtype(column.dtype):
-        limits = np.iinfo(getattr(column.dtype, "numpy_dtype", column.dtype))
-        estimates = estimates.astype(float).round().clip(limits.min, limits.max)
-    column.iloc[rows] = estimates.astype(column.dtype).array
-    return column
-
-
-def _cells(table: pd.DataFrame, rows: np.ndarray, columns: np.ndarray) -> pd.Series:
-    """Pick single cells column by column, so that a large mixed table is never made one array."""
-    dtypes = set(table.dtypes)
-    if len(dtypes) == 1 and isinstance(dtypes.pop(), np.dtype):
-        return pd.Series(table.to_numpy()[rows, columns]).infer_objects()
-    picked = np.empty(len(rows), dtype=object)
-    for column in np.unique(columns):
-        here = columns == column
-        picked[here] = table.iloc[:, column].take(rows[here]).to_numpy(dtype=object)
-    return pd.Series(picked).infer_objects()

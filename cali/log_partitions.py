@@ -11,7 +11,6 @@ import pandas as pd
 
 from cali.errors import InputError
 from cali.estimators.time import CALITime
-from cali.explanation import with_values
 from cali.extras import require
 from cali.results.episodes import episode_table, joined
 from cali.series.axis import tracks_of
@@ -72,7 +71,7 @@ def _spanning(bounds: list[int], start: int, stop: int) -> Iterator[tuple[int, i
 
 
 def _split(model: CALITime, frame: pd.DataFrame, partition: int) -> dict[Hashable, tuple]:
-    known = frame.loc[:, frame.columns.isin(model.plant_.needed)]
+    known, _ = model._table_to_explain(frame.loc[:, frame.columns.isin(model.plant_.needed)])
     tracks = tracks_of(known, None, model.plant_.series)
     return {t.name: (known.iloc[t.rows], np.c_[0 * t.rows + partition, t.rows]) for t in tracks}
 
@@ -110,18 +109,14 @@ def _explain(model: CALITime, shares: Sequence[tuple], first: int, kept: slice) 
     )
 
 
-def lines_of(parts: Sequence[pd.DataFrame], partition: int) -> list[pd.DataFrame]:
-    """The blocks' lines about this partition."""
-    return [part[part.index.get_level_values(0) == partition] for part in parts]
-
-
-def repaired_partition(frame: pd.DataFrame, repairs: pd.DataFrame) -> pd.DataFrame:
-    repaired, applied = frame.copy(deep=False), repairs[repairs["applied"].astype(bool)]
-    for name in applied["column"].unique().tolist():
-        its = applied[[column == name for column in applied["column"]]]
-        rows = its.index.get_level_values(1).to_numpy()
-        repaired[name] = with_values(frame[name], rows, its["repaired"]).array
-    return repaired
+def lines_of(
+    parts: Sequence[pd.DataFrame], partition: int, values: Sequence[str]
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The blocks' lines about this partition, in the order of its cells, and their rows in it."""
+    parts = [part[part.index.get_level_values(0) == partition] for part in parts]
+    filled = [part.astype(dict.fromkeys(values, object)) for part in parts if len(part)]
+    lines = pd.concat(filled or parts[:1]).sort_index()
+    return lines.reset_index(drop=True), lines.index.get_level_values(1).to_numpy()
 
 
 def all_episodes(model: CALITime, found: Sequence[tuple]) -> pd.DataFrame:

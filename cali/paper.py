@@ -23,8 +23,9 @@ from cali.model.additive import AdditiveMechanism, Uniform, fit_additive_scm
 from cali.model.noise import NoiseModel
 from cali.model.regressors import Regressor
 from cali.model.scm import SCM
+from cali.progress import FITTING, Progress, reporting, stage
 from cali.settings import check_count, generator, sample_rows
-from cali.table import as_frame, check_enough_rows, complete_numbers
+from cali.table import check_enough_rows, complete_numbers
 from cali.threads import map_chunks, serial_blas, thread_count
 
 
@@ -77,7 +78,7 @@ class _AssignmentEstimator(Estimator):
 
     def explain(self, frame: Any) -> Explanation:
         """Explain the fitted rows or new ones. No row's result depends on the others."""
-        frame = self._frame_to_explain(frame)
+        frame, source = self._table_to_explain(frame)
         values = complete_numbers(frame, self.dag_.names)
         scores, confidence, expected = np.empty((3, *values.shape))
         kinds = np.empty(values.shape, np.int8)
@@ -105,6 +106,7 @@ class _AssignmentEstimator(Estimator):
             graph=self.graph_,
             graph_learned=self.graph is None,
             _model=copy.copy(self),
+            _source=source,
         )
 
     def log_conditionals(self, frame: Any) -> pd.DataFrame:
@@ -119,7 +121,7 @@ class _AssignmentEstimator(Estimator):
         rng = generator(self.random_state)
         dag = self._given_or_learned_dag(frame)
         values = complete_numbers(frame, dag.names)[sample_rows(len(frame), self.max_fit_rows, rng)]
-        with serial_blas():
+        with serial_blas(), stage(FITTING):
             self.scm_ = fit_additive_scm(dag, values, self.regressor, self.noise_model)
         self._set_graph(dag, list(frame.columns))
         self.levels_ = stratified_levels(self.n_samples, len(dag), rng)
@@ -134,7 +136,7 @@ class CALI(_AssignmentEstimator):
 
     Parameters
     ----------
-    graph : DiGraph, (cause, effect) pairs, adjacency DataFrame, path, causal-learn graph or None
+    graph : DiGraph, (cause, effect) pairs, dict of children, edge table, matrix, text or path
         The causal graph over the columns. None learns one.
     required_edges, forbidden_edges, order
         What is known of a graph to learn, as for `CALIPlus`.
@@ -171,11 +173,12 @@ class CALI(_AssignmentEstimator):
 
     saved_as = "cali"
 
-    def fit(self, frame: Any, y: None = None) -> Self:
-        """Learn the mechanisms and the anomaly rates from a contaminated table."""
-        values = self._fit_model(as_frame(frame))
+    def fit(self, frame: Any, y: None = None, *, progress: Progress = False) -> Self:
+        """Learn the mechanisms and the anomaly rates. See `CALIPlus.fit`."""
+        with reporting(progress):
+            values = self._fit_model(self._frame_to_fit(frame))
         likelihood = Likelihood(self.scm_, values, self.levels_)
-        with serial_blas():
+        with serial_blas(), reporting(progress), stage("Learning the rates"):
             assignment, self.costs_ = mle_assign(likelihood, self._log_peaks())
         self.rates_ = self._rate_table(
             assignment.measurement.mean(axis=0), assignment.mechanistic.mean(axis=0)
@@ -227,7 +230,7 @@ class Opt(_AssignmentEstimator):
 
     def fit(self, frame: Any, y: None = None) -> Self:
         """Learn the mechanisms from a contaminated table."""
-        frame = as_frame(frame)
+        frame = self._frame_to_fit(frame)
         if frame.shape[1] > MAX_COLUMNS:
             raise InputError(
                 f"Opt tries every assignment and takes at most {MAX_COLUMNS} columns; "

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cali.errors import InputError
 from cali.extras import require
-from cali.table import check_same_columns
+from cali.table import check_has_columns
 
 dask = require("dask", extra="cluster")
 pa = require("pyarrow", extra="cluster")
@@ -26,13 +27,18 @@ class Origin:
 
 @dataclass(frozen=True)
 class Partitions:
-    """Delayed DataFrames in the table's order, and an `empty` one with their columns."""
+    """Delayed DataFrames in the table's order, and an `empty` one with their columns.
+
+    Those of Parquet files are also there as Arrow `tables` of one `schema`, which lose nothing.
+    """
 
     frames: Sequence[Any]
     origins: Sequence[Origin]
     empty: pd.DataFrame
     divisions: tuple[Any, ...] | None = None
     path: Path | None = None
+    tables: Sequence[Any] = ()
+    schema: Any = None
 
 
 def dask_partitions(table: Any) -> Partitions:
@@ -48,23 +54,26 @@ def parquet_partitions(path: Path, needed: Sequence[Hashable], max_rows: int) ->
     Dask's own reader would not say which file a row is from, nor how far into it.
     """
     files, schema = _open(path, needed)
-    gappy = _integers_with_gaps(files, schema)
-    # pandas reads these as floats. That suits measurements, but would round long ids.
-    types = {n: float if n in needed else pd.ArrowDtype(schema.field(n).type) for n in gappy}
+    gappy, unknown = _integers_with_gaps(files, schema)
+    types = {name: pd.ArrowDtype(schema.field(name).type) for name in gappy | unknown}
+    # pandas reads integers with gaps as floats. That suits measurements, but would round long ids.
+    types |= {name: np.dtype(float) for name in gappy if name in needed}
     labels = _default_labels(schema, sum(file.metadata.num_rows for file in files))
-    frames, origins = [], []
+    tables, frames, origins = [], [], []
     for file in files:
         name = Path(file.path).relative_to(path if path.is_dir() else path.parent).as_posix()
         position = 0
         for groups, n_rows in _runs(file.row_groups, max_rows):
             piece = _Piece(file.subset(row_group_ids=groups), schema, types, labels[:n_rows])
-            frames.append(dask.delayed(piece.read, name="read-parquet", pure=False)())
+            tables.append(dask.delayed(piece.read, name="read-parquet", pure=False)())
+            frames.append(dask.delayed(piece.convert, name="to-pandas", pure=False)(tables[-1]))
             origins.append(Origin(name, position))
             position, labels = position + n_rows, labels[n_rows:]
     empty = _to_pandas(schema.empty_table(), types, range(0))
     if not frames:
+        tables = [dask.delayed(schema.empty_table(), traverse=False)]
         frames, origins = [dask.delayed(empty)], [Origin(path.name)]
-    return Partitions(frames, origins, empty, path=path)
+    return Partitions(frames, origins, empty, path=path, tables=tables, schema=schema)
 
 
 @dataclass(frozen=True)
@@ -74,8 +83,10 @@ class _Piece:
     types: dict[str, Any]
     labels: range
 
-    def read(self) -> pd.DataFrame:
-        table = self.fragment.to_table(schema=self.schema, use_threads=False)
+    def read(self) -> Any:
+        return self.fragment.to_table(schema=self.schema, use_threads=False)
+
+    def convert(self, table: Any) -> pd.DataFrame:
         return _to_pandas(table, self.types, self.labels)
 
 
@@ -112,23 +123,23 @@ def _open(path: Path, needed: Sequence[Hashable]) -> tuple[list[Any], Any]:
     return files, schema
 
 
-def check_has_columns(names: Any, needed: Sequence[Hashable]) -> None:
-    if not set(needed) <= set(names):
-        check_same_columns(pd.DataFrame(columns=list(names)), needed)
+def _integers_with_gaps(files: list[Any], schema: Any) -> tuple[set[str], set[str]]:
+    """Plain integer columns with a blank somewhere, and those of which the footers do not say.
 
-
-def _integers_with_gaps(files: list[Any], schema: Any) -> list[str]:
-    """Plain integer columns with a blank somewhere: their type would vary between partitions."""
+    Their types would vary between partitions.
+    """
     types = schema.empty_table().to_pandas().dtypes
     plain = {n for n, t in types.items() if t.kind in "iu" and not hasattr(t, "na_value")}
-    gappy = set()
+    gappy, unknown = set[str](), set[str]()
     for file in files:
         gappy |= plain & (set(files[0].physical_schema.names) ^ set(file.physical_schema.names))
         for group in file.row_groups:
             for column in map(group.metadata.column, range(group.metadata.num_columns)):
-                if column.is_stats_set and column.statistics.null_count:
+                if not column.is_stats_set or not column.statistics.has_null_count:
+                    unknown.add(column.path_in_schema)
+                elif column.statistics.null_count:
                     gappy.add(column.path_in_schema)
-    return sorted(plain & gappy)
+    return plain & gappy, plain & unknown
 
 
 def _stored_index(schema: Any) -> list[Any]:

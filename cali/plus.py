@@ -3,13 +3,14 @@
 from typing import Any
 
 from cali.estimator import Estimator
+from cali.estimators.detector import Repairer
 from cali.estimators.table import PARTS, TableExplainer
 from cali.explanation import PosteriorExplanation
 
 __all__ = ["PARTS", "CALIPlus", "explain"]
 
 
-class CALIPlus(TableExplainer, Estimator):
+class CALIPlus(TableExplainer, Repairer, Estimator):
     """Posterior probabilities of both kinds of anomaly for every cell, and repairs.
 
     Columns may be numeric, categorical or boolean, and may have missing values. The mechanisms,
@@ -18,7 +19,7 @@ class CALIPlus(TableExplainer, Estimator):
 
     Parameters
     ----------
-    graph : DiGraph, (cause, effect) pairs, adjacency DataFrame, path, causal-learn graph or None
+    graph : DiGraph, (cause, effect) pairs, dict of children, edge table, matrix, text or path
         The causal graph over the columns. None learns one.
     required_edges, forbidden_edges : (cause, effect) pairs
         Edges that a learned graph must have, and must not have.

@@ -1,6 +1,6 @@
 """Checking a user's table before any work is done on it."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ def as_frame(table: Any) -> pd.DataFrame:
             raise InputError("The table's rows differ in length.") from error
         if dimensions != 2:
             raise InputError(
-                f"The table must be a DataFrame or a 2-D array, not a {dimensions}-D "
+                f"The table must be a DataFrame, records or a 2-D array, not a {dimensions}-D "
                 f"{type(table).__name__}. For one row of a DataFrame, use frame.iloc[[i]]."
             )
         table = pd.DataFrame(table).infer_objects()
@@ -53,16 +53,19 @@ def check_enough_rows(frame: pd.DataFrame) -> None:
         )
 
 
-def check_same_columns(frame: pd.DataFrame, fitted: Sequence[Hashable]) -> None:
-    given, known = set(frame.columns), set(fitted)
-    unknown = [name for name in frame.columns if name not in known]
+def check_has_columns(names: Iterable[Hashable], fitted: Sequence[Hashable]) -> None:
+    given = dict.fromkeys(names)
     for name in fitted:
         if name not in given:
             raise InputError(
                 f"The model was fitted with a column {name!r}, which this table lacks."
-                f"{suggestion(name, unknown)}"
+                f"{suggestion(name, [other for other in given if other not in fitted])}"
             )
-    if unknown:
+
+
+def check_same_columns(frame: pd.DataFrame, fitted: Sequence[Hashable]) -> None:
+    check_has_columns(frame.columns, fitted)
+    if unknown := [name for name in frame.columns if name not in fitted]:
         raise InputError(
             f"The model was fitted without the columns {name_list(unknown)}. Leave them out."
         )

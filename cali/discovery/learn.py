@@ -13,10 +13,11 @@ from cali.discovery.constraints import Constraints, Edge
 from cali.discovery.plausible import FIRM_FROM, weigh_directions
 from cali.discovery.score import FamilyScore
 from cali.discovery.search import OrderSearch
+from cali.inputs.tables import names_in, table_to_fit
 from cali.model.codes import stuck_cells
 from cali.model.columns import describe_table, encode_table
 from cali.settings import generator, sample_rows
-from cali.table import as_frame, check_enough_rows
+from cali.table import check_enough_rows
 from cali.threads import serial_blas
 
 MAX_ROWS = 5_000
@@ -34,8 +35,8 @@ def learn_graph(
 
     Parameters
     ----------
-    frame : DataFrame or 2-D array, rows × columns
-        Columns may be numeric, categorical or boolean. A long table is sampled.
+    frame : table, rows × columns
+        Ids, dates and free text are left out. A long table is sampled.
     required_edges, forbidden_edges : (cause, effect) pairs
         Edges that the graph must have, and must not have.
     order : sequence of columns, optional
@@ -46,9 +47,9 @@ def learn_graph(
     Returns
     -------
     DiGraph
-        Acyclic, with every column as a node. An edge is `firm` if the data settle its direction.
-        A node with children has the `sink_share` of plausible graphs in which it has none that
-        matter, and `may_be_sink` if no kind should rest on them.
+        Acyclic, with every other column as a node. An edge is `firm` if the data settle its
+        direction. A node with children has the `sink_share` of plausible graphs in which it has
+        none that matter, and `may_be_sink` if no kind should rest on them.
 
     Raises
     ------
@@ -63,7 +64,7 @@ def learn_graph(
     >>> list(learn_graph(frame).edges)
     [('speed', 'drag')]
     """
-    frame = as_frame(frame)
+    frame, _ = table_to_fit(frame, lambda _: names_in([required_edges, forbidden_edges, order]))
     check_enough_rows(frame)
     names = sorted(frame.columns, key=name_key)
     constraints = Constraints.over(names, required_edges, forbidden_edges, order)

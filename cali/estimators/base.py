@@ -1,7 +1,8 @@
 """What all estimators share: checking the input, and labelling arrays for the caller."""
 
 import os
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from cali.arrays import Floats
 from cali.dag import DAG
 from cali.errors import InputError
 from cali.explanation import KINDS
+from cali.inputs.tables import Chosen, Source, names_in, table_to_explain, table_to_fit
 from cali.io.graphs import resolve_graph
-from cali.table import as_frame, check_same_columns
+from cali.progress import stage
 
 RATE_COLUMNS = ["measurement", "mechanistic", "undetermined"]
 
@@ -21,6 +23,8 @@ class Explainer:
     """A method without scikit-learn's interface, whose import takes longer than a small fit."""
 
     _last_fitted = "rates_"  # the attribute that shows a whole fit
+    graph: Any
+    columns_: list[Hashable]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted model to one file, which `cali.load` reads. It holds no pickle."""
@@ -35,13 +39,39 @@ class Explainer:
 
             raise NotFittedError(f"Call fit on this {type(self).__name__} first.")
 
+    def _axes(self) -> list[Hashable]:
+        """The columns that place a row, and are neither analysed nor carried."""
+        return []
+
+    def _fitted_names(self) -> list[Hashable]:
+        """All columns of the fitted table. A loaded model knows only those that it needs."""
+        self._check_fitted()
+        return vars(self).get("_names_in") or [*self._axes(), *self.columns_]
+
+    def _frame_to_fit(self, table: Any, axes: Sequence[Hashable] = ()) -> pd.DataFrame:
+        frame, self._names_in = table_to_fit(table, self._named_in_settings, axes)
+        return frame
+
+    def _table_to_explain(self, table: Any) -> tuple[pd.DataFrame, Source | None]:
+        fitted, axes = self._fitted_names(), self._axes()
+        return table_to_explain(table, [*axes, *self.columns_], self._numeric(), fitted, axes)
+
+    def _numeric(self) -> set[Hashable]:
+        return set(self.columns_)
+
+    def _named_in_settings(self, names: list[Hashable]) -> list[Hashable]:
+        settings = ("trusted", "rates", "order", "required_edges", "forbidden_edges")
+        named = names_in([getattr(self, setting, None) for setting in settings])
+        if self.graph is not None and not isinstance(self.graph, Iterator):
+            with suppress(InputError):  # it may fit the analysed columns, or else is refused later
+                named += resolve_graph(self.graph, names, lagged=True)
+        return named
+
 
 class GraphExplainer(Explainer):
     """A method for tables. Inside it, arrays have their columns in the DAG's order."""
 
     dag_: DAG
-    columns_: list[Hashable]
-    graph: Any
     required_edges: Any = ()
     forbidden_edges: Any = ()
     order: Any = None
@@ -55,13 +85,14 @@ class GraphExplainer(Explainer):
         if graph is None:
             from cali.discovery import learn_graph
 
-            return learn_graph(
-                frame,
-                required_edges=self.required_edges,
-                forbidden_edges=self.forbidden_edges,
-                order=self.order,
-                random_state=self.random_state,
-            )
+            with stage("Learning the graph"):
+                return learn_graph(
+                    Chosen(frame),
+                    required_edges=self.required_edges,
+                    forbidden_edges=self.forbidden_edges,
+                    order=self.order,
+                    random_state=self.random_state,
+                )
         if any(map(list, (self.required_edges, self.forbidden_edges))) or self.order is not None:
             raise InputError(
                 "required_edges, forbidden_edges and order guide the learning of a graph. "
@@ -73,12 +104,7 @@ class GraphExplainer(Explainer):
         self.dag_, self.graph_, self.columns_ = dag, dag.to_networkx(), list(columns)
 
     def _frame_to_explain(self, table: Any) -> pd.DataFrame:
-        self._check_fitted()
-        frame = as_frame(table)
-        if not isinstance(table, pd.DataFrame) and frame.shape[1] == len(self.columns_):
-            frame = frame.set_axis(self.columns_, axis=1)
-        check_same_columns(frame, self.columns_)
-        return frame
+        return self._table_to_explain(table)[0]
 
     def _positions(self, columns: Sequence[Hashable]) -> list[int]:
         position = {name: j for j, name in enumerate(self.dag_.names)}

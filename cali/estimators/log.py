@@ -7,13 +7,15 @@ from dataclasses import replace
 from typing import Any, Self
 
 import networkx as nx
-import pandas as pd
 
 from cali.errors import InputError
 from cali.estimators.base import Explainer
 from cali.estimators.table import TableExplainer
 from cali.explanation import REPAIR_FROM
 from cali.inputs.priors import check_repair_from, known_rates
+from cali.inputs.tables import Chosen
+from cali.model.columns import numeric_names
+from cali.progress import Progress, reporting, stage
 from cali.results.log import LogExplanation
 from cali.series.dependence import rank_memories
 from cali.series.lags import graph_in_use, lagged_graph
@@ -21,7 +23,7 @@ from cali.series.learning import learn_plant
 from cali.series.monitor import Monitor
 from cali.series.plant import Plant
 from cali.settings import check_count, generator
-from cali.table import MIN_ROWS, as_frame, check_enough_rows, check_same_columns
+from cali.table import MIN_ROWS, check_enough_rows
 from cali.threads import serial_blas, thread_count
 
 FAINT_MEMORY = 0.1  # a rank correlation with the row before
@@ -53,9 +55,9 @@ class LogExplainer(Explainer):
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def fit(self, frame: Any, y: None = None) -> Self:
-        """Learn what is normal from a log, of which most must be."""
-        frame = as_frame(frame)
+    def fit(self, frame: Any, y: None = None, *, progress: Progress = False) -> Self:
+        """Learn what is normal from a log, of which most must be. See `CALIPlus.fit`."""
+        frame = self._frame_to_fit(frame, [n for n in (self.time, self.series) if n is not None])
         check_enough_rows(frame)
         check_repair_from(self.repair_from)
         check_count("max_fit_rows", self.max_fit_rows, least=MIN_ROWS)
@@ -66,7 +68,7 @@ class LogExplainer(Explainer):
             raise InputError("The log has no column besides its time and series.")
         trusted = known_rates(names, None, self.trusted)[0] == 0
         given = None if self.graph is None else lagged_graph(self.graph, names)
-        with serial_blas():
+        with serial_blas(), reporting(progress), stage("Fitting the log"):
             plant = learn_plant(
                 frame, names, self.time, self.series, given, trusted, self.max_fit_rows
             )
@@ -75,7 +77,7 @@ class LogExplainer(Explainer):
             table = TableExplainer(
                 given, trusted=self.trusted, random_state=self.random_state, n_jobs=self.n_jobs
             )
-            plant = replace(plant, table=table.fit(frame[names]))
+            plant = replace(plant, table=table.fit(Chosen(frame[names]), progress=progress))
         graph = plant.table.graph_ if plant.table else graph_in_use(plant.model, names, given)
         return self.adopt(replace(plant, graph=graph))
 
@@ -87,21 +89,20 @@ class LogExplainer(Explainer):
 
     def explain(self, frame: Any) -> LogExplanation:
         """Explain the fitted log or another. A cell's result depends on the rows around it."""
-        frame, repair_from = self._log_to_explain(frame), check_repair_from(self.repair_from)
-        return self.plant_.explain(frame, repair_from, thread_count(self.n_jobs))
+        frame, source = self._table_to_explain(frame)
+        repair_from, n_threads = check_repair_from(self.repair_from), thread_count(self.n_jobs)
+        return replace(self.plant_.explain(frame, repair_from, n_threads), _source=source)
 
     def monitor(self) -> Monitor:
         """Follow a live log: `update` explains rows as they come, by earlier rows alone."""
         self._check_fitted()
-        return Monitor(self.plant_, check_repair_from(self.repair_from), self._log_to_explain)
+        return Monitor(self.plant_, check_repair_from(self.repair_from), self._table_to_explain)
 
-    def _log_to_explain(self, table: Any) -> pd.DataFrame:
-        self._check_fitted()
-        frame, needed = as_frame(table), self.plant_.needed
-        if not isinstance(table, pd.DataFrame) and frame.shape[1] == len(needed):
-            frame = frame.set_axis(needed, axis=1) if needed == self.columns_ else frame
-        check_same_columns(frame, needed)
-        return frame
+    def _axes(self) -> list[Hashable]:
+        return [name for name in (self.plant_.time, self.plant_.series) if name is not None]
+
+    def _numeric(self) -> set[Hashable]:
+        return numeric_names(self.columns_, self.encodings_)
 
 
 def _is_static(graph: nx.DiGraph | None) -> bool:

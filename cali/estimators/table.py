@@ -21,10 +21,11 @@ from cali.inference.rates import Rates
 from cali.inference.training import train
 from cali.inference.verdicts import Verdicts
 from cali.inputs.priors import check_repair_from, known_rates
-from cali.model.columns import Column, decode_table, encode_table
+from cali.model.columns import Column, decode_table, encode_table, numeric_names
 from cali.model.regimes import Regimes
+from cali.progress import Progress, reporting
 from cali.settings import generator, sample_rows
-from cali.table import as_frame, check_enough_rows, copy_of
+from cali.table import check_enough_rows, copy_of
 from cali.threads import map_chunks, serial_blas, thread_count
 
 PARTS = (
@@ -65,9 +66,12 @@ class TableExplainer(GraphExplainer):
         self.n_jobs = n_jobs
         self.without = without
 
-    def fit(self, frame: Any, y: None = None) -> Self:
-        """Learn what is normal, and what anomalies look like, from a contaminated table."""
-        frame = as_frame(frame)
+    def fit(self, frame: Any, y: None = None, *, progress: Progress = False) -> Self:
+        """Learn what is normal, and what anomalies look like, from a contaminated table.
+
+        `progress` is True for bars on standard error, or a function of (stage, done, total).
+        """
+        frame = self._frame_to_fit(frame)
         check_enough_rows(frame)
         if unknown := set(self.without) - set(PARTS):
             raise InputError(f"without takes {name_list(PARTS)}, not {name_list(unknown)}.")
@@ -75,7 +79,7 @@ class TableExplainer(GraphExplainer):
         known_rates(list(frame.columns), self.rates, self.trusted)  # before any long work
         rng, n_threads = generator(self.random_state), thread_count(self.n_jobs)
         sample = sample_rows(len(frame), self.max_fit_rows, rng)
-        with serial_blas():
+        with serial_blas(), reporting(progress):
             graph = self._given_or_learned_graph(frame)
             dag = DAG.over(list(frame.columns), graph)
             known = known_rates(dag.names, self.rates, self.trusted)
@@ -126,9 +130,13 @@ class TableExplainer(GraphExplainer):
         self.rates_ = self._rate_table(rates.measurement, rates.mechanistic)
         return self
 
+    def _numeric(self) -> set[Hashable]:
+        return numeric_names(self.dag_.names, self.encodings_)
+
     def explain(self, frame: Any) -> PosteriorExplanation:
         """Explain the fitted rows or new ones. No row's result depends on the others."""
-        frame, repair_from = self._frame_to_explain(frame), check_repair_from(self.repair_from)
+        frame, source = self._table_to_explain(frame)
+        repair_from = check_repair_from(self.repair_from)
         values = encode_table(self.encodings_, self.dag_.names, frame)
         order = self._positions(frame.columns)
         columns = [self.encodings_[j] for j in order]
@@ -180,4 +188,5 @@ class TableExplainer(GraphExplainer):
             repair_from=repair_from,
             _cut_short=cut_short,
             _model=copy.copy(self),
+            _source=source,
         )

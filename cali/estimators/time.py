@@ -1,18 +1,17 @@
 """CALITime: the estimator for logs."""
 
-from sklearn.base import BaseEstimator
-
+from cali.estimators.detector import Repairer
 from cali.estimators.log import LogExplainer
 
 
-class CALITime(LogExplainer, BaseEstimator):
+class CALITime(LogExplainer, Repairer):
     """Faults of sensors and of the process in a log, whose rows follow one another in time.
 
     Fit it on a healthy period and explain another, or fit and explain one log with faults in it.
 
     Parameters
     ----------
-    graph : DiGraph, (cause, effect) pairs, (cause, effect, lag) triples, path or None
+    graph : whatever `CALIPlus` takes, or (cause, effect, lag) triples
         The causal graph, which may have loops. An edge's `lag` is in rows, and is learned where
         it is not given. None lets every column depend on all others.
     time : column, optional

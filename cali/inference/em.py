@@ -30,6 +30,7 @@ from cali.model.replacement import (
     learn_tables,
 )
 from cali.model.scm import SCM
+from cali.progress import FITTING, report
 from cali.table import MIN_ROWS
 from cali.threads import map_threads
 
@@ -100,6 +101,7 @@ def fit_model(
 
     regimes = None
     for n_done in range(N_ROUNDS):
+        report(FITTING, n_done, N_ROUNDS)
         scm = current_scm()
         model = pack(scm, anomalies.rates)
         found = posterior(
@@ -119,6 +121,7 @@ def fit_model(
         )
         jobs = [(*job, n_done == N_ROUNDS - 1) for job in by_column]
         list(map_threads(lambda job: job[0].refit(*job[1:]), jobs, fit_threads))
+    report(FITTING, N_ROUNDS, N_ROUNDS)
     normal = observed & ~gross & (found.scores < 0)
     return Fitted(current_scm(), anomalies.rates, regimes, normal)
 

@@ -83,8 +83,8 @@ def posterior(
 
     def run(rows: slice) -> None:
         chunk = np.ascontiguousarray(values[rows], dtype=float)
-        results = out[:, rows], row_scores[rows], cut_short[rows]
-        explain_rows(model, *layout.scratch(model, effort), chunk, q_factors[rows], *results)
+        space, results = layout.scratch(model, effort), (out[:, rows], row_scores[rows])
+        explain_rows(model, *space, chunk, q_factors[rows], *results, cut_short[rows])
 
     list(map_chunks(run, values.shape, n_threads))
     return Posterior(*[row_scores, *out, cut_short])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import log_softmax, xlogy
 
 from cali.arrays import Floats, Ints
 from cali.model.features import Features
@@ -14,6 +15,7 @@ from cali.model.predictor import Predictor, Term
 
 NEVER = -40.0  # the logit of a class that clean data do not have
 PRIOR_ROWS = 0.3
+LEFT_BY_A_RULE = 0.1  # of the entropy of the classes
 # Prior standard deviations of the coefficients: a line may be steep, bends must earn their place.
 LINE_SD, BEND_SD, LEVEL_SD = 10.0, 0.7, 4.0
 
@@ -25,6 +27,7 @@ class ClassFit:
         self.n_classes = len(support.atoms) + support.continuous
         self.closed = not support.continuous
         self.classes = classes
+        self.follows_rule = False  # whether the parents all but settle the class
         self.curves = {
             k: parent.fine * LEVEL_SD
             if parent.categorical
@@ -55,6 +58,7 @@ class ClassFit:
             np.r_[weights, np.where(absent, PRIOR_ROWS, 1e-6)],
             self.coefficients,
         )
+        self.follows_rule = self._leaves_little(design, self.classes[rows], weights)
         ends = np.cumsum([block.shape[1] for block in self.blocks])[:-1]
         logits = []
         for line in self.coefficients[int(self.n_classes == 2) :]:
@@ -62,3 +66,9 @@ class ClassFit:
             terms = tuple(Term((k,), (curves @ part,)) for (k, curves), part in parts)
             logits.append(Predictor(float(line[0]), terms))
         return [Predictor(0.0), *logits] if self.n_classes == 2 else logits
+
+    def _leaves_little(self, design: Floats, classes: Ints, weights: Floats) -> bool:
+        logs = log_softmax(self.coefficients[:, 1:] @ design.T + self.coefficients[:, :1], axis=0)
+        counts = np.bincount(classes, weights)
+        entropy = -xlogy(counts, counts / counts.sum()).sum()
+        return bool(-weights @ logs[classes, np.arange(len(classes))] < LEFT_BY_A_RULE * entropy)

@@ -63,7 +63,7 @@ class Column:
     @classmethod
     def describe(cls, column: pd.Series, sample: Ints | slice = slice(None)) -> Column:
         """Read the levels off the whole column, and all else off the sampled rows."""
-        if _is_categorical(column):
+        if is_categorical(column):
             levels = _levels(column)
             return cls(levels, 0.0, 1.0, np.arange(len(levels), dtype=float), False, 0.0)
         return cls.of_numbers(as_numbers(column), sample)
@@ -218,6 +218,10 @@ def decode_table(columns: Sequence[Column], standard: Floats, like: pd.DataFrame
     return table
 
 
+def numeric_names(names: Sequence[Hashable], columns: Sequence[Column]) -> set[Hashable]:
+    return {name for name, column in zip(names, columns, strict=True) if column.levels is None}
+
+
 def _without_codes(values: Floats, codes: tuple[float, ...]) -> Floats:
     return np.where(np.isin(values, codes), np.nan, values) if codes else values
 
@@ -229,7 +233,7 @@ def _standardise(values: Floats, centre: Any, scale: Any, out: Floats | None = N
     return out.clip(-LARGEST, LARGEST, out=out)
 
 
-def _is_categorical(column: pd.Series) -> bool:
+def is_categorical(column: pd.Series) -> bool:
     if types.is_bool_dtype(column.dtype) or isinstance(column.dtype, pd.CategoricalDtype):
         return bool(column.notna().any())
     if holds_numbers(column) or not types.is_string_dtype(column.dtype):

@@ -120,7 +120,8 @@ class MechanismFit:
                 none,
                 self.logits,
                 fallback=q,
-                most_doubt=most_doubt,
+                # A rule holds beyond the fitted range, where breaking it is the plainest error.
+                most_doubt=0.0 if self.classes and self.classes.follows_rule else most_doubt,
             )
         location, spread = self.density.location, self.density.spread
         # A spread that grew may go on.

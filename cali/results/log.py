@@ -12,8 +12,9 @@ import pandas as pd
 
 from cali.arrays import Ints
 from cali.explanation import PosteriorExplanation
+from cali.inputs.patching import Changes
 from cali.results.causes import Usual, incident_evidence, possible_causes, ranking
-from cali.results.warnings import ResultWarning
+from cali.results.warnings import ResultWarning, not_analysed
 from cali.series.reading import Piece
 from cali.series.stretches import runs
 from cali.table import holds_numbers
@@ -55,12 +56,10 @@ class LogExplanation(PosteriorExplanation):
     @cached_property
     def warnings(self) -> tuple[ResultWarning, ...]:
         """What to know before acting on the findings, gravest first."""
-        return self._warnings
+        return (*self._warnings, *not_analysed(self.carried))
 
-    @cached_property
-    def repaired(self) -> pd.DataFrame:
-        """The whole log, with each sure measurement error replaced by its estimated true value."""
-        table = self._with_estimates(*np.nonzero(self.applied.to_numpy(dtype=bool)))
+    def _whole_with(self, changes: Changes) -> pd.DataFrame:
+        table = self._observed_with(changes)
         for column in (self.time, self.series):
             if column is not None:
                 table[column.name] = column.array

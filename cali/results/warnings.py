@@ -1,8 +1,10 @@
 """What an explanation warns of."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+
+from cali.errors import name_list
 
 
 class WarningCode(StrEnum):
@@ -20,6 +22,7 @@ class WarningCode(StrEnum):
     IDLE_EDGE = "idle_edge"
     CUT_SHORT = "cut_short"
     NEW_SERIES = "new_series"
+    NOT_ANALYSED = "not_analysed"
 
 
 @dataclass(frozen=True)
@@ -45,3 +48,13 @@ class ResultWarning:
 
     def __str__(self) -> str:
         return self.message
+
+
+def not_analysed(carried: Mapping[Hashable, str]) -> tuple[ResultWarning, ...]:
+    """One note on all the columns that are only carried along, if there are any."""
+    by_reason: dict[str, list[Hashable]] = {}
+    for name, reason in carried.items():
+        by_reason.setdefault(reason, []).append(name)
+    message = " ".join(f"Not analysed ({why}): {name_list(its)}." for why, its in by_reason.items())
+    note = ResultWarning(WarningCode.NOT_ANALYSED, tuple(carried), message, (*carried.values(),))
+    return (note,) if carried else ()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 
 from cali.arrays import Floats
 from cali.errors import InputError
+from cali.inputs.tables import Source
 from cali.results.log import LogExplanation
 from cali.series.axis import HOUR, Track
 from cali.series.plant import Plant
@@ -25,9 +27,12 @@ class Monitor:
     """
 
     def __init__(
-        self, plant: Plant, repair_from: float, check: Callable[[Any], pd.DataFrame]
+        self,
+        plant: Plant,
+        repair_from: float,
+        read: Callable[[Any], tuple[pd.DataFrame, Source | None]],
     ) -> None:
-        self._plant, self._repair_from, self._check = plant, repair_from, check
+        self._plant, self._repair_from, self._read = plant, repair_from, read
         stills = plant.model.still_limits
         longest = stills[stills < 10 * MEMORY].max(initial=0)
         self._length = int(max(MEMORY, 2 * longest)) + plant.model.longest_lag
@@ -59,6 +64,7 @@ class Monitor:
                 readings.append((stop - 1 - len(past), reading))
             return readings
 
-        result = self._plant.explain(self._check(rows), self._repair_from, 1, follow)
+        frame, source = self._read(rows)
+        result = self._plant.explain(frame, self._repair_from, 1, follow)
         self._past |= remembered
-        return result
+        return replace(result, _source=source)

@@ -100,7 +100,7 @@ def test_survives_huge_values_and_constant_columns(estimator, chain, chain_edges
     [
         ([("a", "b"), ("b", "c"), ("c", "a")], "cycle: a -> b -> c -> a"),
         ([("a", "a")], "cycle: a -> a"),
-        ([("a", "B")], "'B' is not a column.*Did you mean 'b'"),
+        ([("a", "bb")], "'bb' is not a column.*Did you mean 'b'"),
         (nx.Graph([("a", "b")]), "undirected"),
         (["ab"], "not a .cause, effect. pair"),
         (pd.DataFrame([[0, 1]], ["a"], ["a", "b"]), "same names"),
@@ -127,8 +127,7 @@ def test_refuses_a_bad_table(estimator, chain, chain_edges, spoil, message):
         estimator(graph=chain_edges).fit(spoil(chain))
 
 
-def test_refuses_other_columns_than_it_was_fitted_on(model, chain):
+def test_needs_its_columns_and_carries_others(model, chain):
     with pytest.raises(InputError, match="'b', which this table lacks"):
         model.explain(chain.drop(columns="b"))
-    with pytest.raises(InputError, match="without the columns 'e'"):
-        model.explain(chain.assign(e=1))
+    assert model.explain(chain.assign(e=1)).carried == {"e": "not in the model"}

@@ -118,9 +118,7 @@ class TextColumn:
         values = values[~np.isnan(values)]
         if not len(values) or values.min() == values.max():
             return CONSTANT if len(values) == self.n_present else None
-        spaced = re.sub(r"([a-z])([A-Z])", r"\1 \2", self.name).lower()
-        words = re.findall(r"[^\W\d_]+", spaced) or [""]
-        steps = np.diff(values)
+        words, steps = _words(self.name), np.diff(values)
         if words[-1] in _DATE_WORDS and np.median(values) > 20_000:  # days or seconds since
             return DATES
         if {*words} & {"time", *_DATE_WORDS} and (steps >= 0).all() and (steps > 0).mean() > 0.9:
@@ -151,6 +149,17 @@ class TextColumn:
         codes = np.array([*(position[level] for level in levels), -1])
         positions = codes[coded.indices.fill_null(-1).to_numpy()]
         return pd.Categorical.from_codes(positions, pd.Index(spellings, dtype=object)), spellings
+
+
+def names_labels(name: str) -> bool:
+    """Whether a name is one that ids or dates have."""
+    words = _words(name)
+    return words[0] in _ID_WORDS or words[-1] in _ID_WORDS | _SERIAL_WORDS | _DATE_WORDS
+
+
+def _words(name: str) -> list[str]:
+    spaced = re.sub(r"([a-z])([A-Z])", r"\1 \2", name).lower()
+    return re.findall(r"[^\W\d_]+", spaced) or [""]
 
 
 def look_alikes(levels: Sequence[Any]) -> list[Any]:

@@ -1,0 +1,87 @@
+"""scikit-learn's interfaces of an outlier detector and of a transformer."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from sklearn.base import BaseEstimator, OutlierMixin, TransformerMixin
+
+from cali.arrays import Floats, Ints
+from cali.errors import InputError, name_list
+from cali.estimators.base import Explainer
+
+if TYPE_CHECKING:
+    from cali.explanation import Explanation
+
+
+class Detector(Explainer, OutlierMixin, BaseEstimator):
+    """A row is an outlier if a cell of it is flagged. `explain` says which, and how."""
+
+    def explain(self, frame: Any) -> Explanation:
+        raise NotImplementedError
+
+    def predict(self, frame: Any) -> Ints:
+        """-1 for each row with a finding, and 1 for the others."""
+        return np.where(self.decision_function(frame) < 0, -1, 1)
+
+    def decision_function(self, frame: Any) -> Floats:
+        """Minus the score of each row's worst cell. It is negative just where a cell is flagged."""
+        result = self.explain(frame)
+        worst = np.nan_to_num(np.fmax.reduce(result.scores.to_numpy(dtype=float), axis=1))
+        flagged = result.flagged.to_numpy(dtype=bool).any(axis=1)
+        return np.where(flagged, -np.maximum(worst, np.finfo(float).tiny), np.maximum(-worst, 0))
+
+    def score_samples(self, frame: Any) -> Floats:
+        """The lower, the more anomalous. It is `decision_function`, since `offset_` is zero."""
+        return self.decision_function(frame) + self.offset_
+
+    @property
+    def offset_(self) -> float:
+        self._check_fitted()
+        return 0.0
+
+    @property
+    def n_features_in_(self) -> int:
+        return len(self._fitted_names())
+
+    @property
+    def feature_names_in_(self) -> np.ndarray:
+        """The columns at `fit`, carried ones included. Absent unless all names are text."""
+        names = self._fitted_names()
+        if not all(isinstance(name, str) for name in names):
+            raise AttributeError("The fitted table's columns were not all named by text.")
+        return np.array(names, dtype=object)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, self._last_fitted)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+
+class Repairer(TransformerMixin, Detector):
+    """A detector that also repairs, and takes gaps and categories."""
+
+    def transform(self, frame: Any) -> Any:
+        """The repaired table, in the type in which it came."""
+        repaired = self.explain(frame).repaired  # type: ignore[attr-defined]
+        nameless = hasattr(repaired, "iloc") and not hasattr(frame, "iloc")
+        return repaired.to_numpy() if nameless else repaired
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """The columns come out as they went in."""
+        names: list[Hashable] = [f"x{j}" for j in range(self.n_features_in_)]
+        names = list(getattr(self, "feature_names_in_", names))
+        given = names if input_features is None else list(input_features)
+        if len(given) != len(names) or (hasattr(self, "feature_names_in_") and given != names):
+            raise InputError(f"input_features must be the fitted columns, {name_list(names)}.")
+        return np.array(given, dtype=object)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = tags.input_tags.string = True
+        return tags

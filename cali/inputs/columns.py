@@ -1,0 +1,128 @@
+"""What the columns of a table in memory hold, by the tests that a file's columns get."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pandas.api import types
+
+from cali.errors import InputError
+from cali.io.tables import kinds
+from cali.io.tables.kinds import TextColumn
+from cali.io.tables.numbers import NumberStyle
+from cali.model.columns import MAX_LEVELS, is_categorical
+from cali.table import holds_numbers, refuse_cells
+
+CONTAINERS = "lists or other containers"
+_INSTANTS = {"datetime64", "datetime", "date", "time", "period"}
+_SINGLE_VALUES = {"string", "bytes", "boolean", "integer", "floating", "decimal", "empty"}
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """How a column of text writes its numbers."""
+
+    style: NumberStyle
+    sample: list[str]
+
+    def __call__(self, values: pd.Series) -> pd.Series:
+        return pd.Series(self.style.spell(values.to_numpy(dtype=float), self.sample))
+
+
+def plain(column: pd.Series) -> pd.Series:
+    """The column in a type that the models take: dense, and durations in seconds."""
+    dtype = column.dtype
+    if isinstance(dtype, pd.SparseDtype):
+        return plain(column.sparse.to_dense())
+    if isinstance(dtype, pd.ArrowDtype) and pa.types.is_dictionary(dtype.pyarrow_dtype):
+        return pa.chunked_array(column).to_pandas().set_axis(column.index).rename(column.name)
+    if dtype.kind == "m" or (dtype.kind == "O" and types.infer_dtype(column) == "timedelta"):
+        return pd.to_timedelta(column).dt.total_seconds().astype(float)
+    return column
+
+
+def why_carried(column: pd.Series) -> str | None:
+    """Why a `plain` column is no measurement, if it is none.
+
+    Numbers are carried only if their name says so too, since a counter may well be a cause.
+    """
+    if holds_numbers(column):
+        return _why_not_numbers(column)
+    if types.is_complex_dtype(column.dtype):
+        return None  # a measurement, which is refused with its own message
+    content = types.infer_dtype(column)
+    categorical = isinstance(column.dtype, pd.CategoricalDtype)
+    if not categorical and not types.is_string_dtype(column.dtype):
+        timed = content in _INSTANTS or column.dtype.kind == "M"
+        return kinds.DATES if timed else f"of type {column.dtype}"
+    if content not in _SINGLE_VALUES and any(map(types.is_list_like, column)) and not categorical:
+        try:
+            column.nunique()
+        except TypeError:
+            return CONTAINERS
+    if is_categorical(column) and _has_few_levels(column):
+        return None
+    text = _text(column)
+    if content in _INSTANTS or (text.n_present and text.holds_dates()):
+        return kinds.DATES
+    if not categorical and _holds_written_numbers(text):
+        return _why_not_numbers(pd.Series(text.read_numbers(None).values, name=column.name))
+    return None if text.has_few_levels() else text.why_not_text()
+
+
+def read_numbers(column: pd.Series, expected: bool) -> tuple[pd.Series, Spelling | None]:
+    """Read text like "1,5", "$3.20" and "n/a" as numbers, unless it is a category.
+
+    `expected` says that a model knows the column as numbers. Any other column stays as it is.
+    """
+    if isinstance(column.dtype, pd.CategoricalDtype) or not types.is_string_dtype(column.dtype):
+        return column, None
+    if types.infer_dtype(column) not in ("string", "mixed", "mixed-integer"):
+        return column, None
+    if not expected and is_categorical(column) and _has_few_levels(column):
+        return column, None
+    text = _text(column)
+    if not expected and not _holds_written_numbers(text):
+        return column, None
+    reading = text.read_numbers(None)
+    strays = np.zeros(len(column), bool)
+    strays[text.strays(reading.values)] = True
+    refuse_cells(column, strays, "is not numeric", "Correct it or leave the column out.")
+    if reading.doubt is not None and "," in (written := str(column.iloc[reading.doubt])):
+        raise InputError(
+            f"{written!r} in column {column.name!r} could have a decimal mark or a thousands "
+            "separator. Convert the column to numbers."
+        )
+    spelling = Spelling(reading.style, text.sample)
+    numbers = pd.Series(reading.values, column.index, name=column.name)
+    return numbers, spelling if types.infer_dtype(column) == "string" else None
+
+
+def _text(column: pd.Series) -> TextColumn:
+    values = np.where(column.isna(), "", column.to_numpy(dtype=object))
+    return TextColumn(str(column.name), pa.chunked_array([map(str, values)], pa.string()), ())
+
+
+def _holds_written_numbers(text: TextColumn) -> bool:
+    if not text.may_hold_numbers():
+        return False
+    return text.is_numeric(text.read_numbers(None).values)
+
+
+def _has_few_levels(column: pd.Series) -> bool:
+    return bool(column.nunique() <= min(MAX_LEVELS, max(column.count() / 2, 10)))
+
+
+def _why_not_numbers(column: pd.Series) -> str | None:
+    if not _is_named_as_label(column.name) or types.is_bool_dtype(column.dtype):
+        return None
+    reason = _text(column).why_not_numbers(column.to_numpy(dtype=float, na_value=np.nan))
+    return reason if reason in (kinds.ID, kinds.DATES) else None
+
+
+def _is_named_as_label(name: Hashable) -> bool:
+    return isinstance(name, str) and kinds.names_labels(name)

@@ -1,0 +1,136 @@
+"""From a caller's table to the columns that a model analyses, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cali.errors import InputError, name_list
+from cali.inputs.columns import Spelling, plain, read_numbers, why_carried
+from cali.inputs.forms import Form, form_of
+from cali.inputs.patching import Changes
+from cali.table import check_has_columns
+
+UNKNOWN = "not in the model"
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """A DataFrame whose columns are all to be analysed, whatever they look like."""
+
+    frame: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Source:
+    """The caller's table behind an explanation, where it is more than the analysed columns."""
+
+    form: Form
+    others: Sequence[Hashable]
+    spellings: Mapping[Hashable, Spelling] = field(default_factory=dict)
+
+    @cached_property
+    def carried(self) -> dict[Hashable, str]:
+        return {name: why_carried(plain(self.form.frame[name])) or UNKNOWN for name in self.others}
+
+    def restored(self, changes: Changes) -> Any:
+        written = {
+            name: (rows, self.spellings[name](values) if name in self.spellings else values)
+            for name, (rows, values) in changes.items()
+        }
+        return self.form.restored(written)
+
+
+def table_to_fit(
+    table: Any, wanted: Callable[[list[Hashable]], Collection[Hashable]], axes: Collection = ()
+) -> tuple[pd.DataFrame, list[Hashable]]:
+    """The columns to analyse, with the `axes` of a log as they are; and the names of all.
+
+    `wanted` picks those among all names that the settings speak of, which are never carried.
+    """
+    if isinstance(table, Chosen):
+        return table.frame, list(table.frame.columns)
+    frame = form_of(table).frame
+    names = list(frame.columns)
+    columns = {name: plain(column) for name, column in frame.items() if name not in axes}
+    carried = {name: why for name, column in columns.items() if (why := why_carried(column))}
+    if carried:
+        kept = wanted(names)
+        carried = {name: why for name, why in carried.items() if name not in kept}
+    if carried and len(carried) == len(columns):
+        reasons = "; ".join(f"{name!r}: {why}" for name, why in list(carried.items())[:10])
+        raise InputError(f"No column can be analysed ({reasons}).")
+    read = {n: read_numbers(c, False)[0] for n, c in columns.items() if n not in carried}
+    return _with_columns(frame, [name for name in names if name not in carried], read), names
+
+
+def table_to_explain(
+    table: Any,
+    needed: Sequence[Hashable],
+    numeric: Collection[Hashable],
+    fitted: Sequence[Hashable],
+    axes: Collection = (),
+) -> tuple[pd.DataFrame, Source | None]:
+    """The `needed` columns in the caller's order, and the source unless they are all of it.
+
+    Columns without names stand for those that were `fitted`, or else for those needed.
+    """
+    form = form_of(table)
+    if form.nameless:
+        form.frame = _named(form.frame, fitted, needed)
+    frame, known = form.frame, set(needed)
+    check_has_columns(frame.columns, needed)
+    others = [name for name in frame.columns if name not in known]
+    read, spellings = {}, dict[Hashable, Spelling]()
+    for name, dtype in zip(frame.columns, frame.dtypes, strict=True):
+        if name in known and name not in axes and not _is_plain(dtype):
+            read[name] = plain(frame[name])
+            if name in numeric:
+                read[name], spelling = read_numbers(read[name], True)
+                spellings |= {name: spelling} if spelling else {}
+    analysed = _with_columns(frame, [name for name in frame.columns if name in known], read)
+    if analysed is frame and type(form) is Form:
+        return frame, None
+    return analysed, Source(form.snapshot(), others, spellings)
+
+
+def names_in(setting: Any) -> list[Hashable]:
+    """Whatever may be a column's name in a setting. An iterator is left unspent."""
+    if isinstance(setting, pd.DataFrame):
+        return list(setting.index)
+    own = [setting] if isinstance(setting, Hashable) else []
+    if isinstance(setting, Collection) and not isinstance(setting, str):
+        return own + [name for part in setting for name in names_in(part)]
+    return own
+
+
+def _is_plain(dtype: Any) -> bool:
+    return isinstance(dtype, np.dtype) and dtype.kind in "fiub"
+
+
+def _with_columns(
+    frame: pd.DataFrame, names: list[Hashable], read: Mapping[Hashable, pd.Series]
+) -> pd.DataFrame:
+    changed = {name: column for name, column in read.items() if column.dtype != frame[name].dtype}
+    if len(names) == frame.shape[1] and not changed:
+        return frame
+    frame = frame.iloc[:, [frame.columns.get_loc(name) for name in names]].copy(deep=False)
+    for name, column in changed.items():
+        frame.isetitem(names.index(name), column.array)
+    return frame
+
+
+def _named(frame: pd.DataFrame, *choices: Sequence[Hashable]) -> pd.DataFrame:
+    for names in choices:
+        if len(names) == frame.shape[1]:
+            return frame.set_axis(list(names), axis=1)
+    # The first sentence is scikit-learn's, by which its users and its checks know this error.
+    raise InputError(
+        f"X has {frame.shape[1]} features, but the model is expecting {len(choices[0])} features "
+        f"as input. Columns without names must be, in this order, {name_list(choices[0])}."
+    )
