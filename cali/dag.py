@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -92,7 +92,8 @@ def as_digraph(graph: Any) -> nx.DiGraph:
         return nx.DiGraph([as_edge(pair) for pair in graph])
     raise InputError(
         f"Cannot use a {type(graph).__name__} as the graph. Give a networkx DiGraph, "
-        "(cause, effect) pairs or an adjacency DataFrame (row -> column)."
+        "(cause, effect) pairs, a dict of children, an edge table, an adjacency matrix "
+        "(row -> column), DOT text or a path."
     )
 
 
@@ -111,6 +112,24 @@ def check_acyclic(graph: nx.DiGraph) -> None:
     raise InputError(f"The graph has a cycle: {path}. Remove or reverse one of these edges.")
 
 
+def refuse_endpoint_codes(weights: Mapping[tuple[Any, Any], float]) -> None:
+    """causal-learn's matrix marks both ends of an edge, so each would be read as a loop.
+
+    `weights` holds the cells that are not zero, by their row and column.
+    """
+    codes = set(weights.values())
+    if (
+        codes <= {-1, 1, 2}
+        and codes - {1}
+        and all(a != b and (b, a) in weights for a, b in weights)
+    ):
+        raise InputError(
+            "The matrix looks like causal-learn's endpoint codes (-1 a tail, 1 an arrowhead, "
+            "2 a circle). Give causal-learn's graph itself, such as `result.G`, or a matrix with "
+            "1 for row -> column and 0 elsewhere: `(m == -1) & (m.T == 1)` has the directed edges."
+        )
+
+
 def _from_adjacency(table: pd.DataFrame) -> nx.DiGraph:
     square = set(table.index) == set(table.columns)
     if not (square and table.index.is_unique and table.columns.is_unique):
@@ -120,7 +139,10 @@ def _from_adjacency(table: pd.DataFrame) -> nx.DiGraph:
     weights = table.apply(pd.to_numeric, errors="coerce").astype(float)
     if weights.isna().any(axis=None):
         raise InputError("An adjacency table holds only numbers: 0 for no edge, 1 for an edge.")
-    causes, effects = np.nonzero(weights.to_numpy())
-    graph = nx.DiGraph(list(zip(table.index[causes], table.columns[effects], strict=True)))
+    values = weights.to_numpy()
+    causes, effects = np.nonzero(values)
+    edges = list(zip(table.index[causes], table.columns[effects], strict=True))
+    refuse_endpoint_codes(dict(zip(edges, values[causes, effects], strict=True)))
+    graph = nx.DiGraph(edges)
     graph.add_nodes_from(table.columns)
     return graph

@@ -9,7 +9,6 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from cali.dag import as_digraph, as_edge
 from cali.errors import InputError, name_list, suggestion
 from cali.io.graphs import resolve_graph
 from cali.series.fitting import Lags
@@ -23,28 +22,16 @@ LONGEST_LAG = 200
 def lagged_graph(graph: Any, columns: Sequence[Hashable]) -> nx.DiGraph:
     """The user's graph over all columns. An edge's `lag` is a tuple, empty if it is unknown."""
     graph = resolve_graph(graph, list(columns), lagged=True)
-    if isinstance(graph, nx.DiGraph):
-        lines = [(a, b, d.get("lag", d.get("time_lag"))) for a, b, d in graph.edges(data=True)]
-        nodes = list(graph)
-    elif isinstance(graph, list | tuple | set):
-        triples = (
-            e if isinstance(e, tuple | list) and len(e) == 3 else (*as_edge(e), None) for e in graph
-        )
-        lines, nodes = [(*as_edge(e[:2]), e[2]) for e in triples], []
-    else:
-        digraph = as_digraph(graph)
-        lines, nodes = [(a, b, None) for a, b in digraph.edges], list(digraph)
     checked = nx.DiGraph()
     checked.add_nodes_from(columns)
-    for node in (*nodes, *(end for line in lines for end in line[:2])):
+    for node in graph:
         if node not in checked:
             raise InputError(
                 f"The graph's node {node!r} is not an analysed column of the log."
                 f"{suggestion(node, columns)} Those are {name_list(columns)}."
             )
-    for cause, effect, lag in lines:
-        known = checked.edges[cause, effect]["lag"] if checked.has_edge(cause, effect) else ()
-        checked.add_edge(cause, effect, lag=tuple(sorted({*known, *_lags(cause, effect, lag)})))
+    for cause, effect, lag in graph.edges(data="lag"):
+        checked.add_edge(cause, effect, lag=tuple(_lags(cause, effect, lag)))
     return checked
 
 

@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 from functools import lru_cache
 
+from cali.dag import refuse_endpoint_codes
 from cali.errors import InputError, name_list
 from cali.io.graphs.cells import Row
-from cali.io.graphs.draft import Draft, tidy
+from cali.io.graphs.columns import tidy
+from cali.io.graphs.draft import Draft
 
 _WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
 
@@ -46,7 +48,9 @@ def read_adjacency(rows: Sequence[Row], draft: Draft) -> bool:
         if is_named and (size > 2 or _is_matrix(body, size, strictly=True)):
             return _fill(draft, header, header, body)
     bare = [header, *body]
-    if len(header) == len(bare) and _is_matrix(bare, len(bare), strictly=True):
+    # No numbered node is called -1, so a matrix of endpoint codes needs no row of zeros.
+    signed = any(weight(cell) == -1 for cells in bare for cell in cells[:2])
+    if len(header) == len(bare) and _is_matrix(bare, len(bare), strictly=not signed):
         numbers = [str(k) for k in range(len(bare))]
         _fill(draft, numbers, numbers, bare)
         draft.number_by_position()
@@ -88,8 +92,11 @@ def _check_values(rows: Sequence[Row], size: int) -> None:
 def _fill(draft: Draft, causes: list[str], effects: list[str], values: list[list[str]]) -> bool:
     for name in effects:
         draft.add_node(name)
+    weights = {}
     for cause, cells in zip(causes, values, strict=True):
         for effect, cell in zip(effects, cells, strict=False):
-            if weight(cell):
+            if value := weight(cell):
                 draft.add_edge(cause, effect)
+                weights[cause, effect] = value
+    refuse_endpoint_codes(weights)
     return True

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cali.io.graphs.draft import Draft, default_names
+from cali.io.graphs.draft import Draft, default_names, edge_mark
 
 # Its matrix has at [i, j] the mark at i's end of the edge between i and j.
 _LEFT_MARKS = {-1: "", 1: "<", 2: "o"}
@@ -29,7 +29,7 @@ def read_causal_learn(graph: Any, draft: Draft) -> None:
     marks = np.asarray(graph.graph)
     for i, j in zip(*np.nonzero(np.triu(marks)), strict=True):
         # Any other code is a directed edge together with a bidirected one.
-        mark = f"{_LEFT_MARKS.get(marks[i, j], '<')}-{_RIGHT_MARKS.get(marks[j, i], '>')}"
-        draft.add_edge(names[i], names[j], "--" if mark == "-" else mark)
+        mark = edge_mark(_LEFT_MARKS.get(marks[i, j], "<"), _RIGHT_MARKS.get(marks[j, i], ">"))
+        draft.add_edge(names[i], names[j], mark)
     if names == default_names(len(names)) and not all(map(draft.is_column, names)):
         draft.number_by_position()

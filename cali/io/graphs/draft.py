@@ -1,14 +1,14 @@
 """What every reader fills: nodes and edges under limits, then matched to a table's columns."""
 
 import re
-import unicodedata
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any, NoReturn
 
 import networkx as nx
 
-from cali.errors import InputError, name_list, suggestion
-from cali.io.graphs.lags import add_lagged_edge
+from cali.errors import InputError
+from cali.io.graphs.columns import Columns
+from cali.io.graphs.lags import add_lagged_edge, renamed
 
 MAX_NODES = 5_000
 MAX_EDGES = 100_000
@@ -16,35 +16,7 @@ MAX_WORDS = 2_000_000
 MAX_DEPTH = 50
 MAX_NAME_LENGTH = 1_000
 
-_NUMBERED = re.compile(r"(n|node_?)?[0-9]+", re.IGNORECASE)
-
-
-class Columns:
-    """A table's column labels, found by the text that a file has for them."""
-
-    def __init__(self, labels: Sequence[Hashable]) -> None:
-        self.labels = list(labels)
-        text_last = sorted(self.labels, key=lambda label: isinstance(label, str))
-        self._exact = {str(label): label for label in text_last}
-        self._loose: dict[str, list[Hashable]] = {}
-        for text, label in self._exact.items():
-            self._loose.setdefault(tidy(text), []).append(label)
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._exact or len(self._loose.get(tidy(name), ())) == 1
-
-    def __getitem__(self, name: str) -> Hashable:
-        if name not in self:
-            raise InputError(
-                f"The graph's node {name!r} is not a column of the table."
-                f"{suggestion(name, self.labels)} The columns are {name_list(self.labels)}."
-            )
-        return self._exact[name] if name in self._exact else self._loose[tidy(name)][0]
-
-
-def tidy(name: str) -> str:
-    """The same text for names that look the same."""
-    return " ".join(unicodedata.normalize("NFC", name).split())
+_NUMBERED = re.compile(r"(n|node_?)?[0-9]+(::n[0-9]+)*", re.IGNORECASE)  # n0::n1 is in a group
 
 
 def check_size(n_nodes: int, n_edges: int = 0) -> None:
@@ -66,6 +38,16 @@ def check_words(count: int) -> None:
 def check_depth(depth: int) -> None:
     if depth > MAX_DEPTH:
         raise InputError(f"The file is nested more than {MAX_DEPTH} levels deep. Flatten it.")
+
+
+def edge_mark(tail: str, head: str) -> str:
+    """From what is drawn at each end: an arrowhead, `o` or nothing."""
+    return f"{tail}-{head}" if tail or head else "--"
+
+
+def direction(mark: str) -> int:
+    """1 if the edge points right, -1 if left, and 0 if it does not say."""
+    return 1 if re.fullmatch("-+>|=>|→", mark) else -1 if re.fullmatch("<-+|←", mark) else 0
 
 
 def refuse_edge(left: str, mark: str, right: str) -> NoReturn:
@@ -95,10 +77,18 @@ class Draft:
         self.graph = nx.DiGraph()
         self.labels: dict[str, str] = {}
         self._undirected: tuple[str, str, str] | None = None
+        self._undirected_ends: set[str] = set()
         self._n_edges = 0  # repeats count too, since they take as long to read
 
     def is_column(self, name: str) -> bool:
         return self.columns is not None and name in self.columns
+
+    def fits_column(self, name: str) -> bool:
+        """As `is_column`, but whatever its case and spaces."""
+        return self.columns is not None and bool(self.columns.candidates(name))
+
+    def has_edges(self, node: str) -> bool:
+        return bool(self.graph.degree(node)) or node in self._undirected_ends
 
     def add_node(self, name: str) -> None:
         if len(name) > MAX_NAME_LENGTH:
@@ -114,12 +104,12 @@ class Draft:
         self.add_node(right)
         self._n_edges += 1
         check_size(0, self._n_edges)
-        if re.fullmatch("-+>|=>|→", mark):
-            add_lagged_edge(self.graph, left, right, lag)
-        elif re.fullmatch("<-+|←", mark):
-            add_lagged_edge(self.graph, right, left, lag)
+        if step := direction(mark):
+            cause, effect = (left, right)[::step]
+            add_lagged_edge(self.graph, cause, effect, lag)
         else:  # refused at the end, when the labels of its ends are known
             self._undirected = self._undirected or (left, mark.replace("↔", "<->"), right)
+            self._undirected_ends |= {left, right}
 
     def number_by_position(self) -> None:
         """Call the nodes, in their order, after the columns."""
@@ -137,12 +127,15 @@ class Draft:
         names = self._names()
         if self._undirected:
             left, mark, right = self._undirected
-            refuse_edge(names[left], mark, names[right])
-        columns = self.columns
-        nodes = {node: name if columns is None else columns[name] for node, name in names.items()}
+            refuse_edge(names.get(left, left), mark, names.get(right, right))
+        nodes: dict[Hashable, Hashable] = dict(names.items())
+        if self.columns is not None:
+            for name in names.values():
+                self.columns.check(name)
+            nodes = self.columns.match(nodes)
         if self.labels:
             check_distinct({node: str(name) for node, name in nodes.items()})
-        return nx.relabel_nodes(self.graph, nodes)
+        return renamed(self.graph, nodes)
 
     def _names(self) -> dict[str, str]:
         """Labels name the nodes if the ids are only numbers, or if they fit the columns better."""
@@ -150,10 +143,13 @@ class Draft:
         labelled = {node: self.labels.get(node, node) for node in self.graph}
         if all(node.isdigit() for node in ids):
             return labelled
-        by_id, by_label = (sum(map(self.is_column, names.values())) for names in (ids, labelled))
+        by_id, by_label = self._fit(ids.values()), self._fit(labelled.values())
         if by_id == by_label:
             return labelled if all(map(_NUMBERED.fullmatch, ids)) else ids
         return ids if by_id > by_label else labelled
+
+    def _fit(self, names: Collection[str]) -> tuple[int, int]:
+        return sum(map(self.fits_column, names)), sum(map(self.is_column, names))
 
 
 def check_distinct(names: Mapping[Hashable, str] | Mapping[str, str]) -> None:

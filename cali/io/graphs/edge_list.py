@@ -1,7 +1,7 @@
 """Tables with one edge a row, and telling their header from their first edge."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from cali.errors import InputError, suggestion
 from cali.io.graphs.adjacency import all_numbers, read_adjacency, refuse_broken_adjacency, weight
@@ -32,7 +32,7 @@ def read_table(text: str, draft: Draft) -> None:
     titled = n_titles and not any(draft.is_column(row.cells[0]) for row in rows[:n_titles])
     if titled and read_adjacency(rows[n_titles:], draft):
         return
-    if titled and _named_positions(rows[n_titles].cells):
+    if titled and named_positions(rows[n_titles].cells):
         rows = rows[n_titles:]
     if read_adjacency(rows, draft):
         return
@@ -40,17 +40,17 @@ def read_table(text: str, draft: Draft) -> None:
     if positions is None:
         refuse_broken_adjacency(rows)
         _refuse_lists_of_children(rows, draft)
-    lag = _lag_position(rows[0].cells, positions) if positions else None
+    lag = lag_position(rows[0].cells, positions) if positions else None
     for row in rows[1:] if positions else rows:
         _add_row(row, positions or (0, 1), lag, draft)
 
 
-def _lag_position(header: Sequence[str], ends: tuple[int, int]) -> int | None:
+def lag_position(header: Sequence[str], ends: tuple[int, int]) -> int | None:
     words = (re.sub(r"[\W_]", "", cell.lower()) for cell in header)
     return next((k for k, word in enumerate(words) if word in HEADINGS and k not in ends), None)
 
 
-def _named_positions(cells: Sequence[str]) -> tuple[int, int] | None:
+def named_positions(cells: Sequence[str]) -> tuple[int, int] | None:
     words = [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
     causes, effects = (
         [k for k, word in enumerate(words) if role.fullmatch(word)] for role in (_CAUSE, _EFFECT)
@@ -58,10 +58,16 @@ def _named_positions(cells: Sequence[str]) -> tuple[int, int] | None:
     return (causes[0], effects[0]) if causes and effects else None
 
 
+def mark_among(cells: Iterable[str]) -> str:
+    """The edge's type, if one of its row's further cells gives it."""
+    words = (_MARK_WORDS.get(cell.lower(), cell.lower()) for cell in cells)
+    return next(filter(_MARK.fullmatch, words), "->")
+
+
 def _header(rows: Sequence[Row], draft: Draft) -> tuple[int, int] | None:
     """The positions of cause and effect if the first row is a header; None if it is an edge."""
     first, body = rows[0], rows[1:]
-    named = _named_positions(first.cells)
+    named = named_positions(first.cells)
     positions = named or (0, 1)
     if len(first.cells) < 2:
         return None
@@ -120,10 +126,9 @@ def _refuse_lists_of_children(rows: Sequence[Row], draft: Draft) -> None:
 def _add_row(row: Row, positions: tuple[int, int], lag_at: int | None, draft: Draft) -> None:
     lag = row.cells[lag_at] if lag_at is not None and lag_at < len(row.cells) else ""
     cause, effect = (row.cells[k] if k < len(row.cells) else "" for k in positions)
-    others = (cell.lower() for k, cell in enumerate(row.cells) if k not in positions)
-    marks = [_MARK_WORDS.get(c, c) for c in others if c in _MARK_WORDS or _MARK.fullmatch(c)]
+    mark = mark_among(cell for k, cell in enumerate(row.cells) if k not in positions)
     if cause and effect:
-        draft.add_edge(cause, effect, [*marks, "->"][0], None if lag.upper() in _NO_VALUE else lag)
+        draft.add_edge(cause, effect, mark, None if lag.upper() in _NO_VALUE else lag)
     elif cause or effect:
         draft.add_node(cause or effect)
     else:

@@ -10,12 +10,13 @@ from typing import Any
 
 import networkx as nx
 
-from cali.dag import as_digraph, check_acyclic
+from cali.dag import check_acyclic
 from cali.errors import InputError
 from cali.io.atomic import write_atomically
-from cali.io.graphs import arrows, causal_learn, cells, dagitty, dot, edge_list, markup
-from cali.io.graphs.draft import Columns, Draft, check_distinct
-from cali.io.graphs.lags import as_lagged_digraph
+from cali.io.graphs import arrows, cells, dagitty, dot, edge_list, gml, graphml
+from cali.io.graphs.columns import Columns
+from cali.io.graphs.draft import Draft, check_distinct
+from cali.io.graphs.objects import from_object
 from cali.io.tables.decoding import find_encoding
 
 MAX_BYTES = 16 * 2**20
@@ -25,8 +26,8 @@ _WRITERS: dict[str, Callable[[nx.DiGraph], str]] = {
     ".gv": dot.graph_to_dot,
     ".csv": cells.graph_to_csv,
     ".tsv": partial(cells.graph_to_csv, delimiter="\t"),
-    ".gml": markup.graph_to_gml,
-    ".graphml": markup.graph_to_graphml,
+    ".gml": gml.graph_to_gml,
+    ".graphml": graphml.graph_to_graphml,
 }
 
 
@@ -40,21 +41,18 @@ def read_graph(
     path : path
         An edge list, `a -> b` lines, an adjacency table, DOT, DAGitty text, GML or GraphML.
     columns : sequence, optional
-        The labels of the table's columns. Every node must then be one of them, and is returned as
-        that label, also if it is not text. Without them the nodes are text.
+        The labels of the table's columns. Every node must then be one of them, but for case and
+        spaces, and is returned as that label, also if it is not text. Without them the nodes are
+        text.
     lagged : bool
         For a log: keep each edge's `lag`, and allow cycles and self-loops.
     """
-    file, draft = Path(path), Draft(None if columns is None else Columns(columns), lagged)
+    file = Path(path)
     content = _content(file)
     try:
-        _read(_decode(content), file.suffix.lower(), draft)
-        graph = draft.finish()
-        if not lagged:
-            check_acyclic(graph)
+        return _from_text(_decode(content), file.suffix.lower(), columns, lagged)
     except InputError as error:
         raise InputError(f"{file}: {error}") from error
-    return graph
 
 
 def write_graph(graph: Any, path: str | os.PathLike[str]) -> None:
@@ -75,13 +73,36 @@ def resolve_graph(
 
     If `lagged`, edges keep their `lag`, and may be given as (cause, effect, lag).
     """
+    if isinstance(graph, str) and _is_graph_text(graph):
+        try:
+            return _from_text(graph.removeprefix("\ufeff"), "", columns, lagged)
+        except InputError as error:
+            raise InputError(f"In the graph's text: {error}") from error
     if isinstance(graph, str | os.PathLike):
         return read_graph(graph, columns, lagged=lagged)
-    if (foreign := causal_learn.unwrap(graph)) is None:
-        return as_lagged_digraph(graph) if lagged else as_digraph(graph)
-    draft = Draft(None if columns is None else Columns(columns))
-    causal_learn.read_causal_learn(foreign, draft)
-    return draft.finish()
+    return from_object(graph, None if columns is None else Columns(columns), lagged)
+
+
+def _is_graph_text(text: str) -> bool:
+    """Whether a string is the graph itself. The name of a file that is missing is not."""
+    if os.path.exists(text):  # noqa: PTH110 (Path.exists raises for a long text)
+        return False
+    if "\n" not in text and text.lower().endswith((*_WRITERS, ".txt", ".xml")):
+        return False
+    marked = re.search(r"[\r\n→←↔]|->|<-|\s--+\s|<graphml", text.strip())
+    return bool(marked) or dot.is_dot(text) or gml.is_gml(text)
+
+
+def _from_text(
+    text: str, suffix: str, columns: Sequence[Hashable] | None, lagged: bool
+) -> nx.DiGraph:
+    draft = Draft(None if columns is None else Columns(columns), lagged)
+    # Among line feeds a lone carriage return ends nothing, not even a comment of DOT.
+    _read(text if "\n" in text.rstrip() else re.sub(r"\r\n?", "\n", text), suffix, draft)
+    graph = draft.finish()
+    if not lagged:
+        check_acyclic(graph)
+    return graph
 
 
 def _content(file: Path) -> bytes:
@@ -90,7 +111,7 @@ def _content(file: Path) -> bytes:
             content = stream.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
-        advice = " Text is taken as a path: give edges as (cause, effect) pairs."
+        advice = " This is taken as a path: save the graph's text in a file."
         raise InputError(
             f"Cannot read the graph {str(file)[:300]}: {reason}."
             + (advice if arrows.has_arrow(str(file)) else "")
@@ -118,11 +139,11 @@ def _read(text: str, suffix: str, draft: Draft) -> None:
     if not text.strip():
         raise InputError("The file is empty. To have a graph learned, give none.")
     if re.match(r"\s*<(\?xml|!|graphml)", text) or suffix == ".graphml":
-        markup.read_graphml(text, draft)
+        graphml.read_graphml(text, draft)
     elif dot.is_dot(text):
         dagitty.bypass_latent(draft, dot.read_dot(text, draft))
-    elif suffix == ".gml" or (suffix not in (".csv", ".tsv") and markup.is_gml(text)):
-        markup.read_gml(text, draft)
+    elif suffix == ".gml" or (suffix not in (".csv", ".tsv") and gml.is_gml(text)):
+        gml.read_gml(text, draft)
     elif dagitty.is_old_dagitty(text):
         dagitty.bypass_latent(draft, dagitty.read_old_dagitty(text, draft))
     elif _is_arrows(text, suffix):

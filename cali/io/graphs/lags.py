@@ -1,7 +1,7 @@
 """An edge's `lag`: after how many rows of a log its effect shows. One number, or a tuple."""
 
 import re
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
 import networkx as nx
@@ -28,6 +28,10 @@ def parse_lags(value: Any, edge: str) -> tuple[int, ...]:
     return tuple(int(number[1]) for number in numbers if number)
 
 
+def lag_in(attributes: Mapping[str, Any]) -> Any:
+    return attributes.get("lag", attributes.get("time_lag"))
+
+
 def lags_of(graph: nx.DiGraph, cause: Hashable, effect: Hashable) -> tuple[int, ...]:
     return parse_lags(graph.edges[cause, effect].get("lag"), f"{cause} -> {effect}")
 
@@ -48,7 +52,7 @@ def as_lagged_digraph(graph: Any) -> nx.DiGraph:
     """As `as_digraph`, but with the lags of a networkx graph or of (cause, effect, lag) triples."""
     edges: list[Any] = []
     if isinstance(graph, nx.Graph):
-        edges = list(graph.edges(data="lag"))
+        edges = [(a, b, lag_in(attributes)) for a, b, attributes in graph.edges(data=True)]
     elif isinstance(graph, list | tuple | set | Iterator):
         graph = list(graph)
         edges = [edge for edge in graph if _is_triple(edge)]
@@ -57,6 +61,15 @@ def as_lagged_digraph(graph: Any) -> nx.DiGraph:
     for cause, effect, lag in edges:
         add_lagged_edge(digraph, cause, effect, lag)
     return digraph
+
+
+def renamed(graph: nx.DiGraph, names: Mapping[Hashable, Hashable]) -> nx.DiGraph:
+    """Edges that fall together keep the lags of both."""
+    copy = nx.DiGraph()
+    copy.add_nodes_from(names[node] for node in graph)
+    for cause, effect, lag in graph.edges(data="lag"):
+        add_lagged_edge(copy, names[cause], names[effect], lag)
+    return copy
 
 
 def with_lags_as_text(graph: nx.DiGraph) -> nx.DiGraph:
