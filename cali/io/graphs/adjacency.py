@@ -32,8 +32,9 @@ def read_adjacency(rows: Sequence[Row], draft: Draft) -> bool:
     header, body = rows[0].cells, [row.cells for row in rows[1:]]
     size = len(body)
     labels, names = [cells[0] for cells in body], header[-size:]
-    by_look = {tidy(name): name for name in names}
-    labels = [by_look.get(tidy(label), label) for label in labels]
+    by_look = {_look(name, draft): name for name in names}
+    exact = set(names)
+    labels = [x if x in exact else by_look.get(_look(x, draft), x) for x in labels]
     if size and len(header) - size in (0, 1) and sorted(labels) == sorted(set(names)):
         values = [cells[1:] for cells in body]
         blank_corner = len(header) > size and not header[0]
@@ -56,6 +57,12 @@ def read_adjacency(rows: Sequence[Row], draft: Draft) -> bool:
         draft.number_by_position()
         return True
     return False
+
+
+def _look(name: str, draft: Draft) -> str:
+    """The same text for a row's label and a heading that stand for the same column."""
+    fitting = draft.columns.candidates(name) if draft.columns else []
+    return tidy(str(fitting[0]) if len(fitting) == 1 else name)
 
 
 def refuse_broken_adjacency(rows: Sequence[Row]) -> None:

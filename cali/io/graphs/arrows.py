@@ -21,7 +21,7 @@ def read_arrows(text: str, draft: Draft) -> None:
     if text.lstrip().startswith("Graph Nodes:"):
         text = _PRINTED_FRAME.sub("", text)
     check_words(sum(map(text.count, ",;\n")))
-    token = _token_pattern(draft)
+    token, draft.typed = _token_pattern(draft), True
     for number, line in enumerate(re.split(r"\r\n?|\n", text), start=1):
         ends: list[list[str]] = [[]]
         marks: list[str] = []
@@ -51,6 +51,8 @@ def _token_pattern(draft: Draft) -> re.Pattern[str]:
 def _add_chain(ends: list[list[str]], marks: list[str], draft: Draft, line: int) -> None:
     if marks and not all(ends):
         raise InputError(f"Line {line} has an arrow without a name on each side.")
+    if not marks and ends[0] and len(draft.graph) <= len(ends[0]):
+        draft.refuse_title(ends[0][0], line)
     for mark, lefts, rights in zip(marks, ends, ends[1:], strict=False):
         for left, right in product(lefts, rights):
             draft.add_edge(left, right, mark)

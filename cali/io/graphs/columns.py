@@ -52,8 +52,13 @@ class Columns:
                 f"{suggestion(name, self.labels)} The columns are {name_list(self.labels)}."
             )
 
-    def match(self, names: Mapping[Hashable, Hashable]) -> dict[Hashable, Hashable]:
-        """For each node, the column that its name stands for, or the name if there is none."""
+    def match(
+        self, names: Mapping[Hashable, Hashable], merge: bool = False
+    ) -> dict[Hashable, Hashable]:
+        """For each node, the column that its name stands for, or the name if there is none.
+
+        Unless `merge`, two spellings are two things, of which the table can have only one.
+        """
         matched: dict[Hashable, Hashable] = {}
         spellings: dict[Hashable, Hashable] = {}
         for node, name in names.items():
@@ -64,8 +69,7 @@ class Columns:
                     f"{name_list([column, *others])}. Spell it exactly as the one that is meant."
                 )
             first = spellings.setdefault(column, name)
-            # `X` and `x` may well be two things, of which the table has one.
-            if first != name and tidy(str(first)) != tidy(str(name)):
+            if not merge and first != name and tidy(str(first)) != tidy(str(name)):
                 raise InputError(
                     f"The graph's nodes {first!r} and {name!r} both fit the column {column!r}. "
                     "Spell them alike if they are one node; if not, rename or remove one."

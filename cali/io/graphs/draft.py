@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 import networkx as nx
 
-from cali.errors import InputError
+from cali.errors import InputError, suggestion
 from cali.io.graphs.columns import Columns
 from cali.io.graphs.lags import add_lagged_edge, renamed
 
@@ -76,6 +76,7 @@ class Draft:
         self.columns, self.lagged = columns, lagged
         self.graph = nx.DiGraph()
         self.labels: dict[str, str] = {}
+        self.typed = False  # a list that repeats each name, perhaps in another case
         self._undirected: tuple[str, str, str] | None = None
         self._undirected_ends: set[str] = set()
         self._n_edges = 0  # repeats count too, since they take as long to read
@@ -86,6 +87,14 @@ class Draft:
     def fits_column(self, name: str) -> bool:
         """As `is_column`, but whatever its case and spaces."""
         return self.columns is not None and bool(self.columns.candidates(name))
+
+    def refuse_title(self, name: str, line: int) -> None:
+        """A name alone above the edges may as well be a misspelt node, so it is not skipped."""
+        if self.columns is not None and not self.fits_column(name):
+            raise InputError(
+                f"{name[:80]!r}, in line {line}, is not a column of the table."
+                f"{suggestion(name, self.columns.labels)} If it is a title, put # before it."
+            )
 
     def has_edges(self, node: str) -> bool:
         return bool(self.graph.degree(node)) or node in self._undirected_ends
@@ -132,7 +141,10 @@ class Draft:
         if self.columns is not None:
             for name in names.values():
                 self.columns.check(name)
-            nodes = self.columns.match(nodes)
+            nodes = self.columns.match(nodes, merge=self.typed)
+            for edge in self.graph.edges:  # in `X -> x` they are two things all the same
+                if nodes[edge[0]] == nodes[edge[1]]:
+                    self.columns.match({end: names[end] for end in edge})
         if self.labels:
             check_distinct({node: str(name) for node, name in nodes.items()})
         return renamed(self.graph, nodes)

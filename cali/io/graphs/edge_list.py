@@ -28,6 +28,7 @@ def read_table(text: str, draft: Draft) -> None:
     rows = split_rows(text, draft)
     if not rows:
         raise InputError("The file holds no graph. To have one learned, give none.")
+    rows = rows[_rows_above_header(rows, draft) :]
     n_titles = next((k for k, row in enumerate(rows[:MAX_TITLE_ROWS]) if len(row.cells) > 1), 0)
     titled = n_titles and not any(draft.is_column(row.cells[0]) for row in rows[:n_titles])
     if titled and read_adjacency(rows[n_titles:], draft):
@@ -40,9 +41,24 @@ def read_table(text: str, draft: Draft) -> None:
     if positions is None:
         refuse_broken_adjacency(rows)
         _refuse_lists_of_children(rows, draft)
+        if titled:
+            draft.refuse_title(rows[0].cells[0], rows[0].line)
+    draft.typed = True
     lag = lag_position(rows[0].cells, positions) if positions else None
     for row in rows[1:] if positions else rows:
         _add_row(row, positions or (0, 1), lag, draft)
+
+
+def _rows_above_header(rows: Sequence[Row], draft: Draft) -> int:
+    """A title of several cells is known by naming no column, above an unmistakable header."""
+    for k, row in enumerate(rows[:MAX_TITLE_ROWS] if draft.columns else ()):
+        corner, *headings = row.cells
+        if any(map(draft.fits_column, row.cells)):
+            is_adjacency = not corner and len(headings) == len(rows) - k - 1 > 1
+            return k if is_adjacency and all(map(draft.fits_column, headings)) else 0
+        if named_positions(row.cells):
+            return k
+    return 0
 
 
 def lag_position(header: Sequence[str], ends: tuple[int, int]) -> int | None:
@@ -119,7 +135,8 @@ def _refuse_lists_of_children(rows: Sequence[Row], draft: Draft) -> None:
             if weight(cell) is None and (cell in nodes or draft.is_column(cell)):
                 raise InputError(
                     f"Line {row.line} names a third node, {cell!r}. Give one edge a line, or "
-                    "a header that says which columns are the cause and the effect."
+                    "a header that says which columns are the cause and the effect. An adjacency "
+                    "table has only numbers, with the same names on its top and its left."
                 )
 
 

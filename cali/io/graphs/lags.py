@@ -1,6 +1,7 @@
 """An edge's `lag`: after how many rows of a log its effect shows. One number, or a tuple."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
@@ -10,22 +11,23 @@ from cali.dag import as_digraph
 from cali.errors import InputError
 
 HEADINGS = {"lag", "lags", "timelag"}
-_WHOLE = re.compile(r"\+?([0-9]{1,9})(?:\.0*|,00+)?")
+_NUMBER = re.compile(r"\+?([0-9]{1,9}(?:\.[0-9]*)?(?:[eE]\+?0*[0-8])?)(?:,0+)?")
 
 
 def parse_lags(value: Any, edge: str) -> tuple[int, ...]:
     """From a number, several, or text such as `0 3`. None and empty text give no lags."""
     is_many = isinstance(value, Iterable) and not isinstance(value, str)
     text = " ".join(map(str, value)) if is_many else "" if value is None else str(value)
+    text = unicodedata.normalize("NFKC", text)  # full-width digits
     # A comma without a space after it may be a decimal mark, so it separates nothing.
     words = [word for word in re.split(r",\s|[\s;]", text.strip("()[], ")) if word]
-    numbers = [_WHOLE.fullmatch(word.removesuffix(",0")) for word in words]
-    if not all(numbers):
+    numbers = [float(number[1]) for word in words if (number := _NUMBER.fullmatch(word))]
+    if len(numbers) < len(words) or not all(number.is_integer() for number in numbers):
         raise InputError(
             f"The lag of {edge} is {text[:40]!r}. A lag is a whole number of rows, 0 or more; "
             "put spaces between several."
         )
-    return tuple(int(number[1]) for number in numbers if number)
+    return tuple(map(int, numbers))
 
 
 def lag_in(attributes: Mapping[str, Any]) -> Any:

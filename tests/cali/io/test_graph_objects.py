@@ -46,6 +46,11 @@ FORMS = {
     "other case": [("A", " B"), (" B", "C")],
     "other case in a table": ADJACENCY.rename(index=str.upper, columns=str.upper),
     "other case in labels": 'digraph { p [label=A]; q [label=B]; r [label="C"]; p -> q -> r }',
+    "mixed case in a list": "Cause,Effect\nA,b\nB,c\n",
+    "mixed case in arrows": "A -> b; B -> c",
+    "headings in another case": ADJACENCY.rename(columns=str.upper).to_csv(),
+    "title of two cells": "Plant 2,May\ncause,effect\na,b\nb,c\n",
+    "title above a matrix": "Plant 2,May\n" + ADJACENCY.to_csv(),
     "other case in a list": "A,B\nB,C\n",
 }
 
@@ -78,6 +83,7 @@ def test_tables_of_other_libraries(library, build):
         ([("X", "x")], ["x", "X"], {("X", "x")}),
         ([("AirTemp", "STRASSE")], ["air temp", "Straße"], {("air temp", "Straße")}),
         ("Source,Target\nsource,target", ["source", "target"], {("source", "target")}),
+        ("Von,Nach,Wert\nsource,target,1", ["source", "target"], {("source", "target")}),
         ("dag { U [latent] a -> U -> b }", list("abu"), {("a", "b")}),
         ("digraph { 0 [label=X1]; 1 [label=X2]; 0 -> 1 }", ["x2", "x1"], {("x2", "x1")}),
     ],
@@ -92,6 +98,7 @@ def test_look_alikes_are_told_apart(graph, columns, edges):
         pd.DataFrame({"cause": [*"AAb"], "effect": [*"bbc"], "Lag": [3, 0, None]}),
         {"A": {"b": {"lag": (0, 3)}}, "b": ["c"]},
         nx.DiGraph([("A", "b", {"time_lag": [3, 0]}), ("b", "c")]),
+        "cause,effect,lag\nA,b,3.0e+00\na,b,\uff10\nb,c,",
         "digraph { A -> b [lag=3]; A -> b [lag=0]; b -> c }",
     ],
 )
@@ -119,6 +126,10 @@ def test_lags_are_kept(graph):
         ({"a": [["b"]]}, "not a .cause, effect. pair"),
         ("digraph { a -> b", "graph's text: Line 1"),
         ("dag { u [latent] u <-> a }", "u <-> a is bidirected"),
+        ("A -> a", "both fit the column 'a'"),
+        ("digraph { a -> b; A -> c }", "both fit the column 'a'"),
+        ("My plant\na -> b", "'My plant', in line 1.*If it is a title"),
+        ("My plant,\na,b", "'My plant', in line 1.*If it is a title"),
         ("plant--old.dot", "Cannot read the graph"),
         ([("a", "b"), ("A", "c")], "'a' and 'A' both fit the column 'a'"),
     ],
