@@ -164,9 +164,9 @@ def test_an_empty_parent_is_ignored_with_a_warning(chain, chain_edges):
     assert result.kinds.loc[10].tolist() == ["clean", "measurement", "clean", "clean", "clean"]
 
 
-def test_refuses_a_stray_word_and_free_text(chain, chain_edges):
+def test_refuses_a_stray_word_and_free_text_in_the_graph(chain, chain_edges):
     with pytest.raises(InputError, match="looks like an id or free text"):
-        explain(chain.assign(e=[f"note {i}" for i in chain.index]), chain_edges)
+        explain(chain.assign(e=[f"note {i}" for i in chain.index]), [*chain_edges, ("a", "e")])
     chain = chain.astype(object)
     chain.loc[4, "c"] = "oops"
     with pytest.raises(InputError, match="'oops' in column 'c', row 4, is not numeric"):
