@@ -6,6 +6,7 @@ import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +15,9 @@ import pyarrow.parquet as pq
 
 from cali.arrays import Ints, Mask
 from cali.errors import InputError
+
+if TYPE_CHECKING:
+    from cali.io.tables.sheet import Sheet
 
 MAX_FILE_COLUMNS = 20_000
 CELLS_PER_CHUNK = 500_000
@@ -30,6 +34,7 @@ class Origin:
     delimiter: str | None = None
     byte_order_mark: bool = False
     numbers_as_text: set[int] = field(default_factory=set)  # a sheet's columns that have some
+    sheet: "Sheet | None" = None
 
 
 class Cells:
@@ -95,6 +100,14 @@ class Cells:
         """The file's line of each cell of a column."""
         return self.lines
 
+    def position_of(self, name: str) -> int:
+        """The file's column, from 0, that holds the cells of this one."""
+        return self.names.index(name)
+
+    def has_source(self, name: str) -> Mask:
+        """Which cells of a column the file has a place for."""
+        return np.ones(len(self.lines), dtype=bool)
+
     def place(self, position: int, name: str | None = None) -> str:
         return f"{self.origin.row_name} {self.lines_of(name)[position]}"
 
@@ -116,7 +129,7 @@ def as_mask(condition: pa.Array) -> Mask:
     return np.array(condition.fill_null(False).to_numpy(zero_copy_only=False), dtype=bool)
 
 
-def number_list(numbers: Sequence[int] | Ints, most: int = 20) -> str:
+def number_list(numbers: Sequence[int | str] | Ints, most: int = 20) -> str:
     rest = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
     return ", ".join(map(str, numbers[:most])) + rest
 

@@ -1,96 +1,93 @@
-"""Reading an Excel workbook."""
+"""Reading the table in an Excel workbook."""
 
-import datetime
-import re
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from cali.errors import InputError, name_list, suggestion
 from cali.io.tables.cells import CELLS_PER_CHUNK, Cells, Chunk, Origin, chunk_of, number_list
+from cali.io.tables.formulas import ADVICE
 from cali.io.tables.header import HEAD_ROWS, Record, find_header
+from cali.io.tables.merged import fill_merged
 from cali.io.tables.options import ReadOptions
-from cali.io.tables.spelling import looks_like_number
+from cali.io.tables.sheet import Area, Sheet, cell_name
+from cali.io.tables.spelling import UNSAVED, looks_like_number
+from cali.io.tables.workbook import MAX_WORKBOOK_BYTES, Tab, Workbook
 
-MAX_WORKBOOK_BYTES = 2 << 30
+__all__ = ["MAX_WORKBOOK_BYTES", "read_excel"]
 
 
 def read_excel(file: BinaryIO, options: ReadOptions) -> Cells:
-    import openpyxl
-
     notes: list[str] = []
     try:
-        _check_workbook(zipfile.ZipFile(file))
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            sheet, origin = _choose_sheet(book, options.sheet, notes), Origin(byte_order_mark=True)
-            records = _records(sheet, options.decimal or ".", origin.numbers_as_text)
-            head = list(islice(records, HEAD_ROWS + (options.header_line or 0)))
-            line, header = find_header(head, options.header_line, "row")
-            if titles := [number for number, _ in head if number < line]:
-                notes.append(f"The header is row {line}; left out above it: {number_list(titles)}.")
-            body = [record for record in head if record[0] > line]
-            header += [""] * (max((len(row) for _, row in body), default=0) - len(header))
-            chunks = _sheet_chunks(chain(body, records), len(header), options.skip_ragged, notes)
-            return Cells(header, chunks, origin, notes)
+        file.seek(0)
+        book = Workbook(file.read())  # kept for the repaired workbook: the file may be a pipe
+        sheet = Sheet(book, _choose_sheet(book, options.sheet, notes), options.decimal or ".")
+        return _read_sheet(sheet, options, notes)
     except (InputError, MemoryError):
         raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
+    except Exception as error:  # the zip and XML readers raise errors of many kinds
         raise InputError(f"The Excel file is damaged or incomplete: {error}") from error
 
 
-def _check_workbook(archive: zipfile.ZipFile) -> None:
-    if "xl/workbook.xml" not in archive.namelist():
-        raise InputError(
-            "The file is an .ods or .xlsb spreadsheet or another zip archive, which cannot be "
-            "read. Save the table as .xlsx or CSV."
-        )
-    if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
-        raise InputError("The workbook unpacks to more than 2 GB. Save the sheet as CSV.")
+def _read_sheet(sheet: Sheet, options: ReadOptions, notes: list[str]) -> Cells:
+    records = sheet.records()
+    head = list(islice(records, HEAD_ROWS + (options.header_line or 0)))
+    # Filled down first, since a name beside a group's name is merged over both their rows.
+    filled = list(fill_merged(head, sheet.merged, (), set()))
+    line, header = find_header(filled, options.header_line, "row")
+    if titles := [number for number, _ in head if number < line]:
+        notes.append(f"The header is row {line}; left out above it: {number_list(titles)}.")
+    header = _saved_names(line, header, options.stray_as_missing, notes)
+    header += [""] * (max((len(row) for n, row in filled if n > line), default=0) - len(header))
+    body: Iterable[Record] = chain((record for record in head if record[0] > line), records)
+    used: set[Area] = set()
+    if areas := [area for area in sheet.merged if area.top > line]:
+        body = fill_merged(body, areas, header, used)
+    chunks = _sheet_chunks(body, len(header), options.skip_ragged, notes)
+    origin = Origin(byte_order_mark=True, numbers_as_text=sheet.numbers_as_text, sheet=sheet)
+    cells = Cells(header, chunks, origin, notes)
+    if used:
+        ranges = number_list([str(area) for area in sorted(used)], most=5)
+        notes.append(f"Each cell of a merged range was read as the range's value: {ranges}.")
+    return cells
 
 
-def _choose_sheet(book: Any, wanted: str | None, notes: list[str]) -> Any:
-    sheets = {sheet.title: sheet for sheet in book.worksheets}
+def _saved_names(line: int, header: list[str], may_lack: bool, notes: list[str]) -> list[str]:
+    if UNSAVED in header:
+        cell = cell_name(line, header.index(UNSAVED))
+        fault = f"The column name in cell {cell} is a formula without a saved value."
+        if not may_lack:
+            raise InputError(f"{fault} {ADVICE}")
+        notes.append(f"{fault} It was read as missing.")
+    return ["" if name == UNSAVED else name for name in header]
+
+
+def _choose_sheet(book: Workbook, wanted: str | None, notes: list[str]) -> Tab:
+    tabs = {tab.title: tab for tab in book.tabs}
     if wanted is not None:
-        numbered = {str(k): sheet for k, sheet in enumerate(sheets.values(), 1)}
-        if (sheet := (numbered | sheets).get(str(wanted))) is None:
+        numbered = {str(k): tab for k, tab in enumerate(book.tabs, 1)}
+        if (tab := (numbered | tabs).get(str(wanted))) is None:
             raise InputError(
-                f"There is no sheet {wanted!r}.{suggestion(wanted, sheets)} "
-                f"The sheets are {name_list(sheets)}."
+                f"There is no sheet {wanted!r}.{suggestion(wanted, tabs)} "
+                f"The sheets are {name_list(tabs)}."
             )
-        return sheet
-    visible = [sheet for sheet in sheets.values() if sheet.sheet_state == "visible"]
-    filled = [sheet for sheet in visible if any(_records(sheet))]
+        return tab
+    filled = [tab for tab in book.tabs if tab.visible and any(Sheet(book, tab).records())]
     if not filled:
         raise InputError("The workbook is empty.")
-    chosen = next(filter(_holds_table, filled), filled[0])
-    if others := [sheet.title for sheet in filled if sheet is not chosen]:
+    chosen = next((tab for tab in filled if _holds_table(Sheet(book, tab))), filled[0])
+    if others := [tab.title for tab in filled if tab is not chosen]:
         notes.append(
             f"The sheet {chosen.title!r} was read. --sheet chooses another: {name_list(others)}."
         )
     return chosen
 
 
-def _holds_table(sheet: Any) -> bool:
+def _holds_table(sheet: Sheet) -> bool:
     """Unlike a cover sheet, it has several rows with a number and something beside it."""
-    rows = (row for _, row in islice(_records(sheet), HEAD_ROWS))
-    return sum(len(row) > 1 and any(map(looks_like_number, row)) for row in rows) >= 5
-
-
-def _records(sheet: Any, decimal: str = ".", as_text: set[int] | None = None) -> Iterator[Record]:
-    """`as_text` collects the columns with a number like 1.250 in a cell of text."""
-    sheet.reset_dimensions()  # some programs declare a wrong size
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        fields = [_cell_text(cell, decimal) for cell in row]
-        if as_text is not None:
-            as_text.update(j for j, cell in enumerate(row) if _reads_two_ways(cell.value))
-        while fields and not fields[-1].strip():
-            fields.pop()
-        if fields:
-            yield number, fields
+    rows = (row for _, row in islice(sheet.records(), HEAD_ROWS) if len(row) > 1)
+    return sum(UNSAVED in row or any(map(looks_like_number, row)) for row in rows) >= 5
 
 
 def _sheet_chunks(
@@ -108,24 +105,3 @@ def _sheet_chunks(
             yield chunk_of(*zip(*kept, strict=True))
     if skipped:
         notes.append(f"Rows with cells outside the table were skipped: {number_list(skipped)}.")
-
-
-def _reads_two_ways(value: Any) -> bool:
-    return isinstance(value, str) and bool(re.fullmatch(r"\s*-?[1-9]\d{0,2}\.\d{3}\s*", value))
-
-
-def _cell_text(cell: Any, decimal: str) -> str:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, datetime.datetime):
-        return str(value if "h" in cell.number_format.lower() else value.date())
-    if not isinstance(value, int | float):
-        return str(value)
-    text = repr(value)
-    if zeros := re.fullmatch(r"(0+)(\.(0+))?", cell.number_format):  # shown as 007 or 1.50
-        shown = f"{value:0{len(zeros[0])}.{len(zeros[3] or '')}f}"
-        text = shown if float(shown) == value else text
-    return text.replace(".", decimal)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from cali.errors import InputError
 from cali.io.tables.cells import Cells, excerpt
-from cali.io.tables.spelling import is_missing, is_word, looks_like_number
+from cali.io.tables.spelling import UNSAVED, is_missing, is_word, looks_like_number
 
 HEAD_ROWS = 300
 Record = tuple[int, list[str]]  # a line number and its fields
@@ -30,7 +30,7 @@ def find_header(head: Sequence[Record], given: int | None, row_name: str) -> Rec
     above: list[Record] = []
     for line, fields in head:
         full = _fill(fields) > usual_fill / 2
-        numbers = sum(looks_like_number(fields[j]) for j in numeric if j < len(fields))
+        numbers = sum(_may_be_number(fields[j]) for j in numeric if j < len(fields))
         if full and (not numeric or _counts_columns(fields)) and not above:
             return line, fields
         if full and numbers > len(numeric) / 2:
@@ -85,6 +85,10 @@ def _numeric_columns(rows: Sequence[Sequence[str]]) -> list[int]:
             if sum(map(looks_like_number, present)) > len(present) / 2:
                 numeric.append(j)
     return numeric
+
+
+def _may_be_number(text: str) -> bool:
+    return text == UNSAVED or looks_like_number(text)
 
 
 def _fill(fields: Sequence[str]) -> int:

@@ -9,8 +9,9 @@ import pandas as pd
 from cali.arrays import Ints
 from cali.errors import InputError, name_list, suggestion
 from cali.io.tables.cells import Cells
+from cali.io.tables.formulas import require_saved
 from cali.io.tables.header import rows_of_remarks
-from cali.io.tables.long import Pivoted, find_long_form, may_be_long, series_in
+from cali.io.tables.long import Pivoted, find_long_form, lacking_readings, may_be_long, series_in
 from cali.io.tables.options import ReadOptions
 from cali.io.tables.times import Times, find_time, glance, read_times
 
@@ -30,6 +31,7 @@ class Arranged:
 
     def series_labels(self, rows: Ints) -> pd.Series:
         assert self.series is not None
+        require_saved(self.cells, self.series, rows)
         text = self.cells.column(self.cells.names.index(self.series)).take(rows)
         return pd.Series(text.to_pandas().str.strip())
 
@@ -61,6 +63,8 @@ def arrange(
     remarks = rows_of_remarks(cells)
     rows = np.delete(np.arange(len(cells.lines)), list(remarks))
     times = read_times(cells, rows, candidates[0], options)
+    for name in () if options.stray_as_missing else lacking_readings(seen):
+        require_saved(cells, name, rows)
     value = may_be_long(seen, [*times.columns, *filter(None, [series])])
     if (
         value

@@ -10,10 +10,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cali.arrays import Floats, Ints
+from cali.arrays import Floats, Ints, Mask
 from cali.errors import InputError, name_list
 from cali.io.tables import kinds
 from cali.io.tables.cells import Cells, Chunk, check_width
+from cali.io.tables.formulas import require_saved
 from cali.io.tables.instants import assign_rows, elapsed, steps_by_tag
 from cali.io.tables.kinds import TextColumn
 from cali.io.tables.times import Times, plain_name
@@ -55,6 +56,8 @@ class Pivoted(Cells):
     """
 
     def __init__(self, long: Cells, rows: Ints, form: LongForm, times: Times) -> None:
+        for label in filter(None, [form.tag, form.series]):
+            require_saved(long, label, rows)
         tags, names = _codes(long, rows, form.tag)
         if "" in names:
             place = long.place(rows[np.argmax(tags == names.index(""))])
@@ -101,6 +104,18 @@ class Pivoted(Cells):
         if name is None or (found := self.sources.get(name)) is None:
             return self.lines
         return np.where(found < 0, self.lines, self.long.lines[found])
+
+    def position_of(self, name: str) -> int:
+        return self.long.names.index(self.value if name in self.sources else name)
+
+    def has_source(self, name: str) -> Mask:
+        return self.sources[name] >= 0 if name in self.sources else super().has_source(name)
+
+
+def lacking_readings(seen: dict[str, TextColumn]) -> list[str]:
+    """The columns that are named like a long export's tags and readings, but hold nothing."""
+    roles = [[name for name in seen if _is(role, name)] for role in (_TAG, _VALUE)]
+    return [name for names in roles for name in names if all(roles) and not seen[name].n_present]
 
 
 def may_be_long(seen: dict[str, TextColumn], keys: Collection[str]) -> str | None:

@@ -2,10 +2,12 @@
 
 import re
 
+UNSAVED = "#UNSAVED!"  # stands for a sheet's formula that has no saved value
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "nat", "null", "none", "nil", "missing"}
     | {"<na>", "(null)", "(blank)", r"\n", "?", ".", "-", "--", "---", "–", "—"}
     | {"#n/a", "#na", "#nv", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
+    | {UNSAVED.lower()}
 )
 CURRENCY = "[$€£¥₹]"
 SPACES = " \u00a0\u202f\u2009"

@@ -15,6 +15,7 @@ from cali.errors import InputError, name_list, suggestion
 from cali.io.tables import kinds
 from cali.io.tables.cells import Cells, excerpt, number_list
 from cali.io.tables.files import read_cells
+from cali.io.tables.formulas import ADVICE, unsaved_formulas, without_unsaved
 from cali.io.tables.header import rows_of_remarks
 from cali.io.tables.kinds import Reading, TextColumn
 from cali.io.tables.long import Pivoted
@@ -115,6 +116,9 @@ class Table:
             )
         declared = {**dict.fromkeys(categorical, ()), **(fitted or {})}
         self.frame = self._read_columns(wanted, declared, guess_use=columns is None)
+        for name in cells.names:
+            if fault := unsaved_formulas(cells, name, self.rows):
+                self._notes.append(f"{fault} Such cells were read as missing.")
         self.id_column = id_column if id_column is not None else self._find_id()
 
     @property
@@ -138,7 +142,8 @@ class Table:
 
     def text(self, name: str, rows: Ints) -> list[str]:
         """The cells of a column as the file has them, at these positions of `frame`."""
-        return list(self.cells.column(self._positions[name]).take(self.rows[rows]).to_pylist())
+        text = self.cells.column(self._positions[name]).take(self.rows[rows])
+        return list(without_unsaved(text).to_pylist())
 
     def lines(self, rows: Ints, columns: Ints) -> Ints:
         """The file's line of these cells of `frame`. In a long export each has its own."""
@@ -207,6 +212,9 @@ class Table:
                 self.carried[name] = reason
             else:
                 data[name] = self._as_categories(column, declared.get(name) or ())
+            # Its formulas may be all that makes a column empty or constant.
+            if self.carried.get(name) in (None, kinds.EMPTY, kinds.CONSTANT):
+                self._check_formulas(name)
         if not data:
             raise InputError(" ".join(["No column can be analysed.", *self.notes]))
         shown = {reading.style.decimal for reading in readings.values() if reading.shows_mark}
@@ -258,6 +266,13 @@ class Table:
                 "If they are one, spell them alike."
             )
         return levels
+
+    def _check_formulas(self, name: str) -> None:
+        fault = unsaved_formulas(self.cells, name, self.rows)
+        if fault and not self._options.stray_as_missing:
+            raise InputError(
+                f"{fault} {ADVICE} Or read such cells as missing with --stray-as-missing."
+            )
 
     def _check_strays(self, column: TextColumn, reading: Reading) -> None:
         strays = column.strays(reading.values)

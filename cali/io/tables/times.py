@@ -14,6 +14,7 @@ from cali.arrays import Ints
 from cali.errors import InputError, name_list
 from cali.io.tables import kinds
 from cali.io.tables.cells import Cells, excerpt
+from cali.io.tables.formulas import ADVICE, unsaved_formulas
 from cali.io.tables.kinds import TextColumn
 from cali.io.tables.options import ReadOptions
 from cali.io.tables.stamps import is_clock, parse_clock, parse_stamps
@@ -96,6 +97,9 @@ def read_times(cells: Cells, rows: Ints, columns: tuple[str, ...], options: Read
     else:
         times = _from_numbers(columns, first.read_numbers(options.decimal).values)
     if len(bad := np.flatnonzero(times.values.isna())):
+        for name in columns:
+            if fault := unsaved_formulas(cells, name, rows):
+                return replace(times, fault=f"{fault} {ADVICE}")
         written = " ".join(column.trimmed[int(bad[0])].as_py() for column in texts).strip()
         others = f" (the first of {len(bad):,} such rows)" * (len(bad) > 1)
         return replace(

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cali.arrays import Ints, Mask
+from cali.io.tables.formulas import without_unsaved
 from cali.io.tables.long import Pivoted
 from cali.io.tables.spelling import CURRENCY, GROUP_MARKS
 
@@ -40,7 +41,7 @@ def write_repaired(file: BinaryIO, table: "Table", explanation: "Explanation") -
     cells = table.cells
     repairs = {
         cells.names.index(name): (table.rows[rows], pa.array(table.spell(name, values)))
-        for name, rows, values in _applied_repairs(table.frame.columns, explanation)
+        for name, rows, values in applied_repairs(table.frame.columns, explanation)
     }
     if isinstance(cells, Pivoted):
         repairs, cells = _in_long_form(repairs, cells), cells.long
@@ -55,7 +56,7 @@ def write_repaired(file: BinaryIO, table: "Table", explanation: "Explanation") -
                 wrong[rows[first:last] - start] = True
                 columns[j] = pc.replace_with_mask(columns[j], pa.array(wrong), texts[first:last])
             start += size
-            yield columns
+            yield list(map(without_unsaved, columns)) if cells.origin.sheet else columns
 
     if cells.origin.byte_order_mark:  # without it, Excel takes UTF-8 for a legacy code page
         file.write("\ufeff".encode())
@@ -79,9 +80,10 @@ def _in_long_form(repairs: Repairs, cells: Pivoted) -> Repairs:
     return {cells.long.names.index(cells.value): (rows[order], texts.take(order))}
 
 
-def _applied_repairs(
+def applied_repairs(
     names: Iterable[str], explanation: "Explanation"
 ) -> Iterator[tuple[str, Ints, np.ndarray]]:
+    """For each column that has some: its name, the rows, and their new values."""
     applied = overwritten(explanation)
     for j, name in enumerate(names):
         rows = np.flatnonzero(applied[:, j])
