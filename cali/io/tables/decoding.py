@@ -31,6 +31,8 @@ def find_encoding(file: BinaryIO, given: str | None, notes: list[str]) -> str:
     if _decodes(file, encoding):
         return encoding
     line, text = _first_fault(file, encoding)
+    if _decodes(file, encoding, to_the_end=False) and (declared or _has_utf8(file)):
+        raise InputError(f"The file is cut off in line {line}, in the middle of a character.")
     if declared or not _looks_western(file):
         shown = excerpt(text.encode(errors="replace").decode())
         raise InputError(f"Line {line} is not {encoding} text: {shown}. {_ADVICE}")
@@ -49,16 +51,21 @@ def _unmarked_utf16(start: bytes) -> str | None:
     return None
 
 
-def _decodes(file: BinaryIO, encoding: str) -> bool:
+def _decodes(file: BinaryIO, encoding: str, to_the_end: bool = True) -> bool:
     file.seek(0)
     decoder = codecs.getincrementaldecoder(encoding)()
     try:
         while block := file.read(BLOCK_BYTES):
             decoder.decode(block)
-        decoder.decode(b"", final=True)
+        decoder.decode(b"", final=to_the_end)
     except UnicodeError:
         return False
     return True
+
+
+def _has_utf8(file: BinaryIO) -> bool:
+    file.seek(0)
+    return re.search(rb"[\xc2-\xef][\x80-\xbf]", file.read(BLOCK_BYTES)) is not None
 
 
 def _first_fault(file: BinaryIO, encoding: str) -> tuple[int, str]:

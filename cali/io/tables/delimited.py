@@ -18,11 +18,11 @@ from cali.io.tables.cells import Cells, Chunk, Origin, check_width, chunk_of, nu
 from cali.io.tables.decoding import find_encoding
 from cali.io.tables.header import HEAD_ROWS, Record, find_header
 from cali.io.tables.options import ReadOptions
+from cali.io.tables.ragged import DELIMITERS, check_header_width, lacks_row_names, ragged_line
 from cali.io.tables.spelling import looks_like_number
 
 BLOCK_CHARACTERS = 4 << 20
 MAX_LINE_CHARACTERS = 10_000_000
-DELIMITERS = ",;\t|"
 
 
 def read_delimited(file: BinaryIO, options: ReadOptions) -> Cells:
@@ -41,7 +41,16 @@ def read_delimited(file: BinaryIO, options: ReadOptions) -> Cells:
         line, header = find_header(head, options.header_line, "line")
         if titles := [number for number, _ in head if number < line]:
             notes.append(f"The header is line {line}; left out above it: {number_list(titles)}.")
-        rows = _Rows(dialect, _widened(header, head, line), options.skip_ragged)
+        body = [record for record in head if record[0] > line]
+        header = _widened(header, body)
+        if line and start[line - 1].startswith('"') and lacks_row_names(header, body, start):
+            header = ["", *header]
+            notes.append("The header has no name for the first column, as when R writes row names.")
+        elif not line:  # the first line may be the ragged one
+            header = [""] * Counter(len(fields) for _, fields in body).most_common(1)[0][0]
+        elif not options.skip_ragged or all(len(fields) != len(header) for _, fields in body):
+            check_header_width((line, header), body, delimiter)
+        rows = _Rows(dialect, header, options.skip_ragged)
 
         stream.seek(0)
         last_line = line + sum(len(re.findall(r"\r\n?|\n", name)) for name in header)
@@ -116,7 +125,7 @@ class _Rows:
                 continue
             lines = io.StringIO(block, newline="").readlines()
             records = self.dialect.records(lines, following_lines(), before)
-            if kept := list(self._fitting(records)):
+            if kept := list(self._fitting(records, stream)):
                 yield chunk_of(*zip(*kept, strict=True))
         if self.skipped:
             notes.append(
@@ -146,7 +155,7 @@ class _Rows:
             return None
         return [column.combine_chunks() for column in table.columns]
 
-    def _fitting(self, records: Iterable[Record]) -> Iterator[Record]:
+    def _fitting(self, records: Iterator[Record], stream: TextIO) -> Iterator[Record]:
         width, named = len(self.header), _extent(self.header)
         for line, fields in records:
             if len(fields) == width:
@@ -158,10 +167,9 @@ class _Rows:
             elif self.skip_ragged:
                 self.skipped.append(line)
             else:
-                raise InputError(
-                    f"Line {line} is ragged: it has {len(fields)} fields where the header has "
-                    f"{named or width}, split at {self.dialect.delimiter!r}. Correct it, or leave "
-                    "such lines out with --skip-ragged."
+                follows = any("".join(row).strip() for _, row in records) or stream.read(99).strip()
+                raise ragged_line(
+                    (line, fields), named or width, self.dialect.delimiter, not follows
                 )
 
 
@@ -222,8 +230,7 @@ def _extent(fields: Sequence[str]) -> int:
     return max((j + 1 for j, text in enumerate(fields) if text.strip()), default=0)
 
 
-def _widened(header: list[str], head: Sequence[Record], line: int) -> list[str]:
+def _widened(header: list[str], body: Sequence[Record]) -> list[str]:
     """The header, with an empty name more if only the rows below it end in a delimiter."""
-    body = [fields for number, fields in head if number > line]
-    trailing = sum(len(row) == len(header) + 1 and not row[-1].strip() for row in body)
+    trailing = sum(len(row) == len(header) + 1 and not row[-1].strip() for _, row in body)
     return [*header, ""] if trailing > len(body) / 2 else header

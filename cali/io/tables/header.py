@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from cali.errors import InputError
 from cali.io.tables.cells import Cells, excerpt
-from cali.io.tables.spelling import UNSAVED, is_missing, is_word, looks_like_number
+from cali.io.tables.spelling import UNSAVED, is_missing, is_unit, is_word, looks_like_number
 
 HEAD_ROWS = 300
 Record = tuple[int, list[str]]  # a line number and its fields
@@ -38,8 +38,14 @@ def find_header(head: Sequence[Record], given: int | None, row_name: str) -> Rec
         if full:
             above.append((line, fields))
     if not above:
+        short = [record for record in head if record[0] < line][-1:]
+        cause = "".join(
+            f"{row_name} {number} ({excerpt(', '.join(names))}) is too short to name all "
+            f"{len(fields)} columns, and "
+            for number, names in short
+        )
         raise InputError(
-            f"No column names were found: {row_name} {line} holds numbers "
+            f"No column names were found: {cause}{row_name} {line} holds numbers "
             f"({excerpt(', '.join(fields))}). Give --header-line {line} if these are the names, "
             "or --header-line 0 if the table has none."
         )
@@ -55,15 +61,21 @@ def rows_of_remarks(cells: Cells) -> dict[int, str]:
     first, *body = map(list, zip(*(column[:20].to_pylist() for column in start), strict=True))
     numeric, last = _numeric_columns(body), cells.row(n_rows - 1)
     remarks = {}
-    # One word is a stray value, which has its own message.
-    units = [first[j] for j in numeric if not is_missing(first[j])]
-    if len(units) > 1 and all(map(is_word, units)):
+    if _are_units([first[j].strip() for j in numeric]):
         remarks[0] = "units"
     label = next(j for j, text in enumerate(last) if text.strip())
     is_new = all(row[label] != last[label] for row in body[: n_rows - 2])
     if _TOTAL.fullmatch(last[label].strip()) and is_new:
         remarks[n_rows - 1] = "totals"
     return remarks
+
+
+def _are_units(texts: Sequence[str]) -> bool:
+    """`texts` stand above numbers. One word alone is a stray value, which has its own message."""
+    given = [text for text in texts if not is_missing(text)]
+    if not given or not all(is_word(text) or is_unit(text) for text in given):
+        return False
+    return len(given) > 1 or is_unit(given[0])
 
 
 def _most_like_names(rows: Sequence[Record]) -> Record:

@@ -17,7 +17,7 @@ import pyarrow.compute as pc
 from cali.arrays import Floats, Ints
 from cali.io.tables.cells import as_mask
 from cali.io.tables.numbers import NumberStyle, sample_of
-from cali.io.tables.spelling import DATE, MISSING, looks_like_number
+from cali.io.tables.spelling import DATE, MISSING, looks_like_number, narrowed
 from cali.model.columns import MAX_LEVELS
 
 ID, DATES, FREE_TEXT, EMPTY, CONSTANT = "ids", "dates or times", "free text", "empty", "constant"
@@ -45,18 +45,14 @@ class TextColumn:
     def __init__(self, name: str, raw: pa.ChunkedArray, missing: Collection[str]) -> None:
         self.name = name
         self.trimmed = pc.utf8_trim_whitespace(raw)
-        self.also_missing = {word.strip().lower() for word in missing}
+        self.also_missing = {
+            form(word.strip()).lower() for word in missing for form in (str, narrowed)
+        }
         for code in filter(re.compile(r"-?\d+").fullmatch, list(self.also_missing)):  # -999.00
             self.also_missing |= {code + mark + "0" * n for mark in ".," for n in range(1, 9)}
-        self.text = self._without(MISSING | self.also_missing)
+        self.text = _without(_narrowed(self.trimmed), MISSING | self.also_missing)
         self.n_present = len(raw) - self.text.null_count
         self.sample = sample_of(self.text)
-
-    def _without(self, words: Collection[str]) -> pa.ChunkedArray:
-        gaps = pc.is_in(pc.ascii_lower(self.trimmed), pa.array(sorted(words)))
-        if not all(word.isascii() for word in words):
-            gaps = pc.or_(gaps, pc.is_in(self.trimmed, pa.array(sorted(words))))
-        return pc.if_else(gaps, None, self.trimmed) if pc.any(gaps).as_py() else self.trimmed
 
     @cached_property
     def n_distinct(self) -> int:
@@ -142,7 +138,7 @@ class TextColumn:
         others = set(self.sample)
         if others and all(re.fullmatch("[A-Z]{2,5}", text) for text in others - {"YES", "NO"}):
             real |= {"na"} if others - {"YES", "NO", "TRUE", "FALSE"} else set()  # Namibia
-        text = self._without((MISSING - real) | self.also_missing | {""})
+        text = _without(self.trimmed, (MISSING - real) | self.also_missing | {""})
         coded = text.combine_chunks().dictionary_encode()
         words = coded.dictionary.to_pylist()
         levels = _as_levels(words, known)
@@ -161,6 +157,23 @@ def look_alikes(levels: Sequence[Any]) -> list[Any]:
         if seen.setdefault(key, level) != level:
             return [seen[key], level]
     return []
+
+
+def _without(text: pa.ChunkedArray, words: Collection[str]) -> pa.ChunkedArray:
+    gaps = pc.is_in(pc.ascii_lower(text), pa.array(sorted(words)))
+    if not all(word.isascii() for word in words):
+        gaps = pc.or_(gaps, pc.is_in(text, pa.array(sorted(words))))
+    return pc.if_else(gaps, None, text) if pc.any(gaps).as_py() else text
+
+
+def _narrowed(text: pa.ChunkedArray) -> pa.ChunkedArray:
+    # Every full-width form starts with this byte, which is looked for many times faster.
+    contents = (chunk.buffers()[-1] for chunk in text.chunks)
+    if not any(content and b"\xef" in content.to_pybytes() for content in contents):
+        return text
+    words = pc.unique(text).drop_null()
+    narrow = pa.array(map(narrowed, words.to_pylist()), text.type)
+    return pc.take(narrow, pc.index_in(text, words))
 
 
 def _as_levels(words: list[str], known: Sequence[Any]) -> list[Any]:

@@ -25,15 +25,33 @@ DATE = (
 _NUMBER = re.compile(
     rf"[-+−(]?{CURRENCY}? ?-?[.,]?\d[\d.,{GROUP_MARKS}]*([eE][-+]?\d+)?[)-]?( ?[^\d\s]{{1,5}})?"
 )
+_UNIT = re.compile(
+    rf"[\[(][^\d\s].*[\])]|\[1\]|.{{0,3}}({CURRENCY}|[%‰°℃])[^\d]{{0,5}}"
+    r"|(1|[^\W\d]{1,4}\d?)/[^\W\d]{1,4}\d?"
+    r"|[kMGmµμcdnh]?(m[23²³]?|g|s|l|L|Pa|bar|W|Wh|V|A|Hz|J|N|Nm|K|mol|B|Ω)"
+    r"|t|h|d|min|sec|rpm|ppm|ppb|psi|dB|lbs?|oz|ft|in|mph|pcs|years|days|deg ?[CF]?"
+    r"|USD|EUR|GBP|JPY|CHF|CNY|INR|CAD|AUD"
+)
+# East Asian keyboards type these. Unicode's own folding would also turn 10² into 102.
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: 0x20, 0xFFE5: 0xA5}
+
+
+def narrowed(text: str) -> str:
+    """With full-width digits, signs and letters as their ordinary forms."""
+    return text if text.isascii() else text.translate(_NARROW)
+
+
+def is_unit(text: str) -> bool:
+    return _UNIT.fullmatch(narrowed(text.strip())) is not None
 
 
 def is_missing(text: str) -> bool:
-    return text.strip().lower() in MISSING
+    return narrowed(text.strip()).lower() in MISSING
 
 
 def looks_like_number(text: str) -> bool:
     """A loose test, for telling rows of data from rows of names."""
-    return _NUMBER.fullmatch(text.strip()) is not None
+    return _NUMBER.fullmatch(narrowed(text.strip())) is not None
 
 
 def is_word(text: str) -> bool:
