@@ -4,7 +4,7 @@ import io
 import shlex
 import tempfile
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,14 +15,15 @@ import pandas as pd
 
 import cali
 from cali.cli.destinations import check_destination, is_same_file
-from cali.cli.episodes import cause_summary, log_summary, remove_stale_episodes, write_episodes
+from cali.cli.episodes import cause_summary, log_summary
 from cali.cli.findings import graph_caveat, summary, write_findings
+from cali.cli.outputs import EXTRAS, Outcome, plan_extras
 from cali.cli.request import Prepared, Request
 from cali.cli.terminal import Terminal, write_output
 from cali.errors import InputError
 from cali.example import plant, plant_log
 from cali.explanation import Explanation
-from cali.io.atomic import atomic_file, write_atomically
+from cali.io.atomic import atomic_files, write_atomically
 from cali.io.graphs import graph_to_dot, write_graph
 from cali.io.tables.table import Table
 from cali.io.tables.writing import write_repaired
@@ -35,7 +36,6 @@ RESULTS = {
     "repaired.csv": "the table with the repairs applied",
     "graph.dot": "the graph that was used",
 }
-LOG_RESULTS = {"episodes.csv": "one line for each run of findings"}
 EXAMPLES_CONSIDERED = 100  # the summary shows the worst of each kind among these
 
 
@@ -51,21 +51,22 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
         with terminal.step(f"Explaining {counted(len(job.frame), 'row')}"):
             explanation = model.explain(job.frame.set_axis(_row_labels(request, table)))
             findings = io.BytesIO()
-            neutralised = write_findings(findings, table, explanation)
+            outcomes: list[Outcome] = [write_findings(findings, table, explanation)]
             warnings = explanation.warnings
-        if targets:
-            stale = None if isinstance(explanation, LogExplanation) else targets.pop("episodes.csv")
+        if out is not None:
             with terminal.step(f"Writing to {out}", writes=True):
                 page = _page(request, job, explanation, terminal)
-                neutralised += _write_results(targets, findings, page, table, explanation)
-                if stale:
-                    remove_stale_episodes(stale)
+                plan = plan_extras(out, request.inputs, table, explanation)
+                targets |= plan.written
+                texts = {"findings.csv": findings.getvalue(), "report.html": page.encode()}
+                outcomes += _write_results(targets, plan.stale, texts, table, explanation)
+            for path in plan.obstructed:
+                terminal.warn(
+                    f"{path} was not written: the file of that name is an input or your own, and "
+                    "is left as it is. Move it, or change --out."
+                )
     terminal.after_error = ""
-    if neutralised:
-        terminal.note(
-            f"{counted(neutralised, 'cell')} of the CSV output got a leading apostrophe, because "
-            "a spreadsheet would run text that starts with = + - or @ as a formula."
-        )
+    _tell(outcomes, terminal)
     for warning in warnings:
         terminal.warn(str(warning))
     if csv:
@@ -88,7 +89,7 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
         terminal.say()
         width = max(len(str(path)) for path in targets.values())
         for name, path in targets.items():
-            terminal.say(f"{path!s:<{width}}  {(RESULTS | LOG_RESULTS)[name]}")
+            terminal.say(f"{path!s:<{width}}  {RESULTS.get(name) or EXTRAS[name].meaning}")
 
 
 def fit(request: Request, out: Path, terminal: Terminal) -> None:
@@ -151,7 +152,7 @@ def example(out: Path, seed: int, force: bool, terminal: Terminal, log: bool = F
 
 
 def _targets(request: Request, out: Path, terminal: Terminal) -> dict[str, Path]:
-    targets = {name: out / name for name in RESULTS | LOG_RESULTS}
+    targets = {name: out / name for name in RESULTS}
     if is_same_file(targets["graph.dot"], request.graph):
         del targets["graph.dot"]  # an earlier run's graph, edited: it is the graph used already
     for path in targets.values():
@@ -213,21 +214,33 @@ def _page(request: Request, job: Prepared, explanation: Explanation, terminal: T
 
 
 def _write_results(
-    targets: dict[str, Path], findings: io.BytesIO, page: str, table: Table, result: Explanation
-) -> int:
-    """No file takes its place until all are complete, so that two runs are never mixed."""
-    with ExitStack() as stack:
-        files = {name: stack.enter_context(atomic_file(path)) for name, path in targets.items()}
-        files["findings.csv"].write(findings.getvalue())
-        files["report.html"].write(page.encode())
+    targets: dict[str, Path],
+    stale: list[Path],
+    texts: dict[str, bytes],
+    table: Table,
+    result: Explanation,
+) -> list[Outcome]:
+    """All take their places or none, so that two runs are never mixed."""
+    with atomic_files(targets.values(), remove=stale) as opened:
+        files = {name: opened[path] for name, path in targets.items()}
+        for name, text in texts.items():
+            files[name].write(text)
         if "graph.dot" in files:
             files["graph.dot"].write(graph_to_dot(result.graph).encode())
         neutralised = write_repaired(files["repaired.csv"], table, result)
-        if isinstance(result, LogExplanation):
-            neutralised += write_episodes(files["episodes.csv"], table, result)
-        for file in files.values():
-            file.flush()
-    return neutralised
+        extras = (extra.write(files[n], table, result) for n, extra in EXTRAS.items() if n in files)
+        return [neutralised, *extras]
+
+
+def _tell(outcomes: list[Outcome], terminal: Terminal) -> None:
+    if neutralised := sum(count for count in outcomes if isinstance(count, int)):
+        terminal.note(
+            f"{counted(neutralised, 'cell')} of the CSV output got a leading apostrophe, because "
+            "a spreadsheet would run text that starts with = + - or @ as a formula."
+        )
+    for notes in outcomes:
+        for note in notes if isinstance(notes, list) else ():
+            terminal.note(note)
 
 
 def _say(lines: Iterator[str], terminal: Terminal) -> None:

@@ -1,7 +1,6 @@
 """A log's episodes as CSV, and they and the causes in plain words."""
 
 from collections.abc import Hashable, Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -39,13 +38,9 @@ def write_episodes(file: BinaryIO, table: Table, explanation: LogExplanation) ->
     )
 
 
-def remove_stale_episodes(path: Path) -> None:
-    """An earlier log's would pass for this run's. Another file of that name is the user's own."""
-    with suppress(FileNotFoundError):
-        with path.open("rb") as file:
-            is_ours = file.read(100).startswith(b"column,kind,shape,")
-        if is_ours:
-            path.unlink()
+def is_episodes_file(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(100).startswith(b"column,kind,shape,")
 
 
 def log_summary(explanation: LogExplanation) -> Iterator[str]:
