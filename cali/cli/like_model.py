@@ -1,0 +1,113 @@
+"""Reading data whose columns a saved model or a reference has settled."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from cali.cli.lists import split_names
+from cali.cli.timing import carry_axes, with_axes
+from cali.errors import InputError, suggestion
+from cali.io.tables.files import read_cells
+from cali.io.tables.logs import Arranged, arrange
+from cali.io.tables.table import Table
+
+if TYPE_CHECKING:
+    from cali.cli.request import Request
+
+
+def read_like(
+    request: Request, estimator: Any, levels: Mapping[Any, Any]
+) -> tuple[Table, pd.DataFrame]:
+    """The data, with the columns that the estimator has from elsewhere."""
+    source = "model" if request.model else "reference"
+    labels = {str(label).strip(): label for label in levels}
+    arranged = _arrange_like(request, estimator, labels, source)
+    cells = arranged.cells
+    for name in labels:
+        if name not in cells.names:
+            unused = set(cells.names) - set(labels)
+            has = "was fitted with" if request.model else "has"
+            raise InputError(
+                f"The {source} {has} a column {name!r}, which {request.data} lacks."
+                f"{suggestion(name, unused)}"
+            )
+    if request.choice.id_column in labels:
+        raise InputError(f"The model analyses {request.choice.id_column!r}. Choose another --id.")
+    table = Table(
+        cells,
+        request.read_options,
+        columns=labels,
+        id_column=request.choice.id_column,
+        fitted={name: levels[label] for name, label in labels.items()},
+        why_not_chosen="not in the model",
+    )
+    frame = table.frame.rename(columns=labels)
+    if _is_for_logs(estimator):
+        carry_axes(table, arranged)
+        frame = with_axes(table, arranged, frame, estimator.time, estimator.series)
+    return table, frame
+
+
+def levels_of_model(request: Request, model: Any) -> dict[Any, Any]:
+    """Each of the model's columns with its levels, or None for numbers."""
+    of_log = _is_for_logs(model)
+    if request.timing.no_time if of_log else request.timing.asks_for_log:
+        wrong = "--no-time" if of_log else "--time and --series"
+        raise InputError(
+            f"{request.model} is the model of a {'log' if of_log else 'table'}. "
+            f"Leave {wrong} or --model out."
+        )
+    names = model.columns_ if of_log else model.dag_.names
+    encodings = dict(zip(names, getattr(model, "encodings_", ()), strict=False))
+    return {name: encodings[name].levels if encodings else None for name in model.columns_}
+
+
+def _arrange_like(
+    request: Request, estimator: Any, analysed: Collection[str], source: str
+) -> Arranged:
+    cells = read_cells(request.data, request.read_options)
+    if not _is_for_logs(estimator):
+        return arrange(cells, request.read_options, analysed=analysed)
+    time, series = request.timing.time, request.timing.series
+    for option, given, known in (
+        ("time", time, estimator.time),
+        ("series", series, estimator.series),
+    ):
+        if given is not None and known is None:
+            raise InputError(f"The {source} has no {option} column. Leave --{option} out.")
+    if time is None and estimator.time is not None and str(estimator.time) in cells.names:
+        time = str(estimator.time)
+    if series is None and estimator.series is not None:
+        series = str(estimator.series)
+        if series not in cells.names:
+            raise InputError(
+                f"The {source} has its series in {series!r}, which {request.data} lacks. "
+                "Name the column with --series."
+            )
+    names = split_names(None if time is None else [time], cells.names)
+    arranged = arrange(cells, request.read_options, names, series, analysed)
+    if estimator.time is not None and arranged.times is None:
+        raise InputError(
+            f"The {source} has its time in {estimator.time!r}, which {request.data} lacks. "
+            "Name the column with --time."
+        )
+    if arranged.series is not None and series is None:
+        raise InputError(
+            f"{request.data} has a series for each {arranged.series!r}, and the {source} has "
+            "none. Fit with --series, or explain one series at a time."
+        )
+    return arranged
+
+
+def levels_of_table(table: Table) -> dict[Any, Any]:
+    return {
+        name: tuple(column.cat.categories) if column.dtype == "category" else None
+        for name, column in table.frame.items()
+    }
+
+
+def _is_for_logs(estimator: Any) -> bool:
+    return bool(estimator.saved_as == "cali_time")
