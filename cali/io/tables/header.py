@@ -61,7 +61,8 @@ def rows_of_remarks(cells: Cells) -> dict[int, str]:
     first, *body = map(list, zip(*(column[:20].to_pylist() for column in start), strict=True))
     numeric, last = _numeric_columns(body), cells.row(n_rows - 1)
     remarks = {}
-    if _are_units([first[j].strip() for j in numeric]):
+    is_dashes = not "".join(first).strip("-–— ")
+    if is_dashes or _are_units([first[j].strip() for j in numeric]):
         remarks[0] = "units"
     label = next(j for j, text in enumerate(last) if text.strip())
     is_new = all(row[label] != last[label] for row in body[: n_rows - 2])

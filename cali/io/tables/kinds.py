@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ import pyarrow.compute as pc
 from cali.arrays import Floats, Ints
 from cali.io.tables.cells import as_mask
 from cali.io.tables.numbers import NumberStyle, sample_of
+from cali.io.tables.respelling import respelled
 from cali.io.tables.spelling import DATE, MISSING, looks_like_number, narrowed
 from cali.model.columns import MAX_LEVELS
 
@@ -89,7 +91,10 @@ class TextColumn:
 
     def holds_dates(self) -> bool:
         sample = self.sample[:: len(self.sample) // 100 + 1]
-        return sum(re.match(DATE, text) is not None for text in sample) > 0.8 * len(sample)
+        others = (text for text in sample if not re.match(DATE, text))
+        misses = (text for text in others if not re.match(DATE, respelled(text)))
+        allowed = (len(sample) - 1) // 5  # fewer than a fifth
+        return bool(sample) and next(islice(misses, allowed, None), None) is None
 
     def holds_codes(self) -> bool:
         """Whole numbers with leading zeros are names, like 01234 and 00420."""

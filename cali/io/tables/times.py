@@ -17,6 +17,7 @@ from cali.io.tables.cells import Cells, excerpt
 from cali.io.tables.formulas import ADVICE, unsaved_formulas
 from cali.io.tables.kinds import TextColumn
 from cali.io.tables.options import ReadOptions
+from cali.io.tables.respelling import respelled_column
 from cali.io.tables.stamps import is_clock, parse_clock, parse_stamps
 
 GLANCE = 2_000  # rows that tell what a column holds
@@ -140,7 +141,12 @@ def _epoch_unit(values: np.ndarray) -> str | None:
 
 def _from_numbers(columns: tuple[str, ...], values: np.ndarray) -> Times:
     if (unit := _epoch_unit(values)) is None:
-        return Times(columns, pd.Series(values))
+        note = (
+            f"{columns[0]!r} was read as plain numbers. If they are a spreadsheet's days, format "
+            "them as dates to have dates in the results."
+        )
+        may_be_days = bool(((values > 30_000) & (values < 60_000)).all())
+        return Times(columns, pd.Series(values), note * may_be_days)
     times = pd.to_datetime(pd.Series(values / _EPOCH_UNITS[unit] * 1e6).round(), unit="us")
     return Times(columns, times, f"{columns[0]!r} was read as Unix time, and is shown in UTC.")
 
@@ -157,7 +163,10 @@ def _from_dates(columns: tuple[str, ...], text: pa.Array, order: str | None) -> 
     coded = text.dictionary_encode()
     if not len(coded.dictionary):
         return Times(columns, pd.Series(np.full(len(text), np.nan)))
-    stamps, codes = parse_stamps(coded.dictionary, order), coded.indices.fill_null(-1).to_numpy()
+    stamps, codes = (
+        parse_stamps(respelled_column(coded.dictionary), order),
+        coded.indices.fill_null(-1).to_numpy(),
+    )
     times = Times(columns, stamps.values.reindex(codes).reset_index(drop=True))
     if stamps.rival is None:
         return times

@@ -47,6 +47,12 @@ def wide_form(arranged):
         ["%m/%d/%Y %I:%M:%S %p"],
         ["%d.%m.%y %H:%M"],
         ["%d-%b-%y %H:%M:%S"],
+        ["%Y%m%dT%H%M%S"],
+        ["%Y%m%d%H%M"],
+        ["%Y%m%d", "%H:%M"],
+        ["%Y年%m月%d日 %H時%M分"],
+        ["%d/%b/%Y:%H:%M:%S"],
+        ["%d. März %Y %H:%M Uhr"],
         ["%d/%m/%Y", "%H.%M.%S"],
         ["%H:%M", "%Y-%m-%d"],
     ],
@@ -54,6 +60,17 @@ def wide_form(arranged):
 def test_spellings_of_the_time(read, formats):
     times = read(VALUES.assign(**{f"t{k}": HOURS.strftime(f) for k, f in enumerate(formats)})).times
     assert times.values.tolist() == HOURS.tolist() and not times.fault
+
+
+def test_a_long_export_may_have_a_row_of_dashes_for_units(read):
+    arranged = read(pd.concat([pd.DataFrame({"time": [""], "tag": "", "value": "-"}), long_form()]))
+    assert wide_form(arranged).to_numpy().tolist() == VALUES.to_numpy().tolist()
+
+
+def test_a_spreadsheets_days_are_noted(read):
+    assert (
+        "format them as dates" in read(VALUES.assign(time=45717 + np.arange(100) / 24)).times.note
+    )
 
 
 def test_unix_time_and_offsets(read):
