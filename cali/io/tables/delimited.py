@@ -48,7 +48,7 @@ def read_delimited(file: BinaryIO, options: ReadOptions) -> Cells:
             notes.append("The header has no name for the first column, as when R writes row names.")
         elif not line:  # the first line may be the ragged one
             header = [""] * Counter(len(fields) for _, fields in body).most_common(1)[0][0]
-        elif not options.skip_ragged or all(len(fields) != len(header) for _, fields in body):
+        elif not options.skip_ragged:
             check_header_width((line, header), body, delimiter)
         rows = _Rows(dialect, header, options.skip_ragged)
 

@@ -24,7 +24,7 @@ def fill_merged(
         shown = {area: text for area, text in shown.items() if line <= area.bottom}
         fields = list(own)
         for area, text in shown.items():
-            is_heading = area.top == line and sum(bool(cell.strip()) for cell in own) == 1
+            is_heading = area.top == line and len(shown) == _count(own) == 1
             beside = () if is_heading else range(area.left + 1, min(area.right + 1, len(header)))
             for j in [area.left, *(j for j in beside if header[j].strip())]:
                 fields += [""] * (j + 1 - len(fields))
@@ -32,3 +32,7 @@ def fill_merged(
                     fields[j] = text
                     used.add(area)
         yield line, fields
+
+
+def _count(fields: Sequence[str]) -> int:
+    return sum(bool(text.strip()) for text in fields)

@@ -18,7 +18,7 @@ def ragged_line(record: Record, width: int, delimiter: str, is_last: bool) -> In
         cause = f"It has too many: a value with {delimiter!r} in it needs quotes."
     elif len(fields) == 1 and others:
         cause = f"It is separated by {others[0]!r}, and the header by {delimiter!r}."
-    elif is_last and len(fields) == 1 and " " in fields[0].strip() and not fields[0][0].isdigit():
+    elif is_last and len(fields) == 1 and _is_remark(fields[0].strip()):
         cause = "It is the last line, and looks like a remark below the table."
     elif is_last:
         cause = "It is the last line and too short: the file may have been cut off."
@@ -65,6 +65,12 @@ def check_header_width(header: Record, body: Sequence[Record], delimiter: str) -
     raise InputError(
         f"The header, line {line}, is too {'long' if width < len(names) else 'short'}: it has "
         f"{len(names)} name{'s' * (len(names) != 1)} where the rows have {width} fields. {advice}"
+    )
+
+
+def _is_remark(text: str) -> bool:
+    return (" " in text and not text[0].isdigit()) or not any(
+        c.isalnum() or c in "-." for c in text
     )
 
 

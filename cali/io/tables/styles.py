@@ -14,6 +14,7 @@ _LEAST_STYLES = {  # in the order that the format demands
     "borders": "<border/>",
     "cellStyleXfs": f"<xf {_PLAIN}/>",
     "cellXfs": f'<xf {_PLAIN} xfId="0"/>',
+    "cellStyles": '<cellStyle name="Normal" xfId="0" builtinId="0"/>',
 }
 
 

@@ -66,6 +66,8 @@ FORMS = {
     "padded title": "Prices,,\nExported:,2024-01-05,\n,,\n" + text(),
     "groups above": "Group A,,Group B\n" + text(),
     "units": text([["m", "EUR", ""], *ROWS]),
+    **{units: text([units.split(","), *ROWS]) for units in ("$,-,-", "-,1/min,", "[-],,", "%,%,")},
+    "full-width": respelled(lambda number: "".join(chr(ord(c) + 0xFEE0) for c in number)),
     "totals": text([*ROWS, ["Total", "25830.0", ""]]),
     "delimiter after rows": text([[*row, ""] for row in ROWS]),
     "delimiter after header": text(header=[*HEADER, ""]),
@@ -152,6 +154,40 @@ def test_ragged_lines_are_counted_past_cells_of_several_lines(read, monkeypatch,
     table = read(text(rows), skip_ragged=True)
     assert table.frame.index.tolist() == [2, *range(4, 14), *range(16, 30)]
     assert "14, 15" in table.notes[0]
+
+
+NUMBERED = [[str(k), *row] for k, row in enumerate(ROWS, 1)]
+RAGGED = {
+    "Line 2 .* 2 fields .*It is too short": text([["1.5", "2.5"], *ROWS]),
+    "Line 362 .* 1 field .*It is too short": text([*ROWS * 15, ["1.5"], *ROWS]),
+    "Line 25 .*cut off": text()[:-8],
+    "cut off in line 24, in the middle of a character": text(ROWS[:-1]).encode()[:-4],
+    "Line 26 .*remark below the table": text() + "Source: the lab\n",
+    "Line 2 .*separated by ';'": text([["1;2;Bonn"], *ROWS]),
+    "Line 2 .*needs quotes": text([["1", "2", "Bonn, DE"], *ROWS]),
+    "header, line 1, is too short.*row names, as R": text(NUMBERED),
+    "header, line 1, is too short.*decimal commas": text().replace(".", ","),
+    "header, line 1, is too long": text(header=[*HEADER, "more"]),
+    "line 1 .* is too short to name all 3": text(header=["a"]),
+}
+
+
+@pytest.mark.parametrize("message", RAGGED)
+def test_a_line_of_another_length_is_given_its_cause(read, message):
+    with pytest.raises(InputError, match=message):
+        read(RAGGED[message])
+
+
+def test_a_table_as_r_writes_it(read):
+    rows = [[f'"{k}"', a, b, f'"{town}"'] for k, a, b, town in NUMBERED]
+    table = read(text(rows, " ", header=[f'"{name}"' for name in HEADER]))
+    assert_clean(table)
+    assert table.id_column == "column 1"
+
+
+def test_one_word_above_gaps_is_no_row_of_units(read):
+    with pytest.raises(InputError, match="line 2 has 'broken'"):
+        read(text([["broken", "", "Bonn"], *ROWS]))
 
 
 def test_an_open_quote_does_not_swallow_rows(read):
