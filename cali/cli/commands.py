@@ -23,6 +23,7 @@ from cali.cli.terminal import Terminal, write_output
 from cali.errors import InputError
 from cali.example import plant, plant_log
 from cali.explanation import Explanation
+from cali.inputs.tables import Chosen
 from cali.io.atomic import atomic_files, write_atomically
 from cali.io.graphs import graph_to_dot, write_graph
 from cali.io.tables.table import Table
@@ -114,7 +115,7 @@ def discover(request: Request, out: Path | None, terminal: Terminal) -> None:
     frame, model = job.frame, job.estimator
     settings = ("required_edges", "forbidden_edges", "order", "random_state")
     with _announcing_compilation(terminal), terminal.step("Learning the graph"):
-        graph = cali.learn_graph(frame, **{name: getattr(model, name) for name in settings})
+        graph = cali.learn_graph(Chosen(frame), **{name: getattr(model, name) for name in settings})
     if out is None:
         write_output(graph_to_dot(graph).encode())
     else:
@@ -187,7 +188,7 @@ def _fit(model: Any, frame: pd.DataFrame, terminal: Terminal) -> None:
     )
     n_axes = sum(getattr(model, axis, None) is not None for axis in ("time", "series"))
     with terminal.step(f"{task} in {counted(frame.shape[1] - n_axes, 'column')}"):
-        model.fit(frame)
+        model.fit(Chosen(frame))
 
 
 def _announcing_compilation(terminal: Terminal) -> AbstractContextManager[None]:

@@ -12,6 +12,7 @@ from cali.io.tables.excel_writing import (
     workbook_suffix,
     write_repaired_workbook,
 )
+from cali.io.tables.parquet_writing import is_repaired_parquet, write_repaired_parquet
 from cali.io.tables.table import Table
 from cali.results.log import LogExplanation
 
@@ -46,6 +47,12 @@ EXTRAS = {
     ),
     "repaired.xlsx": _workbook(".xlsx"),
     "repaired.xlsm": _workbook(".xlsm"),
+    "repaired.parquet": Extra(
+        "the Parquet file with the repairs applied, in its own types",
+        lambda table, _: table.cells.origin.parquet is not None,
+        write_repaired_parquet,
+        is_repaired_parquet,
+    ),
 }
 
 

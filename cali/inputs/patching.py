@@ -96,7 +96,7 @@ def _typed(estimates: pd.Series, kind: Any) -> Any:
 def _whole(estimates: pd.Series, dtype: Any) -> pd.Series:
     """In Python's integers: as a float, the largest 64-bit integer is one too large."""
     limits = np.iinfo(dtype)
-    whole = (v if isinstance(v, int) else round(float(v)) for v in estimates.tolist())
+    whole = (round(value) for value in estimates.tolist())
     return pd.Series([min(max(value, limits.min), limits.max) for value in whole], dtype=dtype)
 
 

@@ -5,15 +5,28 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cali.io.graphs import graph_to_dot, read_graph, write_graph
+    from cali.io.tables.excel_writing import write_repaired_workbook
+    from cali.io.tables.parquet_writing import write_repaired_parquet
     from cali.io.tables.table import Table, read_table
     from cali.io.tables.writing import write_repaired
 
-__all__ = ["Table", "graph_to_dot", "read_graph", "read_table", "write_graph", "write_repaired"]
+__all__ = [
+    "Table",
+    "graph_to_dot",
+    "read_graph",
+    "read_table",
+    "write_graph",
+    "write_repaired",
+    "write_repaired_parquet",
+    "write_repaired_workbook",
+]
 
 _HOMES = {
     **dict.fromkeys(["graph_to_dot", "read_graph", "write_graph"], "graphs"),
     **dict.fromkeys(["Table", "read_table"], "tables.table"),
     "write_repaired": "tables.writing",
+    "write_repaired_parquet": "tables.parquet_writing",
+    "write_repaired_workbook": "tables.excel_writing",
 }
 
 

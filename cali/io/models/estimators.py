@@ -154,7 +154,9 @@ def _read_kinds(record: Record, n_columns: int) -> Floats:
 def _write_settings(model: Any) -> dict[str, Any]:
     settings = _settings_of(model)
     kept = str | os.PathLike | list | tuple | set | nx.DiGraph | pd.DataFrame | None
-    gaps = isinstance(model.graph, pd.DataFrame) and any(v is pd.NA for v in model.graph.values.flat)
+    gaps = isinstance(model.graph, pd.DataFrame) and any(
+        v is pd.NA for v in model.graph.values.flat
+    )
     if gaps or not isinstance(model.graph, kept):  # a spent iterator, or another library's object
         settings["graph"] = model.graph_
     if model.saved_as == "cali_time" and isinstance(settings["graph"], nx.DiGraph):

@@ -35,6 +35,9 @@ class Origin:
     byte_order_mark: bool = False
     numbers_as_text: set[int] = field(default_factory=set)  # a sheet's columns that have some
     sheet: "Sheet | None" = None
+    parquet: pq.ParquetFile | None = None
+    categorical: set[str] = field(default_factory=set)  # the columns that the file says are such
+    periods: set[str] = field(default_factory=set)
 
 
 class Cells:

@@ -198,7 +198,8 @@ class Table:
         for name in names:
             column = self._column(name)
             guess = guess_use and name not in declared
-            if guess and (not column.n_present or column.holds_dates()):
+            periods = name in self.cells.origin.periods
+            if guess and (not column.n_present or periods or column.holds_dates()):
                 self.carried[name] = kinds.DATES if column.n_present else kinds.EMPTY
             elif reading := self._as_numbers(column, declared, guess):
                 reason = column.why_not_numbers(reading.values) if guess else None
@@ -238,6 +239,8 @@ class Table:
             numeric = declared[column.name] is None
             return column.read_numbers(self._options.decimal) if numeric else None
         if column.n_present and not column.may_hold_numbers():
+            return None
+        if column.name in self.cells.origin.categorical and column.has_few_levels():
             return None
         if column.holds_codes() and (guess or column.has_few_levels()):
             return None

@@ -1,0 +1,66 @@
+"""Giving a Parquet file back with its repairs, its types, and every other value as it was."""
+
+from __future__ import annotations
+
+import os
+from collections import defaultdict
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from cali.errors import InputError
+from cali.inputs.patching import arrow_with_values
+from cali.io.tables.writing import applied_repairs
+
+if TYPE_CHECKING:
+    from cali.explanation import Explanation
+    from cali.io.tables.table import Table
+
+_SIGNATURE = b"repaired_by"  # in the footer, apart from the schema, so that a copy loses it
+
+
+def write_repaired_parquet(file: BinaryIO, table: Table, explanation: Explanation) -> None:
+    """Write the Parquet file that `table` was read from, with the applied repairs."""
+    if (source := table.cells.origin.parquet) is None:
+        raise InputError("The table was not read from a Parquet file. Write it as CSV.")
+    repairs, start = _repairs(table, explanation, source.schema_arrow), 0
+    with pq.ParquetWriter(file, source.schema_arrow) as writer:
+        for number in range(source.num_row_groups):
+            group = source.read_row_group(number)
+            for j, values in repairs.items():
+                if len(its := values.loc[start : start + len(group) - 1]):
+                    column = arrow_with_values(group.column(j), its.index.to_numpy() - start, its)
+                    group = group.set_column(j, group.field(j), column.cast(group.field(j).type))
+            writer.write_table(group)
+            start += len(group)
+        writer.add_key_value_metadata({_SIGNATURE: b"cali"})
+
+
+def is_repaired_parquet(path: str | os.PathLike[str]) -> bool:
+    try:
+        return _SIGNATURE in (pq.read_metadata(path).metadata or {})
+    except (pa.ArrowException, OSError):
+        return False
+
+
+def _repairs(table: Table, explanation: Explanation, schema: pa.Schema) -> dict[int, pd.Series]:
+    """By the file's column: the new values, indexed by its rows from 0."""
+    cells, parts = table.cells, defaultdict(list)
+    for name, rows, values in applied_repairs(table.frame.columns, explanation):
+        j, rows = cells.position_of(name), table.rows[rows]
+        kind = getattr(schema.field(j).type, "value_type", schema.field(j).type)
+        new: list[Any] = table.spell(name, values, plain=_holds_numbers(kind))
+        if _holds_numbers(kind):
+            new = [Decimal(text.replace(",", ".")) for text in new]
+        found = pd.Series(new, cells.lines_of(name)[rows] - 1, dtype=object)
+        parts[j].append(found[np.asarray(cells.has_source(name))[rows]])
+    return {j: pd.concat(its).sort_index() for j, its in parts.items()}
+
+
+def _holds_numbers(kind: Any) -> bool:
+    tests = pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_duration
+    return any(test(kind) for test in tests)
