@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cali.table import as_frame, complete_numbers
+from cali.inputs.frames import as_frame, complete_numbers
 
 
 def sorted_names(frame: pd.DataFrame) -> list[Hashable]:

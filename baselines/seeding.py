@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from cali.extras import require
+from cali.runtime.extras import require
 
 
 def shortened(seed: int) -> int:

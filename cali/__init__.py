@@ -3,16 +3,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from cali import released
 from cali.errors import InputError
+from cali.runtime import services
 
 if TYPE_CHECKING:
     from cali.discovery import learn_graph
     from cali.estimators.choice import explain
+    from cali.estimators.paper import CALI, Opt
+    from cali.estimators.plus import CALIPlus
     from cali.estimators.time import CALITime
-    from cali.explanation import Explanation
     from cali.io.models import load
-    from cali.paper import CALI, Opt
-    from cali.plus import CALIPlus
+    from cali.results.explanation import Explanation
 
 __all__ = [
     "CALI",
@@ -28,18 +30,27 @@ __all__ = [
 
 # Imported on first use, so that `import cali` does not wait for the numerical stack.
 _HOMES = {
-    "CALI": "paper",
-    "Opt": "paper",
-    "Explanation": "explanation",
-    "CALIPlus": "plus",
+    "CALI": "estimators.paper",
+    "Opt": "estimators.paper",
+    "Explanation": "results.explanation",
+    "CALIPlus": "estimators.plus",
     "CALITime": "estimators.time",
     "explain": "estimators.choice",
     "learn_graph": "discovery",
     "load": "io.models",
 }
 
+released.install()
+services.register(
+    resolve_graph="cali.io.graphs:resolve_graph",
+    save="cali.io.models:save",
+    notebook_html="cali.report.notebook:notebook_html",
+)
+
 
 def __getattr__(name: str) -> Any:
+    if f"cali.{name}" in released.MOVED:  # such as cali.plus, which any use of CALIPlus once loaded
+        return import_module(f"cali.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'cali' has no attribute {name!r}")
     return getattr(import_module(f"cali.{_HOMES[name]}"), name)

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 import pandas as pd
 
 from cali import InputError
-from cali.extras import require
+from cali.runtime.extras import require
 
 DATA_DIR_VARIABLE = "CALI_DATA_DIR"
 

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import Any
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-
-if TYPE_CHECKING:
-    from data_gen.scm.world import World
 
 
 @dataclass(frozen=True)
@@ -64,7 +61,7 @@ class LabelledDataset:
         `frame` as it would be without the measurement errors and the blanks.
     rates : DataFrame, columns × ("measurement", "mechanistic")
         The probability with which each kind was injected into each column.
-    world : World or None
+    world : data_gen.scm.world.World or None
         The model and the anomaly law behind a synthetic table.
     recordings : tuple of Recording
         The logs that the table consists of, in order. Empty if its rows are independent.
@@ -78,7 +75,7 @@ class LabelledDataset:
     mechanistic: NDArray[np.bool_]
     true_values: pd.DataFrame
     rates: pd.DataFrame
-    world: World | None = None
+    world: Any = None
     recordings: tuple[Recording, ...] = ()
     faulty_rows: NDArray[np.bool_] | None = None
 

@@ -3,7 +3,7 @@
 import sys
 from typing import Any
 
-from cali.extras import require
+from cali.runtime.extras import require
 
 
 def main() -> None:

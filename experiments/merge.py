@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cali.extras import require
+from cali.runtime.extras import require
 
 if TYPE_CHECKING:
     from experiments.merging import Merged

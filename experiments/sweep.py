@@ -18,8 +18,8 @@ from hydra.experimental.callback import Callback
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from cali.extras import require
 from cali.io.atomic import write_atomically
+from cali.runtime.extras import require
 from experiments.errors import FailedUnitsError
 from experiments.identity import digest
 

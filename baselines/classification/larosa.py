@@ -13,7 +13,7 @@ from baselines.detection.split import normal_rows, split_needs
 from baselines.settings import check_between
 from cali import InputError
 from cali.arrays import Floats
-from cali.settings import check_count
+from cali.inputs.settings import check_count
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from baselines.base import Need, Prediction, Task
 from baselines.columns import sorted_values
 from baselines.seeding import seeded_globals
-from cali.extras import require
-from cali.settings import check_count
+from cali.inputs.settings import check_count
+from cali.runtime.extras import require
 
 PYOD_EPSILON = 1e-8  # what PyOD adds to a standard deviation
 
@@ -31,17 +31,30 @@ class TrainedAutoencoder:
             for layer in [*hidden, output]
         ]
 
-    def scaled(self, values: NDArray[np.float64]) -> NDArray[np.float32]:
+    def standardised(self, values: NDArray[np.float64]) -> NDArray[np.float32]:
         """Rows as the network takes them."""
         return _standardised(values, self.detector)
 
+    def scaled(self, values: NDArray[np.float64]) -> NDArray[np.float32]:
+        """Standardised rows that end in a constant 1."""
+        return np.pad(self.standardised(values), ((0, 0), (0, 1)), constant_values=1)
+
+    def errors_of_scaled(self, scaled: NDArray[np.float32]) -> NDArray[np.float32]:
+        """Of `scaled` rows. The constant has no error."""
+        errors = np.zeros_like(scaled)
+        errors[..., :-1] = self._errors(scaled[..., :-1])
+        return errors
+
     def reconstruction_errors(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
         """rows × columns, in standard deviations of the training data."""
-        activations = scaled = self.scaled(values)
+        return self._errors(self.standardised(values)).astype(float)
+
+    def _errors(self, standardised: NDArray[np.float32]) -> NDArray[np.float32]:
+        activations = standardised
         *hidden, (last_weight, last_bias) = self.layers
         for weight, bias in hidden:
             activations = np.maximum(activations @ weight + bias, 0)
-        return (scaled - (activations @ last_weight + last_bias)).astype(float)
+        return standardised - (activations @ last_weight + last_bias)
 
     def row_scores(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.asarray(np.linalg.norm(self.reconstruction_errors(values), axis=1))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from baselines.base import Need, Prediction, Task
 from baselines.columns import sorted_values
-from cali.extras import require
+from cali.runtime.extras import require
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from baselines.columns import sorted_values
 from baselines.detection.adam import Adam
 from baselines.detection.coupling import CouplingFlow
 from baselines.seeding import seeded_globals
-from cali.extras import require
-from cali.settings import check_count
+from cali.inputs.settings import check_count
+from cali.runtime.extras import require
 
 HALF_RANGE = 4.0  # the data lie well inside the splines, which act on [-5, 5]
 

@@ -7,9 +7,9 @@ from joblib import parallel_config
 
 from baselines.base import Need, Prediction, Task
 from baselines.columns import sorted_values
-from cali.extras import require
-from cali.settings import check_count
-from cali.threads import thread_count
+from cali.inputs.settings import check_count
+from cali.runtime.extras import require
+from cali.runtime.threads import thread_count
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from baselines.base import Need, Prediction, Task
 from baselines.columns import sorted_values
-from cali.extras import require
-from cali.settings import check_count
+from cali.inputs.settings import check_count
+from cali.runtime.extras import require
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from baselines.discovery.anonymous import search_shuffled
 from baselines.discovery.linear import check_full_rank
-from cali.extras import require
+from cali.runtime.extras import require
 
 
 @dataclass(frozen=True)

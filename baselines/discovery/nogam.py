@@ -11,7 +11,7 @@ from baselines.discovery.cam_pruning import prune
 from baselines.discovery.kernel_ridge import held_out_residuals
 from baselines.discovery.stein import log_density_gradient
 from baselines.settings import check_between
-from cali.settings import check_count
+from cali.inputs.settings import check_count
 
 
 @dataclass(frozen=True)

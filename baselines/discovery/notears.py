@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, minimize
 from baselines.discovery.anonymous import search_shuffled
 from baselines.discovery.notears_objective import Objective
 from baselines.settings import check_between
-from cali.settings import check_count
+from cali.inputs.settings import check_count
 
 ACYCLIC = 1e-8
 MAX_RHO = 1e16

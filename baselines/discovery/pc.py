@@ -9,7 +9,7 @@ from baselines.discovery.anonymous import search_shuffled
 from baselines.discovery.extension import from_endpoints
 from baselines.discovery.linear import check_full_rank
 from baselines.settings import check_between
-from cali.extras import require
+from cali.runtime.extras import require
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from baselines.base import Need, Task
 from cali import InputError
-from cali.settings import check_count
+from cali.inputs.settings import check_count
 
 Edge = tuple[Hashable, Hashable]
 

@@ -12,7 +12,7 @@ from sklearn.preprocessing import SplineTransformer
 from baselines.discovery.additive import AdditiveModels
 from baselines.discovery.anonymous import search_shuffled
 from baselines.settings import check_between
-from cali.settings import check_count
+from cali.inputs.settings import check_count
 
 Cost = Callable[[int, frozenset[int]], float]
 

@@ -12,7 +12,7 @@ from baselines.localization.coalitions import draw_coalitions
 from baselines.localization.mixed_rows import mean_scores
 from baselines.seeding import shortened
 from cali.arrays import Floats
-from cali.settings import check_count
+from cali.inputs.settings import check_count
 
 ROWS_PER_DRAW = 16  # share their coalitions, and with them the background's part of the work
 

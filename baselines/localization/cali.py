@@ -6,7 +6,7 @@ from baselines.base import GraphSource, Need, Prediction, Task
 from baselines.localization.explanation import as_prediction
 from baselines.settings import check_regressor
 from cali import CALI
-from cali.settings import check_count
+from cali.inputs.settings import check_count
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from baselines.columns import in_frame_order, sorted_values
 from baselines.detection.autoencoder import Autoencoder
 from baselines.detection.split import normal_rows, split_needs
 from cali.arrays import Floats
-from cali.settings import check_count
+from cali.inputs.settings import check_count
 
 Classifier = Callable[[Floats], NDArray[np.bool_]]  # which rows are normal
 

@@ -17,7 +17,7 @@ from baselines.columns import in_frame_order, sorted_names, sorted_values
 from baselines.detection.split import normal_rows, split_needs
 from baselines.localization import dowhy_script
 from baselines.settings import check_flag
-from cali.threads import thread_count
+from cali.runtime.threads import thread_count
 
 PYTHON_VARIABLE = "CALI_DOWHY_PYTHON"
 DEFAULT_PYTHON = Path(__file__).parents[2] / ".venv-dowhy" / "bin" / "python"

@@ -11,7 +11,7 @@ from baselines.base import Prediction
 
 if TYPE_CHECKING:
     from cali import Explanation
-    from cali.explanation import PosteriorExplanation
+    from cali.results.explanation import PosteriorExplanation
 
 
 def as_prediction(explanation: Explanation) -> Prediction:

@@ -15,9 +15,9 @@ from baselines.base import Detector, Need, Prediction, Task
 from baselines.columns import in_frame_order, sorted_values
 from baselines.detection.adam import Adam
 from baselines.detection.split import normal_rows, split_needs
-from baselines.localization.m2oe_networks import Networks
+from baselines.localization.m2oe_model import OutlierNetworks
 from cali.arrays import Floats, Ints
-from cali.settings import check_count
+from cali.inputs.settings import check_count
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class M2OE:
     ) -> Floats:
         """All outliers get the same first weights and batches, so none depends on the others."""
         rng, n_pairs = np.random.default_rng(seed), neighbours.shape[1]
-        networks = Networks(len(spreads), rng)
+        networks = OutlierNetworks(len(spreads), rng)
         first_weights, single_spreads = networks.weights.copy(), spreads.astype(np.float32)
         cuts = range(self.batch_size, n_pairs, self.batch_size)
         batches = [b for _ in range(self.epochs) for b in np.split(rng.permutation(n_pairs), cuts)]

@@ -11,7 +11,7 @@ from baselines.columns import in_frame_order, sorted_values
 from baselines.robust import in_quantile_units
 from baselines.settings import check_between
 from cali import InputError
-from cali.settings import check_count
+from cali.inputs.settings import check_count
 
 UNIT_QUANTILE = 0.9
 

@@ -12,8 +12,9 @@ from baselines.localization.explanation import as_posterior_prediction
 from baselines.world import World
 from cali import CALIPlus, InputError
 from cali.arrays import Floats
-from cali.dag import DAG
 from cali.inference.rates import Rates
+from cali.inputs.dag import DAG
+from cali.inputs.settings import check_count
 from cali.model.columns import Column
 from cali.model.flexible import FlexibleMechanism
 from cali.model.mixture import Mixture
@@ -21,7 +22,6 @@ from cali.model.predictor import Axis, Predictor, Term
 from cali.model.replacement import GRID, PRIOR, STEP, Sites, TabulatedReplacement
 from cali.model.scm import SCM
 from cali.model.support import Support
-from cali.settings import check_count
 
 KNOT_COUNTS = (4, 16, 64, 256, 1024)  # four reproduce a cubic everywhere
 TOLERANCE = 1e-3  # of each curve, in standard deviations of the child's noise

@@ -22,12 +22,12 @@ from cali.cli.request import Prepared, Request
 from cali.cli.terminal import Terminal, write_output
 from cali.errors import InputError
 from cali.example import plant, plant_log
-from cali.explanation import Explanation
 from cali.inputs.tables import Chosen
 from cali.io.atomic import atomic_files, write_atomically
 from cali.io.graphs import graph_to_dot, write_graph
 from cali.io.tables.table import Table
 from cali.io.tables.writing import write_repaired
+from cali.results.explanation import Explanation
 from cali.results.log import LogExplanation
 from cali.results.wording import counted
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cali.explanation import Explanation
 from cali.io.tables.table import Table
 from cali.io.tables.writing import write_csv
 from cali.report.causes import leading_causes
 from cali.report.episodes import Episode, episodes_of
+from cali.results.explanation import Explanation
 from cali.results.log import LogExplanation
 from cali.results.wording import SHOWN_KINDS, counted
 

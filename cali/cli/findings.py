@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cali.explanation import Explanation, PosteriorExplanation
 from cali.io.tables.table import Table
 from cali.io.tables.writing import overwritten, write_csv
 from cali.results.directions import HOW_TO_SETTLE, edge_firmness, unsettled_columns
+from cali.results.explanation import Explanation, PosteriorExplanation
 from cali.results.wording import counted
 
 VALUE_FIELDS = ("observed", "expected", "repaired", "lower", "upper")

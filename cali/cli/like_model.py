@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from cali.cli.asked import Asked
 from cali.cli.lists import split_names
 from cali.cli.timing import carry_axes, with_axes
 from cali.errors import InputError, suggestion
@@ -14,12 +15,9 @@ from cali.io.tables.files import read_cells
 from cali.io.tables.logs import Arranged, arrange
 from cali.io.tables.table import Table
 
-if TYPE_CHECKING:
-    from cali.cli.request import Request
-
 
 def read_like(
-    request: Request, estimator: Any, levels: Mapping[Any, Any]
+    request: Asked, estimator: Any, levels: Mapping[Any, Any]
 ) -> tuple[Table, pd.DataFrame]:
     """The data, with the columns that the estimator has from elsewhere."""
     source = "model" if request.model else "reference"
@@ -51,7 +49,7 @@ def read_like(
     return table, frame
 
 
-def levels_of_model(request: Request, model: Any) -> dict[Any, Any]:
+def levels_of_model(request: Asked, model: Any) -> dict[Any, Any]:
     """Each of the model's columns with its levels, or None for numbers."""
     of_log = _is_for_logs(model)
     if request.timing.no_time if of_log else request.timing.asks_for_log:
@@ -66,7 +64,7 @@ def levels_of_model(request: Request, model: Any) -> dict[Any, Any]:
 
 
 def _arrange_like(
-    request: Request, estimator: Any, analysed: Collection[str], source: str
+    request: Asked, estimator: Any, analysed: Collection[str], source: str
 ) -> Arranged:
     cells = read_cells(request.data, request.read_options)
     if not _is_for_logs(estimator):

@@ -7,8 +7,8 @@ import pandas as pd
 
 from cali.cli.options import Timing
 from cali.errors import InputError, name_list
+from cali.inputs.text import kinds
 from cali.io.graphs.lags import lags_of
-from cali.io.tables import kinds
 from cali.io.tables.logs import Arranged
 from cali.io.tables.table import Table
 

@@ -5,29 +5,27 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 import cali
+from cali.cli.asked import Asked
 from cali.cli.lists import split_edges, split_names
 from cali.cli.options import Method
 from cali.cli.timing import carry_axes, is_log, with_axes
-from cali.dag import check_acyclic
 from cali.errors import InputError, name_list, suggestion
+from cali.inputs.dag import check_acyclic
+from cali.inputs.text import kinds
 from cali.io.graphs import read_graph
-from cali.io.tables import kinds
 from cali.io.tables.files import read_cells
 from cali.io.tables.logs import Arranged, arrange
 from cali.io.tables.long import Pivoted
 from cali.io.tables.table import Table
 
-if TYPE_CHECKING:
-    from cali.cli.request import Request
-
 
 def read_to_fit(
-    request: Request, path: Path, for_other_rows: bool
+    request: Asked, path: Path, for_other_rows: bool
 ) -> tuple[Table, pd.DataFrame, Any]:
     cells, timing = read_cells(path, request.read_options), request.timing
     analysed = split_names(request.choice.columns, cells.names)
@@ -66,7 +64,7 @@ def read_to_fit(
     return table, table.frame, _estimator(request, table, graph)
 
 
-def _table_to_fit(request: Request, arranged: Arranged, graph: Any, keep_constants: bool) -> Table:
+def _table_to_fit(request: Asked, arranged: Arranged, graph: Any, keep_constants: bool) -> Table:
     choice, cells = request.choice, arranged.cells
     columns = None if choice.columns is None else split_names(choice.columns, cells.names)
     exclude = split_names(choice.exclude, cells.names)
@@ -97,10 +95,10 @@ def _table_to_fit(request: Request, arranged: Arranged, graph: Any, keep_constan
     )
 
 
-def _estimator(request: Request, table: Table, graph: Any) -> Any:
+def _estimator(request: Asked, table: Table, graph: Any) -> Any:
     from cali.discovery.constraints import Constraints
     from cali.estimators.table import TableExplainer
-    from cali.table import check_enough_rows
+    from cali.inputs.frames import check_enough_rows
 
     check_enough_rows(table.frame)
     names, learning = list(table.frame.columns), request.learning
@@ -120,7 +118,7 @@ def _estimator(request: Request, table: Table, graph: Any) -> Any:
     return TableExplainer(graph, trusted=_trusted(request, table), **settings)
 
 
-def _trusted(request: Request, table: Table) -> list[str]:
+def _trusted(request: Asked, table: Table) -> list[str]:
     """A column that is only carried along may be named too: it is never changed anyway."""
     known = table.cells.names
     trusted = split_names(request.fitting.trusted, known)

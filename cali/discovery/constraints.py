@@ -11,8 +11,8 @@ import networkx as nx
 import numpy as np
 
 from cali.arrays import Mask
-from cali.dag import as_edge
 from cali.errors import InputError, name_list, suggestion
+from cali.inputs.dag import as_edge
 
 Edge = tuple[Hashable, Hashable]
 

@@ -6,19 +6,19 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from cali.dag import name_key
 from cali.discovery.basis import Basis
 from cali.discovery.cleaning import clean
 from cali.discovery.constraints import Constraints, Edge
 from cali.discovery.plausible import FIRM_FROM, weigh_directions
 from cali.discovery.score import FamilyScore
 from cali.discovery.search import OrderSearch
+from cali.inputs.dag import name_key
+from cali.inputs.frames import check_enough_rows
+from cali.inputs.settings import generator, sample_rows
 from cali.inputs.tables import names_in, table_to_fit
 from cali.model.codes import stuck_cells
 from cali.model.columns import describe_table, encode_table
-from cali.settings import generator, sample_rows
-from cali.table import check_enough_rows
-from cali.threads import serial_blas
+from cali.runtime.threads import serial_blas
 
 MAX_ROWS = 5_000
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
 from cali.discovery.kernels.stepwise import stepwise
-from cali.table import MIN_ROWS
+from cali.inputs.frames import MIN_ROWS
 
 N_NEIGHBOURS = 10
 MOST_FEATURES = 40

@@ -14,7 +14,7 @@ from cali.discovery.cleaning import Cleaned
 from cali.discovery.kernels.noise import fill_residuals_and_spreads, standard_histogram
 from cali.discovery.levels import logistic_gain
 from cali.discovery.regression import Fit, Regressions
-from cali.table import MIN_ROWS
+from cali.inputs.frames import MIN_ROWS
 
 BIN_WIDTH, N_BINS, BANDWIDTH = 0.04, 400, 0.12  # widths in standard deviations
 CHANCE_SHAPE_GAIN = 20.0  # nats that a histogram may gain on Gaussian noise

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from cali.arrays import Floats
-from cali.dag import DAG
 from cali.errors import InputError
-from cali.explanation import KINDS
+from cali.inference.kinds import KINDS
+from cali.inputs.dag import DAG
 from cali.inputs.tables import Chosen, Source, names_in, table_to_explain, table_to_fit
-from cali.io.graphs import resolve_graph
-from cali.progress import stage
+from cali.results.explanation import Explanation
+from cali.results.warnings import ResultWarning
+from cali.runtime.progress import stage
+from cali.runtime.services import service
 
 RATE_COLUMNS = ["measurement", "mechanistic", "undetermined"]
 
@@ -28,10 +30,8 @@ class Explainer:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted model to one file, which `cali.load` reads. It holds no pickle."""
-        from cali.io.models import save
-
         self._check_fitted()
-        save(self, path)
+        service("save")(self, path)
 
     def _check_fitted(self) -> None:
         if not hasattr(self, self._last_fitted):
@@ -64,7 +64,7 @@ class Explainer:
         named = names_in([getattr(self, setting, None) for setting in settings])
         if self.graph is not None and not isinstance(self.graph, Iterator):
             with suppress(InputError):  # it may fit the analysed columns, or else is refused later
-                named += resolve_graph(self.graph, names, lagged=True)
+                named += service("resolve_graph")(self.graph, names, lagged=True)
         return named
 
 
@@ -76,6 +76,13 @@ class GraphExplainer(Explainer):
     forbidden_edges: Any = ()
     order: Any = None
     random_state: int | None
+
+    def warnings_for(self, explanation: Explanation) -> tuple[ResultWarning, ...]:
+        """Check one of this model's explanations, as its `warnings` does on first use."""
+        from cali.results.checks import find_warnings  # slow to import, and often not needed
+        from cali.results.view import View
+
+        return find_warnings(View(self, explanation))
 
     def _given_or_learned_dag(self, frame: pd.DataFrame) -> DAG:
         return DAG.over(list(frame.columns), self._given_or_learned_graph(frame))
@@ -98,7 +105,7 @@ class GraphExplainer(Explainer):
                 "required_edges, forbidden_edges and order guide the learning of a graph. "
                 "Leave them out, or leave out the graph."
             )
-        return resolve_graph(graph, list(frame.columns))
+        return service("resolve_graph")(graph, list(frame.columns))
 
     def _set_graph(self, dag: DAG, columns: Sequence[Hashable]) -> None:
         self.dag_, self.graph_, self.columns_ = dag, dag.to_networkx(), list(columns)

@@ -4,8 +4,8 @@ from collections.abc import Hashable
 from typing import Any
 
 from cali.estimators.table import TableExplainer
-from cali.explanation import PosteriorExplanation
-from cali.progress import Progress
+from cali.results.explanation import PosteriorExplanation
+from cali.runtime.progress import Progress
 
 
 def explain(

@@ -10,10 +10,10 @@ from sklearn.base import BaseEstimator, OutlierMixin, TransformerMixin
 
 from cali.arrays import Floats, Ints
 from cali.errors import InputError, name_list
-from cali.estimators.base import Explainer
+from cali.estimators.base import Explainer, GraphExplainer
 
 if TYPE_CHECKING:
-    from cali.explanation import Explanation
+    from cali.results.explanation import Explanation
 
 
 class Detector(Explainer, OutlierMixin, BaseEstimator):
@@ -61,6 +61,10 @@ class Detector(Explainer, OutlierMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         return tags
+
+
+class Estimator(GraphExplainer, Detector):
+    """A method for tables, with scikit-learn's interface."""
 
 
 class Repairer(TransformerMixin, Detector):

@@ -10,21 +10,21 @@ import networkx as nx
 
 from cali.errors import InputError
 from cali.estimators.base import Explainer
+from cali.estimators.monitor import Monitor
+from cali.estimators.plant import Plant
+from cali.estimators.plant_learning import learn_plant
 from cali.estimators.table import TableExplainer
-from cali.explanation import REPAIR_FROM
+from cali.inputs.frames import MIN_ROWS, check_enough_rows
 from cali.inputs.priors import check_repair_from, known_rates
+from cali.inputs.settings import check_count, generator
 from cali.inputs.tables import Chosen
 from cali.model.columns import numeric_names
-from cali.progress import Progress, reporting, stage
+from cali.results.explanation import REPAIR_FROM
 from cali.results.log import LogExplanation
+from cali.runtime.progress import Progress, reporting, stage
+from cali.runtime.threads import serial_blas, thread_count
 from cali.series.dependence import rank_memories
 from cali.series.lags import graph_in_use, lagged_graph
-from cali.series.learning import learn_plant
-from cali.series.monitor import Monitor
-from cali.series.plant import Plant
-from cali.settings import check_count, generator
-from cali.table import MIN_ROWS, check_enough_rows
-from cali.threads import serial_blas, thread_count
 
 FAINT_MEMORY = 0.1  # a rank correlation with the row before
 

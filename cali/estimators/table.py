@@ -11,22 +11,23 @@ import numpy as np
 import pandas as pd
 
 from cali.arrays import Floats
-from cali.dag import DAG
 from cali.errors import InputError, name_list
 from cali.estimators.base import GraphExplainer
-from cali.explanation import MEASUREMENT, REPAIR_FROM, PosteriorExplanation
 from cali.inference.kernels.packing import FlexibleSCM, pack
+from cali.inference.kinds import MEASUREMENT
 from cali.inference.posterior import posterior
 from cali.inference.rates import Rates
 from cali.inference.training import train
 from cali.inference.verdicts import Verdicts
+from cali.inputs.dag import DAG
+from cali.inputs.frames import check_enough_rows, copy_of
 from cali.inputs.priors import check_repair_from, known_rates
+from cali.inputs.settings import generator, sample_rows
 from cali.model.columns import Column, decode_table, encode_table, numeric_names
 from cali.model.regimes import Regimes
-from cali.progress import Progress, reporting
-from cali.settings import generator, sample_rows
-from cali.table import check_enough_rows, copy_of
-from cali.threads import map_chunks, serial_blas, thread_count
+from cali.results.explanation import REPAIR_FROM, PosteriorExplanation
+from cali.runtime.progress import Progress, reporting
+from cali.runtime.threads import map_chunks, serial_blas, thread_count
 
 PARTS = (
     *("learned_replacement", "refits", "mixtures", "spread", "interactions", "warp", "widening"),

@@ -10,13 +10,14 @@ import numpy as np
 from scipy.special import expit
 
 from cali.arrays import Floats, Mask
-from cali.dag import DAG
 from cali.inference.kernels.layout import ROUGH
 from cali.inference.kernels.packing import FlexibleSCM, pack
 from cali.inference.pooling import pool
 from cali.inference.posterior import Posterior, posterior
 from cali.inference.rates import Rates
 from cali.inference.regime_learning import learn_regimes
+from cali.inputs.dag import DAG
+from cali.inputs.frames import MIN_ROWS
 from cali.model.columns import Column
 from cali.model.features import Features
 from cali.model.fitting import MechanismFit
@@ -30,9 +31,8 @@ from cali.model.replacement import (
     learn_tables,
 )
 from cali.model.scm import SCM
-from cali.progress import FITTING, report
-from cali.table import MIN_ROWS
-from cali.threads import map_threads
+from cali.runtime.progress import FITTING, report
+from cali.runtime.threads import map_threads
 
 N_ROUNDS = 3
 N_INNER_STEPS = 3

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import softmax
 
 from cali.arrays import Floats, Mask
-from cali.dag import DAG
 from cali.inference.costs import Costs
 from cali.inference.likelihood import Assignment, Likelihood
+from cali.inputs.dag import DAG
 
 MAX_COLUMNS = 6
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
-from cali.dag import any_shared
 from cali.inference.costs import Costs, assignment_cost
 from cali.inference.likelihood import Assignment, Likelihood
+from cali.inputs.dag import any_shared
 
 
 def mle_assign(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
-from cali.dag import any_shared
+from cali.inputs.dag import any_shared
 from cali.model.scm import SCM
 
 SAMPLES_AT_ONCE = 200_000

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import expit, log_expit
 
 from cali.arrays import Floats, Ints
-from cali.explanation import CLEAN
+from cali.inference.kinds import CLEAN
 from cali.inference.posterior import Posterior
 from cali.inference.rates import Rates
 from cali.model.regimes import LEADING_WEIGHT, UP_TO_EACH, WITHOUT_EACH, Regimes, folds_of

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.special import expit
 
 from cali.arrays import Floats, Ints, Mask
-from cali.explanation import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED
 from cali.inference.kernels import layout
 from cali.inference.kernels.layout import Effort, Model
 from cali.inference.kernels.rows import explain_rows
-from cali.threads import map_chunks
+from cali.inference.kinds import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED
+from cali.runtime.threads import map_chunks
 
 # F1 is highest when cells are flagged from half of it up, and it is typically 0.6 to 0.9.
 FLAG_FROM = np.log(0.35 / 0.65)

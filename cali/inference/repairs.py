@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import softmax
 
 from cali.arrays import Floats, Ints, Mask
-from cali.explanation import MEASUREMENT
 from cali.inference.kernels.packing import FlexibleSCM
+from cali.inference.kinds import MEASUREMENT
 from cali.inference.posterior import Posterior
 from cali.model.regimes import WHOLE, Regimes, folds_of
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cali.arrays import Floats, Ints
-from cali.dag import DAG
 from cali.inference.em import Fitted, fit_model
+from cali.inputs.dag import DAG
 from cali.model.columns import Column, describe_table, encode_table
 from cali.model.gross import find_gross_errors
 

@@ -9,13 +9,13 @@ import numpy as np
 from scipy.special import expit
 
 from cali.arrays import Floats, Ints, Mask
-from cali.dag import any_shared
-from cali.explanation import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED
 from cali.inference.kernels.packing import FlexibleSCM
+from cali.inference.kinds import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED
 from cali.inference.pooling import pool
 from cali.inference.posterior import Posterior
 from cali.inference.rates import Rates
 from cali.inference.repairs import pool_repairs, repair_from_parents
+from cali.inputs.dag import any_shared
 from cali.model.columns import Column
 from cali.model.regimes import Regimes
 

@@ -11,11 +11,10 @@ import pyarrow as pa
 from pandas.api import types
 
 from cali.errors import InputError
-from cali.io.tables import kinds
-from cali.io.tables.kinds import TextColumn
-from cali.io.tables.numbers import NumberStyle
-from cali.model.columns import MAX_LEVELS, is_categorical
-from cali.table import holds_numbers, refuse_cells
+from cali.inputs.frames import MAX_LEVELS, holds_numbers, is_categorical, refuse_cells
+from cali.inputs.text import kinds
+from cali.inputs.text.kinds import TextColumn
+from cali.inputs.text.numbers import NumberStyle
 
 CONTAINERS = "lists or other containers"
 _INSTANTS = {"datetime64", "datetime", "date", "time", "period"}

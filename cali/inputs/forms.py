@@ -12,8 +12,8 @@ import pyarrow as pa
 from pandas.api import types
 
 from cali.errors import InputError
+from cali.inputs.frames import as_frame, copy_of
 from cali.inputs.patching import Changes, arrow_with_values, table_with_values, with_values
-from cali.table import as_frame, copy_of
 
 
 class Form:

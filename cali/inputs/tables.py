@@ -13,8 +13,8 @@ import pandas as pd
 from cali.errors import InputError, name_list
 from cali.inputs.columns import Spelling, plain, read_numbers, why_carried
 from cali.inputs.forms import Form, form_of
+from cali.inputs.frames import check_has_columns
 from cali.inputs.patching import Changes
-from cali.table import check_has_columns
 
 UNKNOWN = "not in the model"
 

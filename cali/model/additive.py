@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from cali.arrays import Floats
-from cali.dag import DAG
+from cali.inputs.dag import DAG
 from cali.model.noise import NoiseModel, make_noise_model
 from cali.model.regressors import Regressor, make_regressor
 from cali.model.scm import SCM

@@ -10,17 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
-from pandas.api import types
 
 from cali.arrays import Floats, Ints
-from cali.dag import name_key
 from cali.errors import InputError
+from cali.inputs.dag import name_key
+from cali.inputs.frames import MAX_LEVELS, as_numbers, is_categorical, plain_numbers
 from cali.model.angles import Circle, find_circles, unroll_together
 from cali.model.codes import find_missing_codes
 from cali.model.robust import robust_scale
-from cali.table import as_numbers, holds_numbers, plain_numbers
 
-MAX_LEVELS = 300
 MAX_DISCRETE_VALUES = 8
 COMMON = 0.05  # a value that fills this share of a column is normal, not a sentinel
 MARGIN = 0.15  # of a column's range: how far beyond it an estimate may lie
@@ -231,25 +229,6 @@ def _standardise(values: Floats, centre: Any, scale: Any, out: Floats | None = N
         out = np.subtract(values, centre, out=out)
         out /= scale
     return out.clip(-LARGEST, LARGEST, out=out)
-
-
-def is_categorical(column: pd.Series) -> bool:
-    if types.is_bool_dtype(column.dtype) or isinstance(column.dtype, pd.CategoricalDtype):
-        return bool(column.notna().any())
-    if holds_numbers(column) or not types.is_string_dtype(column.dtype):
-        return False
-    present = column.dropna()
-    if types.infer_dtype(present) == "boolean":
-        return True
-    try:
-        counts = present.value_counts()
-    except TypeError as error:
-        raise InputError(
-            f"Column {column.name!r} holds lists or other containers. Leave it out."
-        ) from error
-    words = pd.to_numeric(counts.index.to_series().astype(str), errors="coerce").isna().to_numpy()
-    # A stray word among numbers is a mistake to report, not a reason for categories.
-    return bool(counts[words].sum() > 0.2 * len(present))
 
 
 def _levels(column: pd.Series) -> tuple[Any, ...]:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cali.arrays import Floats, Mask
-from cali.dag import DAG
+from cali.inputs.dag import DAG
 from cali.model.columns import Column
 from cali.model.robust import median, quantiles, robust_scale
 

@@ -9,9 +9,9 @@ from sklearn.base import BaseEstimator, RegressorMixin, clone
 
 from cali.arrays import Floats
 from cali.errors import InputError
-from cali.extras import require
 from cali.model.robust import robust_scale
 from cali.model.splines import SplineBasis, evaluate, quantile_knots, smooth_solve
+from cali.runtime.extras import require
 
 
 class Regressor(Protocol):

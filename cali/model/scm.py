@@ -9,7 +9,7 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 
 from cali.arrays import Floats, Mask
-from cali.dag import DAG
+from cali.inputs.dag import DAG
 
 
 class Mechanism(Protocol):

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from cali.arrays import Floats, Ints, Mask
-from cali.explanation import PosteriorExplanation
+from cali.results.explanation import PosteriorExplanation
 from cali.results.view import Rows, View
 from cali.results.wording import SHOWN_KINDS, Kind, as_typed, label
 

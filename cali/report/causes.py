@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
-from cali.explanation import Explanation
+from cali.results.explanation import Explanation
 from cali.results.wording import label
 
 MOST_CAUSES = 8

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from cali.explanation import Explanation
 from cali.results.checks import FEW_ROWS, Concern, find_concerns, find_warnings
+from cali.results.explanation import Explanation
 from cali.results.log import LogExplanation
 from cali.results.residuals import explained_shares
 from cali.results.view import View

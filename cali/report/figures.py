@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cali.errors import InputError, suggestion
-from cali.explanation import Explanation
+from cali.inputs.settings import check_count
 from cali.report.cases import build_cases
 from cali.report.layout import BOX_HEIGHT, BOX_WIDTH, lay_out
 from cali.report.panels import Panel, Panels
 from cali.report.sentences import sentence
 from cali.results.directions import HOW_TO_SETTLE
+from cali.results.explanation import Explanation
 from cali.results.log import LogExplanation
 from cali.results.view import View
 from cali.results.wording import SHOWN_KINDS, Kind, counted, label, percent
-from cali.settings import check_count
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

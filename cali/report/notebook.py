@@ -3,10 +3,10 @@
 from numbers import Real
 from typing import Any
 
-from cali.explanation import Explanation, PosteriorExplanation
 from cali.report.episodes import episodes_of
 from cali.report.templating import render
 from cali.results.directions import unsettled_columns
+from cali.results.explanation import Explanation, PosteriorExplanation
 from cali.results.log import LogExplanation
 from cali.results.wording import SHOWN_KINDS, label, number
 

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from cali.arrays import Ints
-from cali.explanation import Explanation, PosteriorExplanation
 from cali.io.atomic import write_atomically
 from cali.report import layout
 from cali.report.cases import EXPECTED, RECORDED, Case, build_cases
@@ -21,6 +20,7 @@ from cali.report.panels import Panel, Panels, Series
 from cali.report.sentences import sentence
 from cali.report.templating import render_page
 from cali.results.directions import HOW_TO_SETTLE
+from cali.results.explanation import Explanation, PosteriorExplanation
 from cali.results.fit import Fit, measure_fits
 from cali.results.log import LogExplanation
 from cali.results.view import View

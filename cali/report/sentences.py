@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from cali.explanation import Explanation
+from cali.inputs.settings import check_count
 from cali.report.cases import EXPECTED, RECORDED, SUGGESTED, Case, build_cases
 from cali.report.episodes import PROBABLE, VERY_PROBABLE, finding_sentences
 from cali.results.directions import HOW_TO_SETTLE
+from cali.results.explanation import Explanation
 from cali.results.log import LogExplanation
 from cali.results.view import View
 from cali.results.wording import doing, listed
-from cali.settings import check_count
 
 VERDICTS = {"measurement": "recorded wrongly", "mechanistic": "a real change"}
 

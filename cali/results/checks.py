@@ -14,6 +14,7 @@ import numpy as np
 from scipy.special import chdtrc, kolmogi
 
 from cali.arrays import Floats
+from cali.inputs.frames import as_numbers
 from cali.results.fit import Fit, measure_fits
 from cali.results.residuals import CHANCE, column_basis, explained_shares, mean_square
 from cali.results.view import View
@@ -26,7 +27,6 @@ from cali.results.wording import (
     missing_codes_message,
     percent,
 )
-from cali.table import as_numbers
 
 MOST_PAIRS, MOST_CANDIDATES = 3, 5
 FEW_ROWS = 100

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import expit
 
 from cali.arrays import Ints
-from cali.explanation import KINDS, UNDETERMINED
+from cali.inference.kinds import KINDS, UNDETERMINED
 from cali.model.columns import Column
 from cali.series.reading import STEEPNESS, Piece
 

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from cali.arrays import Ints
-from cali.explanation import PosteriorExplanation
+from cali.inputs.frames import holds_numbers
 from cali.inputs.patching import Changes
 from cali.results.causes import Usual, incident_evidence, possible_causes, ranking
+from cali.results.explanation import PosteriorExplanation
 from cali.results.warnings import ResultWarning, not_analysed
 from cali.series.reading import Piece
 from cali.series.stretches import runs
-from cali.table import holds_numbers
 
 LASTING = 16  # rows
 MOST_INCIDENT_ROWS = 50_000

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from cali.inputs.frames import as_numbers
 from cali.model.columns import Column
 from cali.results.warnings import ResultWarning, WarningCode
 from cali.results.wording import (
@@ -17,7 +18,6 @@ from cali.results.wording import (
     missing_codes_message,
     percent,
 )
-from cali.table import as_numbers
 
 FEW_ROWS = 100
 MANY_FLAGGED = 0.5

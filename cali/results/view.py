@@ -11,15 +11,16 @@ import numpy as np
 import pandas as pd
 
 from cali.arrays import Floats, Ints, Mask
-from cali.dag import DAG
 from cali.errors import InputError
-from cali.explanation import KINDS, Explanation
+from cali.inference.kinds import KINDS
+from cali.inputs.dag import DAG
+from cali.inputs.frames import complete_numbers
+from cali.inputs.settings import sample_rows
 from cali.model.columns import Column, encode_table
 from cali.results.directions import edge_firmness, unsettled_columns
+from cali.results.explanation import Explanation
 from cali.results.mechanisms import AdditiveReading, FlexibleReading, Reading
 from cali.results.wording import SHOWN_KINDS, Kind, label, number
-from cali.settings import sample_rows
-from cali.table import complete_numbers
 
 SAMPLE_ROWS = 4000
 STRENGTH_ROWS = 1000

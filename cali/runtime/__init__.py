@@ -1,6 +1,6 @@
-"""How the kernels come to run.
+"""What the methods run on: compiled kernels, threads, progress and late imports.
 
-`kernels` marks them and calls them, by the types in `signatures`. When the package is built,
+`kernels` marks kernels and calls them, by the types in `signatures`. When the package is built,
 `lowering` has numba translate them to LLVM's portable code. On first use, `machine_code` turns that
 into code for the processor at hand, and `store` keeps it.
 """

@@ -13,12 +13,14 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 PREBUILT = PACKAGE / "runtime" / "prebuilt"
+_UNRELATED = ("aliases", "extras", "progress", "services", "threads")
 
 
 @cache
 def source_digest() -> str:
     """Of all the source that ends up in a kernel."""
-    files = [*PACKAGE.glob("runtime/*.py"), *PACKAGE.glob("*/kernels/*.py")]
+    compiling = [file for file in PACKAGE.glob("runtime/*.py") if file.stem not in _UNRELATED]
+    files = [*compiling, *PACKAGE.glob("*/kernels/*.py")]
     return short_hash(b"".join(file.read_bytes() for file in sorted(files)))
 
 

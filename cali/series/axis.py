@@ -11,7 +11,7 @@ from pandas.api import types
 
 from cali.arrays import Floats, Ints
 from cali.errors import InputError, suggestion
-from cali.table import holds_numbers, refuse_cells
+from cali.inputs.frames import holds_numbers, refuse_cells
 
 HOUR, DAY = 3600.0, 86400.0
 LONGEST_GAP = 12  # empty slots; no lag reaches across so many

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cali.arrays import Floats
+from cali.inputs.frames import holds_numbers
 from cali.series.axis import tracks_of
-from cali.table import holds_numbers
 
 MOST_ROWS = 20_000
 CLEAR = 0.3  # a rank correlation; one lasting fault among independent rows stays below it

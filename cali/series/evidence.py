@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cali.arrays import Floats
-from cali.explanation import MEASUREMENT
+from cali.inference.kinds import MEASUREMENT
 from cali.series.kernels.scan import LEVEL, MARGINAL, OWN, STEP
 from cali.series.model import FROZEN, LogModel
 from cali.series.stretches import stretches

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from cali.errors import InputError, name_list, suggestion
-from cali.io.graphs import resolve_graph
+from cali.runtime.services import service
 from cali.series.fitting import Lags
 from cali.series.kernels.scan import STEP
 from cali.series.model import LogModel
@@ -21,7 +21,7 @@ LONGEST_LAG = 200
 
 def lagged_graph(graph: Any, columns: Sequence[Hashable]) -> nx.DiGraph:
     """The user's graph over all columns. An edge's `lag` is a tuple, empty if it is unknown."""
-    graph = resolve_graph(graph, list(columns), lagged=True)
+    graph = service("resolve_graph")(graph, list(columns), lagged=True)
     checked = nx.DiGraph()
     checked.add_nodes_from(columns)
     for node in graph:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cali.arrays import Mask
-from cali.explanation import MECHANISTIC, UNDETERMINED
+from cali.inference.kinds import MECHANISTIC, UNDETERMINED
 from cali.series.evidence import LIKELY, OPEN, SHORT, SURE, Evidence, Fault
 from cali.series.kernels.scan import LEVEL, STEP
 from cali.series.stretches import WARM, stretches

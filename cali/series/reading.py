@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cali.arrays import Floats, Ints
-from cali.explanation import MEASUREMENT, MECHANISTIC
+from cali.inference.kinds import MEASUREMENT, MECHANISTIC
 from cali.series.attribution import find_faults
 from cali.series.bridging import bridge
 from cali.series.evidence import Fault

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cali.arrays import Floats, Ints
-from cali.explanation import MEASUREMENT, UNDETERMINED
+from cali.inference.kinds import MEASUREMENT, UNDETERMINED
 from cali.series.bridging import bridge
 from cali.series.evidence import LIKELY, OPEN, PLAUSIBLE, SHORT, SURE, Evidence, Fault
 from cali.series.kernels.scan import LEVEL, MARGINAL, OWN, STEP, WIDTHS

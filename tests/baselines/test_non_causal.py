@@ -12,14 +12,14 @@ from baselines.detection.lof import LOF
 from baselines.localization.chance import Chance
 from baselines.localization.dice import DiCE, sparsified
 from baselines.localization.m2oe import M2OE, nearest_others
-from baselines.localization.m2oe_networks import Networks
+from baselines.localization.m2oe_model import OutlierNetworks
 from baselines.localization.realistic import Realistic
 from cali import InputError
 
 
 def test_m2oe_gradient_equals_autograd_of_the_published_loss():
     rng = np.random.default_rng(0)
-    networks = Networks(5, rng)
+    networks = OutlierNetworks(5, rng)
     networks.weights += rng.normal(0, 0.1, networks.weights.shape)
     pairs, spreads = rng.random((7, 10), dtype=np.float32), rng.random(5, dtype=np.float32)
     layers = [

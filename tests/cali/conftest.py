@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from cali.dag import DAG
+from cali.inputs.dag import DAG
 from cali.model.scm import SCM
 
 

@@ -75,7 +75,7 @@ def test_parquet_findings_are_those_in_memory_and_say_where_their_rows_are(model
 def test_one_file_keeps_its_index_across_row_groups_and_slices(
     model, frame, tmp_path, monkeypatch, index
 ):
-    monkeypatch.setattr("cali.cluster.CELLS_AT_ONCE", 400)
+    monkeypatch.setattr("cali.cluster.explaining.CELLS_AT_ONCE", 400)
     table = frame.set_axis(index)
     table.to_parquet(tmp_path / "one.parquet", row_group_size=200)
     result = explain_partitions(model, tmp_path / "one.parquet", ids="ticket", partition_rows=1)

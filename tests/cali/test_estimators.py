@@ -55,7 +55,7 @@ def test_a_row_does_not_depend_on_its_batch(model, chain):
 
 def test_threads_and_chunk_size_change_nothing(estimator, chain, chain_edges, monkeypatch):
     whole = estimator(graph=chain_edges, n_jobs=1).fit(chain).explain(chain)
-    monkeypatch.setattr("cali.threads.CELLS_PER_CHUNK", 4 * 37)
+    monkeypatch.setattr("cali.runtime.threads.CELLS_PER_CHUNK", 4 * 37)
     monkeypatch.setattr("cali.inference.em.THREADED_FIT_ROWS", 0)
     split = estimator(graph=chain_edges, n_jobs=3).fit(chain).explain(chain)
     for name in ("scores", "kinds", "confidence", "expected", "findings"):

@@ -11,7 +11,7 @@ import pytest
 from hydra import compose, initialize_config_module
 from omegaconf import OmegaConf
 
-from cali.plus import PARTS
+from cali.estimators.plus import PARTS
 from data_gen.chambers import Chambers
 from data_gen.synthetic import Synthetic
 from experiments import figures, job

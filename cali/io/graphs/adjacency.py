@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from functools import lru_cache
 
-from cali.dag import refuse_endpoint_codes
 from cali.errors import InputError, name_list
+from cali.inputs.dag import refuse_endpoint_codes
 from cali.io.graphs.cells import Row
 from cali.io.graphs.columns import tidy
 from cali.io.graphs.draft import Draft

@@ -7,8 +7,8 @@ from urllib.parse import unquote
 
 import networkx as nx
 
-from cali.dag import check_acyclic
 from cali.errors import InputError, name_list
+from cali.inputs.dag import check_acyclic
 from cali.io.graphs.draft import Draft
 
 _VARIABLE = re.compile(r"(\S+)\s+([1AEOSU]+)(\s+@[-+\d.,e]+)?")

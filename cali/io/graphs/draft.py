@@ -8,6 +8,7 @@ import networkx as nx
 
 from cali.errors import InputError, suggestion
 from cali.io.graphs.columns import Columns
+from cali.io.graphs.columns import tidy as tidy  # released from here
 from cali.io.graphs.lags import add_lagged_edge, renamed
 
 MAX_NODES = 5_000

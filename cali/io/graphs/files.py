@@ -10,8 +10,8 @@ from typing import Any
 
 import networkx as nx
 
-from cali.dag import check_acyclic
 from cali.errors import InputError
+from cali.inputs.dag import check_acyclic
 from cali.io.atomic import write_atomically
 from cali.io.graphs import arrows, cells, dagitty, dot, edge_list, gml, graphml
 from cali.io.graphs.columns import Columns

@@ -6,8 +6,8 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
-from cali.dag import as_digraph, as_edge
 from cali.errors import InputError, name_list
+from cali.inputs.dag import as_digraph, as_edge
 from cali.io.graphs.columns import Columns
 from cali.io.graphs.draft import direction, refuse_edge
 from cali.io.graphs.edge_list import lag_position, mark_among, named_positions

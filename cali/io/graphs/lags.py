@@ -7,8 +7,8 @@ from typing import Any
 
 import networkx as nx
 
-from cali.dag import as_digraph
 from cali.errors import InputError
+from cali.inputs.dag import as_digraph
 
 HEADINGS = {"lag", "lags", "timelag"}
 _NUMBER = re.compile(r"\+?([0-9]{1,9}(?:\.[0-9]*)?(?:[eE]\+?0*[0-8])?)(?:,0+)?")

@@ -8,8 +8,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from cali.dag import as_digraph
 from cali.errors import InputError
+from cali.inputs.dag import as_digraph
 from cali.io.graphs.columns import Columns
 
 

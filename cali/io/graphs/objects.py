@@ -7,8 +7,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from cali.dag import as_digraph, as_edge
 from cali.errors import InputError
+from cali.inputs.dag import as_digraph, as_edge
 from cali.io.graphs import causal_learn, frames, matrices
 from cali.io.graphs.columns import Columns
 from cali.io.graphs.draft import Draft

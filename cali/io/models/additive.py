@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from cali.dag import DAG
 from cali.errors import InputError
+from cali.inputs.dag import DAG
 from cali.io.models.archive import Record
 from cali.model.additive import AdditiveMechanism, Uniform
 from cali.model.noise import TrimmedKDE

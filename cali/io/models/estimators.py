@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 
 from cali.arrays import Floats
-from cali.dag import DAG
 from cali.errors import InputError
 from cali.inference.costs import Costs
 from cali.inference.enumeration import MAX_COLUMNS
 from cali.inference.rates import Rates
+from cali.inputs.dag import DAG
 from cali.inputs.priors import KINDS
 from cali.io.atomic import write_atomically
 from cali.io.models.archive import Damaged, Record, open_archive, pack_archive
@@ -31,9 +31,9 @@ from cali.series.lags import lagged_graph
 
 # By name, so that a method's libraries are imported only for its own files.
 METHODS = {
-    "cali_plus": "cali.plus:CALIPlus",
-    "cali": "cali.paper:CALI",
-    "opt": "cali.paper:Opt",
+    "cali_plus": "cali.estimators.plus:CALIPlus",
+    "cali": "cali.estimators.paper:CALI",
+    "opt": "cali.estimators.paper:Opt",
     "cali_time": "cali.estimators.time:CALITime",
 }
 WITHOUT_SKLEARN = METHODS | {

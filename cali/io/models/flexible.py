@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from cali.dag import DAG
 from cali.inference.kernels.packing import FlexibleSCM
+from cali.inputs.dag import DAG
 from cali.io.models.archive import Record
 from cali.io.models.values import labels_from_json, to_json
 from cali.model.angles import Circle

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from cali.arrays import Floats
-from cali.dag import DAG
+from cali.inputs.dag import DAG
 from cali.inputs.priors import KINDS
 from cali.io.models.archive import Record
 

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 
 from cali.arrays import Floats, Ints
+from cali.estimators.plant import Plant
 from cali.estimators.table import TableExplainer
 from cali.io.models.archive import Record
 from cali.io.models.flexible import read_encoding, write_encoding
@@ -15,7 +16,6 @@ from cali.series.axis import Clock
 from cali.series.kernels.scan import MODEL, N_CHANNELS, TERM, WIDTHS
 from cali.series.lags import LONGEST_LAG
 from cali.series.model import LogModel
-from cali.series.plant import Plant
 from cali.series.signals import Signals
 
 NO_LIMIT = -1.0  # stands for infinity, which the format does not hold

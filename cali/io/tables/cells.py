@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 
 from cali.arrays import Ints, Mask
 from cali.errors import InputError
+from cali.inputs.text.numbers import as_mask
 
 if TYPE_CHECKING:
     from cali.io.tables.sheet import Sheet
@@ -126,10 +127,6 @@ def check_width(n_columns: int) -> None:
 def chunk_of(lines: Sequence[int], rows: Sequence[Sequence[str]]) -> Chunk:
     columns = [pa.array(column, pa.string()) for column in zip(*rows, strict=True)]
     return np.array(lines, np.int64), columns
-
-
-def as_mask(condition: pa.Array) -> Mask:
-    return np.array(condition.fill_null(False).to_numpy(zero_copy_only=False), dtype=bool)
 
 
 def number_list(numbers: Sequence[int | str] | Ints, most: int = 20) -> str:

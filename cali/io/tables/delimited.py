@@ -14,12 +14,12 @@ import pyarrow as pa
 import pyarrow.csv
 
 from cali.errors import InputError
+from cali.inputs.text.spelling import looks_like_number
 from cali.io.tables.cells import Cells, Chunk, Origin, check_width, chunk_of, number_list
 from cali.io.tables.decoding import find_encoding
 from cali.io.tables.header import HEAD_ROWS, Record, find_header
 from cali.io.tables.options import ReadOptions
 from cali.io.tables.ragged import DELIMITERS, check_header_width, lacks_row_names, ragged_line
-from cali.io.tables.spelling import looks_like_number
 
 BLOCK_CHARACTERS = 4 << 20
 MAX_LINE_CHARACTERS = 10_000_000

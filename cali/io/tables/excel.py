@@ -5,13 +5,13 @@ from itertools import chain, islice
 from typing import BinaryIO
 
 from cali.errors import InputError, name_list, suggestion
+from cali.inputs.text.spelling import UNSAVED, looks_like_number
 from cali.io.tables.cells import CELLS_PER_CHUNK, Cells, Chunk, Origin, chunk_of, number_list
 from cali.io.tables.formulas import ADVICE
 from cali.io.tables.header import HEAD_ROWS, Record, find_header
 from cali.io.tables.merged import fill_merged
 from cali.io.tables.options import ReadOptions
 from cali.io.tables.sheet import Area, Sheet, cell_name
-from cali.io.tables.spelling import UNSAVED, looks_like_number
 from cali.io.tables.workbook import MAX_WORKBOOK_BYTES, Tab, Workbook
 
 __all__ = ["MAX_WORKBOOK_BYTES", "read_excel"]

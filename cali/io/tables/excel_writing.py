@@ -23,8 +23,8 @@ from cali.io.tables.writing import applied_repairs
 from cali.io.tables.xml_text import with_child
 
 if TYPE_CHECKING:
-    from cali.explanation import Explanation
     from cali.io.tables.table import Table
+    from cali.results.explanation import Explanation
 
 Edits = dict[int, dict[int, Edit]]  # by the sheet's row and column
 

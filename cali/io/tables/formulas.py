@@ -6,9 +6,10 @@ import pyarrow.compute as pc
 
 from cali.arrays import Ints
 from cali.errors import InputError
-from cali.io.tables.cells import Cells, as_mask
+from cali.inputs.text.numbers import as_mask
+from cali.inputs.text.spelling import UNSAVED
+from cali.io.tables.cells import Cells
 from cali.io.tables.sheet import cell_name
-from cali.io.tables.spelling import UNSAVED
 
 ADVICE = "Open the workbook in Excel or LibreOffice and save it, which calculates its formulas."
 

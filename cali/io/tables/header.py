@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from cali.errors import InputError
+from cali.inputs.text.spelling import UNSAVED, is_missing, is_unit, is_word, looks_like_number
 from cali.io.tables.cells import Cells, excerpt
-from cali.io.tables.spelling import UNSAVED, is_missing, is_unit, is_word, looks_like_number
 
 HEAD_ROWS = 300
 Record = tuple[int, list[str]]  # a line number and its fields

@@ -12,11 +12,11 @@ import pyarrow.compute as pc
 
 from cali.arrays import Floats, Ints, Mask
 from cali.errors import InputError, name_list
-from cali.io.tables import kinds
+from cali.inputs.text import kinds
+from cali.inputs.text.kinds import TextColumn
 from cali.io.tables.cells import Cells, Chunk, check_width
 from cali.io.tables.formulas import require_saved
 from cali.io.tables.instants import assign_rows, elapsed, steps_by_tag
-from cali.io.tables.kinds import TextColumn
 from cali.io.tables.times import Times, plain_name
 
 MAX_CELLS = 200_000_000

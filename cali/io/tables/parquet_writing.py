@@ -17,8 +17,8 @@ from cali.inputs.patching import arrow_with_values
 from cali.io.tables.writing import applied_repairs
 
 if TYPE_CHECKING:
-    from cali.explanation import Explanation
     from cali.io.tables.table import Table
+    from cali.results.explanation import Explanation
 
 _SIGNATURE = b"repaired_by"  # in the footer, apart from the schema, so that a copy loses it
 

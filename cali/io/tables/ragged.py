@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from cali.errors import InputError
+from cali.inputs.text.spelling import looks_like_number
 from cali.io.tables.cells import excerpt
 from cali.io.tables.header import Record
-from cali.io.tables.spelling import looks_like_number
 
 DELIMITERS = ",;\t|"
 

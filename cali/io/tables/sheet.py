@@ -7,8 +7,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from cali.io.tables.header import Record
-from cali.io.tables.spelling import UNSAVED
+from cali.inputs.text.spelling import UNSAVED
 from cali.io.tables.workbook import PREFIX, Tab, Workbook, plain_text, unescaped
 
 _CALCULATED = re.compile(rf"(?:</{PREFIX}f>|<{PREFIX}f\b[^>]*/>)\s*<{PREFIX}v>(?!0?<)")
@@ -53,7 +52,7 @@ class Sheet:
         """The ranges that one formula fills. Only their first cells show it."""
         return self._areas(r"""f(?=[^>]*\st=["'](?:array|dataTable))""", "ref=")
 
-    def records(self) -> Iterator[Record]:
+    def records(self) -> Iterator[tuple[int, list[str]]]:
         """The rows that are not empty, each as far as its last value."""
         line = 0
         for row in self.book.elements(self.tab.part, "row"):

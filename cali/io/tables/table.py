@@ -12,16 +12,16 @@ import pandas as pd
 
 from cali.arrays import Ints
 from cali.errors import InputError, name_list, suggestion
-from cali.io.tables import kinds
+from cali.inputs.frames import MAX_LEVELS
+from cali.inputs.text import kinds
+from cali.inputs.text.kinds import Reading, TextColumn
+from cali.inputs.text.numbers import NumberStyle
 from cali.io.tables.cells import Cells, excerpt, number_list
 from cali.io.tables.files import read_cells
 from cali.io.tables.formulas import ADVICE, unsaved_formulas, without_unsaved
 from cali.io.tables.header import rows_of_remarks
-from cali.io.tables.kinds import Reading, TextColumn
 from cali.io.tables.long import Pivoted
-from cali.io.tables.numbers import NumberStyle
 from cali.io.tables.options import ReadOptions
-from cali.model.columns import MAX_LEVELS
 
 MAX_ANALYSED_COLUMNS = 2_000
 

@@ -12,12 +12,12 @@ import pyarrow.compute as pc
 
 from cali.arrays import Ints
 from cali.errors import InputError, name_list
-from cali.io.tables import kinds
+from cali.inputs.text import kinds
+from cali.inputs.text.kinds import TextColumn
+from cali.inputs.text.respelling import respelled_column
 from cali.io.tables.cells import Cells, excerpt
 from cali.io.tables.formulas import ADVICE, unsaved_formulas
-from cali.io.tables.kinds import TextColumn
 from cali.io.tables.options import ReadOptions
-from cali.io.tables.respelling import respelled_column
 from cali.io.tables.stamps import is_clock, parse_clock, parse_stamps
 
 GLANCE = 2_000  # rows that tell what a column holds

@@ -8,13 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cali.arrays import Ints, Mask
+from cali.inputs.text.spelling import CURRENCY, GROUP_MARKS
 from cali.io.tables.formulas import without_unsaved
 from cali.io.tables.long import Pivoted
-from cali.io.tables.spelling import CURRENCY, GROUP_MARKS
 
 if TYPE_CHECKING:
-    from cali.explanation import Explanation
     from cali.io.tables.table import Table
+    from cali.results.explanation import Explanation
 
 Repairs = dict[int, tuple[Ints, pa.Array]]  # by column: the rows, rising, and their new text
 

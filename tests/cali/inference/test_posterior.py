@@ -8,16 +8,16 @@ import pytest
 from scipy import stats
 
 from cali import CALIPlus
-from cali.dag import DAG
-from cali.explanation import MEASUREMENT, UNDETERMINED
 from cali.inference.costs import Costs
 from cali.inference.enumeration import posterior_by_enumeration
 from cali.inference.kernels.layout import FULL, UNSKIPPED, scratch
 from cali.inference.kernels.packing import pack
 from cali.inference.kernels.rows import SPARE_COLUMNS, explain_rows
+from cali.inference.kinds import MEASUREMENT, UNDETERMINED
 from cali.inference.likelihood import Likelihood, stratified_levels
 from cali.inference.posterior import posterior
 from cali.inference.rates import Rates
+from cali.inputs.dag import DAG
 from cali.model.columns import encode_table
 from cali.model.flexible import FlexibleMechanism
 from cali.model.mixture import Mixture

@@ -13,9 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cali import InputError
+from cali.inputs.text.numbers import NumberStyle
 from cali.io import read_table, write_repaired
 from cali.io.tables import delimited
-from cali.io.tables.numbers import NumberStyle
 from cali.io.tables.writing import write_csv
 
 remarks = st.text('ab ,;\t"\n\ré日', max_size=8).map(lambda text: "x" + text)

@@ -11,9 +11,9 @@ from sklearn.linear_model import LinearRegression
 from cali import CALI, CALIPlus
 from cali.report import model_warnings, render_report
 from cali.report.checks import explained_shares
-from cali.report.fit import measure_fits
-from cali.report.view import View
 from cali.results import checks
+from cali.results.fit import measure_fits
+from cali.results.view import View
 from data_gen.synthetic import Synthetic
 
 EDGES = [("a", "b"), ("b", "c"), ("a", "d"), ("c", "d")]

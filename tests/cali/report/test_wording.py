@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cali.report.wording import as_typed, label, listed, number, percent
+from cali.results.wording import as_typed, label, listed, number, percent
 
 
 @pytest.mark.parametrize(

@@ -11,10 +11,10 @@ import pandas as pd
 
 from cali.arrays import Floats
 from cali.errors import InputError
+from cali.estimators.plant import Plant
 from cali.inputs.tables import Source
 from cali.results.log import LogExplanation
 from cali.series.axis import HOUR, Track
-from cali.series.plant import Plant
 from cali.series.reading import Reading
 
 MEMORY = 192  # rows: three of the widest windows

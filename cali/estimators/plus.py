@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from cali.estimator import Estimator
-from cali.estimators.detector import Repairer
+from cali.estimators.detector import Estimator, Repairer
 from cali.estimators.table import PARTS, TableExplainer
-from cali.explanation import PosteriorExplanation
+from cali.results.explanation import PosteriorExplanation
 
 __all__ = ["PARTS", "CALIPlus", "explain"]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cali.arrays import Ints
 from cali.errors import InputError
-from cali.table import MIN_ROWS
+from cali.inputs.frames import MIN_ROWS
 
 
 def check_count(name: str, value: Any, least: int) -> None:

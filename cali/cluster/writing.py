@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cali.errors import InputError
-from cali.extras import require
+from cali.runtime.extras import require
 
 dask = require("dask", extra="cluster")
 

@@ -11,22 +11,23 @@ import pandas as pd
 
 from cali.arrays import Floats
 from cali.errors import InputError, name_list
-from cali.estimator import Estimator
-from cali.explanation import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED, Explanation
+from cali.estimators.detector import Estimator
 from cali.inference.costs import Costs
 from cali.inference.enumeration import MAX_COLUMNS, best_assignment
 from cali.inference.greedy import mle_assign
+from cali.inference.kinds import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED
 from cali.inference.likelihood import Assignment, Likelihood, stratified_levels
 from cali.inference.rates import Rates
 from cali.inference.scores import score_cells
+from cali.inputs.frames import check_enough_rows, complete_numbers
+from cali.inputs.settings import check_count, generator, sample_rows
 from cali.model.additive import AdditiveMechanism, Uniform, fit_additive_scm
 from cali.model.noise import NoiseModel
 from cali.model.regressors import Regressor
 from cali.model.scm import SCM
-from cali.progress import FITTING, Progress, reporting, stage
-from cali.settings import check_count, generator, sample_rows
-from cali.table import check_enough_rows, complete_numbers
-from cali.threads import map_chunks, serial_blas, thread_count
+from cali.results.explanation import Explanation
+from cali.runtime.progress import FITTING, Progress, reporting, stage
+from cali.runtime.threads import map_chunks, serial_blas, thread_count
 
 
 class _AssignmentEstimator(Estimator):

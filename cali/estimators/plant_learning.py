@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from cali.arrays import Floats, Mask
+from cali.estimators.plant import Plant
 from cali.model.columns import Column, describe_table, encode_table
 from cali.model.robust import bulk_range, median
 from cali.series.axis import DAY, LONGEST_GAP, Clock, Track, is_dated, tracks_of
 from cali.series.fitting import fit_log_model
 from cali.series.lags import lags_by_position
-from cali.series.plant import Plant
 from cali.series.signals import Signals
 
 STRETCH = 4_000  # rows, of which a long log's sample is made

@@ -11,6 +11,7 @@ from cali.arrays import Floats, Mask
 from cali.errors import InputError, name_list, suggestion
 
 MIN_ROWS = 20
+MAX_LEVELS = 300
 LONG = 10_000  # rows, from which a second copy costs more than going column by column
 
 
@@ -53,13 +54,13 @@ def check_enough_rows(frame: pd.DataFrame) -> None:
         )
 
 
-def check_has_columns(names: Iterable[Hashable], fitted: Sequence[Hashable]) -> None:
+def check_has_columns(names: Iterable[Hashable], needed: Sequence[Hashable]) -> None:
     given = dict.fromkeys(names)
-    for name in fitted:
+    for name in needed:
         if name not in given:
             raise InputError(
                 f"The model was fitted with a column {name!r}, which this table lacks."
-                f"{suggestion(name, [other for other in given if other not in fitted])}"
+                f"{suggestion(name, [other for other in given if other not in needed])}"
             )
 
 
@@ -73,6 +74,25 @@ def check_same_columns(frame: pd.DataFrame, fitted: Sequence[Hashable]) -> None:
 
 def holds_numbers(column: pd.Series) -> bool:
     return types.is_numeric_dtype(column.dtype) and not types.is_complex_dtype(column.dtype)
+
+
+def is_categorical(column: pd.Series) -> bool:
+    if types.is_bool_dtype(column.dtype) or isinstance(column.dtype, pd.CategoricalDtype):
+        return bool(column.notna().any())
+    if holds_numbers(column) or not types.is_string_dtype(column.dtype):
+        return False
+    present = column.dropna()
+    if types.infer_dtype(present) == "boolean":
+        return True
+    try:
+        counts = present.value_counts()
+    except TypeError as error:
+        raise InputError(
+            f"Column {column.name!r} holds lists or other containers. Leave it out."
+        ) from error
+    words = pd.to_numeric(counts.index.to_series().astype(str), errors="coerce").isna().to_numpy()
+    # A stray word among numbers is a mistake to report, not a reason for categories.
+    return bool(counts[words].sum() > 0.2 * len(present))
 
 
 def as_numbers(column: pd.Series) -> Floats:

@@ -13,24 +13,19 @@ from typing import Any, cast
 import pandas as pd
 
 from cali.arrays import Ints
+from cali.cluster.log_blocks import Block, all_episodes, lines_of, plan_blocks
+from cali.cluster.partitions import Origin, Partitions, dask_partitions, parquet_partitions
+from cali.cluster.writing import as_arrow, write_folder
 from cali.errors import InputError, name_list, suggestion
+from cali.estimators.paper import CALI, Opt
+from cali.estimators.plus import CALIPlus
 from cali.estimators.time import CALITime
-from cali.explanation import Explanation, PosteriorExplanation
-from cali.extras import require
+from cali.inputs.frames import check_has_columns
 from cali.inputs.patching import table_with_values, with_values
-from cali.log_partitions import Block, all_episodes, lines_of, plan_blocks
-from cali.paper import CALI, Opt
-from cali.partition_writing import as_arrow, write_folder
-from cali.partitions import (
-    Origin,
-    Partitions,
-    dask_partitions,
-    parquet_partitions,
-)
-from cali.plus import CALIPlus
+from cali.inputs.settings import check_count
+from cali.results.explanation import Explanation, PosteriorExplanation
 from cali.results.lines import storable
-from cali.settings import check_count
-from cali.table import check_has_columns
+from cali.runtime.extras import require
 
 dask = require("dask", extra="cluster")
 dd = require("dask.dataframe", extra="cluster")

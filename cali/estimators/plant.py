@@ -12,18 +12,18 @@ import pandas as pd
 
 from cali.arrays import Floats, Ints
 from cali.estimators.table import TableExplainer
-from cali.explanation import KINDS
+from cali.inference.kinds import KINDS
 from cali.model.columns import Column, decode_table, encode_table
 from cali.results.causes import Usual
 from cali.results.episodes import episode_table, joined
 from cali.results.log import LogExplanation
+from cali.results.log_cells import Cells
 from cali.results.log_checks import log_warnings
-from cali.series.assembly import Cells
+from cali.runtime.threads import map_threads
 from cali.series.axis import Clock, Track, tracks_of
 from cali.series.kernels.scan import LEVEL, MARGINAL
 from cali.series.model import LogModel
 from cali.series.reading import BLOCK, STEEPNESS, Piece, Reading, blocks_of, read
-from cali.threads import map_threads
 
 LASTING = 8  # rows: among independent ones, CALI+ is the better judge of anything shorter
 

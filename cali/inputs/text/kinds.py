@@ -16,11 +16,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cali.arrays import Floats, Ints
-from cali.io.tables.cells import as_mask
-from cali.io.tables.numbers import NumberStyle, sample_of
-from cali.io.tables.respelling import respelled
-from cali.io.tables.spelling import DATE, MISSING, looks_like_number, narrowed
-from cali.model.columns import MAX_LEVELS
+from cali.inputs.frames import MAX_LEVELS
+from cali.inputs.text.numbers import NumberStyle, as_mask, sample_of
+from cali.inputs.text.respelling import respelled
+from cali.inputs.text.spelling import DATE, MISSING, looks_like_number, narrowed
 
 ID, DATES, FREE_TEXT, EMPTY, CONSTANT = "ids", "dates or times", "free text", "empty", "constant"
 AXIS = "the time or the series of a log"

@@ -11,8 +11,8 @@ import pandas as pd
 
 from cali.errors import InputError
 from cali.estimators.time import CALITime
-from cali.extras import require
 from cali.results.episodes import episode_table, joined
+from cali.runtime.extras import require
 from cali.series.axis import tracks_of
 from cali.series.reading import Piece, blocks_of
 

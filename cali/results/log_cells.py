@@ -8,8 +8,9 @@ import numpy as np
 from scipy.special import expit, logit
 
 from cali.arrays import Floats, Ints
-from cali.explanation import CLEAN, KINDS, MEASUREMENT, PosteriorExplanation
+from cali.inference.kinds import CLEAN, KINDS, MEASUREMENT
 from cali.model.columns import Column, encode_table
+from cali.results.explanation import PosteriorExplanation
 from cali.series.evidence import Fault
 from cali.series.reading import Piece, Reading
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from cali.errors import InputError
-from cali.extras import require
-from cali.table import check_has_columns
+from cali.inputs.frames import check_has_columns
+from cali.runtime.extras import require
 
 dask = require("dask", extra="cluster")
 pa = require("pyarrow", extra="cluster")

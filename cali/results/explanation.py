@@ -11,14 +11,14 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from cali.inference.kinds import KINDS
 from cali.inputs.patching import Changes, with_values
 from cali.inputs.tables import Source
 from cali.results.causes import possible_causes, ranking
 from cali.results.lines import cells_at, storable
 from cali.results.warnings import ResultWarning, not_analysed
+from cali.runtime.services import service
 
-KINDS = ("clean", "measurement", "mechanistic", "undetermined")
-CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED = range(4)
 REPAIR_FROM = 0.9
 
 
@@ -93,10 +93,7 @@ class Explanation:
     @cached_property
     def warnings(self) -> tuple[ResultWarning, ...]:
         """What to know before acting on the findings, gravest first. Checked on first use."""
-        from cali.results.checks import find_warnings  # which read an Explanation
-        from cali.results.view import View
-
-        found = () if self._model is None else find_warnings(View(self._model, self))
+        found = () if self._model is None else self._model.warnings_for(self)
         return (*found, *not_analysed(self.carried))
 
     def causes(self, target: Hashable = None) -> pd.DataFrame:
@@ -137,9 +134,7 @@ class Explanation:
         return f"<Explanation of {n_rows} rows × {n_columns} columns, {graph} graph: {found}>"
 
     def _repr_html_(self) -> str:
-        from cali.report.notebook import notebook_html
-
-        return notebook_html(self)
+        return str(service("notebook_html")(self))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

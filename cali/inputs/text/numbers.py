@@ -10,9 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cali.arrays import Floats
-from cali.io.tables.cells import as_mask
-from cali.io.tables.spelling import CURRENCY, GROUP_MARKS, SPACES
+from cali.arrays import Floats, Mask
+from cali.inputs.text.spelling import CURRENCY, GROUP_MARKS, SPACES
 
 SAMPLE_SIZE = 2_000
 OTHER_MARK = {".": ",", ",": "."}
@@ -91,6 +90,10 @@ class NumberStyle:
             "-" * number.startswith("-") + self.prefix + number.lstrip("-") + self.suffix
             for number in numbers
         ]
+
+
+def as_mask(condition: pa.Array) -> Mask:
+    return np.array(condition.fill_null(False).to_numpy(zero_copy_only=False), dtype=bool)
 
 
 def sample_of(text: pa.ChunkedArray) -> list[str]:

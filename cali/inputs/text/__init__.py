@@ -1,0 +1,1 @@
+"""What a column of text holds, for files and for tables in memory alike."""
