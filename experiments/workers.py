@@ -23,6 +23,7 @@ from experiments.store import Record, Store
 from experiments.units import Unit, run_unit
 
 DATASETS_PER_WORKER = 8
+MOST_WORKERS_ON_WINDOWS = 61  # it waits on few more handles than this at once
 ONE_THREAD = dict.fromkeys(
     (
         "OMP_NUM_THREADS",
@@ -54,6 +55,8 @@ def run_units(
             yield position, outcome
         return
 
+    if sys.platform == "win32":
+        n_workers = min(n_workers, MOST_WORKERS_ON_WINDOWS)
     pending = deque(enumerate(units))
     busy: dict[Connection, tuple[_Worker, int]] = {}
     idle: list[_Worker] = []
@@ -105,7 +108,8 @@ class _Worker:
 
 def _serve(connection: Connection, store: Store) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
-    os.set_inheritable(connection.fileno(), False)  # or a step's subprocess would hide our death
+    if sys.platform != "win32":  # there the pipe is a handle, and not inherited
+        os.set_inheritable(connection.fileno(), False)  # or a step's subprocess hides our death
     datasets = RecentDatasets(DATASETS_PER_WORKER)
     with suppress(EOFError, OSError):  # the parent has finished, or was killed
         while True:

@@ -4,6 +4,7 @@ import atexit
 import json
 import os
 import subprocess
+import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -20,7 +21,7 @@ from baselines.settings import check_flag
 from cali.threads import thread_count
 
 PYTHON_VARIABLE = "CALI_DOWHY_PYTHON"
-DEFAULT_PYTHON = Path(__file__).parents[2] / ".venv-dowhy" / "bin" / "python"
+DEFAULT_ENVIRONMENT = Path(__file__).parents[2] / ".venv-dowhy"
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,9 @@ class DoWhy:
 
 
 def _python() -> Path:
-    return Path(os.environ.get(PYTHON_VARIABLE) or DEFAULT_PYTHON).expanduser().absolute()
+    inside = "Scripts/python.exe" if sys.platform == "win32" else "bin/python"
+    chosen = os.environ.get(PYTHON_VARIABLE) or DEFAULT_ENVIRONMENT / inside
+    return Path(chosen).expanduser().absolute()
 
 
 def _ask(request: dict[str, Any]) -> list[list[float]]:
@@ -88,7 +91,7 @@ def _ask(request: dict[str, Any]) -> list[list[float]]:
     assert process.stdin and process.stdout
     line = ""
     try:
-        with suppress(BrokenPipeError):  # a dead interpreter is reported below
+        with suppress(OSError):  # a dead interpreter, reported below; on Windows no BrokenPipeError
             process.stdin.write(json.dumps(request) + "\n")
             process.stdin.flush()
             line = process.stdout.readline()

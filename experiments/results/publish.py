@@ -1,7 +1,7 @@
 """Copying a finished run to the results, without what belongs to the machine that ran it."""
 
 import json
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from omegaconf import OmegaConf
@@ -53,6 +53,8 @@ def _without_folders(node: Any, key: str = "") -> Any:
         return {name: _without_folders(value, name) for name, value in node.items()}
     if isinstance(node, list):
         return [_without_folders(value) for value in node]
+    if isinstance(node, str) and (PureWindowsPath(node).is_absolute() or node.startswith("~\\")):
+        return PureWindowsPath(node).name
     if isinstance(node, str) and (key == "path" or node.startswith(("/", "~/"))):
         return Path(node).name
     return node
