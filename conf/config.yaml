@@ -21,6 +21,8 @@ data: null
 
 hydra:
   callbacks:
+    hide_passwords:
+      _target_: experiments.sweep.HidePasswords
     record_jobs: # of a sweep, for cali-merge
       _target_: experiments.sweep.RecordJobs
   job:

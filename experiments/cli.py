@@ -1,9 +1,11 @@
 """The entry point of `run.py` and `cali-bench`."""
 
+import io
 import sys
 from typing import Any
 
 from cali.extras import require
+from experiments.passwords import forget_passwords, masked_output, set_aside
 
 
 def main() -> None:
@@ -12,10 +14,16 @@ def main() -> None:
     except ImportError as error:
         sys.exit(str(error))
 
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a pipe on Windows takes no Greek
+    sys.argv[1:] = map(set_aside, sys.argv[1:])
     try:
-        hydra.main(config_path="pkg://conf", config_name="config", version_base="1.3")(_run)()
+        with masked_output():
+            hydra.main(config_path="pkg://conf", config_name="config", version_base="1.3")(_run)()
     except KeyboardInterrupt:
         sys.exit("Interrupted. The same command resumes from the units that finished.")
+    finally:
+        forget_passwords()
 
 
 def _run(config: Any) -> None:
@@ -23,4 +31,6 @@ def _run(config: Any) -> None:
     from experiments.pictures.job import run_picture
     from experiments.speed.job import run_speed
 
-    (run_speed if "cases" in config else run_picture if "picture" in config else run_job)(config)
+    run = run_speed if "cases" in config else run_picture if "picture" in config else run_job
+    with masked_output():  # a launcher may have started another process
+        run(config)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from experiments.identity import describe
+from experiments.passwords import masked_uri
 from experiments.plan import Plan
 from experiments.provenance import Provenance
 
@@ -41,7 +42,7 @@ class Entry:
         return cls(
             experiment=plan.name,
             name=name,
-            tracking_uri=plan.tracking_uri,
+            tracking_uri=plan.tracking_uri and masked_uri(plan.tracking_uri),
             started=started,
             params=seeds,
             children=children,

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig
 from rich.console import Console
 
 from cali.io.atomic import write_atomically
@@ -18,6 +18,7 @@ from experiments.metrics import FAILED
 from experiments.plan import Plan, make_plan
 from experiments.provenance import current_provenance
 from experiments.runner import run_plan
+from experiments.saved_config import config_yaml
 from experiments.sweep import TRACKING_FILE, job_name, key_of, uses_submitit
 from experiments.tables import pooled_markdown, summarise, summary_markdown
 
@@ -48,7 +49,7 @@ def run_job(config: DictConfig) -> None:
     texts = {
         "metrics.csv": table.to_csv(index=False),
         "summary.md": skipped + summary,
-        "config.yaml": OmegaConf.to_yaml(config, resolve=True),
+        "config.yaml": config_yaml(config),
         "provenance.json": provenance.to_json(),
     }
     for file, text in texts.items():

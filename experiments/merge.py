@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cali.extras import require
+from experiments.passwords import masked_output, masked_text
 
 if TYPE_CHECKING:
     from experiments.merging import Merged
@@ -21,8 +22,16 @@ def main() -> None:
         "The exit status is 1 if a job has failed or not finished.",
     )
     parser.add_argument("folder", metavar="DIR", type=Path, help="the output_dir of the sweeps")
-    parser.add_argument("--tracking-uri", metavar="URI", help="in place of the jobs' own")
-    arguments = parser.parse_args()
+    parser.add_argument(
+        "--tracking-uri",
+        metavar="URI",
+        help="in place of the jobs' own, whose password is not saved",
+    )
+    with masked_output():
+        _merge(parser.parse_args())
+
+
+def _merge(arguments: argparse.Namespace) -> None:
     try:
         require("hydra", extra="bench")
     except ImportError as error:
@@ -34,17 +43,23 @@ def main() -> None:
     try:
         merged = merge_jobs(arguments.folder.expanduser().resolve(), arguments.tracking_uri)
     except (ConfigError, OSError) as error:
-        sys.exit(str(error))
+        sys.exit(masked_text(str(error)))
     _report(merged)
 
 
 def _report(merged: Merged) -> None:
-    sys.stdout.write(
-        f"{merged.n_merged} of {merged.n_jobs} jobs are in {merged.table}; "
-        f"{merged.n_tracked} added to MLflow.\n"
-    )
+    if merged.moved:
+        sys.stdout.write(f"MLflow now finds its artifacts in {merged.table.parent}.\n")
+    if merged.n_jobs:
+        sys.stdout.write(
+            f"{merged.n_merged} of {merged.n_jobs} jobs are in {merged.table}; "
+            f"{merged.n_tracked} added to MLflow.\n"
+        )
     if merged.problems:
-        lines = [f"  {shlex.quote(str(job))}: {what}" for job, what in merged.problems.items()]
+        lines = [
+            f"  {shlex.quote(str(job))}: {masked_text(what)}"
+            for job, what in merged.problems.items()
+        ]
         advice = "Run these again, or delete a record to forget its job."
         sys.exit("\n".join([f"{len(lines)} job(s) incomplete:", *lines, advice]))
 

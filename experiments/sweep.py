@@ -22,6 +22,8 @@ from cali.extras import require
 from cali.io.atomic import write_atomically
 from experiments.errors import FailedUnitsError
 from experiments.identity import digest
+from experiments.passwords import forget_passwords, masked_override, masked_text, set_aside
+from experiments.saved_config import mask_config
 
 LONGEST_JOB_NAME = 120
 RECORDS = "jobs"
@@ -47,6 +49,27 @@ class JobRecord:
     def read(cls, path: Path) -> Self:
         fields = json.loads(path.read_text(encoding="utf-8"))
         return cls(**{**fields, "state": State(fields["state"])})
+
+
+class HidePasswords(Callback):
+    """For passwords from config files: Hydra saves a sweep's config, and submitit pickles it.
+
+    Each job composes its own config anew, so it still has them.
+    """
+
+    def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
+        mask_config(config)
+        params = config.hydra.sweeper.get("params") or {}
+        for key, value in params.items_ex(resolve=False) if params else ():
+            if (hidden := set_aside(f"{key}={value}")) != f"{key}={value}":
+                params[key] = hidden.partition("=")[2]
+        if uses_submitit(config.hydra):
+            forget_passwords()  # these jobs need none, and SLURM stores their environment
+
+    def on_job_end(self, config: DictConfig, job_return: JobReturn, **kwargs: Any) -> None:
+        for kept in (config, job_return.cfg, job_return.hydra_cfg):
+            if kept is not None:
+                mask_config(kept)
 
 
 class RecordJobs(Callback):
@@ -94,7 +117,7 @@ def key_of(override: str) -> str:
 
 
 def _file_name(overrides: Sequence[str]) -> str:
-    telling = ",".join(sorted(overrides))
+    telling = ",".join(sorted(map(masked_override, overrides)))
     name = re.sub(r"[^\w.,=+@~\[\]-]", "_", telling)[:LONGEST_JOB_NAME]
     return name if name == telling else f"{name}-{digest(telling)[:8]}"
 
@@ -102,7 +125,7 @@ def _file_name(overrides: Sequence[str]) -> str:
 def _record(config: DictConfig, state: State, folder: str = "", error: str = "") -> None:
     overrides = [o for o in config.hydra.overrides.task if key_of(o) != "output_dir"]
     path = Path(config.output_dir).expanduser() / RECORDS / f"{_file_name(overrides)}.json"
-    record = JobRecord(overrides, state, folder, error)
+    record = JobRecord(list(map(masked_override, overrides)), state, folder, masked_text(error))
     write_atomically(path, json.dumps(asdict(record), indent=2) + "\n")
 
 

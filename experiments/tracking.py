@@ -1,7 +1,8 @@
 """Recording an experiment in MLflow: one run for the whole, one child a (setting, method)."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,17 +10,19 @@ import pandas as pd
 from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.entities import Metric, Param
-from mlflow.exceptions import MlflowException
 
 from experiments.calibration import is_bin_line
 from experiments.entry import Entry, milliseconds
 from experiments.errors import ConfigError
 from experiments.identity import digest
+from experiments.local_store import ARTIFACTS, LOCK, SQLITE, database_of, database_uri, follow_move
 from experiments.metrics import FAILED
+from experiments.passwords import MASK, masked_text, masked_uri, secrets_of, with_encoded_password
 from experiments.plan import Plan
 from experiments.provenance import Provenance
 from experiments.tables import summarise
 
+URI_VARIABLE = "MLFLOW_TRACKING_URI"
 MERGED = "merged_results"  # a tag: the digest of the results that a run stands for
 WHOLE = "merged_whole"  # a tag that is set last
 
@@ -42,36 +45,34 @@ class MlflowStore:
     """One experiment in MLflow, created if need be."""
 
     def __init__(self, experiment: str, output_dir: Path, tracking_uri: str | None) -> None:
-        given = tracking_uri or os.environ.get("MLFLOW_TRACKING_URI")
-        uri = given or f"sqlite:///{output_dir / 'mlflow.db'}"
-        # A server keeps the artifacts itself; a database file would put them in the working folder.
-        artifacts = (output_dir / "mlartifacts").as_uri() if uri.startswith("sqlite") else None
+        self._uri = uri = _with_password(tracking_uri or os.environ.get(URI_VARIABLE, ""))
         output_dir.mkdir(parents=True, exist_ok=True)
         # Parallel jobs would race to create the tables and the experiment.
-        self._lock = FileLock(output_dir / ".mlflow.lock")
-        try:
-            with self._lock:
-                self._client = MlflowClient(uri)
-                found = self._client.get_experiment_by_name(experiment)
-                if found and found.lifecycle_stage != "active":
-                    raise ConfigError(
-                        f"Restore or purge the deleted MLflow experiment {experiment}."
-                    )
-                self._experiment = (
-                    found.experiment_id
-                    if found
-                    else self._client.create_experiment(experiment, artifacts)
-                )
-        except MlflowException as error:
-            raise ConfigError(f"MLflow cannot use the tracking URI: {error}") from error
+        self._lock = FileLock(output_dir / LOCK)
+        with self._lock, self._reporting("use the tracking URI"):
+            if database := database_of(uri, output_dir):
+                follow_move(database, output_dir, experiment)
+                if uri in ("", f"{SQLITE}{database}"):
+                    uri = database_uri(database)
+            # A server keeps the artifacts itself; a database would put them in the working folder.
+            artifacts = (output_dir / ARTIFACTS).as_uri() if uri.startswith("sqlite") else None
+            self._client = MlflowClient(with_encoded_password(uri))
+            found = self._client.get_experiment_by_name(experiment)
+            if found and found.lifecycle_stage != "active":
+                raise ConfigError(f"Restore or purge the deleted MLflow experiment {experiment}.")
+            self._experiment = (
+                found.experiment_id
+                if found
+                else self._client.create_experiment(experiment, artifacts)
+            )
 
     def log(self, entry: Entry, table: pd.DataFrame, files: Sequence[Path]) -> str:
         """Returns the id of the run for the whole."""
-        with self._lock:
+        with self._lock, self._reporting("record the results"):
             tags = entry.tags | entry.versions
             parent = self._log_run(entry.name, entry.started, table, entry.params, tags, [])
             for file in files:
-                self._client.log_artifact(parent, str(file))
+                self._log_file(parent, file)
             tags = entry.tags | {"mlflow.parentRunId": parent}
             for params in entry.children:
                 setting, method = params["setting"], params["method"]
@@ -80,18 +81,38 @@ class MlflowStore:
                 self._log_run(name, entry.started, results, params, tags, _metrics(results))
         return parent
 
-    def log_once(self, entry: Entry, table: pd.DataFrame, files: Sequence[Path]) -> bool:
-        """Log results unless they are there already. What an interrupted call left is replaced."""
+    def log_once(self, entry: Entry, table: pd.DataFrame, files: Sequence[Path], name: str) -> bool:
+        """Log results as `name` unless they are there. It replaces what an interrupt left."""
         key = digest([entry.name, entry.children, table.to_csv(index=False)])
-        with self._lock:
+        with self._lock, self._reporting("record the results"):
             earlier = self._client.search_runs([self._experiment], f"tags.{MERGED} = '{key}'")
             if any(WHOLE in run.data.tags for run in earlier):
                 return False
             for run in earlier:
                 self._client.delete_run(run.info.run_id)
-            parent = self.log(replace(entry, tags=entry.tags | {MERGED: key}), table, files)
+            parent = self.log(
+                replace(entry, name=name, tags=entry.tags | {MERGED: key}), table, files
+            )
             self._client.set_tag(parent, WHOLE, "true")
         return True
+
+    @contextmanager
+    def _reporting(self, action: str) -> Iterator[None]:
+        """MLflow, SQLAlchemy and the drivers raise errors of many classes that quote the URI."""
+        try:
+            yield
+        except ConfigError:
+            raise
+        except Exception as error:
+            reason = masked_text(f"{type(error).__name__}: {error}", self._uri)
+            raise ConfigError(f"MLflow cannot {action}: {reason}") from None
+
+    def _log_file(self, run: str, file: Path) -> None:
+        text = file.read_text(encoding="utf-8") if file.name == "config.yaml" else ""
+        if (shown := masked_text(text)) != text:  # saved by a release that kept passwords
+            self._client.log_text(run, shown, file.name)
+        else:
+            self._client.log_artifact(run, str(file))
 
     def _log_run(
         self,
@@ -108,6 +129,19 @@ class MlflowStore:
             run, "FAILED" if (results.metric == FAILED).any() else "FINISHED"
         )
         return run
+
+
+def _with_password(uri: str) -> str:
+    """A saved URI has only the mask. The environment may hold the same one whole."""
+    if MASK not in secrets_of(uri):
+        return uri
+    whole = os.environ.get(URI_VARIABLE, "")
+    if masked_uri(whole) != masked_uri(uri) or MASK in secrets_of(whole):
+        raise ConfigError(
+            f"The password of {masked_uri(uri)} is never saved. Set {URI_VARIABLE} to this URI "
+            "with its password, or give that to cali-merge as --tracking-uri."
+        )
+    return whole
 
 
 def _metrics(results: pd.DataFrame) -> list[Metric]:

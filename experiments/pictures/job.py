@@ -9,7 +9,7 @@ import pandas as pd
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from hydra.utils import get_class
-from omegaconf import MISSING, DictConfig, OmegaConf
+from omegaconf import MISSING, DictConfig
 from rich.console import Console
 
 from cali.io.atomic import write_atomically
@@ -25,6 +25,7 @@ from experiments.plan import (
     typed,
 )
 from experiments.provenance import current_provenance
+from experiments.saved_config import config_yaml
 from experiments.schema import Common
 from experiments.store import Store
 from experiments.typeset import TextTable
@@ -60,7 +61,7 @@ def run_picture(composed: DictConfig) -> None:
     folder = Path(config.output_dir, config.name).expanduser().resolve()
     for name, table in tables.items():
         write_atomically(folder / f"{name}.csv", table.to_csv(index=False, float_format="%.4g"))
-    write_atomically(folder / "config.yaml", OmegaConf.to_yaml(composed, resolve=True))
+    write_atomically(folder / "config.yaml", config_yaml(composed))
     write_atomically(folder / "provenance.json", provenance.to_json())
     save_picture(config, folder)
     Console().out(f"Results are in {folder}", highlight=False)

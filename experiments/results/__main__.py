@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from experiments.errors import ConfigError
+from experiments.passwords import masked_output
 from experiments.plan import check_names
 from experiments.results.catalogue import experiment_names, folders_in
 from experiments.results.publish import publish
@@ -14,7 +15,8 @@ from experiments.results.redraw import redraw_all
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    options = _parser().parse_args(arguments)
+    with masked_output():  # a mistyped option is quoted with its value
+        options = _parser().parse_args(arguments)
     try:
         problems = options.command(options)
     except ConfigError as error:

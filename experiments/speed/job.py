@@ -11,7 +11,7 @@ from typing import Any
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from joblib import cpu_count
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig
 from rich.console import Console
 
 from cali.io.atomic import write_atomically
@@ -20,6 +20,7 @@ from experiments.errors import ConfigError, FailedUnitsError
 from experiments.metrics import FAILED
 from experiments.plan import typed
 from experiments.provenance import current_provenance
+from experiments.saved_config import config_yaml
 from experiments.speed.figure import draw_speed
 from experiments.speed.plan import make_speed_plan
 from experiments.speed.runner import time_plan
@@ -49,7 +50,7 @@ def run_speed(composed: DictConfig) -> None:
     folder = plan.output_dir / plan.name
     texts = {
         folder / "metrics.csv": table.to_csv(index=False),
-        folder / "config.yaml": OmegaConf.to_yaml(composed, resolve=True),
+        folder / "config.yaml": config_yaml(composed),
         folder / "provenance.json": json.dumps(machine | asdict(provenance), indent=2) + "\n",
         folder / "summary.md": heading + speed_markdown(table, config, skipped),
     }
