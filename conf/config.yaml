@@ -20,11 +20,12 @@ synthetic_nodes: 15
 data: null
 
 hydra:
+  searchpath: [pkg://conf.short_names]
   callbacks:
     hide_passwords:
-      _target_: experiments.sweep.HidePasswords
+      _target_: experiments.running.job_records.HidePasswords
     record_jobs: # of a sweep, for cali-merge
-      _target_: experiments.sweep.RecordJobs
+      _target_: experiments.running.job_records.RecordJobs
   job:
     chdir: false
   # The runner writes each job's folder itself.

@@ -36,6 +36,7 @@ RENAMED = {
     "tip_amount": "tip",
     "total_amount": "total",
 }
+FLAT_RATE_CODE, FLAT_FARE = 2, 52  # between Manhattan and JFK airport
 
 
 def taxi_graph() -> nx.DiGraph:
@@ -101,6 +102,9 @@ class Taxi:
         )
 
     def _trips(self) -> pd.DataFrame:
+        return self._placed_trips()[COLUMNS]
+
+    def _placed_trips(self) -> pd.DataFrame:
         path = _file_in_data_dir() if self.path is None else Path(self.path).expanduser()
         if not path.is_file():
             raise InputError(f"{path} is not a file. Give a CSV file of Kaggle's {KAGGLE}.")
@@ -110,12 +114,33 @@ class Taxi:
         return trips
 
 
+def trip_lines(source: Taxi) -> pd.DataFrame:
+    """`line`, `fare` and `flat` for each trip that `source` samples from, in its order."""
+    return source._placed_trips()[["line", "fare", "flat"]]
+
+
+def sampled(trips: pd.DataFrame, frame: pd.DataFrame, n_rows: int, seed: int) -> pd.DataFrame:
+    """The trips behind the rows of `frame`, which `Taxi(n_rows=n_rows)` drew with this seed."""
+    sample = trips.sample(n_rows, random_state=np.random.default_rng(seed)).head(len(frame))
+    if not np.array_equal(sample.fare, frame.fare, equal_nan=True):
+        raise ValueError("The rows are not all from the file. Set data.with_paper_trips=false.")
+    return sample.reset_index(drop=True)
+
+
 def read_trips(path: Path) -> pd.DataFrame:
     """Every trip that has coordinates, in miles, minutes and dollars."""
+    return _read_placed(path)[COLUMNS].reset_index(drop=True)
+
+
+def _read_placed(path: Path) -> pd.DataFrame:
+    """With each trip's `line` in the file, and whether it was charged the `flat` fare."""
+    needed, broken = [*TIMES, *COORDINATES, *RENAMED], _broken_lines(path)
     try:
-        records = pd.read_csv(
-            path, usecols=[*TIMES, *COORDINATES, *RENAMED], skiprows=_broken_lines(path)
-        )
+        wanted = {*needed, "RateCodeID"}.__contains__
+        records = pd.read_csv(path, usecols=wanted, skiprows=broken, skip_blank_lines=False)
+        if absent := [name for name in needed if name not in records]:
+            raise ValueError(f"it lacks the columns {', '.join(absent)}")
+        codes = records.pop("RateCodeID") if "RateCodeID" in records else np.nan
         pickup, dropoff = (pd.to_datetime(records.pop(name)) for name in TIMES)
         records = records.astype(float)
     except ValueError as error:
@@ -125,15 +150,17 @@ def read_trips(path: Path) -> pd.DataFrame:
     trips = records.rename(columns=RENAMED).assign(
         air_distance=_great_circle_miles(records[COORDINATES].to_numpy()),
         time=(dropoff - pickup).dt.total_seconds() / 60,
+        line=1 + np.setdiff1d(np.arange(1, 1 + len(records) + len(broken)), broken),
+        flat=(records.fare_amount == FLAT_FARE) & (codes == FLAT_RATE_CODE),
     )
     located = (records[COORDINATES].fillna(0) != 0).all(axis=1)
-    return trips.loc[located, COLUMNS].reset_index(drop=True)
+    return trips.loc[located, [*COLUMNS, "line", "flat"]]
 
 
 @lru_cache(maxsize=1)
 def _read_once(path: Path, modified: int) -> pd.DataFrame:
     """A whole month has 12.7 million lines, and every unit asks for its sample."""
-    return read_trips(path)
+    return _read_placed(path)
 
 
 def _file_in_data_dir() -> Path:

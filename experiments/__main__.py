@@ -1,6 +1,6 @@
 """`python -m experiments` is `run.py`, wherever the package is installed."""
 
-from experiments.cli import main
+from experiments.commands.bench import main
 
 if __name__ == "__main__":
     main()

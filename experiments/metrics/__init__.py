@@ -12,8 +12,8 @@ from typing import Literal
 from baselines.base import Prediction
 from baselines.classification.row_classes import ROW_CLASSES
 from data_gen.dataset import LabelledDataset
-from experiments.calibration import as_lines
 from experiments.metrics import logs
+from experiments.metrics.calibration import as_lines
 from experiments.metrics.flags import cell_average_precision, f1, precision, recall, rows_flagged
 from experiments.metrics.forecasts import FORECASTS
 from experiments.metrics.forecasts import Forecast as Forecast

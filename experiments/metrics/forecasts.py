@@ -6,7 +6,7 @@ import pandas as pd
 
 from baselines.base import Prediction
 from data_gen.dataset import LabelledDataset
-from experiments.calibration import bin_sums, calibration_error
+from experiments.metrics.calibration import bin_sums, calibration_error
 from experiments.metrics.shared import has_children
 
 

@@ -8,11 +8,11 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from baselines.base import Step
-from experiments.schema import Style
-from experiments.sources import DataSource
-from experiments.store import Store
-from experiments.typeset import TextTable
-from experiments.units import Unit, run_unit
+from experiments.planning.sources import DataSource
+from experiments.reporting.styles import Style
+from experiments.reporting.typeset import TextTable
+from experiments.running.store import Store
+from experiments.running.units import Unit, run_unit
 
 Tables = Mapping[str, pd.DataFrame]
 Styles = Mapping[str, Style]

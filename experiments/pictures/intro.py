@@ -10,8 +10,8 @@ from matplotlib.figure import Figure as Canvas
 from baselines.base import Prediction
 from data_gen.dataset import LabelledDataset
 from data_gen.settings import check_count
-from experiments.figures import add_footnote
 from experiments.pictures.base import Bench, Drawn, Styles, Tables
+from experiments.reporting.figures import add_footnote
 
 EDGES = [("X", "Y"), ("X", "W"), ("Y", "Z")]
 NOISE = 0.1

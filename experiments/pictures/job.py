@@ -6,17 +6,13 @@ from typing import Any, cast
 
 import matplotlib
 import pandas as pd
-from hydra.core.hydra_config import HydraConfig
-from hydra.types import RunMode
 from hydra.utils import get_class
 from omegaconf import MISSING, DictConfig
 from rich.console import Console
 
-from cali.io.atomic import write_atomically
 from experiments.errors import ConfigError
-from experiments.figures import RC_PARAMS, save_canvas
 from experiments.pictures.base import Bench, Picture, Styles
-from experiments.plan import (
+from experiments.planning.plan import (
     check_counts,
     chosen_styles,
     make_methods,
@@ -24,11 +20,12 @@ from experiments.plan import (
     make_source,
     typed,
 )
-from experiments.provenance import current_provenance
-from experiments.saved_config import config_yaml
-from experiments.schema import Common
-from experiments.store import Store
-from experiments.typeset import TextTable
+from experiments.planning.schema import Common
+from experiments.reporting.figures import RC_PARAMS, save_canvas
+from experiments.reporting.typeset import TextTable
+from experiments.running.outputs import is_sweep, write_outputs
+from experiments.running.store import Store
+from experiments.tracking.provenance import current_provenance
 
 
 @dataclass
@@ -41,7 +38,7 @@ class PictureConfig(Common):
 
 
 def run_picture(composed: DictConfig) -> None:
-    if HydraConfig.get().mode == RunMode.MULTIRUN:
+    if is_sweep():
         raise ConfigError("A picture is no sweep. Run it without -m.")
     config = typed(PictureConfig, composed, "config")
     check_counts(config)
@@ -59,10 +56,8 @@ def run_picture(composed: DictConfig) -> None:
         raise ConfigError(f"{config.name}: {error}") from error
 
     folder = Path(config.output_dir, config.name).expanduser().resolve()
-    for name, table in tables.items():
-        write_atomically(folder / f"{name}.csv", table.to_csv(index=False, float_format="%.4g"))
-    write_atomically(folder / "config.yaml", config_yaml(composed))
-    write_atomically(folder / "provenance.json", provenance.to_json())
+    texts = {f"{n}.csv": t.to_csv(index=False, float_format="%.4g") for n, t in tables.items()}
+    write_outputs(folder, texts, composed, provenance.to_json())
     save_picture(config, folder)
     Console().out(f"Results are in {folder}", highlight=False)
 

@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from data_gen.interventions import Study
-from experiments.figures import PANEL_INCHES, add_footnote
 from experiments.pictures.base import Bench, Drawn, Styles, Tables
-from experiments.typeset import TextTable
+from experiments.reporting.figures import PANEL_INCHES, add_footnote
+from experiments.reporting.typeset import TextTable
 
 QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 BOX_PARTS = ("whislo", "q1", "med", "q3", "whishi")

@@ -8,13 +8,12 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from baselines.base import Need, Task
-from data_gen.taxi import Taxi
-from experiments.figures import GROUP_WIDTH, PANEL_INCHES, add_footnote
+from data_gen.taxi import Taxi, sampled, trip_lines
 from experiments.pictures.base import Bench, Drawn, Styles, Tables
-from experiments.pictures.taxi_lines import sampled, trip_lines
-from experiments.sources import FirstRows
-from experiments.tables import mean_text, seeds_note, summarise
-from experiments.typeset import TextTable
+from experiments.planning.sources import FirstRows
+from experiments.reporting.figures import GROUP_WIDTH, PANEL_INCHES, add_footnote
+from experiments.reporting.tables import mean_text, seeds_note, summarise
+from experiments.reporting.typeset import TextTable
 
 KINDS = ("measurement", "mechanistic")
 SHARES = {

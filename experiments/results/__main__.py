@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from experiments.errors import ConfigError
-from experiments.passwords import masked_output
-from experiments.plan import check_names
+from experiments.planning.plan import check_names
 from experiments.results.catalogue import experiment_names, folders_in
 from experiments.results.publish import publish
 from experiments.results.redraw import redraw_all
+from experiments.tracking.passwords import masked_output
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

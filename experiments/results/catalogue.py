@@ -2,6 +2,7 @@
 
 import copy
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from itertools import takewhile
 from pathlib import Path
 
@@ -9,15 +10,21 @@ from hydra import compose, initialize_config_module
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
-from experiments.build import STYLE_KEYS
 from experiments.errors import ConfigError
+from experiments.planning.build import STYLE_KEYS
 
 EXPERIMENTS = files("conf") / "experiment"
 
 
+def experiment_files() -> dict[str, Traversable]:
+    """By name, from the folders that say what each is for, and from beside them."""
+    groups = [path for path in EXPERIMENTS.iterdir() if path.is_dir() and path.name != "base"]
+    found = (path for folder in (*groups, EXPERIMENTS) for path in folder.iterdir())
+    return {path.name.removesuffix(".yaml"): path for path in found if path.name.endswith(".yaml")}
+
+
 def experiment_names() -> list[str]:
-    names = [path.name for path in EXPERIMENTS.iterdir()]
-    return sorted(name.removesuffix(".yaml") for name in names if name.endswith(".yaml"))
+    return sorted(experiment_files())
 
 
 def folders_in(folder: Path) -> list[str]:
@@ -32,7 +39,7 @@ def question_of(name: str) -> str:
     """The comment that opens the experiment's file, less the command."""
     if name not in experiment_names():
         return ""
-    lines = (EXPERIMENTS / f"{name}.yaml").read_text(encoding="utf-8").splitlines()
+    lines = experiment_files()[name].read_text(encoding="utf-8").splitlines()
     comments = [line.lstrip("# ") for line in takewhile(lambda line: line.startswith("#"), lines)]
     return " ".join(line for line in comments if not line.startswith(("@package", "python ")))
 

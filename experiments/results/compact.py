@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.tables import COLUMNS
+from experiments.reporting.tables import COLUMNS
 
 UNIT = ["setting", "method", "seed"]
 DIGITS = 5  # significant ones

@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from cali.io.atomic import write_atomically
+from experiments.reporting.typeset import MARKDOWN
 from experiments.results.catalogue import folders_in, question_of
-from experiments.typeset import MARKDOWN
 
 HEADING = """\
 # Results

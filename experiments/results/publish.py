@@ -9,8 +9,8 @@ from omegaconf import OmegaConf
 from cali.io.atomic import write_atomically
 from experiments.errors import ConfigError
 from experiments.metrics import FAILED
+from experiments.reporting.tables import read_metrics
 from experiments.results.compact import compact_csv
-from experiments.tables import read_metrics
 
 NEUTRAL = {
     "output_dir": "outputs",

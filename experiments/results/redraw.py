@@ -11,14 +11,14 @@ from joblib import cpu_count
 from omegaconf import DictConfig, OmegaConf
 
 from experiments.errors import ConfigError
-from experiments.figures import save_figures
 from experiments.pictures.job import PictureConfig, save_picture
-from experiments.plan import layout_of, typed
+from experiments.planning.plan import layout_of, typed
+from experiments.planning.schema import Config
+from experiments.reporting.figures import save_figures
 from experiments.results.catalogue import restyled
 from experiments.results.compact import read_compact
 from experiments.results.index import write_index
 from experiments.results.summaries import speed_tables, sweep_tables
-from experiments.schema import Config
 from experiments.speed.figure import save_speed
 from experiments.speed.schema import SpeedConfig
 

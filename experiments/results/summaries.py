@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pandas as pd
 
-from experiments.figures import Layout
 from experiments.metrics import METRICS, SECONDS, label_of
+from experiments.reporting.figures import Layout
+from experiments.reporting.tables import POOLED_NOTE, mean_text, pooled_rows, seeds_note, summarise
+from experiments.reporting.typeset import TextTable
 from experiments.speed import summary as speed
 from experiments.speed.schema import MEMORY, RECALL, SpeedConfig
-from experiments.tables import POOLED_NOTE, mean_text, pooled_rows, seeds_note, summarise
-from experiments.typeset import TextTable
 
 
 def sweep_tables(table: pd.DataFrame, layout: Layout) -> dict[str, TextTable]:

@@ -11,12 +11,12 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import LogLocator, NullFormatter
 from omegaconf import DictConfig, OmegaConf
 
-from experiments.figures import PANEL_INCHES, RC_PARAMS, add_footnote, save_canvas
 from experiments.metrics import SECONDS
-from experiments.plan import chosen_styles, typed
+from experiments.planning.plan import chosen_styles, typed
+from experiments.reporting.figures import PANEL_INCHES, RC_PARAMS, add_footnote, save_canvas
+from experiments.reporting.tables import read_metrics
 from experiments.speed.schema import CPU, MEMORY, RECALL, SpeedConfig, Timed
 from experiments.speed.summary import number, values_of
-from experiments.tables import read_metrics
 
 NOTE = "Fit and explain, warm. Medians; lines through the points at left span the runs. "
 NOTE += "A star: the graph is given."

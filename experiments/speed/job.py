@@ -8,36 +8,29 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from hydra.core.hydra_config import HydraConfig
-from hydra.types import RunMode
 from joblib import cpu_count
 from omegaconf import DictConfig
 from rich.console import Console
 
-from cali.io.atomic import write_atomically
-from experiments.availability import unavailable_methods
 from experiments.errors import ConfigError, FailedUnitsError
 from experiments.metrics import FAILED
-from experiments.plan import typed
-from experiments.provenance import current_provenance
-from experiments.saved_config import config_yaml
+from experiments.planning.availability import unavailable_methods
+from experiments.planning.plan import typed
+from experiments.running.outputs import is_sweep, tracker_of, write_outputs
 from experiments.speed.figure import draw_speed
 from experiments.speed.plan import make_speed_plan
 from experiments.speed.runner import time_plan
 from experiments.speed.schema import SpeedConfig
 from experiments.speed.summary import speed_markdown
+from experiments.tracking.provenance import current_provenance
 
 
 def run_speed(composed: DictConfig) -> None:
-    if HydraConfig.get().mode == RunMode.MULTIRUN:
+    if is_sweep():
         raise ConfigError("Times compare only within one run. Add cases instead of using -m.")
     config = typed(SpeedConfig, composed, "config")
     plan = make_speed_plan(config)
-    tracker = None
-    if plan.track:
-        from experiments.tracking import Tracker  # MLflow takes seconds to import
-
-        tracker = Tracker(plan)
+    tracker = tracker_of(plan)
     provenance, machine = current_provenance(), _machine()
 
     try:
@@ -48,18 +41,14 @@ def run_speed(composed: DictConfig) -> None:
     skipped = unavailable_methods(plan)
     heading = f"On {machine['cores']} cores of {machine['cpu']}.\n\n"
     folder = plan.output_dir / plan.name
-    texts = {
-        folder / "metrics.csv": table.to_csv(index=False),
-        folder / "config.yaml": config_yaml(composed),
-        folder / "provenance.json": json.dumps(machine | asdict(provenance), indent=2) + "\n",
-        folder / "summary.md": heading + speed_markdown(table, config, skipped),
-    }
-    for path, text in texts.items():
-        write_atomically(path, text)
-    Console().out(f"\n{texts[folder / 'summary.md']}Results are in {folder}", highlight=False)
+    summary = heading + speed_markdown(table, config, skipped)
+    texts = {"metrics.csv": table.to_csv(index=False), "summary.md": summary}
+    origin = json.dumps(machine | asdict(provenance), indent=2) + "\n"
+    files = write_outputs(folder, texts, composed, origin)
+    Console().out(f"\n{summary}Results are in {folder}", highlight=False)
     figures = draw_speed(folder)
     if tracker:
-        tracker.log(plan.name, table, provenance, [*texts, *figures])
+        tracker.log(plan.name, table, provenance, [*files, *figures])
 
     failed = table[table.metric == FAILED]
     if len(failed):

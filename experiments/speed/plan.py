@@ -1,9 +1,8 @@
 """From the speed experiment's config to a checked plan, with one setting a case."""
 
 from experiments.errors import ConfigError
-from experiments.figures import Layout
 from experiments.metrics import SECONDS
-from experiments.plan import (
+from experiments.planning.plan import (
     Plan,
     Setting,
     assemble_plan,
@@ -12,7 +11,8 @@ from experiments.plan import (
     chosen_styles,
     make_part,
 )
-from experiments.sources import DataSource
+from experiments.planning.sources import DataSource
+from experiments.reporting.figures import Layout
 from experiments.speed.schema import CPU, MEMORY, RECALL, SpeedConfig, Timed
 
 ATTRIBUTES = {

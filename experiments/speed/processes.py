@@ -10,9 +10,9 @@ from contextlib import suppress
 from pathlib import Path
 from time import perf_counter
 
-from experiments.provenance import ROOT
+from experiments.running.workers import ONE_THREAD
 from experiments.speed.trial import Measured, own_peak_megabytes
-from experiments.workers import ONE_THREAD
+from experiments.tracking.provenance import ROOT
 
 WATCH_SECONDS = 0.02
 

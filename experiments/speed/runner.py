@@ -13,16 +13,16 @@ from rich.console import Console
 
 from baselines.base import Task
 from data_gen.dataset import LabelledDataset
-from experiments.availability import why_unavailable
 from experiments.metrics import FAILED, SECONDS, score
-from experiments.plan import Plan, Setting
+from experiments.planning.availability import why_unavailable
+from experiments.planning.plan import Plan, Setting
+from experiments.reporting.tables import COLUMNS
+from experiments.running.units import granted_recordings, granted_truth
 from experiments.speed import trial
 from experiments.speed.plan import warm_up_source
 from experiments.speed.processes import ProcessError, run_python
 from experiments.speed.schema import CPU, MEMORY, RECALL, SKIPPED, SpeedConfig, Timed
 from experiments.speed.trial import Handed, Measured, Trial
-from experiments.tables import COLUMNS
-from experiments.units import granted_recordings, granted_truth
 
 TABLE_FILE = "table.csv"  # a command that names it finds its case's table there
 

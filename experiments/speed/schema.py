@@ -7,7 +7,7 @@ from typing import Any
 from omegaconf import MISSING
 
 from experiments.metrics import SECONDS
-from experiments.schema import Common
+from experiments.planning.schema import Common
 
 MEMORY = "peak_megabytes"
 CPU = "cpu_seconds"

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from experiments.metrics import FAILED, SECONDS
+from experiments.reporting.tables import aligned_table
 from experiments.speed.schema import CPU, MEMORY, RECALL, SKIPPED, SpeedConfig, Target
-from experiments.tables import aligned_table
 
 NOTE = "Medians over the runs. A star: the graph is given."
 UNITS = {SECONDS: " s", CPU: " s", MEMORY: " MB"}

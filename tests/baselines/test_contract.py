@@ -22,7 +22,7 @@ from data_gen.scm.mechanisms import zero
 from data_gen.scm.model import SCM
 from data_gen.scm.noise import Gaussian
 from data_gen.scm.world import World
-from experiments.build import build as build_part
+from experiments.planning.build import build as build_part
 
 CONF = files("conf")
 CONFIGS = {

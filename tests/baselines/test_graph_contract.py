@@ -15,7 +15,7 @@ from omegaconf import OmegaConf
 
 from baselines.base import Need, Task
 from cali import InputError
-from experiments.build import build
+from experiments.planning.build import build
 
 SOURCES = {
     path.name.removesuffix(".yaml"): build(

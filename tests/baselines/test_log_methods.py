@@ -21,8 +21,8 @@ from baselines.logs.robust_z import RobustZ
 from baselines.logs.traversals import IncidentSmoothTraversal
 from cali import InputError
 from data_gen.logs.labelling import joined, labelled_log
-from experiments.build import build
-from experiments.units import granted_recordings
+from experiments.planning.build import build
+from experiments.running.units import granted_recordings
 
 CONFIGS = {
     path.name.removesuffix(".yaml"): OmegaConf.to_container(OmegaConf.create(path.read_text()))

@@ -9,8 +9,8 @@ from baselines.discovery.spoiled_graph import EDITS, SpoiledGraph
 from baselines.localization.smooth_traversal import SmoothTraversal
 from cali import InputError
 from data_gen.synthetic import Synthetic
-from experiments.store import Store
-from experiments.units import Unit, run_unit
+from experiments.running.store import Store
+from experiments.running.units import Unit, run_unit
 
 
 @pytest.mark.parametrize("edit", EDITS)

@@ -9,7 +9,7 @@ from hydra._internal.core_plugins.importlib_resources_config_source import (
 )
 from hydra._internal.hydra import Hydra
 
-from experiments.cli import main
+from experiments.commands.bench import main
 
 ROOT = Path(__file__).parents[2]
 OUTSIDE = Path(__file__).parent / "outside"

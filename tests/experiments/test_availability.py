@@ -2,7 +2,7 @@
 
 import pytest
 
-from experiments.tables import read_metrics
+from experiments.reporting.tables import read_metrics
 
 
 @pytest.fixture(autouse=True)

@@ -1,7 +1,7 @@
 import pytest
 import sklearn
 
-from experiments import code_hash as hashing
+from experiments.planning import code_hash as hashing
 
 FILES = {
     "__init__.py": "from plant.pump import Pump\nfrom .valve import Valve\n",

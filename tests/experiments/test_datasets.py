@@ -1,6 +1,6 @@
 from dataclasses import dataclass
 
-from experiments.datasets import RecentDatasets
+from experiments.running.datasets import RecentDatasets
 
 
 @dataclass

@@ -4,7 +4,6 @@ import os
 import re
 from functools import cache
 from importlib import import_module
-from importlib.resources import files
 
 import matplotlib
 import pytest
@@ -14,16 +13,14 @@ from omegaconf import OmegaConf
 from cali.estimators.plus import PARTS
 from data_gen.chambers import Chambers
 from data_gen.synthetic import Synthetic
-from experiments import figures, job
-from experiments.plan import make_plan
-from experiments.sources import FirstRows
-from experiments.tables import read_metrics
+from experiments.planning.plan import make_plan
+from experiments.planning.sources import FirstRows
+from experiments.reporting import figures
+from experiments.reporting.tables import read_metrics
+from experiments.results.catalogue import experiment_files, experiment_names
+from experiments.running import grid_job as job
 
-NAMES = sorted(
-    path.name.removesuffix(".yaml")
-    for path in (files("conf") / "experiment").iterdir()
-    if path.name.endswith(".yaml") and path.name != "speed.yaml"  # see test_speed.py
-)
+NAMES = [name for name in experiment_names() if name != "speed"]  # see test_speed.py
 REAL_DATA = "base/real|base/planted|: (chambers|sachs|taxi|tennessee_eastman|petshop|logan)"
 FIRST_ROWS = FirstRows.generate
 
@@ -62,7 +59,7 @@ def save_draft(canvas, folder, name):
 @pytest.mark.filterwarnings("ignore:Some inputs do not have OOB scores")
 @pytest.mark.parametrize("name", NAMES)
 def test_experiment_runs(name, bench, out, store, monkeypatch):
-    text = (files("conf") / "experiment" / f"{name}.yaml").read_text()
+    text = experiment_files()[name].read_text()
     if re.search(REAL_DATA, text) and not os.environ.get("CALI_DATA_DIR"):
         pytest.skip("needs the real data: set CALI_DATA_DIR")
     if "picture:" not in text:
@@ -91,7 +88,7 @@ def test_experiment_runs(name, bench, out, store, monkeypatch):
 
 
 def test_the_ablation_leaves_out_each_part_once():
-    methods = OmegaConf.create((files("conf") / "experiment" / "ablation.yaml").read_text()).methods
+    methods = OmegaConf.create(experiment_files()["ablation"].read_text()).methods
     assert [list(method.without) for method in methods.values()] == [[part] for part in PARTS]
 
 

@@ -7,10 +7,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments.calibration import as_lines, bin_sums, calibration_error
-from experiments.figures import Layout, draw
-from experiments.schema import Figure, FigureKind, Panel, Style
-from experiments.tables import COLUMNS, pooled_markdown, read_metrics, summarise, summary_markdown
+from experiments.metrics.calibration import as_lines, bin_sums, calibration_error
+from experiments.reporting.figures import Layout, draw
+from experiments.reporting.styles import Figure, FigureKind, Panel, Style
+from experiments.reporting.tables import (
+    COLUMNS,
+    pooled_markdown,
+    read_metrics,
+    summarise,
+    summary_markdown,
+)
 
 LAYOUT = Layout({}, {"m": Style("Method", "#0072B2")}, "Strength", {})
 TABLE = pd.DataFrame(

@@ -8,11 +8,11 @@ import pandas as pd
 from mlflow import MlflowClient
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
-from experiments import merge
-from experiments.entry import Entry
-from experiments.local_store import database_uri, follow_move
-from experiments.tables import COLUMNS
-from experiments.tracking import MlflowStore
+from experiments.commands import merge
+from experiments.reporting.tables import COLUMNS
+from experiments.tracking.description import Entry
+from experiments.tracking.local_store import database_uri, follow_move
+from experiments.tracking.mlflow_store import MlflowStore
 
 
 def test_artifacts_follow_a_folder_through_odd_names(tmp_path, monkeypatch):

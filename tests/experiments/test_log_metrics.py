@@ -8,9 +8,9 @@ from hydra import compose, initialize_config_module
 from baselines.base import Prediction
 from data_gen.logs.labelling import joined, labelled_log
 from experiments.metrics import score
-from experiments.plan import make_plan
-from experiments.sources import FirstRows
-from experiments.tables import read_metrics
+from experiments.planning.plan import make_plan
+from experiments.planning.sources import FirstRows
+from experiments.reporting.tables import read_metrics
 
 
 def cells(*columns):

@@ -6,8 +6,8 @@ from mlflow import MlflowClient
 from omegaconf import OmegaConf
 from submitit.slurm.slurm import SlurmExecutor
 
-from experiments.merge import main
-from experiments.tables import COLUMNS, read_metrics
+from experiments.commands.merge import main
+from experiments.reporting.tables import COLUMNS, read_metrics
 
 
 @pytest.fixture

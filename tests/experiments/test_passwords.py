@@ -12,10 +12,11 @@ import pytest
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import OmegaConf
 
-from experiments import merge, tracking
+from experiments.commands import merge
 from experiments.errors import ConfigError
-from experiments.passwords import forget_passwords, masked_override, masked_uri, set_aside
-from experiments.saved_config import config_yaml
+from experiments.tracking import mlflow_store as tracking
+from experiments.tracking.passwords import forget_passwords, masked_override, masked_uri, set_aside
+from experiments.tracking.saved_config import config_yaml
 
 SECRET = "hunter2"
 TINY = "track=true", "seeds=1", "only=[lax]", "settings.values=[3]", "~figures"

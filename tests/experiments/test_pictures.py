@@ -4,11 +4,10 @@ import pandas as pd
 import pytest
 
 from data_gen.interventions import Study
-from data_gen.taxi import Taxi, taxi_graph
+from data_gen.taxi import Taxi, sampled, taxi_graph, trip_lines
 from experiments.pictures.graphs import DataGraphs
 from experiments.pictures.strengths import absolute_z_scores
 from experiments.pictures.taxi_case import fare_shares, surest
-from experiments.pictures.taxi_lines import sampled, trip_lines
 
 HEADER = (
     "tpep_pickup_datetime,tpep_dropoff_datetime,pickup_latitude,pickup_longitude,dropoff_latitude,"

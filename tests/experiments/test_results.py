@@ -10,14 +10,14 @@ import pandas as pd
 import pytest
 from omegaconf import OmegaConf
 
-from experiments.figures import Layout
+from experiments.reporting.figures import Layout
+from experiments.reporting.styles import Style
+from experiments.reporting.tables import COLUMNS
+from experiments.reporting.typeset import TextTable
 from experiments.results import __main__ as results_command
 from experiments.results.catalogue import experiment_names, restyled
 from experiments.results.compact import compact_csv, read_compact
 from experiments.results.summaries import sweep_tables
-from experiments.schema import Style
-from experiments.tables import COLUMNS
-from experiments.typeset import TextTable
 
 WHOLE = ("profile=quick", "data.n_rows=100", "synthetic_nodes=4")
 WITHOUT_HEAVY_IMPORTS = """

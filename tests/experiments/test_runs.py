@@ -12,8 +12,8 @@ import pytest
 from joblib.externals.loky import get_reusable_executor
 from omegaconf import OmegaConf
 
-from experiments.job import job_name
-from experiments.tables import read_metrics
+from experiments.reporting.tables import read_metrics
+from experiments.running.grid_job import job_name
 
 NO_FIGURE = "~figures.toy"  # drawing takes most of a toy run
 

@@ -15,7 +15,8 @@ from baselines.localization.dowhy_gcm import PYTHON_VARIABLE, DoWhy
 from cali import CALIPlus
 from data_gen.synthetic import Synthetic
 from experiments.metrics import top_k_recall
-from experiments.plan import typed
+from experiments.planning.plan import typed
+from experiments.reporting.tables import COLUMNS, read_metrics
 from experiments.speed.contenders import Library
 from experiments.speed.figure import draw_speed, save_speed
 from experiments.speed.plan import make_speed_plan
@@ -23,7 +24,6 @@ from experiments.speed.schema import SpeedConfig
 from experiments.speed.sources import REAL, SORTS, NewRows
 from experiments.speed.summary import speed_markdown
 from experiments.speed.trial import Handed, peak_megabytes
-from experiments.tables import COLUMNS, read_metrics
 
 ON_LINUX = sys.platform == "linux"
 

@@ -16,7 +16,7 @@ from cali import CALIPlus
 from data_gen.dataset import LabelledDataset
 from data_gen.synthetic import Synthetic
 from experiments.metrics import METRICS, score
-from experiments.units import granted_truth
+from experiments.running.units import granted_truth
 
 OVERWRITES = ["overwrites", "overwrite_precision", "overwrite_recall", "error_left"]
 

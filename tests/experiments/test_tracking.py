@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from mlflow import MlflowClient
 
-from experiments.provenance import current_provenance
-from experiments.tables import read_metrics
+from experiments.reporting.tables import read_metrics
+from experiments.tracking.provenance import current_provenance
 
 
 def test_mlflow_holds_parameters_versions_seeds_means_figures_and_failures(bench, out, monkeypatch):

@@ -9,9 +9,9 @@ import pytest
 from baselines.base import Need, Prediction
 from cali.io.atomic import write_atomically
 from data_gen.synthetic import Synthetic
-from experiments.stopwatch import Stopwatch
-from experiments.store import Store
-from experiments.units import Unit, run_unit
+from experiments.running.stopwatch import Stopwatch
+from experiments.running.store import Store
+from experiments.running.units import Unit, run_unit
 
 SOURCE = Synthetic(n_rows=100, n_nodes=4)
 clock = SimpleNamespace(now=0.0)
@@ -81,13 +81,13 @@ def test_the_key_and_seed_follow_the_identity_and_only_the_key_follows_the_code(
     ]
     key, seed = unit.key, unit.step_seed
     assert all(other.key != key and other.step_seed != seed for other in others)
-    monkeypatch.setattr("experiments.units.code_hash", lambda modules: "edited")
+    monkeypatch.setattr("experiments.running.units.code_hash", lambda modules: "edited")
     assert unit.key != key
     assert unit.step_seed == seed
 
 
 def test_a_shared_step_counts_once_toward_each_method_that_uses_it(store, monkeypatch):
-    monkeypatch.setattr("experiments.stopwatch.perf_counter", lambda: clock.now)
+    monkeypatch.setattr("experiments.running.stopwatch.perf_counter", lambda: clock.now)
     detector = Probe(seconds=100)
     graph = Probe(seconds=10, uses=(detector,))
     started = clock.now
@@ -97,7 +97,7 @@ def test_a_shared_step_counts_once_toward_each_method_that_uses_it(store, monkey
 
 
 def test_importing_a_library_is_not_timed(tmp_path, monkeypatch):
-    monkeypatch.setattr("experiments.stopwatch.perf_counter", lambda: clock.now)
+    monkeypatch.setattr("experiments.running.stopwatch.perf_counter", lambda: clock.now)
     monkeypatch.setitem(sys.modules, "test_clock", clock)
     (tmp_path / "slow_library.py").write_text("import test_clock\ntest_clock.now += 50")
     monkeypatch.syspath_prepend(tmp_path)

@@ -1,0 +1,27 @@
+# @package _global_
+# python run.py experiment=sachs_table
+# How well are root causes found and typed on the Sachs data, by every metric?
+defaults:
+  - /data@settings.values.sachs: sachs
+  - /experiment/base/localization
+  - /method@methods.ae_rec: ae_rec
+  - /method@methods.marg_star: marg_star
+  - /method@methods.marg: marg
+  - _self_
+  - override /method@detector: flow
+
+# Marg types the cells that CALI found, whatever CALI's settings.
+methods:
+  marg_star:
+    localizer: ${methods.cali_star}
+  marg:
+    localizer: ${methods.cali}
+
+settings:
+  key: data
+  values:
+    sachs: {psitect_target: P38} # as in the paper's table
+  label: Data
+  ticks: {sachs: Sachs}
+
+metrics: [top_3_recall, top_5_recall, top_k_recall, average_precision, auc, type_accuracy]

@@ -1,0 +1,13 @@
+# @package _global_
+# python run.py experiment=runtime_rows
+# How does the time of one thread grow with the rows? Reads the units of experiment=rows.
+defaults:
+  - /experiment/appendix/rows
+  - _self_
+
+figures:
+  curves:
+    methods: # not chance, whose microseconds would stretch the axis
+      [cali_plus_star, cali_plus, cali_star, cali, scm_star, ae_shap, smooth_traversal_star, score_ordering]
+    panels:
+      - {metric: seconds, log: true}

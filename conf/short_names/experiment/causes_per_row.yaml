@@ -1,0 +1,3 @@
+# @package _global_
+defaults:
+  - appendix/causes_per_row

@@ -1,0 +1,1 @@
+"""What people type: `cali-bench` and `cali-merge`."""
