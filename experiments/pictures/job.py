@@ -12,6 +12,7 @@ from rich.console import Console
 
 from experiments.errors import ConfigError
 from experiments.pictures.base import Bench, Picture, Styles
+from experiments.planning.fingerprints import Fingerprint, fingerprint
 from experiments.planning.plan import (
     check_counts,
     chosen_styles,
@@ -49,7 +50,7 @@ def run_picture(composed: DictConfig) -> None:
         range(config.first_seed, config.first_seed + config.seeds),
         Store(Path(config.store_dir).expanduser()),
     )
-    provenance = current_provenance()
+    provenance = current_provenance(picture_fingerprints(config))
     try:
         tables = picture.tabulate(bench)
     except (OSError, ValueError) as error:  # such as missing data
@@ -60,6 +61,13 @@ def run_picture(composed: DictConfig) -> None:
     write_outputs(folder, texts, composed, provenance.to_json())
     save_picture(config, folder)
     Console().out(f"Results are in {folder}", highlight=False)
+
+
+def picture_fingerprints(config: PictureConfig) -> dict[str, Fingerprint]:
+    """One for all its methods, since a picture is always made whole."""
+    picture = make_part(config.picture, "picture", ("tabulate", "draw"))
+    source = None if config.data is None else make_source(config)
+    return {"picture": fingerprint([picture, source, make_methods(config, config.styles())])}
 
 
 def save_picture(config: PictureConfig, folder: Path) -> list[Path]:

@@ -8,15 +8,35 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 
+import cali.released
+import experiments.released
 from experiments.planning.identity import digest
 
 PROJECT = "cali-rca"
+MOVED = cali.released.MOVED | experiments.released.MOVED  # a user's code may import these
 IMPORTING_CALLS = {"require", "import_module"}
 
 
 def code_hash(modules: Iterable[str]) -> str:
     """Changes with the source of what `modules` import, or with the version of a library."""
     return digest([_closure_hash(module) for module in sorted(set(modules))])
+
+
+def source_hash(modules: Iterable[str]) -> str:
+    """As `code_hash`, but of the text alone, so that it hangs on no version of anything."""
+    reached = {name for module in set(modules) for name in _reached(module)}
+    return digest({name: _text_hash(name) for name in reached})[:16]
+
+
+@cache
+def _reached(module: str) -> list[str]:
+    return [name for name in dependencies(module) if not _library_version(name.partition(".")[0])]
+
+
+@cache
+def _text_hash(module: str) -> str | None:
+    source = _source(module)
+    return digest(source.read_text(encoding="utf-8")) if source else None
 
 
 def dependencies(module: str) -> dict[str, str]:
@@ -31,6 +51,8 @@ def dependencies(module: str) -> dict[str, str]:
             continue
         if package != own_package and (version := _library_version(package)):
             found[package] = version
+        elif name in MOVED:
+            pending.extend(MOVED[name])
         elif summary := _summary(name):
             found[name], imported = summary
             pending.extend(imported)
@@ -63,6 +85,8 @@ def _imported_by(module: str, tree: ast.Module) -> Iterator[str]:
 
 def _home(module: str, name: str) -> str:
     """The module that defines `name`, so that one name of a package does not pull in the rest."""
+    if f"{module}.{name}" in MOVED:
+        return f"{module}.{name}"
     if not _is_package(module) or _library_version(module.partition(".")[0]):
         return module
     tree = _parse(module)

@@ -1,4 +1,4 @@
-"""Rerun the experiments, publish finished runs, or redraw what is published."""
+"""Rerun the experiments, publish finished runs, redraw them, or list what is stale."""
 
 import argparse
 import subprocess
@@ -48,6 +48,17 @@ def _figures(options: argparse.Namespace) -> list[str]:
     return redraw_all(options.results, _chosen(options.names, folders_in(options.results)))
 
 
+def _stale(options: argparse.Namespace) -> list[str]:
+    from experiments.results.stale import report, stale_methods  # which imports every method
+
+    names = _chosen(options.names, experiment_names())
+    found = {name: stale_methods(name, options.results) for name in names}
+    lines = [report(name, reasons) for name, reasons in found.items() if reasons]
+    sys.stdout.write("".join(f"{line}\n" for line in lines))
+    advice = 'Rerun with: make paper ONLY=NAME OVERRIDES="only=[METHODS]"'
+    return [f"{len(lines)} of {len(names)} experiments are stale. {advice}"] if lines else []
+
+
 def _publish_and_redraw(options: argparse.Namespace, names: list[str]) -> list[str]:
     published, problems = [], []
     for name in names:
@@ -72,10 +83,11 @@ def _parser() -> argparse.ArgumentParser:
         ("paper", _paper, "run the experiments, then publish those that succeeded"),
         ("publish", _publish, "copy finished runs to the results, and draw them"),
         ("figures", _figures, "redraw the figures, tables and index from the results alone"),
+        ("stale", _stale, "list the methods whose code or settings changed since they ran"),
     ]:
         sub = commands.add_parser(name, help=purpose, description=purpose)
         sub.set_defaults(command=command)
-        if command is not _figures:
+        if command in (_paper, _publish):
             sub.add_argument("output_dir", type=Path, help="the folder of the runs")
         sub.add_argument("names", nargs="*", help="experiments; by default all")
         sub.add_argument("--results", type=Path, default="results", help="default: results")

@@ -44,14 +44,19 @@ def question_of(name: str) -> str:
     return " ".join(line for line in comments if not line.startswith(("@package", "python ")))
 
 
+def composed(name: str) -> DictConfig:
+    """The experiment as `make paper` would run it today."""
+    with initialize_config_module("conf", version_base="1.3"):
+        config = compose("config", [f"experiment={name}"], return_hydra_config=True)
+    HydraConfig.instance().set_config(config)  # for `${hydra:...}`
+    return OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+
+
 def restyled(name: str, stored: DictConfig) -> DictConfig:
     """A run's config with today's figures, axis labels and styles, where they still apply."""
     if name not in experiment_names():
         return stored
-    with initialize_config_module("conf", version_base="1.3"):
-        current = compose("config", [f"experiment={name}"], return_hydra_config=True)
-    HydraConfig.instance().set_config(current)  # for `${hydra:...}`
-    config = copy.deepcopy(stored)
+    current, config = composed(name), copy.deepcopy(stored)
     for method in set(stored.get("methods", ())) & set(current.get("methods", ())):
         for key in STYLE_KEYS:
             config.methods[method].pop(key, None)

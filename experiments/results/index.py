@@ -29,7 +29,9 @@ def write_index(results: Path) -> Path:
 
 def _cells(folder: Path) -> list[str]:
     provenance = json.loads((folder / "provenance.json").read_text(encoding="utf-8"))
-    commit, dash, dirty = provenance["commit"].partition("-")
+    origins = [*provenance.get("methods", {}).values(), provenance]
+    commits = (origin["commit"].partition("-") for origin in origins)
+    short = ", ".join(dict.fromkeys(commit[:7] + dash + dirty for commit, dash, dirty in commits))
     seeds = {seed for path in folder.glob("*.csv") for seed in pd.read_csv(path).get("seed", ())}
     return [
         f"[`{folder.name}`]({folder.name})",
@@ -37,7 +39,7 @@ def _cells(folder: Path) -> list[str]:
         str(len(seeds) or ""),
         _links(folder, ".png", ".pdf", "PDF"),
         _links(folder, ".md", ".tex", "LaTeX"),
-        f"[{commit[:7]}{dash}{dirty}]({folder.name}/provenance.json)",
+        f"[{short}]({folder.name}/provenance.json)",
     ]
 
 

@@ -12,6 +12,7 @@ from cali.io.atomic import write_atomically
 from experiments.errors import ConfigError, FailedUnitsError
 from experiments.metrics import FAILED
 from experiments.planning.availability import without_unavailable
+from experiments.planning.fingerprints import fingerprints
 from experiments.planning.plan import Plan, make_plan
 from experiments.reporting.figures import save_figures
 from experiments.reporting.tables import pooled_markdown, summarise, summary_markdown
@@ -35,7 +36,7 @@ def run_job(config: DictConfig) -> None:
     if on_cluster and config.workers is None:
         plan = replace(plan, n_workers=hydra.launcher.get("cpus_per_task") or plan.n_workers)
     tracker = None if on_cluster else tracker_of(plan)
-    provenance, started = current_provenance(), milliseconds()
+    provenance, started = current_provenance(fingerprints(plan)), milliseconds()
 
     table = run_plan(plan, Console(stderr=True))
 

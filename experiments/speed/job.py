@@ -15,6 +15,7 @@ from rich.console import Console
 from experiments.errors import ConfigError, FailedUnitsError
 from experiments.metrics import FAILED
 from experiments.planning.availability import unavailable_methods
+from experiments.planning.fingerprints import COMMAND, fingerprints
 from experiments.planning.plan import typed
 from experiments.running.outputs import is_sweep, tracker_of, write_outputs
 from experiments.speed.figure import draw_speed
@@ -31,7 +32,7 @@ def run_speed(composed: DictConfig) -> None:
     config = typed(SpeedConfig, composed, "config")
     plan = make_speed_plan(config)
     tracker = tracker_of(plan)
-    provenance, machine = current_provenance(), _machine()
+    provenance, machine = current_provenance(fingerprints(plan, [COMMAND])), _machine()
 
     try:
         table = time_plan(plan, config, Console(stderr=True))

@@ -4,7 +4,8 @@ import importlib.metadata
 import json
 import platform
 import subprocess
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from functools import cache
 from pathlib import Path
 
@@ -15,15 +16,20 @@ ROOT = Path(__file__).resolve().parent.parent
 
 @dataclass(frozen=True)
 class Provenance:
+    """`methods` holds the fingerprint of each, with the commit, since a rerun may replace some."""
+
     commit: str
     versions: dict[str, str]
+    methods: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), indent=2) + "\n"
 
 
-def current_provenance() -> Provenance:
-    return Provenance(_commit(), {"python": platform.python_version(), **_installed_versions()})
+def current_provenance(fingerprints: Mapping[str, Mapping[str, str]] | None = None) -> Provenance:
+    commit, versions = _commit(), {"python": platform.python_version(), **_installed_versions()}
+    methods = {name: {**its, "commit": commit} for name, its in (fingerprints or {}).items()}
+    return Provenance(commit, versions, methods)
 
 
 @cache

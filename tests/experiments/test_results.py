@@ -1,5 +1,6 @@
 """Publishing runs, and redrawing from what was published."""
 
+import json
 import os
 import subprocess
 import sys
@@ -10,14 +11,18 @@ import pandas as pd
 import pytest
 from omegaconf import OmegaConf
 
+from experiments.planning.fingerprints import fingerprints
+from experiments.planning.plan import make_plan
 from experiments.reporting.figures import Layout
 from experiments.reporting.styles import Style
 from experiments.reporting.tables import COLUMNS
 from experiments.reporting.typeset import TextTable
 from experiments.results import __main__ as results_command
-from experiments.results.catalogue import experiment_names, restyled
+from experiments.results.catalogue import composed, experiment_names, restyled
 from experiments.results.compact import compact_csv, read_compact
+from experiments.results.replacing import Result
 from experiments.results.summaries import sweep_tables
+from experiments.tracking.provenance import current_provenance
 
 WHOLE = ("profile=quick", "data.n_rows=100", "synthetic_nodes=4")
 WITHOUT_HEAVY_IMPORTS = """
@@ -61,6 +66,50 @@ def test_the_results_alone_give_the_same_bytes_again(bench, publish, results, tm
     command = [sys.executable, "-c", WITHOUT_HEAVY_IMPORTS, "figures"]
     subprocess.run(command, cwd=results.parent, env=environment, check=True)
     assert contents(results) == published
+
+
+def test_a_rerun_of_some_methods_replaces_just_their_lines(bench, publish, results):
+    assert bench(*WHOLE) == 0
+    publish()
+    first = Result.read(results / "toy")
+    redone, *others = first.table.method.unique()
+    spoiled = first.table.assign(value=0.5)
+    (results / "toy/metrics.csv").write_text(compact_csv(spoiled))
+    assert bench(*WHOLE, f"only=[{redone}]") == 0
+    publish()
+    second = Result.read(results / "toy")
+    again = first.table.method == redone
+    expected = first.table.assign(value=first.table.value.where(again, 0.5))
+    pd.testing.assert_frame_equal(second.table, expected)
+    assert second.config == first.config
+    assert set(second.provenance["methods"]) == {redone, *others}
+
+    assert bench(*WHOLE, f"only=[{redone}]", "seeds=1") == 0
+    with pytest.raises(SystemExit, match="published: first_seed=0 seeds=2"):
+        publish()
+    assert Result.read(results / "toy").table.equals(second.table)
+
+
+def test_stale_names_the_methods_whose_code_or_settings_changed(results, capsys):
+    todays = fingerprints(make_plan(composed("ceiling")))
+    assert len({its["code"] for its in todays.values()}) > 2
+    recorded = json.loads(current_provenance(todays).to_json())
+    (results / "ceiling").mkdir(parents=True)
+    path, line = results / "ceiling/provenance.json", ["stale", "--results", str(results)]
+    path.write_text(json.dumps(recorded))
+    results_command.main([*line, "ceiling"])
+    assert capsys.readouterr().out == ""
+
+    recorded["methods"]["cali_plus"]["code"] = recorded["methods"]["chance"]["settings"] = "0"
+    del recorded["methods"]["true_model"]
+    path.write_text(json.dumps(recorded))
+    with pytest.raises(SystemExit, match="3 of 3 experiments are stale"):
+        results_command.main([*line, "ceiling", "intro", "speed"])
+    ceiling, intro, _ = capsys.readouterr().out.splitlines()
+    assert ceiling == (
+        "ceiling: [true_model] not published; [cali_plus] other code; [chance] other settings"
+    )
+    assert intro == "intro: [picture] not published"
 
 
 @pytest.mark.parametrize(("overrides", "reason"), [((), "profile=smoke"), (WHOLE, "units failed")])
