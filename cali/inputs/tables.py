@@ -57,6 +57,8 @@ def table_to_fit(
         return table.frame, list(table.frame.columns)
     frame = form_of(table).frame
     names = list(frame.columns)
+    if not all(axis in names for axis in axes):
+        return frame, names  # whole, for the error that suggests the right name
     columns = {name: plain(column) for name, column in frame.items() if name not in axes}
     carried = {name: why for name, column in columns.items() if (why := why_carried(column))}
     if carried:

@@ -9,6 +9,7 @@ from pathlib import Path
 from experiments.errors import ConfigError
 from experiments.planning.plan import check_names
 from experiments.results.catalogue import experiment_names, folders_in
+from experiments.results.doc_tables import rewrite_docs
 from experiments.results.publish import publish
 from experiments.results.redraw import redraw_all
 from experiments.tracking.passwords import masked_output
@@ -45,7 +46,7 @@ def _publish(options: argparse.Namespace) -> list[str]:
 
 
 def _figures(options: argparse.Namespace) -> list[str]:
-    return redraw_all(options.results, _chosen(options.names, folders_in(options.results)))
+    return _redraw(options.results, _chosen(options.names, folders_in(options.results)))
 
 
 def _stale(options: argparse.Namespace) -> list[str]:
@@ -67,7 +68,11 @@ def _publish_and_redraw(options: argparse.Namespace, names: list[str]) -> list[s
             published.append(name)
         except (ConfigError, OSError) as error:
             problems.append(f"{name}: not published. {error}")
-    return problems + (redraw_all(options.results, published) if published else [])
+    return problems + (_redraw(options.results, published) if published else [])
+
+
+def _redraw(results: Path, names: list[str]) -> list[str]:
+    return redraw_all(results, names) + rewrite_docs(results)
 
 
 def _chosen(names: list[str], known: list[str]) -> list[str]:

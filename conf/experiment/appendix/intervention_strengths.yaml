@@ -10,7 +10,7 @@ defaults:
 picture:
   _target_: experiments.pictures.strengths.InterventionStrengths
   sources:
-    sachs: {psitect_target: P38} # as in the experiments on real data
+    sachs: {psitect_target: PIP2} # as in the experiments on real data
     chambers_mid: {level: mid}
     chambers_strong: {level: strong}
   titles:

@@ -10,7 +10,7 @@ defaults:
 settings:
   key: data
   values:
-    sachs: {psitect_target: P38} # as in the paper's figures
+    sachs: {psitect_target: PIP2} # on which the drug acts. The paper has P38: see sachs_table
     chambers_mid: {level: mid}
     chambers_strong: {level: strong}
   ticks:
