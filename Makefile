@@ -2,27 +2,38 @@
 # make paper [SEEDS=5] [ONLY="a b"]     rerun the experiments, resumably, and publish to results/
 # make figures [ONLY="a b"]             redraw the figures and tables from results/ alone
 # make test                             the tests; those on real data need CALI_DATA_DIR
+# make test-lowest [TESTS=tests/cali]   the same in LOWEST_VENV, with each dependency at its lower bound
 # make lint                             style, types and the direction of imports
 # Each first creates the environment in VENV with PYTHON, if need be.
 # make dowhy                            DoWhy's own environment, for experiment=speed
 
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+SCRIPTS := Scripts
+else
 PYTHON ?= python3
+SCRIPTS := bin
+endif
 VENV ?= .venv
 ARGS ?= experiment=rca_synth profile=quick
 OUTPUT_DIR ?= outputs
 RESULTS ?= results
 DOWHY_VENV ?= .venv-dowhy
-BIN := $(VENV)/bin
+LOWEST_VENV ?= .venv-lowest
+BIN := $(VENV)/$(SCRIPTS)
+DOWHY_BIN := $(DOWHY_VENV)/$(SCRIPTS)
+LOWEST_BIN := $(LOWEST_VENV)/$(SCRIPTS)
 CHECK_PYTHON = $(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or \
 	sys.exit("The benchmark needs Python 3.11 to 3.13. Name one: make PYTHON=python3.13")'
 
-.PHONY: run paper figures test lint install dowhy
+.PHONY: run paper figures test test-lowest lint install dowhy
 
+# These two are not echoed, since an override may hold a password.
 run: install
-	$(BIN)/python run.py $(ARGS)
+	@$(BIN)/python run.py $(ARGS)
 
 paper: install
-	$(BIN)/python -m experiments.results paper $(OUTPUT_DIR) $(ONLY) --results $(RESULTS) \
+	@$(BIN)/python -m experiments.results paper $(OUTPUT_DIR) $(ONLY) --results $(RESULTS) \
 		$(addprefix --set ,$(if $(SEEDS),seeds=$(SEEDS)) $(OVERRIDES))
 
 figures: install
@@ -30,6 +41,9 @@ figures: install
 
 test: install
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+test-lowest: $(LOWEST_VENV)/.installed
+	$(LOWEST_BIN)/python -m pytest $(TESTS)
 
 lint: install
 	$(BIN)/ruff check .
@@ -45,10 +59,18 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 	$(BIN)/python -m pip install -c constraints.txt -e ".[bench,cluster,dev]"
 	touch $@
 
+$(LOWEST_VENV)/.installed: pyproject.toml experiments/lower_bounds.py
+	@$(PYTHON) -c 'import sys; sys.version_info[:2] == (3, 11) or \
+		sys.exit("The lower bounds are tested on Python 3.11. Name it: make PYTHON=python3.11")'
+	test -x $(LOWEST_BIN)/pip || $(PYTHON) -m venv $(LOWEST_VENV)
+	$(LOWEST_BIN)/python -m experiments.lower_bounds > $(LOWEST_VENV)/lowest.txt
+	$(LOWEST_BIN)/python -m pip install -c $(LOWEST_VENV)/lowest.txt -e ".[bench,cluster,dev]"
+	touch $@
+
 dowhy: $(DOWHY_VENV)/.installed
 
 $(DOWHY_VENV)/.installed: requirements-dowhy.txt
 	@$(CHECK_PYTHON)
-	test -x $(DOWHY_VENV)/bin/pip || $(PYTHON) -m venv $(DOWHY_VENV)
-	$(DOWHY_VENV)/bin/python -m pip install -r requirements-dowhy.txt
+	test -x $(DOWHY_BIN)/pip || $(PYTHON) -m venv $(DOWHY_VENV)
+	$(DOWHY_BIN)/python -m pip install -r requirements-dowhy.txt
 	touch $@
