@@ -1,6 +1,7 @@
 # make run [ARGS="experiment=oracle"]   an experiment; by default the quick rca_synth
 # make paper [SEEDS=5] [ONLY="a b"]     rerun the experiments, resumably, and publish to results/
 # make figures [ONLY="a b"]             redraw the figures and tables from results/ alone
+# make stale                            list the methods whose published results want a rerun
 # make test                             the tests; those on real data need CALI_DATA_DIR
 # make test-lowest [TESTS=tests/cali]   the same in LOWEST_VENV, with each dependency at its lower bound
 # make lint                             style, types and the direction of imports
@@ -26,7 +27,7 @@ LOWEST_BIN := $(LOWEST_VENV)/$(SCRIPTS)
 CHECK_PYTHON = $(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or \
 	sys.exit("The benchmark needs Python 3.11 to 3.13. Name one: make PYTHON=python3.13")'
 
-.PHONY: run paper figures test test-lowest lint install dowhy
+.PHONY: run paper figures stale test test-lowest lint install dowhy
 
 # These two are not echoed, since an override may hold a password.
 run: install
@@ -38,6 +39,9 @@ paper: install
 
 figures: install
 	$(BIN)/python -m experiments.results figures $(ONLY) --results $(RESULTS)
+
+stale: install
+	$(BIN)/python -m experiments.results stale $(ONLY) --results $(RESULTS)
 
 test: install
 	$(BIN)/python -m pytest -n auto --maxprocesses 4

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from baselines.logs.recording import Recording
+from baselines.recording import Recording
 
 Result = TypeVar("Result")
 Result_co = TypeVar("Result_co", covariant=True)

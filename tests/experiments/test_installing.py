@@ -10,9 +10,9 @@ from unittest.mock import Mock
 import pytest
 
 from baselines.localization import dowhy_gcm
-from experiments import workers
 from experiments.lower_bounds import pins
 from experiments.results.publish import _without_folders
+from experiments.running import workers
 
 ROOT = Path(__file__).parents[2]
 WINDOWS = SimpleNamespace(platform="win32")
