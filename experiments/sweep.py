@@ -59,7 +59,7 @@ class HidePasswords(Callback):
 
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
         mask_config(config)
-        params = config.hydra.sweeper.get("params") or {}
+        params = config.hydra.sweeper.get("params")
         for key, value in params.items_ex(resolve=False) if params else ():
             if (hidden := set_aside(f"{key}={value}")) != f"{key}={value}":
                 params[key] = hidden.partition("=")[2]
