@@ -1,6 +1,7 @@
 """The examples in the docs and docstrings run, and the docs' links lead somewhere."""
 
 import doctest
+import inspect
 import re
 import shlex
 import subprocess
@@ -14,7 +15,7 @@ from typer.testing import CliRunner
 from cali.cli.app import app
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 WITH_DOCTESTS = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts)
     for package in ("cali", "data_gen", "baselines")
@@ -46,6 +47,9 @@ def run_shell_line(line):
 @pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/api.md", "docs/logs.md"])
 def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    if page == "README.md":  # its first block also installs and tests, which is left out here
+        commands = re.findall(r"^cali .*", (ROOT / page).read_text(), re.MULTILINE)
+        blocks.insert(0, ("sh", "\n".join(commands)))
     assert blocks
     monkeypatch.chdir(tmp_path)
     for language, code in blocks:
@@ -69,3 +73,13 @@ def test_links(page):
         path = page.parent / file if file else page
         assert path.exists(), target
         assert not anchor or anchor in anchors(path), target
+
+
+@pytest.mark.parametrize("module", ["cali", "cali.io", "cali.report", "cali.cluster"])
+def test_the_reference_has_every_public_function_and_class(module):
+    listed = re.findall(r"^::: (\S+)", (ROOT / "docs/reference.md").read_text(), re.MULTILINE)
+    package = import_module(module)
+    for name in package.__all__:
+        member = getattr(package, name)
+        if inspect.isclass(member) or inspect.isfunction(member):
+            assert f"{module}.{name}" in listed
