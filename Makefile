@@ -2,6 +2,7 @@
 # make paper [SEEDS=5] [ONLY="a b"]     rerun the experiments, resumably, and publish to results/
 # make figures [ONLY="a b"]             redraw the figures and tables from results/ alone
 # make stale                            list the methods whose published results want a rerun
+# make docs                             the manual as a site, in build/site
 # make test                             the tests; those on real data need CALI_DATA_DIR
 # make test-lowest [TESTS=tests/cali]   the same in LOWEST_VENV, with each dependency at its lower bound
 # make lint                             style, types and the direction of imports
@@ -27,7 +28,7 @@ LOWEST_BIN := $(LOWEST_VENV)/$(SCRIPTS)
 CHECK_PYTHON = $(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or \
 	sys.exit("The benchmark needs Python 3.11 to 3.13. Name one: make PYTHON=python3.13")'
 
-.PHONY: run paper figures stale test test-lowest lint install dowhy
+.PHONY: run paper figures stale docs test test-lowest lint install dowhy
 
 # These two are not echoed, since an override may hold a password.
 run: install
@@ -42,6 +43,9 @@ figures: install
 
 stale: install
 	$(BIN)/python -m experiments.results stale $(ONLY) --results $(RESULTS)
+
+docs: install
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 test: install
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
@@ -60,7 +64,7 @@ install: $(VENV)/.installed
 $(VENV)/.installed: pyproject.toml constraints.txt
 	@$(CHECK_PYTHON)
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install -c constraints.txt -e ".[bench,cluster,dev]"
+	$(BIN)/python -m pip install -c constraints.txt -e ".[bench,cluster,dev,docs]"
 	touch $@
 
 $(LOWEST_VENV)/.installed: pyproject.toml experiments/lower_bounds.py
@@ -68,7 +72,7 @@ $(LOWEST_VENV)/.installed: pyproject.toml experiments/lower_bounds.py
 		sys.exit("The lower bounds are tested on Python 3.11. Name it: make PYTHON=python3.11")'
 	test -x $(LOWEST_BIN)/pip || $(PYTHON) -m venv $(LOWEST_VENV)
 	$(LOWEST_BIN)/python -m experiments.lower_bounds > $(LOWEST_VENV)/lowest.txt
-	$(LOWEST_BIN)/python -m pip install -c $(LOWEST_VENV)/lowest.txt -e ".[bench,cluster,dev]"
+	$(LOWEST_BIN)/python -m pip install -c $(LOWEST_VENV)/lowest.txt -e ".[bench,cluster,dev,docs]"
 	touch $@
 
 dowhy: $(DOWHY_VENV)/.installed

@@ -17,7 +17,7 @@ def mean_scores(
     Two identities leave little but matrix products. The first layer is a row's part plus the
     background's. And relu(z + b) = max(z, -b) + b, whose last term joins the next layer's bias.
     """
-    scaled_rows, scaled_background = model.standardised(rows), model.scaled(background)
+    scaled_rows, scaled_background = model.standardised(rows), model.standardised(background)
     (first, first_bias), *later = model.layers
     floors, offset = [], np.zeros_like(first_bias)
     for weight, bias in later:

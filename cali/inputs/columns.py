@@ -11,6 +11,7 @@ import pyarrow as pa
 from pandas.api import types
 
 from cali.errors import InputError
+from cali.inputs.forms import from_arrow
 from cali.inputs.frames import MAX_LEVELS, holds_numbers, is_categorical, refuse_cells
 from cali.inputs.text import kinds
 from cali.inputs.text.kinds import TextColumn
@@ -38,7 +39,8 @@ def plain(column: pd.Series) -> pd.Series:
     if isinstance(dtype, pd.SparseDtype):
         return plain(column.sparse.to_dense())
     if isinstance(dtype, pd.ArrowDtype) and pa.types.is_dictionary(dtype.pyarrow_dtype):
-        return pa.chunked_array(column).to_pandas().set_axis(column.index).rename(column.name)
+        levels = from_arrow(pa.table({"levels": pa.array(column.array)}))["levels"]
+        return levels.set_axis(column.index).rename(column.name)
     if dtype.kind == "m" or (dtype.kind == "O" and types.infer_dtype(column) == "timedelta"):
         return pd.to_timedelta(column).dt.total_seconds().astype(float)
     return column

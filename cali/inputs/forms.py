@@ -180,7 +180,7 @@ class Arrow(Form):
 
     def _to_pandas(self, table: Any) -> Any:
         as_frame(pd.DataFrame(columns=table.schema.names))  # Arrow allows a name twice
-        return table.to_pandas(use_threads=False)
+        return from_arrow(table)
 
     def _copy(self) -> Any:
         return self.table  # it cannot be changed
@@ -193,7 +193,7 @@ class Foreign(Form):
     """The DataFrame of another library that Narwhals knows, such as polars."""
 
     def _to_pandas(self, table: Any) -> Any:
-        return table.to_arrow().to_pandas(use_threads=False)
+        return from_arrow(table.to_arrow())
 
     def _copy(self) -> Any:
         return self.table.clone().to_native()
@@ -240,6 +240,15 @@ def form_of(table: Any) -> Form:
     if isinstance(known, narwhals.DataFrame):
         return Foreign(known)
     return Form(np.asarray(table) if hasattr(table, "__array__") else table)
+
+
+def from_arrow(table: Any) -> pd.DataFrame:
+    """Older versions of Arrow do not convert categories with unsigned codes, as polars has."""
+    for j, field in enumerate(table.schema):
+        if pa.types.is_dictionary(kind := field.type):
+            signed = pa.dictionary(pa.int32(), kind.value_type, kind.ordered)
+            table = table.set_column(j, field.with_type(signed), table.column(j).cast(signed))
+    return table.to_pandas(use_threads=False)
 
 
 def _array_with(array: np.ndarray, rows: np.ndarray, changed: pd.Series) -> np.ndarray:

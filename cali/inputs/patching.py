@@ -21,7 +21,7 @@ def with_values(column: pd.Series, rows: np.ndarray, estimates: pd.Series) -> pd
     if isinstance(dtype, pd.SparseDtype):
         return with_values(column.sparse.to_dense(), rows, estimates).astype(dtype)
     if isinstance(dtype, pd.ArrowDtype):
-        patched = arrow_with_values(pa.chunked_array(column), rows, estimates)
+        patched = arrow_with_values(pa.array(column.array), rows, estimates)
         return pd.Series(pd.arrays.ArrowExtensionArray(patched), column.index, name=column.name)
     column = column.copy()
     if isinstance(dtype, pd.CategoricalDtype):

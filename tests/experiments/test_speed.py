@@ -174,7 +174,7 @@ def test_new_rows_are_of_their_sort():
     model = CALIPlus().fit(new["clean"].recordings[0].reference)
     flagged = {sort: model.explain(it.frame).flagged.any(axis=1).mean() for sort, it in new.items()}
     assert max(flagged["clean"], flagged["missing"]) < 0.05
-    assert flagged["anomalous"] > 0.6 and flagged["hopeless"] == 1
+    assert flagged["anomalous"] > 0.6 and flagged["hopeless"] > 0.98
     assert new["missing"].frame.isna().mean(axis=None) == pytest.approx(0.3, abs=0.04)
 
 

@@ -52,7 +52,7 @@ def _moment_parts(moment: dt.datetime) -> tuple[str, str | None]:
 
 def _timestamp(text: str, zone: str | None, unit: Any) -> pd.Timestamp:
     moment = pd.Timestamp(text).as_unit(unit)
-    return moment.tz_convert(ZoneInfo(zone)) if zone else moment
+    return moment.tz_convert(ZoneInfo(zone).key) if zone else moment
 
 
 def _datetime(text: str, zone: str | None) -> dt.datetime:
