@@ -208,9 +208,10 @@ class Foreign(Form):
             if given.dtype in (narwhals.Categorical, narwhals.Enum):
                 column = column.cast(pa.string())
             patch = narwhals.from_arrow(pa.table({name: column}), backend=table.implementation)
-            levels = set(getattr(given.dtype, "categories", estimates))
-            fits = levels.issuperset(estimates)  # an Enum cannot take a new level
-            table = table.with_columns(patch[str(name)].cast(given.dtype) if fits else patch[:, 0])
+            new, levels = patch[str(name)], set(getattr(given.dtype, "categories", estimates))
+            if new.dtype != given.dtype and levels.issuperset(estimates):  # an Enum takes no other
+                new = new.cast(given.dtype)
+            table = table.with_columns(new)
         return table.to_native()
 
 
