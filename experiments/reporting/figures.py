@@ -150,6 +150,9 @@ def _draw_panel(
         axes.set_xlim(-0.5, len(settings) - 0.5)
     shown = summary[summary.metric == panel.metric]
     methods = [method for method in layout.styles if (shown.method == method).any()]
+    if panel.off_axis in methods and len(methods) > 1:
+        methods.remove(panel.off_axis)
+        _state(axes, layout.styles[panel.off_axis], shown["mean"][shown.method == panel.off_axis])
     for place, method in enumerate(methods):
         lines = shown[shown.method == method].set_index("setting").reindex(settings)
         width = GROUP_WIDTH / len(methods)
@@ -178,6 +181,12 @@ def _draw_panel(
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", color="0.92", linewidth=0.6)
     axes.set_axisbelow(True)
+
+
+def _state(axes: Axes, style: Style, means: pd.Series) -> None:
+    """A curve far from the others would squeeze them together."""
+    ends = " to ".join(dict.fromkeys(f"{end:.2f}" for end in (means.min(), means.max())))
+    axes.set_title(f"{style.label}, not drawn: {ends}", loc="right", fontsize=6.5, color="0.35")
 
 
 def _draw_method(

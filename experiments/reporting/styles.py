@@ -18,6 +18,7 @@ class FigureKind(Enum):
 class Panel:
     metric: str = MISSING
     limits: list[float] | None = None
+    off_axis: str | None = None  # a method, such as chance, that is stated and not drawn
     log: bool = False
     guessing: float | None = None  # the level of random guessing, drawn as a line
     no_change: float | None = None  # the level of leaving the table alone, likewise

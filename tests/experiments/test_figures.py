@@ -114,3 +114,12 @@ def test_panels_wrap_and_a_figure_chooses_its_methods_and_its_x_scale():
     assert panels[0].get_xscale() == "log"
     with pytest.raises(ValueError, match="positive settings"):
         Layout({"f": figure}, {}, "", {}).check(["0", "1"])
+
+
+def test_a_method_off_the_axis_is_stated_and_not_drawn():
+    far = TABLE[TABLE.setting == "10"].assign(method="far", value=-7.0)
+    layout = Layout({}, {**LAYOUT.styles, "far": Style("Far", "red")}, "Strength", {})
+    figure = Figure(FigureKind.lines, [Panel("f1", off_axis="far")])
+    (axes,) = draw(pd.concat([TABLE, far]), figure, layout).axes
+    assert axes.get_title("right") == "Far, not drawn: -7.00"
+    assert axes.get_ylim()[0] > -1

@@ -14,5 +14,5 @@ figures:
   extreme_outliers:
     kind: points
     panels:
-      - {metric: top_k_recall, limits: [0, 1.02]}
+      - {metric: top_k_recall, off_axis: chance}
       - {metric: f1}

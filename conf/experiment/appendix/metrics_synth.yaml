@@ -12,7 +12,7 @@ figures:
   ranking:
     kind: lines
     panels:
-      - {metric: top_3_recall, limits: [0, 1.02]}
-      - {metric: top_5_recall, limits: [0, 1.02]}
-      - {metric: average_precision, limits: [0, 1.02]}
-      - {metric: auc, limits: [0.4, 1.02]}
+      - {metric: top_3_recall, off_axis: chance}
+      - {metric: top_5_recall, off_axis: chance}
+      - {metric: average_precision, off_axis: chance}
+      - {metric: auc, off_axis: chance}

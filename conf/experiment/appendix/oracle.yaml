@@ -19,6 +19,6 @@ figures:
   oracle:
     kind: lines
     panels:
-      - {metric: top_k_recall, limits: [0, 1.02]}
+      - {metric: top_k_recall, off_axis: chance}
       - {metric: type_accuracy, guessing: 0.5, limits: [0, 1.02]}
       - {metric: typed_cells}

@@ -8,5 +8,5 @@ figures:
   curves:
     kind: lines
     panels:
-      - {metric: top_k_recall, limits: [0, 1.02]}
-      - {metric: f1, limits: [0, 1.02]}
+      - {metric: top_k_recall, off_axis: chance}
+      - {metric: f1}

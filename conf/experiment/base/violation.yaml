@@ -16,6 +16,6 @@ figures:
   localization_and_classification:
     kind: lines
     panels:
-      - {metric: top_k_recall, limits: [0, 1.02]}
+      - {metric: top_k_recall, off_axis: chance}
       - {metric: type_accuracy, guessing: 0.5}
       - {metric: typed_cells}

@@ -18,5 +18,5 @@ figures:
   logs_independent:
     kind: lines
     panels:
-      - {metric: top_k_recall, limits: [-0.02, 1.02]}
-      - {metric: f1, limits: [-0.02, 1.02]}
+      - {metric: top_k_recall, off_axis: chance}
+      - {metric: f1}

@@ -20,5 +20,5 @@ figures:
   missing_values:
     kind: lines
     panels:
-      - {metric: top_k_recall, limits: [0, 1.02]}
+      - {metric: top_k_recall, off_axis: chance}
       - {metric: f1}
