@@ -1,15 +1,6 @@
 """DoWhy's conditional anomaly scores. It pins scipy, so it runs in an interpreter of its own."""
 
-import atexit
-import json
-import os
-import subprocess
-import sys
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -17,11 +8,13 @@ from baselines.base import Detector, Need, Prediction, Task
 from baselines.columns import in_frame_order, sorted_names, sorted_values
 from baselines.detection.split import normal_rows, split_needs
 from baselines.localization import dowhy_script
+from baselines.peers.environment import Environment, global_seed
 from baselines.settings import check_flag
 from cali.runtime.threads import thread_count
 
 PYTHON_VARIABLE = "CALI_DOWHY_PYTHON"
-DEFAULT_ENVIRONMENT = Path(__file__).parents[2] / ".venv-dowhy"
+ENVIRONMENT = Environment("DoWhy", "dowhy 0.14", "dowhy", PYTHON_VARIABLE, dowhy_script.__file__)
+DEFAULT_ENVIRONMENT = ENVIRONMENT.default_folder
 
 
 @dataclass(frozen=True)
@@ -52,16 +45,10 @@ class DoWhy:
         return split_needs(self.detector) | {Need.GRAPH} | rows
 
     def why_unavailable(self) -> str | None:
-        if _python().is_file():
-            return None
-        return (
-            f"DoWhy has no interpreter at {_python()}. Run `make dowhy` in a checkout, "
-            f"or set {PYTHON_VARIABLE} to a Python that has dowhy 0.14."
-        )
+        return ENVIRONMENT.why_unavailable()
 
     def run(self, task: Task) -> Prediction:
-        if reason := self.why_unavailable():
-            raise FileNotFoundError(reason)
+        ENVIRONMENT.check()
         values = sorted_values(task.frame)
         rows = np.arange(len(values)) if self.all_rows else task.given(Need.ROWS)
         scores = np.zeros(values.shape)
@@ -73,50 +60,8 @@ class DoWhy:
             "edges": sorted((alias[a], alias[b]) for a, b in task.given(Need.GRAPH).edges),
             "normal": values[normal_rows(task, self.detector)].tolist(),
             "asked": values[rows].tolist(),
-            "seed": int(np.random.SeedSequence(task.seed).generate_state(1)[0]),
+            "seed": global_seed(task.seed),
             "n_jobs": self.n_jobs,
         }
-        scores[rows] = np.transpose(_ask(request))
+        scores[rows] = np.transpose(ENVIRONMENT.ask(request))
         return Prediction(scores=in_frame_order(scores, task.frame))
-
-
-def _python() -> Path:
-    inside = "Scripts/python.exe" if sys.platform == "win32" else "bin/python"
-    chosen = os.environ.get(PYTHON_VARIABLE) or DEFAULT_ENVIRONMENT / inside
-    return Path(chosen).expanduser().absolute()
-
-
-def _ask(request: dict[str, Any]) -> list[list[float]]:
-    process = _interpreter(_python())
-    assert process.stdin and process.stdout
-    line = ""
-    try:
-        with suppress(OSError):  # a dead interpreter, reported below; on Windows no BrokenPipeError
-            process.stdin.write(json.dumps(request) + "\n")
-            process.stdin.flush()
-            line = process.stdout.readline()
-    finally:
-        if not line:  # also after an interrupt, or the next request would get this one's answer
-            process.kill()
-            _interpreter.cache_clear()
-    if not line:
-        raise RuntimeError(f"{_python()} ended with status {process.wait()} before it answered.")
-    answer = json.loads(line)
-    if "error" in answer:
-        raise RuntimeError(f"DoWhy failed in {_python()}:\n{answer['error']}")
-    return answer["scores"]
-
-
-@cache
-def _interpreter(python: Path) -> subprocess.Popen[str]:
-    """Kept until this process ends, so that only the first run waits for DoWhy's imports."""
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    process = subprocess.Popen(
-        [python, "-P", dowhy_script.__file__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        text=True,
-        env=environment | {"PYTHONHASHSEED": "0"},
-    )
-    atexit.register(process.communicate)  # the end of its input ends it
-    return process

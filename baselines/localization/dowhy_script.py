@@ -1,9 +1,7 @@
 """Runs in DoWhy's interpreter, without this project: answers each line of JSON with another."""
 
-import json
-import os
-import sys
-import traceback
+import runpy
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -31,17 +29,8 @@ def anomaly_scores(request: dict[str, Any]) -> list[list[float]]:
 
 
 def serve() -> None:
-    # Only answers may reach the pipe, and DoWhy's workers must not hold it open if we die.
-    with os.fdopen(os.dup(sys.stdout.fileno()), "w") as answers:
-        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-        for line in sys.stdin:
-            answer: dict[str, Any]
-            try:
-                answer = {"scores": anomaly_scores(json.loads(line))}
-            except Exception:
-                answer = {"error": traceback.format_exc()}
-            answers.write(json.dumps(answer) + "\n")
-            answers.flush()
+    # By path, since this interpreter cannot import the project.
+    runpy.run_path(str(Path(__file__).parents[1] / "peers" / "serving.py"))["serve"](anomaly_scores)
 
 
 if __name__ == "__main__":
