@@ -12,6 +12,7 @@ from rich.console import Console
 
 from experiments.errors import ConfigError
 from experiments.pictures.base import Bench, Picture, Styles
+from experiments.planning.availability import why_unavailable
 from experiments.planning.plan import (
     check_counts,
     chosen_styles,
@@ -43,9 +44,14 @@ def run_picture(composed: DictConfig) -> None:
     config = typed(PictureConfig, composed, "config")
     check_counts(config)
     picture: Picture = make_part(config.picture, "picture", ("tabulate", "draw"))
+    methods = make_methods(config, config.styles())
+    for name, method in list(methods.items()):
+        if reason := why_unavailable(method):
+            Console().out(f"Skipped {name}: {reason}", highlight=False)
+            del methods[name]
     bench = Bench(
         None if config.data is None else make_source(config),
-        make_methods(config, config.styles()),
+        methods,
         range(config.first_seed, config.first_seed + config.seeds),
         Store(Path(config.store_dir).expanduser()),
     )
