@@ -11,7 +11,7 @@ settings:
   values: [4]
   label: Anomaly strength (standard deviations)
 
-metrics: [top_k_recall, f1, type_accuracy]
+metrics: [top_k_recall, f1, precision, recall, type_accuracy]
 
 figures:
   authors:
