@@ -1,0 +1,112 @@
+name: authors
+output_dir: outputs
+store_dir: outputs/store
+track: true
+tracking_uri: null
+workers: null
+first_seed: 0
+only: null
+max_rows: null
+synthetic_nodes: 15
+data:
+  _target_: data_gen.synthetic.Synthetic
+  n_rows: 500
+  n_nodes: 4
+  edge_probability: 0.5
+  strength: 4.0
+  contamination: 0.1
+  padding: 3.0
+  two_sided: false
+  noise_scale: 0.1
+  bound: 1000000.0
+  mechanism: polynomial
+  noise: gaussian
+  heteroscedasticity: 0.0
+  missing: 0.0
+graph:
+  _target_: baselines.discovery.learned_graph.LearnedGraph
+  learner:
+    _target_: baselines.discovery.nogam.NoGAM
+    stein_ridge: 0.001
+    ridge: 0.01
+    gamma: 0.01
+    n_folds: 5
+    alpha: 0.05
+    tolerance: 0.1
+  prefilter:
+    _target_: baselines.discovery.prefilter.DetectorFilter
+    detector:
+      _target_: baselines.detection.autoencoder.Autoencoder
+    share_dropped: 0.05
+  standardise: true
+detector:
+  label: Autoencoder
+  colour: '#117733'
+  marker: <
+  _target_: baselines.detection.autoencoder.Autoencoder
+  epochs: 10
+  batch_size: 32
+methods:
+  cali_star:
+    label: CALI*
+    colour: '#0072B2'
+    marker: o
+    _target_: baselines.localization.cali.Cali
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    regressor: spline
+    n_samples: 100
+  cali_pygam_star:
+    label: CALI* with pyGAM
+    colour: '#56B4E9'
+    marker: s
+    _target_: baselines.localization.cali.Cali
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    regressor: pygam
+    n_samples: 100
+  authors_star:
+    label: Authors' CALI*
+    colour: '#B2182B'
+    marker: D
+    _target_: baselines.peers.authors.Authors
+  chance:
+    label: Chance
+    colour: '#999999'
+    linestyle: ':'
+    _target_: baselines.localization.chance.Chance
+settings:
+  key: data.strength
+  values:
+  - 4
+  label: Anomaly strength (standard deviations)
+metrics:
+- top_k_recall
+- f1
+- precision
+- recall
+- type_accuracy
+figures:
+  authors:
+    kind: points
+    methods:
+    - cali_star
+    - cali_pygam_star
+    - authors_star
+    panels:
+    - metric: top_k_recall
+      limits:
+      - 0
+      - 1.02
+    - metric: f1
+      limits:
+      - 0
+      - 1.02
+    - metric: type_accuracy
+      guessing: 0.5
+      limits:
+      - 0
+      - 1.02
+    - metric: seconds
+      log: true
+seeds: 10

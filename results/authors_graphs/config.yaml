@@ -1,0 +1,63 @@
+name: authors_graphs
+output_dir: outputs
+store_dir: outputs/store
+track: true
+tracking_uri: null
+workers: null
+first_seed: 0
+only: null
+max_rows: null
+synthetic_nodes: 15
+data:
+  _target_: data_gen.synthetic.Synthetic
+  n_rows: 500
+  n_nodes: 4
+  edge_probability: 0.5
+  strength: 4.0
+  contamination: 0.1
+  padding: 3.0
+  two_sided: false
+  noise_scale: 0.1
+  bound: 1000000.0
+  mechanism: polynomial
+  noise: gaussian
+  heteroscedasticity: 0.0
+  missing: 0.0
+graph:
+  _target_: baselines.discovery.learned_graph.LearnedGraph
+  learner:
+    _target_: baselines.discovery.nogam.NoGAM
+    stein_ridge: 0.001
+    ridge: 0.01
+    gamma: 0.01
+    n_folds: 5
+    alpha: 0.05
+    tolerance: 0.1
+  prefilter:
+    _target_: baselines.discovery.prefilter.DetectorFilter
+    detector:
+      _target_: baselines.detection.autoencoder.Autoencoder
+    share_dropped: 0.05
+  standardise: true
+detector:
+  label: Autoencoder
+  colour: '#117733'
+  marker: <
+  _target_: baselines.detection.autoencoder.Autoencoder
+  epochs: 10
+  batch_size: 32
+picture:
+  _target_: experiments.pictures.learners.AgainstDodiscover
+  prefilter:
+    _target_: baselines.discovery.prefilter.DetectorFilter
+    detector:
+      _target_: baselines.detection.autoencoder.Autoencoder
+    share_dropped: 0.05
+  learners:
+    NoGAM:
+      _target_: baselines.discovery.nogam.NoGAM
+    SCORE:
+      _target_: baselines.discovery.score.SCORE
+    CAM:
+      _target_: baselines.discovery.cam.CAM
+seeds: 10
