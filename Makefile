@@ -8,6 +8,7 @@
 # make lint                             style, types and the direction of imports
 # Each first creates the environment in VENV with PYTHON, if need be.
 # make dowhy                            DoWhy's own environment, for experiment=speed
+# make authors                          that of the authors' package, for experiment=authors
 
 ifeq ($(OS),Windows_NT)
 PYTHON ?= python
@@ -21,14 +22,14 @@ ARGS ?= experiment=rca_synth profile=quick
 OUTPUT_DIR ?= outputs
 RESULTS ?= results
 DOWHY_VENV ?= .venv-dowhy
+AUTHORS_VENV ?= .venv-authors
 LOWEST_VENV ?= .venv-lowest
 BIN := $(VENV)/$(SCRIPTS)
-DOWHY_BIN := $(DOWHY_VENV)/$(SCRIPTS)
 LOWEST_BIN := $(LOWEST_VENV)/$(SCRIPTS)
 CHECK_PYTHON = $(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or \
 	sys.exit("The benchmark needs Python 3.11 to 3.13. Name one: make PYTHON=python3.13")'
 
-.PHONY: run paper figures stale docs test test-lowest lint install dowhy
+.PHONY: run paper figures stale docs test test-lowest lint install dowhy authors
 
 # These two are not echoed, since an override may hold a password.
 run: install
@@ -77,8 +78,12 @@ $(LOWEST_VENV)/.installed: pyproject.toml experiments/lower_bounds.py
 
 dowhy: $(DOWHY_VENV)/.installed
 
+authors: $(AUTHORS_VENV)/.installed
+
 $(DOWHY_VENV)/.installed: requirements-dowhy.txt
+$(AUTHORS_VENV)/.installed: requirements-authors.txt
+$(DOWHY_VENV)/.installed $(AUTHORS_VENV)/.installed:
 	@$(CHECK_PYTHON)
-	test -x $(DOWHY_BIN)/pip || $(PYTHON) -m venv $(DOWHY_VENV)
-	$(DOWHY_BIN)/python -m pip install -r requirements-dowhy.txt
+	test -x $(@D)/$(SCRIPTS)/pip || $(PYTHON) -m venv $(@D)
+	$(@D)/$(SCRIPTS)/python -m pip install -r $^
 	touch $@

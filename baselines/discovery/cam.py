@@ -1,4 +1,4 @@
-"""CAM (Bühlmann et al., 2014). Its reference, dodiscover, is not on the package index."""
+"""CAM (Bühlmann et al., 2014). Its reference, dodiscover, has no release of its own."""
 
 from dataclasses import dataclass
 

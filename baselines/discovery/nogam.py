@@ -1,4 +1,4 @@
-"""NoGAM (Montagna et al., 2023). Its reference, dodiscover, is not on the package index."""
+"""NoGAM (Montagna et al., 2023). Its reference, dodiscover, has no release of its own."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""SCORE (Rolland et al., 2022). Its reference, dodiscover, is not on the package index."""
+"""SCORE (Rolland et al., 2022). Its reference, dodiscover, has no release of its own."""
 
 import math
 from dataclasses import dataclass

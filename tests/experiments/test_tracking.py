@@ -1,6 +1,8 @@
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -48,3 +50,8 @@ def test_importing_the_runner_turns_telemetry_off(journal):
     environment = {k: v for k, v in os.environ.items() if k != "MLFLOW_DISABLE_TELEMETRY"}
     code = "import experiments, os; print(os.environ['MLFLOW_DISABLE_TELEMETRY'])"
     assert subprocess.check_output([sys.executable, "-c", code], env=environment) == b"true\n"
+
+
+@pytest.mark.skipif(not (Path(__file__).parents[2] / ".git").exists(), reason="not a checkout")
+def test_a_checkout_knows_its_commit():
+    assert re.fullmatch(r"[0-9a-f]{40}(-dirty)?", current_provenance().commit)
