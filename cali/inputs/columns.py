@@ -19,7 +19,8 @@ from cali.inputs.text.numbers import NumberStyle
 
 CONTAINERS = "lists or other containers"
 _INSTANTS = {"datetime64", "datetime", "date", "time", "period"}
-_SINGLE_VALUES = {"string", "bytes", "boolean", "integer", "floating", "decimal", "empty"}
+_NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal"}
+_SINGLE_VALUES = {"string", "bytes", "boolean", "empty"}
 
 
 @dataclass(frozen=True)
@@ -51,11 +52,11 @@ def why_carried(column: pd.Series) -> str | None:
 
     Numbers are carried only if their name says so too, since a counter may well be a cause.
     """
-    if holds_numbers(column):
+    content = types.infer_dtype(column)
+    if holds_numbers(column) or (content in _NUMBERS and column.dtype == object):
         return _why_not_numbers(column)
     if types.is_complex_dtype(column.dtype):
         return None  # a measurement, which is refused with its own message
-    content = types.infer_dtype(column)
     categorical = isinstance(column.dtype, pd.CategoricalDtype)
     if not categorical and not types.is_string_dtype(column.dtype):
         timed = content in _INSTANTS or column.dtype.kind == "M"
@@ -70,7 +71,7 @@ def why_carried(column: pd.Series) -> str | None:
     text = _text(column)
     if content in _INSTANTS or (text.n_present and text.holds_dates()):
         return kinds.DATES
-    if not categorical and _holds_written_numbers(text):
+    if not categorical and _holds_written_numbers(text) and not text.holds_codes():
         return _why_not_numbers(pd.Series(text.read_numbers(None).values, name=column.name))
     return None if text.has_few_levels() else text.why_not_text()
 
@@ -121,7 +122,9 @@ def _has_few_levels(column: pd.Series) -> bool:
 def _why_not_numbers(column: pd.Series) -> str | None:
     if not _is_named_as_label(column.name) or types.is_bool_dtype(column.dtype):
         return None
-    reason = _text(column).why_not_numbers(column.to_numpy(dtype=float, na_value=np.nan))
+    reason = _text(column).why_not_numbers(
+        pd.to_numeric(column).to_numpy(dtype=float, na_value=np.nan)
+    )
     return reason if reason in (kinds.ID, kinds.DATES) else None
 
 

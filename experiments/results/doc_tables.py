@@ -66,7 +66,7 @@ def _environment(results: Path) -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    environment.globals |= {how: partial(summary, how) for how in ("mean", "median", "min")}
+    environment.globals |= {how: partial(summary, how) for how in ("mean", "median", "min", "sem")}
     environment.filters |= {"share": _share, "percent": _percent, "digits": _digits}
     return environment
 

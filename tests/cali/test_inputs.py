@@ -179,6 +179,7 @@ def crowded(frame):
         month=pd.period_range(start, periods=N, freq="M"),
         written=pd.date_range(start, periods=N).strftime("%d.%m.%Y"),
         serial=[f"S{k:04}" for k in range(N)],
+        lot=[f"{7 * k:06}" for k in range(N)],
         order_id=2**60 + 1000 * np.random.default_rng(0).permutation(N),
         remark=[f"seen by shift {k}" for k in range(N)],
         tags=[["x"]] * N,
@@ -190,7 +191,7 @@ def test_dates_ids_and_free_text_are_carried_with_a_note(frame, crowded, graph):
     result = cali.explain(crowded, graph)
     assert result.carried == {
         **dict.fromkeys(["made", "day", "month", "written"], "dates or times"),
-        **dict.fromkeys(["serial", "order_id"], "ids"),
+        **dict.fromkeys(["serial", "lot", "order_id"], "ids"),
         "remark": "free text",
         "tags": "lists or other containers",
     }
