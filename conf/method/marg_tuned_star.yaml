@@ -1,5 +1,5 @@
 label: "Tuned Marg*"
-colour: "#88CCEE"
+colour: "#44AA99"
 marker: "X"
 _target_: baselines.classification.marg.Marg
 localizer:

@@ -38,7 +38,7 @@ settings:
   values:
     sachs:
       _target_: data_gen.sachs.Sachs
-      psitect_target: P38
+      psitect_target: PIP2
       n_anomalies: 5
     chambers_mid:
       _target_: data_gen.chambers.Chambers
@@ -112,6 +112,32 @@ methods:
     scorer: inverse_density
     alpha: 0.01
     bonferroni: true
+  marg_tuned_star:
+    label: Tuned Marg*
+    colour: '#88CCEE'
+    marker: X
+    _target_: baselines.classification.marg.Marg
+    localizer:
+      label: CALI*
+      colour: '#0072B2'
+      marker: o
+      _target_: baselines.localization.cali.Cali
+      graph:
+        _target_: baselines.discovery.true_graph.TrueGraph
+      regressor: spline
+      n_samples: 100
+    detector:
+      label: Flow
+      colour: '#44AA99'
+      marker: '>'
+      _target_: baselines.detection.flow.Flow
+      epochs: 10
+      batch_size: 32
+      n_bins: 16
+      hidden_units: 128
+    scorer: inverse_density
+    alpha: 0.1
+    bonferroni: true
   cali:
     label: CALI
     colour: '#56B4E9'
@@ -177,6 +203,48 @@ methods:
       hidden_units: 128
     scorer: inverse_density
     alpha: 0.01
+    bonferroni: true
+  marg_tuned:
+    label: Tuned Marg
+    colour: '#DDAACC'
+    linestyle: --
+    marker: X
+    _target_: baselines.classification.marg.Marg
+    localizer:
+      label: CALI
+      colour: '#56B4E9'
+      linestyle: --
+      marker: o
+      _target_: baselines.localization.cali.Cali
+      graph:
+        _target_: baselines.discovery.learned_graph.LearnedGraph
+        learner:
+          _target_: baselines.discovery.nogam.NoGAM
+          stein_ridge: 0.001
+          ridge: 0.01
+          gamma: 0.01
+          n_folds: 5
+          alpha: 0.05
+          tolerance: 0.1
+        prefilter:
+          _target_: baselines.discovery.prefilter.DetectorFilter
+          detector:
+            _target_: baselines.detection.autoencoder.Autoencoder
+          share_dropped: 0.05
+        standardise: true
+      regressor: spline
+      n_samples: 100
+    detector:
+      label: Flow
+      colour: '#44AA99'
+      marker: '>'
+      _target_: baselines.detection.flow.Flow
+      epochs: 10
+      batch_size: 32
+      n_bins: 16
+      hidden_units: 128
+    scorer: inverse_density
+    alpha: 0.1
     bonferroni: true
 metrics:
 - type_accuracy

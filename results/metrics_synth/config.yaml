@@ -180,19 +180,11 @@ figures:
     kind: lines
     panels:
     - metric: top_3_recall
-      limits:
-      - 0
-      - 1.02
+      off_axis: chance
     - metric: top_5_recall
-      limits:
-      - 0
-      - 1.02
+      off_axis: chance
     - metric: average_precision
-      limits:
-      - 0
-      - 1.02
+      off_axis: chance
     - metric: auc
-      limits:
-      - 0.4
-      - 1.02
+      off_axis: chance
 seeds: 20

@@ -38,7 +38,7 @@ settings:
   values:
     sachs:
       _target_: data_gen.sachs.Sachs
-      psitect_target: P38
+      psitect_target: PIP2
       n_anomalies: 5
     chambers_mid:
       _target_: data_gen.chambers.Chambers
@@ -86,6 +86,11 @@ methods:
       _target_: baselines.discovery.true_graph.TrueGraph
     regressor: spline
     n_samples: 100
+  chance:
+    label: Chance
+    colour: '#999999'
+    linestyle: ':'
+    _target_: baselines.localization.chance.Chance
 metrics:
 - top_k_recall
 - f1

@@ -36,6 +36,10 @@ detector:
   hidden_units: 128
 settings:
   values:
+    sachs_pip2:
+      _target_: data_gen.sachs.Sachs
+      psitect_target: PIP2
+      n_anomalies: 5
     sachs:
       _target_: data_gen.sachs.Sachs
       psitect_target: P38
@@ -43,7 +47,8 @@ settings:
   key: data
   label: Data
   ticks:
-    sachs: Sachs
+    sachs_pip2: Sachs, PIP2
+    sachs: Sachs, P38
 methods:
   cali_plus_star:
     label: CALI+*
@@ -254,6 +259,32 @@ methods:
       hidden_units: 128
     scorer: inverse_density
     alpha: 0.01
+    bonferroni: true
+  marg_tuned_star:
+    label: Tuned Marg*
+    colour: '#88CCEE'
+    marker: X
+    _target_: baselines.classification.marg.Marg
+    localizer:
+      label: CALI*
+      colour: '#0072B2'
+      marker: o
+      _target_: baselines.localization.cali.Cali
+      graph:
+        _target_: baselines.discovery.true_graph.TrueGraph
+      regressor: spline
+      n_samples: 100
+    detector:
+      label: Flow
+      colour: '#44AA99'
+      marker: '>'
+      _target_: baselines.detection.flow.Flow
+      epochs: 10
+      batch_size: 32
+      n_bins: 16
+      hidden_units: 128
+    scorer: inverse_density
+    alpha: 0.1
     bonferroni: true
 metrics:
 - top_3_recall
