@@ -1,5 +1,5 @@
 label: "Tuned Marg*"
-colour: "#44AA99"
+colour: "#11AA77"
 marker: "X"
 _target_: baselines.classification.marg.Marg
 localizer:

@@ -10,6 +10,7 @@ from unittest.mock import Mock
 import pytest
 
 from baselines.localization import dowhy_gcm
+from baselines.peers import environment
 from experiments.lower_bounds import pins
 from experiments.results.publish import _without_folders
 from experiments.running import workers
@@ -41,13 +42,13 @@ def test_a_worker_on_windows_takes_its_pipe_for_no_descriptor(monkeypatch):
 
 def test_dowhy_is_looked_for_in_scripts(monkeypatch):
     monkeypatch.delenv(dowhy_gcm.PYTHON_VARIABLE, raising=False)
-    monkeypatch.setattr(dowhy_gcm, "sys", WINDOWS)
-    assert dowhy_gcm._python().parts[-3:] == (".venv-dowhy", "Scripts", "python.exe")
+    monkeypatch.setattr(environment, "sys", WINDOWS)
+    assert dowhy_gcm.ENVIRONMENT.python.parts[-3:] == (".venv-dowhy", "Scripts", "python.exe")
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")
 def test_make_uses_scripts_on_windows():
-    targets = ["run", "paper", "figures", "test", "test-lowest", "lint", "dowhy"]
+    targets = ["run", "paper", "figures", "test", "test-lowest", "lint", "dowhy", "authors"]
     command = ["make", "--dry-run", "--always-make", "OS=Windows_NT", *targets]
     recipes = subprocess.check_output(
         command, cwd=ROOT, text=True, env={"PATH": str(Path(shutil.which("make")).parent)}
