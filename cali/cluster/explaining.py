@@ -13,7 +13,7 @@ from typing import Any, cast
 import pandas as pd
 
 from cali.arrays import Ints
-from cali.cluster.log_blocks import Block, all_episodes, lines_of, plan_blocks
+from cali.cluster.log_blocks import Block, all_episodes, lines_of, plan_blocks, stacked
 from cali.cluster.partitions import Origin, Partitions, dask_partitions, parquet_partitions
 from cali.cluster.writing import as_arrow, write_folder
 from cali.errors import InputError, name_list, suggestion
@@ -21,7 +21,7 @@ from cali.estimators.paper import CALI, Opt
 from cali.estimators.plus import CALIPlus
 from cali.estimators.time import CALITime
 from cali.inputs.frames import check_has_columns
-from cali.inputs.patching import table_with_values, with_values
+from cali.inputs.patching import Changes, table_with_values, with_values
 from cali.inputs.settings import check_count
 from cali.results.explanation import Explanation, PosteriorExplanation
 from cali.results.lines import storable
@@ -273,31 +273,30 @@ def _worst_first(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _joined(parts: Sequence[pd.DataFrame], values: Sequence[str]) -> pd.DataFrame:
-    # As objects, or joining a part with only booleans to one with numbers would convert them.
-    filled = [part.astype(dict.fromkeys(values, object)) for part in parts if len(part)]
-    if not filled:
+    if not any(map(len, parts)):
         return parts[0]
-    joined = pd.concat(filled, ignore_index=True)
+    joined = stacked(parts, values).reset_index(drop=True)
     return storable(joined.assign(**{name: joined[name].infer_objects() for name in values}))
 
 
-def _changes(repairs: pd.DataFrame, origin: Origin) -> Iterator[tuple[Hashable, Ints, pd.Series]]:
-    applied = repairs[repairs["applied"].astype(bool)]
+def _changes(repairs: pd.DataFrame, origin: Origin) -> Changes:
+    applied, changes = repairs[repairs["applied"].astype(bool)], {}
     for name in applied["column"].unique().tolist():
         its = applied[[column == name for column in applied["column"]]]
-        yield name, its["position"].to_numpy() - origin.position, its["repaired"].infer_objects()
+        rows = its["position"].to_numpy() - origin.position
+        changes[name] = rows, its["repaired"].infer_objects()
+    return changes
 
 
 def _repaired_frame(frame: pd.DataFrame, repairs: pd.DataFrame, origin: Origin) -> pd.DataFrame:
     repaired = frame.copy(deep=False)
-    for name, rows, estimates in _changes(repairs, origin):
+    for name, (rows, estimates) in _changes(repairs, origin).items():
         repaired[name] = with_values(frame[name], rows, estimates).array
     return repaired
 
 
 def _repaired_table(table: Any, repairs: pd.DataFrame, origin: Origin) -> Any:
-    changes = {name: (rows, estimates) for name, rows, estimates in _changes(repairs, origin)}
-    return table_with_values(table, changes)
+    return table_with_values(table, _changes(repairs, origin))
 
 
 def _dask_frame(parts: list[Any], empty: pd.DataFrame, divisions: Any = None) -> Any:

@@ -109,13 +109,18 @@ def _explain(model: CALITime, shares: Sequence[tuple], first: int, kept: slice) 
     )
 
 
+def stacked(parts: Sequence[pd.DataFrame], values: Sequence[str]) -> pd.DataFrame:
+    """With `values` as objects, or a part with only booleans would be converted to numbers."""
+    filled = [part.astype(dict.fromkeys(values, object)) for part in parts if len(part)]
+    return pd.concat(filled or parts[:1])
+
+
 def lines_of(
     parts: Sequence[pd.DataFrame], partition: int, values: Sequence[str]
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """The blocks' lines about this partition, in the order of its cells, and their rows in it."""
     parts = [part[part.index.get_level_values(0) == partition] for part in parts]
-    filled = [part.astype(dict.fromkeys(values, object)) for part in parts if len(part)]
-    lines = pd.concat(filled or parts[:1]).sort_index()
+    lines = stacked(parts, values).sort_index()
     return lines.reset_index(drop=True), lines.index.get_level_values(1).to_numpy()
 
 

@@ -15,7 +15,7 @@ from cali.discovery.search import OrderSearch
 from cali.inputs.dag import name_key
 from cali.inputs.frames import check_enough_rows
 from cali.inputs.settings import generator, sample_rows
-from cali.inputs.tables import names_in, table_to_fit
+from cali.inputs.tables import names_in, rereadable, table_to_fit
 from cali.model.codes import stuck_cells
 from cali.model.columns import describe_table, encode_table
 from cali.runtime.threads import serial_blas
@@ -64,10 +64,11 @@ def learn_graph(
     >>> list(learn_graph(frame).edges)
     [('speed', 'drag')]
     """
-    frame, _ = table_to_fit(frame, lambda _: names_in([required_edges, forbidden_edges, order]))
+    knowledge = [rereadable(setting) for setting in (required_edges, forbidden_edges, order)]
+    frame, _ = table_to_fit(frame, lambda _: names_in(knowledge))
     check_enough_rows(frame)
     names = sorted(frame.columns, key=name_key)
-    constraints = Constraints.over(names, required_edges, forbidden_edges, order)
+    constraints = Constraints.over(names, *knowledge)
     rng = generator(random_state)
     sample = sample_rows(len(frame), MAX_ROWS, rng)
     with serial_blas():

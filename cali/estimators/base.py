@@ -1,7 +1,7 @@
 """What all estimators share: checking the input, and labelling arrays for the caller."""
 
 import os
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -12,7 +12,7 @@ from cali.arrays import Floats
 from cali.errors import InputError
 from cali.inference.kinds import KINDS
 from cali.inputs.dag import DAG
-from cali.inputs.tables import Chosen, Source, names_in, table_to_explain, table_to_fit
+from cali.inputs.tables import Chosen, Source, names_in, rereadable, table_to_explain, table_to_fit
 from cali.results.explanation import Explanation
 from cali.results.warnings import ResultWarning
 from cali.runtime.progress import stage
@@ -61,8 +61,10 @@ class Explainer:
 
     def _named_in_settings(self, names: list[Hashable]) -> list[Hashable]:
         settings = ("trusted", "rates", "order", "required_edges", "forbidden_edges")
+        for setting in vars(self).keys() & {"graph", *settings}:
+            setattr(self, setting, rereadable(getattr(self, setting)))
         named = names_in([getattr(self, setting, None) for setting in settings])
-        if self.graph is not None and not isinstance(self.graph, Iterator):
+        if self.graph is not None:
             with suppress(InputError):  # it may fit the analysed columns, or else is refused later
                 named += service("resolve_graph")(self.graph, names, lagged=True)
         return named

@@ -12,9 +12,9 @@ from pandas.api import types
 
 from cali.errors import InputError
 from cali.inputs.forms import from_arrow
-from cali.inputs.frames import MAX_LEVELS, holds_numbers, is_categorical, refuse_cells
+from cali.inputs.frames import are_few_levels, holds_numbers, is_categorical, refuse_cells
 from cali.inputs.text import kinds
-from cali.inputs.text.kinds import TextColumn
+from cali.inputs.text.kinds import Reading, TextColumn
 from cali.inputs.text.numbers import NumberStyle
 
 CONTAINERS = "lists or other containers"
@@ -66,13 +66,13 @@ def why_carried(column: pd.Series) -> str | None:
             column.nunique()
         except TypeError:
             return CONTAINERS
-    if is_categorical(column) and _has_few_levels(column):
+    if _is_category(column):
         return None
     text = _text(column)
     if content in _INSTANTS or (text.n_present and text.holds_dates()):
         return kinds.DATES
-    if not categorical and _holds_written_numbers(text) and not text.holds_codes():
-        return _why_not_numbers(pd.Series(text.read_numbers(None).values, name=column.name))
+    if not categorical and not text.holds_codes() and (reading := _written_numbers(text)):
+        return _why_not_numbers(pd.Series(reading.values, name=column.name))
     return None if text.has_few_levels() else text.why_not_text()
 
 
@@ -85,12 +85,12 @@ def read_numbers(column: pd.Series, expected: bool) -> tuple[pd.Series, Spelling
         return column, None
     if types.infer_dtype(column) not in ("string", "mixed", "mixed-integer"):
         return column, None
-    if not expected and is_categorical(column) and _has_few_levels(column):
+    if not expected and _is_category(column):
         return column, None
     text = _text(column)
-    if not expected and not _holds_written_numbers(text):
+    reading = text.read_numbers(None) if expected else _written_numbers(text)
+    if reading is None:
         return column, None
-    reading = text.read_numbers(None)
     strays = np.zeros(len(column), bool)
     strays[text.strays(reading.values)] = True
     refuse_cells(column, strays, "is not numeric", "Correct it or leave the column out.")
@@ -109,14 +109,15 @@ def _text(column: pd.Series) -> TextColumn:
     return TextColumn(str(column.name), pa.chunked_array([map(str, values)], pa.string()), ())
 
 
-def _holds_written_numbers(text: TextColumn) -> bool:
+def _written_numbers(text: TextColumn) -> Reading | None:
     if not text.may_hold_numbers():
-        return False
-    return text.is_numeric(text.read_numbers(None).values)
+        return None
+    reading = text.read_numbers(None)
+    return reading if text.is_numeric(reading.values) else None
 
 
-def _has_few_levels(column: pd.Series) -> bool:
-    return bool(column.nunique() <= min(MAX_LEVELS, max(column.count() / 2, 10)))
+def _is_category(column: pd.Series) -> bool:
+    return is_categorical(column) and are_few_levels(column.nunique(), column.count())
 
 
 def _why_not_numbers(column: pd.Series) -> str | None:

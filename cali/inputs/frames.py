@@ -46,6 +46,11 @@ def copy_of(frame: pd.DataFrame) -> pd.DataFrame:
     return copy
 
 
+def are_few_levels(n_distinct: int, n_values: int) -> bool:
+    """Whether values repeat as those of a category do, and not like ids or free text."""
+    return bool(n_distinct <= min(MAX_LEVELS, max(n_values / 2, 10)))
+
+
 def check_enough_rows(frame: pd.DataFrame) -> None:
     if len(frame) < MIN_ROWS:
         raise InputError(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -101,8 +101,13 @@ def table_to_explain(
     return analysed, Source(form.snapshot(), others, spellings)
 
 
+def rereadable(setting: Any) -> Any:
+    """An iterator as a list, so that looking for names in it does not spend it."""
+    return list(setting) if isinstance(setting, Iterator) else setting
+
+
 def names_in(setting: Any) -> list[Hashable]:
-    """Whatever may be a column's name in a setting. An iterator is left unspent."""
+    """Whatever may be a column's name in a `rereadable` setting."""
     if isinstance(setting, pd.DataFrame):
         return list(setting.index)
     own = [setting] if isinstance(setting, Hashable) else []

@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from cali.arrays import Floats, Ints
 from cali.errors import InputError
 from cali.inputs.dag import name_key
-from cali.inputs.frames import MAX_LEVELS, as_numbers, is_categorical, plain_numbers
+from cali.inputs.frames import MAX_LEVELS, are_few_levels, as_numbers, is_categorical, plain_numbers
 from cali.model.angles import Circle, find_circles, unroll_together
 from cali.model.codes import find_missing_codes
 from cali.model.robust import robust_scale
@@ -233,7 +233,7 @@ def _standardise(values: Floats, centre: Any, scale: Any, out: Floats | None = N
 
 def _levels(column: pd.Series) -> tuple[Any, ...]:
     levels = column.dropna().unique().tolist()
-    if len(levels) > MAX_LEVELS or len(levels) > max(column.count() / 2, 10):
+    if not are_few_levels(len(levels), column.count()):
         raise InputError(
             f"Column {column.name!r} is not numeric and has {len(levels)} different values, so it "
             f"looks like an id or free text. A categorical column has at most {MAX_LEVELS} "

@@ -14,8 +14,8 @@ import numpy as np
 from scipy.special import chdtrc, kolmogi
 
 from cali.arrays import Floats
-from cali.inputs.frames import as_numbers
 from cali.results.fit import Fit, measure_fits
+from cali.results.missing_codes import missing_code_warning
 from cali.results.residuals import CHANCE, column_basis, explained_shares, mean_square
 from cali.results.view import View
 from cali.results.warnings import ResultWarning, WarningCode
@@ -24,7 +24,6 @@ from cali.results.wording import (
     cut_short_message,
     doing,
     listed,
-    missing_codes_message,
     percent,
 )
 
@@ -106,23 +105,14 @@ def _too_little(view: View) -> Iterator[Concern]:
 
 
 def _missing_codes(view: View) -> Iterator[Concern]:
-    counts: dict[float, dict[int, int]] = {}
-    for j in view.table_order:
-        if codes := view.missing_codes.get(j):
-            values = as_numbers(view.explanation.observed.iloc[:, view.in_table[j]])
-            for code in codes:
-                if count := np.count_nonzero(values == code):
-                    counts.setdefault(code, {})[j] = int(count)
-    if counts:
-        by_label = {
-            code: {view.labels[j]: count for j, count in found.items()}
-            for code, found in counts.items()
-        }
-        yield Concern(
-            missing_codes_message(by_label),
-            {j: "has a code for missing" for found in counts.values() for j in found},
-            code=WarningCode.MISSING_CODE,
-        )
+    names, observed = view.dag.names, view.explanation.observed
+    coded = {names[j]: j for j in view.table_order if view.missing_codes.get(j)}
+    if warning := missing_code_warning(
+        (name, observed.iloc[:, view.in_table[j]], view.missing_codes[j])
+        for name, j in coded.items()
+    ):
+        remarks = {coded[name]: "has a code for missing" for name in warning.columns}
+        yield Concern(warning.message, remarks, code=warning.code)
 
 
 def _outside_range(view: View) -> Iterator[Concern]:

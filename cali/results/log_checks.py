@@ -7,15 +7,14 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from cali.inputs.frames import as_numbers
 from cali.model.columns import Column
+from cali.results.missing_codes import missing_code_warning
 from cali.results.warnings import ResultWarning, WarningCode
 from cali.results.wording import (
     counted,
     cut_short_message,
     label,
     listed,
-    missing_codes_message,
     percent,
 )
 
@@ -54,12 +53,6 @@ def log_warnings(
 
 
 def _missing_codes(observed: pd.DataFrame, columns: Sequence[Column]) -> Iterator[ResultWarning]:
-    counts: dict[float, dict[Hashable, int]] = {}
-    for (name, values), column in zip(observed.items(), columns, strict=True):
-        for code in column.missing_codes:
-            if count := np.count_nonzero(as_numbers(values) == code):
-                counts.setdefault(code, {})[name] = int(count)
-    if counts:
-        names = tuple(dict.fromkeys(name for found in counts.values() for name in found))
-        by_label = {code: {label(n): k for n, k in found.items()} for code, found in counts.items()}
-        yield ResultWarning(WarningCode.MISSING_CODE, names, missing_codes_message(by_label))
+    pairs = zip(observed.items(), columns, strict=True)
+    if warning := missing_code_warning((*item, column.missing_codes) for item, column in pairs):
+        yield warning

@@ -1,7 +1,7 @@
 """Names, numbers and kinds as a reader should see them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,16 +82,4 @@ def cut_short_message(n_rows: int) -> str:
         f"In {counted(n_rows, 'row')}, so much is amiss or missing at once that not every "
         "explanation was tried. The findings there are the likeliest of those that were, and a "
         "kind is given only where its rival was weighed."
-    )
-
-
-def missing_codes_message(counts: Mapping[float, Mapping[str, int]]) -> str:
-    """From the number of cells by code and by the label of the column."""
-    places = [
-        f"{code:.15g} ({counted(sum(found.values()), 'cell')} in {listed(list(found), 15)})"
-        for code, found in counts.items()
-    ]
-    return (
-        f"{listed(places, len(places))} {'is' if len(places) == 1 else 'are'} taken to mean "
-        "“missing”. Such cells are treated as gaps: never flagged, and left as they are."
     )

@@ -214,6 +214,13 @@ def test_a_numeric_id_is_analysed_when_asked_for(frame):
     assert "id" in cali.CALI(CHAIN).fit(Chosen(table)).columns_
 
 
+def test_a_numeric_id_may_be_named_in_an_iterator(frame):
+    table, edge = frame.assign(id=np.arange(N)), ("id", "c")
+    assert edge in cali.CALI(iter([*CHAIN, edge])).fit(table).graph_.edges
+    assert edge in cali.CALIPlus(required_edges=iter([edge])).fit(table).graph_.edges
+    assert edge in cali.learn_graph(table, required_edges=iter([edge])).edges
+
+
 def test_a_log_in_polars_comes_back_whole():
     rng = np.random.default_rng(0)
     load = np.sin(np.arange(900) / 9) + 0.1 * rng.normal(size=900)

@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cali.arrays import Floats, Ints
-from cali.inputs.frames import MAX_LEVELS
+from cali.inputs.frames import MAX_LEVELS, are_few_levels
 from cali.inputs.text.numbers import NumberStyle, as_mask, sample_of
 from cali.inputs.text.respelling import respelled
 from cali.inputs.text.spelling import DATE, MISSING, looks_like_number, narrowed
@@ -101,7 +101,7 @@ class TextColumn:
         return all(map(str.isdigit, self.sample)) and padded > 0.02 * len(self.sample)
 
     def has_few_levels(self) -> bool:
-        return self.n_distinct <= min(MAX_LEVELS, max(self.n_present / 2, 10))
+        return are_few_levels(self.n_distinct, self.n_present)
 
     def why_not_text(self) -> str | None:
         """Why a column of text is no category, if it is none."""
