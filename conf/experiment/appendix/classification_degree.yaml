@@ -6,10 +6,13 @@ defaults:
   - /method@methods.cali_plus_star: cali_plus_star
   - /method@methods.cali_star: cali_star
   - /method@methods.marg_star: marg_star
+  - /method@methods.marg_tuned_star: marg_tuned_star
   - _self_
 
 methods:
   marg_star:
+    localizer: ${methods.cali_star}
+  marg_tuned_star:
     localizer: ${methods.cali_star}
 
 settings:

@@ -5,6 +5,7 @@ defaults:
   - /data@settings.values.sachs_pip2: sachs
   - /data@settings.values.sachs: sachs
   - /experiment/base/localization
+  - /method@methods.score_ordering_tuned: score_ordering_tuned
   - /method@methods.ae_rec: ae_rec
   - /method@methods.marg_star: marg_star
   - /method@methods.marg: marg

@@ -8,6 +8,7 @@ defaults:
   - /method@methods.autoencoder: autoencoder
   - /method@methods.flow: flow
   - /method@methods.deep_svdd: deep_svdd
+  - /method@methods.deep_svdd_tuned: deep_svdd_tuned
   - /method@methods.isolation_forest: isolation_forest
   - /method@methods.copod: copod
   - /method@methods.lof: lof

@@ -3,11 +3,14 @@
 defaults:
   - localization
   - /method@methods.marg_star: marg_star
+  - /method@methods.marg_tuned_star: marg_tuned_star
   - /method@methods.marg: marg
   - _self_
 
 methods:
   marg_star:
+    localizer: ${methods.cali_star}
+  marg_tuned_star:
     localizer: ${methods.cali_star}
   marg:
     localizer: ${methods.cali}

@@ -4,6 +4,7 @@
 defaults:
   - /experiment/base/real
   - /experiment/base/localization
+  - /method@methods.score_ordering_tuned: score_ordering_tuned
   - _self_
 
 figures:

@@ -4,6 +4,7 @@
 defaults:
   - /experiment/base/synthetic
   - /experiment/base/localization
+  - /method@methods.score_ordering_tuned: score_ordering_tuned
   - optional /experiment/base/workers_for: ${profile}
   - _self_
 
