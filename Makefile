@@ -68,11 +68,11 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 	$(BIN)/python -m pip install -c constraints.txt -e ".[bench,cluster,dev,docs]"
 	touch $@
 
-$(LOWEST_VENV)/.installed: pyproject.toml experiments/lower_bounds.py
+$(LOWEST_VENV)/.installed: pyproject.toml experiments/commands/lower_bounds.py
 	@$(PYTHON) -c 'import sys; sys.version_info[:2] == (3, 11) or \
 		sys.exit("The lower bounds are tested on Python 3.11. Name it: make PYTHON=python3.11")'
 	test -x $(LOWEST_BIN)/pip || $(PYTHON) -m venv $(LOWEST_VENV)
-	$(LOWEST_BIN)/python -m experiments.lower_bounds > $(LOWEST_VENV)/lowest.txt
+	$(LOWEST_BIN)/python -m experiments.commands.lower_bounds > $(LOWEST_VENV)/lowest.txt
 	$(LOWEST_BIN)/python -m pip install -c $(LOWEST_VENV)/lowest.txt -e ".[bench,cluster,dev,docs]"
 	touch $@
 

@@ -3,7 +3,9 @@
 import ast
 import importlib.metadata
 import importlib.util
+import io
 import sys
+import tokenize
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
@@ -15,6 +17,7 @@ from experiments.planning.identity import digest
 PROJECT = "cali-rca"
 MOVED = cali.released.MOVED | experiments.released.MOVED  # a user's code may import these
 IMPORTING_CALLS = {"require", "import_module"}
+DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef)
 
 
 def code_hash(modules: Iterable[str]) -> str:
@@ -28,6 +31,21 @@ def source_hash(modules: Iterable[str]) -> str:
     return digest({name: _text_hash(name) for name in reached})[:16]
 
 
+def code_lines(text: str) -> list[str]:
+    """Without comments, docstrings and blank lines. A syntax tree would vary with Python."""
+    lines = text.split("\n")
+    for token in tokenize.generate_tokens(io.StringIO(text).readline):
+        if token.type == tokenize.COMMENT:
+            row, column = token.start
+            lines[row - 1] = lines[row - 1][:column].rstrip()
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, DOCUMENTED) and ast.get_docstring(node) is not None:
+            first, last = node.body[0].lineno - 1, node.body[0].end_lineno or 0
+            if lines[first].lstrip().startswith('"""') and lines[last - 1].endswith('"""'):
+                lines[first:last] = [""] * (last - first)
+    return [line for line in lines if line]
+
+
 @cache
 def _reached(module: str) -> list[str]:
     return [name for name in dependencies(module) if not _library_version(name.partition(".")[0])]
@@ -36,7 +54,7 @@ def _reached(module: str) -> list[str]:
 @cache
 def _text_hash(module: str) -> str | None:
     source = _source(module)
-    return digest(source.read_text(encoding="utf-8")) if source else None
+    return digest(code_lines(source.read_text(encoding="utf-8"))) if source else None
 
 
 def dependencies(module: str) -> dict[str, str]:

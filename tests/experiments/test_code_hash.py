@@ -45,3 +45,14 @@ def test_only_an_edit_to_code_that_is_reached_changes_the_hash(package, file, ad
     before = fresh_hash()
     (package / file).write_text(FILES[file] + addition)
     assert (fresh_hash() != before) == changes
+
+
+def test_published_results_outlive_a_change_of_comments_and_docstrings():
+    bare = 'def wear(x):\n    note = """# kept"""\n    return x\n'
+    worded = (
+        '"""A pump."""\n# Why\n\ndef wear(x):  # µm\n    """Two\n    lines."""\n'
+        '    note = """# kept"""\n\n    return x\n'
+    )
+    assert hashing.code_lines(worded) == bare.splitlines()
+    beside_code = 'def wear(x): """Doc."""; return x'
+    assert hashing.code_lines(beside_code) == [beside_code]

@@ -11,7 +11,7 @@ import pytest
 
 from baselines.localization import dowhy_gcm
 from baselines.peers import environment
-from experiments.lower_bounds import pins
+from experiments.commands.lower_bounds import pins
 from experiments.results.publish import _without_folders
 from experiments.running import workers
 
