@@ -17,6 +17,7 @@ MOVED = {
         "cali.io.tables.parquet",
         "cali.io.tables.workbook",
     ],
+    "cali.linking": ["cali.runtime.pipelines"],
     "cali.paper": ["cali.estimators.paper"],
     "cali.partitions": ["cali.cluster.partitions"],
     "cali.plus": ["cali.estimators.plus"],

@@ -11,6 +11,7 @@ from operator import attrgetter
 from pathlib import Path
 
 from hydra import compose, initialize_config_module
+from numba import njit
 
 import cali
 from baselines.localization.chance import Chance
@@ -24,12 +25,11 @@ LINES = map(str.split, (ROOT / "tests/released_names.txt").read_text().splitline
 RELEASED = {module: names for module, *names in LINES}
 SCRIPTS = {"cali.__main__", "baselines.localization.dowhy_script"}  # importing runs them
 COMMANDS = "cali.cli.app"  # whose functions take their options from a decorator
-WITHDRAWN = {"cali.linking"}  # it patched numba's private parts
 
 
 def test_modules_functions_classes_and_arguments():
     broken = []
-    for module in RELEASED.keys() - WITHDRAWN:
+    for module in RELEASED:
         assert find_spec(module), module
         if module in SCRIPTS:
             continue
@@ -52,6 +52,12 @@ def test_an_old_path_gives_the_very_same_objects():
     assert cali.plus.CALIPlus is cali.CALIPlus
     assert pickle.loads(b"ccali.explanation\nExplanation\n.") is cali.Explanation
     assert "cali.inference.em" in dependencies("cali.plus")
+
+
+def test_the_released_pipelines_still_compile():
+    linking = import_module("cali.linking")
+    inner = njit(pipeline_class=linking.callee_pipeline())(lambda x: 2 * x)
+    assert njit(pipeline_class=linking.KernelCompiler)(lambda x: inner(x) + 1)(3) == 7
 
 
 def test_a_moved_module_still_runs_as_a_command():

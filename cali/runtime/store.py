@@ -13,7 +13,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 PREBUILT = PACKAGE / "runtime" / "prebuilt"
-_UNRELATED = ("aliases", "extras", "progress", "services", "threads")
+_UNRELATED = ("aliases", "extras", "pipelines", "progress", "services", "threads")
 
 
 @cache
