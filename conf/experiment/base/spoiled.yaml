@@ -7,6 +7,7 @@ defaults:
   - /method@methods.scm_spoiled: scm_star
   - /method@methods.smooth_traversal_spoiled: smooth_traversal_star
   - /method@methods.marg_spoiled: marg_star
+  - /method@methods.marg_tuned_spoiled: marg_tuned_star
   - /method@methods.cali_plus: cali_plus
   - /method@methods.ae_shap: ae_shap
   - /method@methods.score_ordering: score_ordering
@@ -23,6 +24,7 @@ methods:
   scm_spoiled: {label: "SCM, spoiled graph", graph: "${graph}"}
   smooth_traversal_spoiled: {label: "Smooth Traversal, spoiled graph", graph: "${graph}"}
   marg_spoiled: {label: "Marg, spoiled graph", localizer: "${methods.cali_spoiled}"}
+  marg_tuned_spoiled: {label: "Tuned Marg, spoiled graph", localizer: "${methods.cali_spoiled}"}
   cali_plus: {label: "CALI+, learned graph"}
   ae_shap: {label: "AE-SHAP, no graph"}
   score_ordering: {label: "Score Ordering, no graph"}
