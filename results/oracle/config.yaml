@@ -93,9 +93,7 @@ figures:
     kind: lines
     panels:
     - metric: top_k_recall
-      limits:
-      - 0
-      - 1.02
+      off_axis: chance
     - metric: type_accuracy
       guessing: 0.5
       limits:

@@ -170,6 +170,19 @@ methods:
     colour: '#999999'
     linestyle: ':'
     _target_: baselines.localization.chance.Chance
+  score_ordering_tuned:
+    label: Tuned Score Ordering
+    colour: '#EE99AA'
+    marker: ^
+    _target_: baselines.localization.score_ordering.ScoreOrdering
+    detector:
+      label: Autoencoder
+      colour: '#117733'
+      marker: <
+      _target_: baselines.detection.autoencoder.Autoencoder
+      epochs: 10
+      batch_size: 32
+    scorer: inverse_density
 metrics:
 - top_k_recall
 - f1
