@@ -114,7 +114,7 @@ methods:
     bonferroni: true
   marg_tuned_star:
     label: Tuned Marg*
-    colour: '#88CCEE'
+    colour: '#11AA77'
     marker: X
     _target_: baselines.classification.marg.Marg
     localizer:

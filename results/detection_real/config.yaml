@@ -38,7 +38,7 @@ settings:
   values:
     sachs:
       _target_: data_gen.sachs.Sachs
-      psitect_target: P38
+      psitect_target: PIP2
       n_anomalies: 5
     chambers_mid:
       _target_: data_gen.chambers.Chambers
@@ -132,6 +132,13 @@ methods:
     marker: d
     _target_: baselines.detection.deep_svdd.DeepSVDD
     epochs: 100
+    batch_size: 128
+  deep_svdd_tuned:
+    label: Tuned DeepSVDD
+    colour: '#EEAADD'
+    marker: d
+    _target_: baselines.detection.deep_svdd.DeepSVDD
+    epochs: 10
     batch_size: 128
   isolation_forest:
     label: IsolationForest

@@ -130,6 +130,13 @@ methods:
     _target_: baselines.detection.deep_svdd.DeepSVDD
     epochs: 100
     batch_size: 128
+  deep_svdd_tuned:
+    label: Tuned DeepSVDD
+    colour: '#EEAADD'
+    marker: d
+    _target_: baselines.detection.deep_svdd.DeepSVDD
+    epochs: 10
+    batch_size: 128
   isolation_forest:
     label: IsolationForest
     colour: '#777777'

@@ -93,8 +93,6 @@ figures:
     kind: lines
     panels:
     - metric: top_k_recall
-      limits:
-      - 0
-      - 1.02
+      off_axis: chance
     - metric: f1
 seeds: 20

@@ -184,6 +184,21 @@ methods:
     colour: '#999999'
     linestyle: ':'
     _target_: baselines.localization.chance.Chance
+  score_ordering_tuned:
+    label: Tuned Score Ordering
+    colour: '#EE99AA'
+    marker: ^
+    _target_: baselines.localization.score_ordering.ScoreOrdering
+    detector:
+      label: Flow
+      colour: '#44AA99'
+      marker: '>'
+      _target_: baselines.detection.flow.Flow
+      epochs: 10
+      batch_size: 32
+      n_bins: 16
+      hidden_units: 128
+    scorer: inverse_density
 metrics:
 - top_k_recall
 - f1

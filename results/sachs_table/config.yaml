@@ -174,6 +174,21 @@ methods:
     colour: '#999999'
     linestyle: ':'
     _target_: baselines.localization.chance.Chance
+  score_ordering_tuned:
+    label: Tuned Score Ordering
+    colour: '#EE99AA'
+    marker: ^
+    _target_: baselines.localization.score_ordering.ScoreOrdering
+    detector:
+      label: Flow
+      colour: '#44AA99'
+      marker: '>'
+      _target_: baselines.detection.flow.Flow
+      epochs: 10
+      batch_size: 32
+      n_bins: 16
+      hidden_units: 128
+    scorer: inverse_density
   ae_rec:
     label: AE-REC
     colour: '#225522'
@@ -262,7 +277,7 @@ methods:
     bonferroni: true
   marg_tuned_star:
     label: Tuned Marg*
-    colour: '#88CCEE'
+    colour: '#11AA77'
     marker: X
     _target_: baselines.classification.marg.Marg
     localizer:
