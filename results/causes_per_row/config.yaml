@@ -175,13 +175,8 @@ figures:
     kind: lines
     panels:
     - metric: top_k_recall
-      limits:
-      - 0
-      - 1.02
+      off_axis: chance
     - metric: f1
-      limits:
-      - 0
-      - 1.02
 settings:
   key: data.n_causes
   values:

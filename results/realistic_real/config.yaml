@@ -38,7 +38,7 @@ settings:
   values:
     sachs:
       _target_: data_gen.sachs.Sachs
-      psitect_target: P38
+      psitect_target: PIP2
       n_anomalies: 5
     chambers_mid:
       _target_: data_gen.chambers.Chambers
