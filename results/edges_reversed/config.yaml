@@ -116,6 +116,32 @@ methods:
     scorer: inverse_density
     alpha: 0.01
     bonferroni: true
+  marg_tuned_spoiled:
+    label: Tuned Marg, spoiled graph
+    colour: '#11AA77'
+    marker: X
+    _target_: baselines.classification.marg.Marg
+    localizer:
+      label: CALI, spoiled graph
+      colour: '#0072B2'
+      marker: o
+      _target_: baselines.localization.cali.Cali
+      graph:
+        _target_: baselines.discovery.spoiled_graph.SpoiledGraph
+        edit: reverse
+        n_edges: 2
+      regressor: spline
+      n_samples: 100
+    detector:
+      label: Autoencoder
+      colour: '#117733'
+      marker: <
+      _target_: baselines.detection.autoencoder.Autoencoder
+      epochs: 10
+      batch_size: 32
+    scorer: inverse_density
+    alpha: 0.1
+    bonferroni: true
   cali_plus:
     label: CALI+, learned graph
     colour: '#E69F00'
