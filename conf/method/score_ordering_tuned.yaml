@@ -1,5 +1,5 @@
 label: "Tuned Score Ordering"
-colour: "#EE99AA"
+colour: "#5B2C9E"
 marker: "^"
 _target_: baselines.localization.score_ordering.ScoreOrdering
 detector: ${detector}

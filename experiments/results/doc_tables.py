@@ -1,6 +1,7 @@
-"""The tables of figures in the docs, filled from the published results and rounded once.
+"""The figures in the docs, filled from the published results and rounded once.
 
-A page marks one with a comment that names its template in `results/doc_tables`.
+A page marks a table, list or paragraph with a comment that names its template in
+`results/doc_tables`. The template replaces what follows, up to the next empty line.
 """
 
 import re
@@ -13,10 +14,12 @@ import pandas as pd
 
 from cali.io.atomic import write_atomically
 from experiments.errors import ConfigError
+from experiments.metrics.calibration import calibration_error, pooled_bins
 from experiments.results.compact import read_compact
 
 TEMPLATES = "doc_tables"
-_MARKED = re.compile(rf"(<!-- from results/{TEMPLATES}/(\S+) -->\n\n)(?:\|.*\n)*")
+_MARKED = re.compile(rf"(<!-- from results/{TEMPLATES}/(\S+) -->\n\n)(?:.+\n)*")
+BROKEN_CLAIM = " **(not so in these results)**"
 
 
 def rewrite_docs(results: Path) -> list[str]:
@@ -61,12 +64,36 @@ def _environment(results: Path) -> jinja2.Environment:
         except KeyError:
             raise ConfigError(f"{experiment} has no {metric} of {method} at {settings}.") from None
 
+    def means(experiment: str, settings: str, methods: str, metric: str) -> list[float]:
+        pairs = product(str(settings).split(), methods.split())
+        return [summary("mean", experiment, setting, method, metric) for setting, method in pairs]
+
+    def lead(experiment: str, settings: str, method: str, others: str, metric: str) -> list[float]:
+        """By how much the method is above each of the others, at each setting."""
+        pairs = product(str(settings).split(), others.split())
+        return [
+            summary("mean", experiment, setting, method, metric)
+            - summary("mean", experiment, setting, other, metric)
+            for setting, other in pairs
+        ]
+
+    def pooled_error(experiment: str, setting: str, method: str) -> float:
+        lines = table(experiment)[str(setting), method].reset_index()
+        return calibration_error(pooled_bins(lines, "calibration_error"))
+
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(results / TEMPLATES),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
     environment.globals |= {how: partial(summary, how) for how in ("mean", "median", "min", "sem")}
+    environment.globals |= {
+        "means": means,
+        "lead": lead,
+        "pooled_error": pooled_error,
+        "csv": lambda name: pd.read_csv(results / name),
+        "claim": lambda *conditions: "" if all(conditions) else BROKEN_CLAIM,
+    }
     environment.filters |= {"share": _share, "percent": _percent, "digits": _digits}
     return environment
 
