@@ -1,5 +1,5 @@
 label: "Tuned Marg*"
-colour: "#11AA77"
+colour: "#774411"
 marker: "X"
 _target_: baselines.classification.marg.Marg
 localizer:
