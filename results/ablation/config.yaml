@@ -134,6 +134,33 @@ methods:
       _target_: baselines.discovery.true_graph.TrueGraph
     without:
     - widening
+  no_regimes:
+    label: No regimes
+    colour: '#117733'
+    marker: '>'
+    _target_: baselines.localization.cali_plus.CaliPlus
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    without:
+    - regimes
+  no_missing_codes:
+    label: No missing codes
+    colour: '#AA4499'
+    marker: X
+    _target_: baselines.localization.cali_plus.CaliPlus
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    without:
+    - missing_codes
+  no_angles:
+    label: No angles
+    colour: '#44AA99'
+    marker: h
+    _target_: baselines.localization.cali_plus.CaliPlus
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    without:
+    - angles
   chance:
     label: Chance
     colour: '#999999'

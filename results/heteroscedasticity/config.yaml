@@ -194,6 +194,30 @@ methods:
     scorer: inverse_density
     alpha: 0.01
     bonferroni: true
+  marg_tuned_star:
+    label: Tuned Marg*
+    colour: '#11AA77'
+    marker: X
+    _target_: baselines.classification.marg.Marg
+    localizer:
+      label: CALI*
+      colour: '#0072B2'
+      marker: o
+      _target_: baselines.localization.cali.Cali
+      graph:
+        _target_: baselines.discovery.true_graph.TrueGraph
+      regressor: spline
+      n_samples: 100
+    detector:
+      label: Autoencoder
+      colour: '#117733'
+      marker: <
+      _target_: baselines.detection.autoencoder.Autoencoder
+      epochs: 10
+      batch_size: 32
+    scorer: inverse_density
+    alpha: 0.1
+    bonferroni: true
   marg:
     label: Marg
     colour: '#AA4499'
@@ -243,9 +267,7 @@ figures:
     kind: lines
     panels:
     - metric: top_k_recall
-      limits:
-      - 0
-      - 1.02
+      off_axis: chance
     - metric: type_accuracy
       guessing: 0.5
     - metric: typed_cells

@@ -182,11 +182,6 @@ figures:
     kind: lines
     panels:
     - metric: top_k_recall
-      limits:
-      - 0
-      - 1.02
+      off_axis: chance
     - metric: f1
-      limits:
-      - 0
-      - 1.02
 seeds: 5

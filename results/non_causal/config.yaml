@@ -49,7 +49,9 @@ detector:
 settings:
   key: data.strength
   values:
+  - 3
   - 4
+  - 5
   label: Anomaly strength (standard deviations)
 methods:
   cali_plus_star:
@@ -182,7 +184,7 @@ metrics:
 - auc
 figures:
   non_causal:
-    kind: lines
+    kind: points
     panels:
     - metric: top_k_recall
       limits:

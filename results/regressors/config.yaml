@@ -95,11 +95,8 @@ figures:
     kind: lines
     panels:
     - metric: top_k_recall
-      limits:
-      - 0
-      - 1.02
+      off_axis: chance
     - metric: type_accuracy
       guessing: 0.5
-    - metric: seconds
-      log: true
+    - metric: typed_cells
 seeds: 5
