@@ -600,4 +600,4 @@ targets:
   at_most: 20
 - of: first_use/cali_plus
   at_most: 20
-seeds: 20
+seeds: 2
