@@ -6,11 +6,14 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from sklearn import get_config
 from sklearn.base import BaseEstimator, OutlierMixin, TransformerMixin
 
 from cali.arrays import Floats, Ints
 from cali.errors import InputError, name_list
 from cali.estimators.base import Explainer, GraphExplainer
+from cali.inputs.forms import form_of
+from cali.inputs.frames import check_has_columns
 
 if TYPE_CHECKING:
     from cali.results.explanation import Explanation
@@ -71,13 +74,27 @@ class Repairer(TransformerMixin, Detector):
     """A detector that also repairs, and takes gaps and categories."""
 
     def transform(self, frame: Any) -> Any:
-        """The repaired table, in the type in which it came."""
+        """The repaired table, in the type in which it came.
+
+        Under `set_output` it has the fitted columns in their order, as `get_feature_names_out` has.
+        """
         repaired = self.explain(frame).repaired  # type: ignore[attr-defined]
+        if self._output_is_relabelled() and not form_of(frame).nameless:
+            names, table = self._fitted_names(), form_of(repaired).frame
+            check_has_columns(table.columns, names)
+            if list(table.columns) == names and hasattr(repaired, "columns"):
+                return repaired
+            return table.iloc[:, [table.columns.get_loc(name) for name in names]]
         nameless = hasattr(repaired, "iloc") and not hasattr(frame, "iloc")
         return repaired.to_numpy() if nameless else repaired
 
+    def _output_is_relabelled(self) -> bool:
+        """scikit-learn then names the columns by their position."""
+        chosen = getattr(self, "_sklearn_output_config", {})
+        return bool(chosen.get("transform", get_config()["transform_output"]) != "default")
+
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
-        """The columns come out as they went in."""
+        """The columns of the fitted table."""
         names: list[Hashable] = [f"x{j}" for j in range(self.n_features_in_)]
         names = list(getattr(self, "feature_names_in_", names))
         given = names if input_features is None else list(input_features)

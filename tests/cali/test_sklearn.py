@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from sklearn import config_context
 from sklearn.base import is_outlier_detector
 from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LinearRegression
@@ -82,3 +83,25 @@ def test_progress_is_told_only_to_whoever_asks(frame, capsys):
     cali.explain(frame, CHAIN, progress=True)
     out, err = capsys.readouterr()
     assert not out and "Fitting the mechanisms" in err
+
+
+@pytest.mark.parametrize("output", ["pandas", "polars"])
+def test_set_output_keeps_values_under_their_names(chain, chain_edges, output):
+    frame = chain + np.array([0, 100, 200, 300])
+    model = cali.CALIPlus(chain_edges).set_output(transform=output).fit(frame)
+    usual = model.transform(frame)
+    shuffled = frame[list("dbca")]
+    for other in (shuffled, shuffled.assign(note=1), shuffled.to_dict("list"), frame.to_numpy()):
+        moved = model.transform(other)
+        assert list(moved.columns) == list("abcd")
+        np.testing.assert_array_equal(moved.to_numpy(), usual.to_numpy())
+
+
+def test_the_global_output_setting_keeps_values_under_their_names(chain, chain_edges):
+    frame = chain.assign(order_id=np.arange(len(chain)))
+    model = cali.CALIPlus(chain_edges).fit(frame)
+    assert list(model.transform(frame.iloc[:, ::-1])) == list(frame)[::-1]
+    with config_context(transform_output="pandas"):
+        assert model.transform(frame.iloc[:, ::-1]).equals(model.transform(frame))
+        with pytest.raises(cali.InputError, match="'order_id', which this table lacks"):
+            model.transform(chain)
