@@ -71,6 +71,8 @@ def why_carried(column: pd.Series) -> str | None:
     text = _text(column)
     if content in _INSTANTS or (text.n_present and text.holds_dates()):
         return kinds.DATES
+    if not categorical and text.holds_labels():
+        return kinds.LABELS
     if not categorical and not text.holds_codes() and (reading := _written_numbers(text)):
         return _why_not_numbers(pd.Series(reading.values, name=column.name))
     return None if text.has_few_levels() else text.why_not_text()
@@ -88,6 +90,8 @@ def read_numbers(column: pd.Series, expected: bool) -> tuple[pd.Series, Spelling
     if not expected and _is_category(column):
         return column, None
     text = _text(column)
+    if not expected and text.holds_labels() and text.has_few_levels():
+        return column.astype("category"), None
     reading = text.read_numbers(None) if expected else _written_numbers(text)
     if reading is None:
         return column, None

@@ -275,3 +275,12 @@ def test_a_category_that_breaks_its_rule_is_found_at_the_end_of_the_range(frame)
     fitted = cali.CALIPlus([*CHAIN, ("a", "side")]).fit(table)
     far = table.loc[[table["a"].idxmax()] * 2].assign(side=["down", "up"])
     assert fitted.explain(far).flagged["side"].tolist() == [True, False]
+
+
+def test_a_label_among_whole_numbers_does_not_stop_the_analysis(chain, chain_edges):
+    frame = chain.assign(family=[f"{k // 6:03}" for k in range(len(chain))])
+    frame.loc[30:33, "family"] = "136A"
+    result = cali.explain(frame, chain_edges)
+    assert result.carried == {"family": "numbered labels"}
+    assert result.repaired["family"].equals(frame["family"])
+    assert "family" in cali.explain(frame, [*chain_edges, ("family", "a")]).scores

@@ -22,9 +22,13 @@ from cali.inputs.text.respelling import respelled
 from cali.inputs.text.spelling import DATE, MISSING, looks_like_number, narrowed
 
 ID, DATES, FREE_TEXT, EMPTY, CONSTANT = "ids", "dates or times", "free text", "empty", "constant"
+LABELS = "numbered labels"
 AXIS = "the time or the series of a log"
+MOST_STRAYS = 0.2  # of a column of numbers; more words than that are levels
 FEW_CODES = 30  # a numeric column named like an id, with no more values, is a grouping
 
+_LETTER = "[A-HJ-NP-Za-kmnp-z]"  # an O or an l is a mistyped digit
+_LABEL = rf"^(\d+[-/]?{_LETTER}|{_LETTER}{{1,2}}-?\d+)$"
 _ID_WORDS = {"id", "uuid", "guid", "zip", "zipcode", "postcode", "phone"}
 _SERIAL_WORDS = {"index", "idx", "key", "no", "nr", "number", "serial", "row", "unnamed"}
 _DATE_WORDS = {"date", "datetime", "timestamp", "datum"}
@@ -83,7 +87,7 @@ class TextColumn:
     def is_numeric(self, values: Floats) -> bool:
         """Words among numbers are mistakes, unless they are so common as to be levels."""
         strays = self.strays(values)
-        if len(strays) <= max(0.2 * self.n_present, 1):
+        if len(strays) <= max(MOST_STRAYS * self.n_present, 1):
             return len(strays) < self.n_present
         n_words = pc.count_distinct(self.text.take(strays)).as_py()
         return bool(self.n_distinct - n_words > max(FEW_CODES, 3 * n_words))
@@ -99,6 +103,14 @@ class TextColumn:
         """Whole numbers with leading zeros are names, like 01234 and 00420."""
         padded = sum(len(text) > 1 and text[0] == "0" for text in self.sample)
         return all(map(str.isdigit, self.sample)) and padded > 0.02 * len(self.sample)
+
+    def holds_labels(self) -> bool:
+        """Whole numbers among which a few have a letter, like 135, 136 and 136A."""
+        if 2 * sum(map(str.isdigit, self.sample)) <= len(self.sample):
+            return False
+        others = self.text.filter(pc.invert(pc.ascii_is_decimal(self.text)))
+        few = 0 < len(others) <= MOST_STRAYS * self.n_present
+        return few and bool(pc.all(pc.match_substring_regex(others, _LABEL)).as_py())
 
     def has_few_levels(self) -> bool:
         return are_few_levels(self.n_distinct, self.n_present)

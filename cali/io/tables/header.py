@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from cali.errors import InputError
 from cali.inputs.text.spelling import UNSAVED, is_missing, is_unit, is_word, looks_like_number
@@ -10,6 +11,7 @@ from cali.io.tables.cells import Cells, excerpt
 HEAD_ROWS = 300
 Record = tuple[int, list[str]]  # a line number and its fields
 
+_YEAR = re.compile(r"(1[5-9]|2[01])\d\d")
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|totale|totaal|sum|summe|gesamt):?")
 
 
@@ -31,7 +33,7 @@ def find_header(head: Sequence[Record], given: int | None, row_name: str) -> Rec
     for line, fields in head:
         full = _fill(fields) > usual_fill / 2
         numbers = sum(_may_be_number(fields[j]) for j in numeric if j < len(fields))
-        if full and (not numeric or _counts_columns(fields)) and not above:
+        if full and not above and (not numeric or _numbers_name_columns(fields, body, numeric)):
             return line, fields
         if full and numbers > len(numeric) / 2:
             break
@@ -106,6 +108,25 @@ def _may_be_number(text: str) -> bool:
 
 def _fill(fields: Sequence[str]) -> int:
     return sum(bool(text.strip()) for text in fields)
+
+
+def _numbers_name_columns(
+    fields: Sequence[str], body: Sequence[Sequence[str]], numeric: Sequence[int]
+) -> bool:
+    numbered = [j for j in numeric if j < len(fields) and _may_be_number(fields[j])]
+    return _counts_columns(fields) or _are_years(fields, body, numbered)
+
+
+def _are_years(fields: Sequence[str], body: Sequence[Sequence[str]], at: Sequence[int]) -> bool:
+    """Years in order, above cells that are seldom years."""
+    years = [fields[j].strip() for j in at]
+    if len(years) < 2 or not all(map(_YEAR.fullmatch, years)):
+        return False
+    below = [row[j].strip() for row in body if row is not fields for j in at if j < len(row)]
+    in_order = sorted(set(years)) in (years, years[::-1])
+    # Counts in the thousands look like years too, but do not rise by equal steps.
+    is_even = len(years) > 3 and len({int(b) - int(a) for a, b in pairwise(years)}) == 1
+    return in_order and (is_even or sum(bool(_YEAR.fullmatch(t)) for t in below) < len(below) / 4)
 
 
 def _counts_columns(fields: Sequence[str]) -> bool:

@@ -201,6 +201,8 @@ class Table:
             periods = name in self.cells.origin.periods
             if guess and (not column.n_present or periods or column.holds_dates()):
                 self.carried[name] = kinds.DATES if column.n_present else kinds.EMPTY
+            elif guess and self._holds_labels(column):
+                self.carried[name] = kinds.LABELS
             elif reading := self._as_numbers(column, declared, guess):
                 reason = column.why_not_numbers(reading.values) if guess else None
                 if reason and not (reason == kinds.CONSTANT and self._keep_constants):
@@ -244,6 +246,8 @@ class Table:
             return None
         if column.holds_codes() and (guess or column.has_few_levels()):
             return None
+        if self._holds_labels(column) and column.has_few_levels():
+            return None
         reading = column.read_numbers(self._options.decimal)
         if column.is_numeric(reading.values) or not column.n_present:
             return reading
@@ -251,6 +255,9 @@ class Table:
         if self._options.decimal and column.is_numeric(column.read_numbers(None).values):
             return reading
         return None
+
+    def _holds_labels(self, column: TextColumn) -> bool:
+        return not self._options.stray_as_missing and column.holds_labels()
 
     def _as_categories(self, column: TextColumn, known: Sequence[Any]) -> pd.Categorical:
         if not known and not column.has_few_levels():

@@ -304,3 +304,27 @@ def test_ods_is_refused_with_advice(tmp_path):
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
     with pytest.raises(InputError, match=r"\.ods.*Save the table as \.xlsx"):
         read_table(path)
+
+
+@pytest.mark.parametrize("label", ["136A", "7-b", "A12"])
+def test_a_label_among_whole_numbers_is_carried_or_a_category(read, label):
+    rows = [[label if k == 9 else str(k * 7 % 11), f"{k}.5"] for k in range(40)]
+    content = text(rows, header=["family", "x"])
+    assert read(content).carried == {"family": "numbered labels"}
+    assert label in read(content, columns=["family", "x"]).frame["family"].cat.categories
+    assert read(content, stray_as_missing=True).frame["family"].isna().sum() == 1
+    with pytest.raises(InputError, match="'family' holds numbers"):
+        read(content.replace(label, "1O"))
+
+
+@pytest.mark.parametrize("years", [["2019", "2020"], ["2010", "2005", "2000", "1995"]])
+def test_a_header_of_years_is_a_header(read, years):
+    rows = [["ab"[k % 2], *(f"{k * 37 % 23}.{j}" for j in range(len(years)))] for k in range(30)]
+    frame = read(text(rows, header=["country", *years])).frame
+    assert list(frame) == ["country", *years] and len(frame) == 30
+
+
+def test_a_row_of_years_among_others_is_no_header(read):
+    rows = [[str(1950 + k), str(1953 + k + k % 3)] for k in range(30)]
+    with pytest.raises(InputError, match="No column names were found"):
+        read(text(rows[1:], header=rows[0]))
