@@ -1,6 +1,7 @@
 """From a table to its learned graph."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
@@ -9,6 +10,7 @@ import numpy as np
 from cali.discovery.basis import Basis
 from cali.discovery.cleaning import clean
 from cali.discovery.constraints import Constraints, Edge
+from cali.discovery.groups import LEVEL_COST, are_groupings, with_group_means
 from cali.discovery.plausible import FIRM_FROM, weigh_directions
 from cali.discovery.score import FamilyScore
 from cali.discovery.search import OrderSearch
@@ -78,7 +80,11 @@ def learn_graph(
         atoms = [c.atoms if c.continuous else c.atoms[:0] for c in columns]
         values = np.where(stuck_cells(values, atoms), np.nan, values).T.copy()
         bases = [Basis.of(column, z, rng) for column, z in zip(columns, values, strict=True)]
-        score = FamilyScore(bases, clean(bases, rng), constraints)
+        groupings = are_groupings(columns)
+        bases = with_group_means(bases, values, groupings)
+        allowed = replace(constraints, forbidden=constraints.forbidden | groupings)
+        score = FamilyScore(bases, clean(bases, rng), allowed)
+        score.entry_costs += LEVEL_COST * groupings * [len(c.atoms) for c in columns]
         search = OrderSearch(score, score.candidates, constraints.precedes)
         best = search.best_order(rng)
         directions = weigh_directions(search, best, len(values.T), rng)

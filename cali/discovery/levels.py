@@ -6,9 +6,11 @@ from scipy.special import expit, log_expit
 from cali.arrays import Floats, Ints, Mask
 from cali.discovery.cleaning import Cleaned
 from cali.discovery.regression import Regressions
+from cali.model.gaps import entropy
 
 RIDGE = 0.1  # keeps the coefficients finite when the levels separate perfectly
 MOST_STEPS = 12
+N_BINS = 12
 
 
 class LevelEvidence:
@@ -29,6 +31,17 @@ class LevelEvidence:
             inputs = self.values[features].compress(self.rows, axis=1)
             self._known[key] = self.weight * logistic_gain(inputs, self.outcomes)
         return self._known[key]
+
+
+def binned_gain(design: Floats, outcomes: Mask) -> float:
+    """About `logistic_gain` at a tenth of its cost: from the outcomes' shares along their
+    least-squares fit. The first line of `design` is constant."""
+    gram = design @ design.T + 1e-9 * np.eye(len(design))
+    fitted = np.linalg.solve(gram, design @ outcomes) @ design
+    places = (fitted - fitted.mean()) / (fitted.std() + 1e-9)
+    bins = (places.clip(-2, 1.99) * (N_BINS / 4) + N_BINS / 2).astype(int)
+    counts, sizes = np.bincount(bins, outcomes), np.bincount(bins)
+    return entropy(counts.sum(), sizes.sum()) - entropy(counts[sizes > 0], sizes[sizes > 0])
 
 
 def logistic_gain(inputs: Floats, outcomes: Mask) -> float:

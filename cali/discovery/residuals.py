@@ -12,7 +12,7 @@ from cali.arrays import Floats
 from cali.discovery.basis import Basis
 from cali.discovery.cleaning import Cleaned
 from cali.discovery.kernels.noise import fill_residuals_and_spreads, standard_histogram
-from cali.discovery.levels import logistic_gain
+from cali.discovery.levels import binned_gain
 from cali.discovery.regression import Fit, Regressions
 from cali.inputs.frames import MIN_ROWS
 
@@ -81,7 +81,7 @@ class ResidualEvidence:
 
         trade = self.observed.sum() * math.log(np.mean(pooled**2))
         trade -= len(residuals) * math.log(np.mean(residuals**2))
-        chance = self.weight * logistic_gain(inputs[:, self.observed], self.kept[self.observed])
+        chance = self.weight * binned_gain(design[:, self.observed], self.kept[self.observed])
         gain = 0.5 * self.weight * trade
         gain += max(chance - self.regressions.feature_cost * len(inputs), 0.0)
         spreads = slopes @ design, slopes @ aside

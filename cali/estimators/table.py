@@ -31,7 +31,7 @@ from cali.runtime.threads import map_chunks, serial_blas, thread_count
 
 PARTS = (
     *("learned_replacement", "refits", "mixtures", "spread", "interactions", "warp", "widening"),
-    *("regimes", "missing_codes", "angles"),
+    *("regimes", "missing_codes", "angles", "gaps", "fallback"),
 )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, log_expit
 
 from cali.arrays import Floats, Mask
 from cali.inference.kernels.layout import ROUGH
@@ -22,6 +22,8 @@ from cali.model.columns import Column
 from cali.model.features import Features
 from cali.model.fitting import MechanismFit
 from cali.model.flexible import FULL_DOUBT
+from cali.model.gaps import meaningful_gaps
+from cali.model.marginal import credible_rate
 from cali.model.regimes import Regimes
 from cali.model.replacement import (
     PRIOR,
@@ -42,6 +44,7 @@ DOUBT_PER_RATE = 3.0
 # Anomalies that look like clean values cannot be told from them, so EM would keep whatever share
 # of them it started with. This lets that share fade, unless the data insist on it.
 FADING = [0.0, 0.03], [0.4, 1.0]  # a cell's probability, and the part of it that counts
+FEWEST_BLAMED = 6.0  # cells
 LEAST_SCORE = -8.0  # cells with lower log odds add next to nothing to the replacement density
 
 
@@ -85,9 +88,8 @@ def fit_model(
     is normal from the cells in `gross`.
     """
     observed = ~np.isnan(values)
-    learnable = np.where(gross, np.nan, values)
-    fits = _start_fits(dag, columns, learnable, rng, without)
-    anomalies = _AnomalyLaw(dag, values, fits, known, learn="learned_replacement" not in without)
+    fits = _start_fits(dag, columns, values, gross, rng, without)
+    anomalies = _AnomalyLaw(dag, values, fits, known, gross, "learned_replacement" not in without)
     # On short columns the fit is mostly Python, which threads only slow down.
     fit_threads = n_threads if len(values) >= THREADED_FIT_ROWS else 1
     children = dag.families & ~np.eye(len(dag), dtype=bool)
@@ -99,7 +101,7 @@ def fit_model(
         doubts = np.clip(DOUBT_PER_RATE * rates, 0.01, FULL_DOUBT)
         return SCM(dag, list(map(MechanismFit.mechanism, fits, replacements, doubts)), replacements)
 
-    regimes = None
+    regimes, suspected = None, np.zeros(len(dag), bool)
     for n_done in range(N_ROUNDS):
         report(FITTING, n_done, N_ROUNDS)
         scm = current_scm()
@@ -109,9 +111,11 @@ def fit_model(
         )
         if n_done == N_ROUNDS - 1 and "regimes" not in without:
             regimes = learn_regimes(scm, anomalies.rates, found, columns, values, gross, known, rng)
-        if regimes and regimes.leads:
-            found = pool(found, regimes, values, anomalies.rates)
         cells = anomalies.update(found, observed)
+        if regimes:
+            cells = cells.confirmed(found, pool(found, regimes, values, anomalies.rates))
+        if "fallback" not in without:
+            suspected |= _often_blamed(dag, columns, cells, observed)
         if "refits" in without:
             continue
         inputs_clean = np.maximum(1 - cells.measurement @ children, 0)
@@ -121,20 +125,37 @@ def fit_model(
         )
         jobs = [(*job, n_done == N_ROUNDS - 1) for job in by_column]
         list(map_threads(lambda job: job[0].refit(*job[1:]), jobs, fit_threads))
+        for j in np.flatnonzero(suspected).tolist():
+            fits[j].check_misfit(credible_rate(len(dag)))
     report(FITTING, N_ROUNDS, N_ROUNDS)
     normal = observed & ~gross & (found.scores < 0)
     return Fitted(current_scm(), anomalies.rates, regimes, normal)
+
+
+def _often_blamed(dag: DAG, columns: Sequence[Column], cells: _Cells, observed: Mask) -> Mask:
+    """The mechanisms that may misfit, for which their column or its parents would be blamed."""
+    blamed = cells.mechanistic.sum(axis=0) + cells.measurement.sum(axis=0) @ dag.families
+    # A few cells may be most of a rare class.
+    sizes = observed.sum(axis=0) * [len(column.atoms) == 0 for column in columns]
+    return np.asarray(blamed > np.maximum(credible_rate(len(dag)) * sizes, FEWEST_BLAMED))
 
 
 def _start_fits(
     dag: DAG,
     columns: Sequence[Column],
     values: Floats,
+    gross: Mask,
     rng: np.random.Generator,
     without: frozenset[str],
 ) -> list[MechanismFit]:
-    observed = ~np.isnan(values)
-    features = {j: Features.of(c, values[:, j]) for j, c in enumerate(columns) if not dag.sinks[j]}
+    reads_gaps = np.zeros(len(dag), bool) if "gaps" in without else meaningful_gaps(columns, values)
+    observed = ~gross & (~np.isnan(values) | reads_gaps)
+    values = np.where(gross, np.nan, values)
+    features = {
+        j: Features.of(column, values[:, j], bool(reads_gaps[j]))
+        for j, column in enumerate(columns)
+        if not dag.sinks[j]
+    }
     dither = rng.random(len(values)) - 0.5
     fits, plausible = [], observed.astype(float)
     for j, column in enumerate(columns):
@@ -172,13 +193,26 @@ class _Cells:
     mechanistic: Floats
     rivals: Floats
 
+    def confirmed(self, found: Posterior, pooled: Posterior) -> _Cells:
+        """Cells that the row mixtures find normal go back into the fit, and correct it."""
+        kept = np.exp(np.minimum(log_expit(pooled.scores) - log_expit(found.scores), 0))
+        return _Cells(kept * self.measurement, kept * self.mechanistic, self.rivals)
+
 
 class _AnomalyLaw:
     """The rates and the replacement densities, as they improve."""
 
     def __init__(
-        self, dag: DAG, values: Floats, fits: Sequence[MechanismFit], known: Floats, learn: bool
+        self,
+        dag: DAG,
+        values: Floats,
+        fits: Sequence[MechanismFit],
+        known: Floats,
+        gross: Mask,
+        learn: bool,
     ) -> None:
+        # A rate that climbs beyond this feeds on itself, as the refit loses the rows that it takes.
+        self.most = 2 * (credible_rate(len(dag)) + gross.mean(axis=0))
         self.sinks, self.known, self.learn = dag.sinks, known, learn
         self.rates = Rates.even(dag.sinks).overruled(known, dag.sinks)
         self.tables = np.tile(PRIOR, (len(dag), 1))
@@ -218,6 +252,7 @@ class _AnomalyLaw:
             shares *= np.interp(shares.sum(axis=0), *FADING)
             counts = np.array([np.bincount(columns, share, n_columns) for share in shares], float)
             learned = Rates.from_counts(counts, observed.sum(axis=0), self.sinks)
+            learned = Rates(*np.minimum([learned.measurement, learned.mechanistic], self.most))
             self.rates = learned.overruled(self.known, self.sinks)
             rates = np.array([self.rates.measurement, self.rates.mechanistic])
             self.tables, q[learnable] = learn_tables(

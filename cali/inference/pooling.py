@@ -1,8 +1,4 @@
-"""Joining the posterior of the causal model with what the row mixtures say.
-
-The mixtures know the same two hypotheses. A cell is a measurement error if the row is normal
-without it, and a mechanistic anomaly if it is odd given the cells before it in causal order.
-"""
+"""Joining the posteriors of the causal model and of the row mixtures: a logarithmic pool."""
 
 from __future__ import annotations
 
@@ -11,141 +7,59 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit, log_expit
 
-from cali.arrays import Floats, Ints
-from cali.inference.kinds import CLEAN
-from cali.inference.posterior import Posterior
+from cali.arrays import Floats
+from cali.inference.posterior import FLAG_FROM, Posterior
 from cali.inference.rates import Rates
-from cali.model.regimes import LEADING_WEIGHT, UP_TO_EACH, WITHOUT_EACH, Regimes, folds_of
-from cali.model.replacement import prior_density
+from cali.inference.regime_posterior import RegimePosterior, regime_posterior
+from cali.model.regimes import Regimes
 
-NEVER = -700.0
-SUSPECT = -3.0  # log odds from which a row is looked at closely
-ODD_ROW = 3.0
-BEYOND = 0.75  # ranges from the middle of a column's range
-MOST_ERRORS = 3
-OUTSPOKEN = 5.0  # beyond these log odds, a model that misfits is not taken at its word
-USUAL_SHARE, PRIOR_WIDTH = 0.25, 0.6
-UNSURE_SLOPE = 0.05  # keeps the order of findings that advice has made a coin toss
+# Log odds from which a model's grow only as their logarithm. Real tables hold more oddities than
+# either expects, and ever more so far out. Chosen on the tuning half of the corpus.
+KNEE = 3.5
+# The pool's log odds, and by how much they were too high there on the same tables.
+OVERCONFIDENCE = [FLAG_FROM, 0.6], [0.0, 0.6]
+EVEN, TELLING_SHARE = 0.5, 0.1
+
+
+def pool_weight(share: float, rates: Rates) -> float:
+    """From the `share` of held-out rows that the mixtures explain better than the graph.
+
+    One exact relation wins the graph every row, however blind it is to the other columns. So the
+    weight starts even. It rises as far as the anomalies are errors, which the mixtures can place.
+    """
+    total = (rates.measurement + rates.mechanistic)[rates.measurement > 0].sum()
+    errors = rates.measurement.sum() / total if total else 1.0
+    return max(float(EVEN + (1 - EVEN) * errors**2 * share / (share + TELLING_SHARE)), share)
 
 
 def pool(found: Posterior, regimes: Regimes, values: Floats, rates: Rates) -> Posterior:
-    """Weighted means of the two models' log odds, of each cell and of its kind."""
-    if regimes.leads:
-        return _pool(found, regimes, values, rates)
-    rows = np.flatnonzero((found.kinds() != CLEAN).any(axis=1))  # advice concerns findings only
-    advised = _pool(found.take(rows), regimes, values[rows], rates)
-    scores, kind_ratios = found.scores.copy(), found.kind_ratios.copy()
-    scores[rows], kind_ratios[rows] = advised.scores, advised.kind_ratios
-    return replace(found, scores=scores, kind_ratios=kind_ratios)
-
-
-def _pool(found: Posterior, regimes: Regimes, values: Floats, rates: Rates) -> Posterior:
-    covered, weight = regimes.layout.columns, regimes.weight
-    z = values[:, covered]
-    causal, ratios = found.scores[:, covered], found.kind_ratios[:, covered]
-    # A cell without a witness is one hypothesis, of both kinds at once.
-    blind = np.isnan(ratios)
-    b, a = rates.measurement[covered], rates.mechanistic[covered]
-    b, a = np.array([b, a]) / (a + b + 1e-300) * regimes.rates
-    with np.errstate(divide="ignore"):
-        log_rates = np.log([np.where(blind, a + b, b), np.where(blind, 0, a)]).clip(NEVER)
-    causal_shift = np.where(blind, NEVER, causal + log_expit(-np.nan_to_num(ratios)))
-    error, shift, leaning, totals = _by_rows(regimes, z, log_rates, causal_shift)
-
-    # The mixtures extrapolate badly. So they may doubt a real change but not place one, and
-    # once they confirm it, they may blame nothing else in its row.
-    shift = np.minimum(shift, causal_shift)
-    mixed = np.logaddexp(error, shift)
-    changed = (
-        expit(shift.max(axis=1, keepdims=True))
-        * (1 - expit(leaning))[np.arange(len(z)), shift.argmax(axis=1), None]
-    )
-    mixed -= changed * np.maximum(mixed - causal, 0)
-    # Their wide tails must not excuse a value far beyond any that the column has held.
-    low, high = np.array([grid[[0, -1]] for grid, _ in regimes.marginals]).T
-    unseen = np.abs(z - (low + high) / 2) > BEYOND * (high - low)
-    mixed = np.where(unseen, np.maximum(mixed, causal), mixed)
-    tempered = np.where(causal > 0, OUTSPOKEN * np.arcsinh(causal / OUTSPOKEN), causal)
-    scores, kind_ratios = found.scores.copy(), found.kind_ratios.copy()
-    pooled = tempered + LEADING_WEIGHT * (mixed - tempered)
-    # A row that is odd to both models keeps its findings, though they disagree on the cell.
-    unplaced = (totals > ODD_ROW) & (pooled.max(axis=1) < 0)
-    pooled[unplaced] = np.maximum(pooled, np.minimum(causal, UNSURE_SLOPE * tempered))[unplaced]
-    if not regimes.leads:
-        pooled = np.clip(pooled, np.minimum(causal, UNSURE_SLOPE * tempered), None)
-        pooled = np.where(causal > 0, pooled, causal)
-    # A class is context for the mixtures, but they draw its borders too coarsely to judge it.
-    judged = ~np.isnan(z) & regimes.layout.numeric
-    scores[:, covered] = np.where(judged, pooled, causal)
-    kind_ratios[:, covered] = np.where(judged, ratios + weight * (leaning - ratios), ratios)
+    """Weighted means of the two models' calibrated log odds: of each cell, and of its kind."""
+    covered, mixed = regimes.layout.columns, rival_posterior(found, regimes, values, rates)
+    scores, ratios = calibrated(found.scores), found.kind_ratios.copy()
+    causal, causal_ratios = scores[:, covered], ratios[:, covered]
+    # What follows from a real change lies where only the graph can extrapolate.
+    changes = expit(scores) * expit(-np.nan_to_num(ratios, nan=np.inf))
+    changed = changes.max(axis=1) * expit(mixed.row_scores) ** regimes.weight
+    weights = regimes.weight * (1 - changed[:, None]) * ~np.isnan(values[:, covered])
+    weights *= regimes.layout.numeric  # they draw the borders of classes too coarsely to judge them
+    scores[:, covered] += weights * (calibrated(mixed.scores) - causal)
+    ratios[:, covered] += weights * (mixed.kind_ratios - causal_ratios)
+    scores -= np.interp(scores, *OVERCONFIDENCE)
     surprise = -log_expit(-scores).sum(axis=1)
     row_scores = surprise + np.log(-np.expm1(-np.maximum(surprise, 1e-15)))
-    return replace(found, scores=scores, kind_ratios=kind_ratios, row_scores=row_scores)
+    return replace(found, scores=scores, kind_ratios=ratios, row_scores=row_scores)
 
 
-def _by_rows(
-    regimes: Regimes, z: Floats, log_rates: Floats, causal_shift: Floats
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """The mixtures' log odds: of an error, of a change, of one against the other, and by row."""
-    folds, priors = folds_of(z), log_rates + _log_replacements(regimes, z)
-    alone = priors[0] - regimes.log_conditionals(z, folds, WITHOUT_EACH)[0]
-    error, shift, leaning = (
-        np.nan_to_num(alone, nan=NEVER),
-        causal_shift.copy(),
-        log_rates[0] - log_rates[1],
-    )
-    totals = np.zeros(len(z))
-    rows = np.flatnonzero(np.maximum(error, causal_shift).max(axis=1) > SUSPECT)
-    error[rows], shift[rows], leaning[rows], totals[rows] = _search(
-        regimes, z[rows], folds[rows], priors[:, rows], MOST_ERRORS
-    )
-    return error, shift, leaning, totals
+def rival_posterior(
+    found: Posterior, regimes: Regimes, values: Floats, rates: Rates
+) -> RegimePosterior:
+    """That of the mixtures, with the causal model's split between the kinds."""
+    covered = regimes.layout.columns
+    split = rates.measurement / (rates.measurement + rates.mechanistic + 1e-300)
+    # A cell without a witness is one hypothesis, of both kinds at once.
+    shares = np.where(np.isnan(found.kind_ratios), 1.0, split)
+    return regime_posterior(regimes, values[:, covered], shares[:, covered], found.row_scores > 0)
 
 
-def _search(
-    regimes: Regimes, z: Floats, folds: Ints, priors: Floats, n_errors: int
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """As `_by_rows`. Further errors are sought beside the likeliest one, with that left out."""
-    given = regimes.log_conditionals(z, folds, UP_TO_EACH)
-    error, shift = np.nan_to_num(priors - given, nan=NEVER)
-    top, beside = error.argmax(axis=1), np.full(z.shape, NEVER)
-    rows = np.flatnonzero((error.max(axis=1) > SUSPECT) & (n_errors > 1))
-    if len(rows):
-        tops, rest = (rows, top[rows]), z.copy()
-        rest[tops] = np.nan
-        beside[rows], shifts, leanings, totals = _search(
-            regimes, rest[rows], folds[rows], priors[:, rows], n_errors - 1
-        )
-        error[tops] += totals
-    leaning, either = error - shift, np.logaddexp(error, shift)
-    error -= _log_rivals(either)
-    if len(rows):
-        # What holds beside an error counts as far as that error is sure.
-        first = error[tops][:, None]
-        both = -np.logaddexp(np.logaddexp(-first, -beside[rows]), -first - beside[rows])
-        error[rows] = np.logaddexp(error[rows], both)
-        anew = (first > 0) & (leaning[tops][:, None] > 0) & ~np.isnan(rest[rows])
-        shift[rows] = np.where(anew, shifts, shift[rows])
-        leaning[rows] = np.where(anew, leanings, leaning[rows])
-    return error, shift, leaning, np.logaddexp(0, np.logaddexp.reduce(either, axis=1))
-
-
-def _log_rivals(odds: Floats) -> Floats:
-    """log(1 + the odds of all other cells of the row), without cancellation."""
-    padded = np.pad(odds, ((0, 0), (1, 1)), constant_values=((0, 0), (0.0, -np.inf)))
-    before = np.logaddexp.accumulate(padded, axis=1)[:, :-2]
-    after = np.logaddexp.accumulate(padded[:, ::-1], axis=1)[:, ::-1][:, 2:]
-    return np.asarray(np.logaddexp(before, after))
-
-
-def _log_replacements(regimes: Regimes, z: Floats) -> Floats:
-    """Some wrong values could be any row's, and the others could be anything."""
-    logs, z = np.empty(z.shape), np.nan_to_num(z)
-    for j, (grid, log_densities) in enumerate(regimes.marginals):
-        usual = np.interp(z[:, j], grid, log_densities, left=NEVER, right=NEVER)
-        if regimes.layout.numeric[j]:
-            anything = prior_density(z[:, j] / PRIOR_WIDTH) / PRIOR_WIDTH
-            logs[:, j] = np.log(USUAL_SHARE * np.exp(usual) + (1 - USUAL_SHARE) * anything)
-        else:
-            logs[:, j] = -np.log(len(grid) + 1)
-    return logs
+def calibrated(log_odds: Floats) -> Floats:
+    return np.asarray(np.where(log_odds > 0, KNEE * np.arcsinh(log_odds / KNEE), log_odds))

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import expit
 
 from cali.arrays import Floats, Ints, Mask
+from cali.inference.format_2 import pool_format_2
 from cali.inference.kernels.packing import FlexibleSCM
 from cali.inference.kinds import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED
 from cali.inference.pooling import pool
@@ -47,7 +48,8 @@ class Verdicts:
     def __call__(self, found: Posterior, values: Floats) -> Posterior:
         """`expected` of the result holds the repair wherever there is one."""
         if self.regimes:
-            found = pool(found, self.regimes, values, self.rates)
+            join = pool_format_2 if self.regimes.from_format_2 else pool
+            found = join(found, self.regimes, values, self.rates)
         kinds = found.kinds()
         off = (kinds != CLEAN) & (kinds != MECHANISTIC)
         ratios = self._beside_changes(found.kind_ratios, kinds)

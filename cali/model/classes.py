@@ -15,31 +15,39 @@ from cali.model.predictor import Predictor, Term
 
 NEVER = -40.0  # the logit of a class that clean data do not have
 PRIOR_ROWS = 0.3
+NO_ROWS = np.zeros(0, np.int64)
 LEFT_BY_A_RULE = 0.1  # of the entropy of the classes
 # Prior standard deviations of the coefficients: a line may be steep, bends must earn their place.
 LINE_SD, BEND_SD, LEVEL_SD = 10.0, 0.7, 4.0
 
 
 class ClassFit:
-    """A multinomial logistic regression on the parents' curves."""
+    """A multinomial logistic regression on the parents' curves.
 
-    def __init__(self, support: Support, parents: Sequence[Features], classes: Ints) -> None:
-        self.n_classes = len(support.atoms) + support.continuous
-        self.closed = not support.continuous
-        self.classes = classes
+    The `rare` rows hold values that were seen too seldom to expect them again. They stand for all
+    the values that a discrete column may yet hold, as in Good and Turing's estimate.
+    """
+
+    def __init__(
+        self, support: Support, parents: Sequence[Features], classes: Ints, rare: Ints = NO_ROWS
+    ) -> None:
+        self.closed = not (support.continuous or len(rare))
+        self.n_classes = len(support.atoms) + (not self.closed)
+        known = np.flatnonzero(classes < len(support.atoms) + support.continuous)
+        self.rows = np.r_[known, rare]
+        self.classes = np.r_[classes[known], np.full(len(rare), len(support.atoms))]
         self.follows_rule = False  # whether the parents all but settle the class
         self.curves = {
-            k: parent.fine * LEVEL_SD
-            if parent.categorical
-            else parent.level * [LINE_SD, BEND_SD, BEND_SD][: parent.level.shape[2]]
+            k: parent.fine * LEVEL_SD if parent.categorical else parent.level * _prior_sds(parent)
             for k, parent in enumerate(parents)
             if parent.fine.shape[2] and self.n_classes > 1
         }
-        self.blocks = [parents[k].at_rows(curves) for k, curves in self.curves.items()]
+        self.blocks = [parents[k].at_rows(c, self.rows) for k, c in self.curves.items()]
         self.coefficients = np.zeros((self.n_classes, 1 + sum(b.shape[1] for b in self.blocks)))
 
     def refit(self, weights: Floats) -> tuple[Predictor, ...]:
-        rows = (weights > 0) & (self.classes < self.n_classes)
+        weights = weights[self.rows]
+        rows = weights > 0
         if self.blocks and rows.any():
             logits = self._regress(rows, weights[rows])
         else:
@@ -72,3 +80,8 @@ class ClassFit:
         counts = np.bincount(classes, weights)
         entropy = -xlogy(counts, counts / counts.sum()).sum()
         return bool(-weights @ logs[classes, np.arange(len(classes))] < LEFT_BY_A_RULE * entropy)
+
+
+def _prior_sds(parent: Features) -> list[float]:
+    n_smooth = parent.level.shape[2] - parent.n_points
+    return [LINE_SD, BEND_SD, BEND_SD][:n_smooth] + [LEVEL_SD] * parent.n_points

@@ -14,7 +14,8 @@ FEWEST_CELLS = 3  # a lone code is left to be found as an error
 FEWEST_OTHERS = 10
 # Zeros are also what a faulty entry leaves behind, so only a pile of them counts.
 FEWEST_ZEROS, ZERO_SHARES = 10, (0.025, 0.5)
-ZERO_DISTANCE = 3.5  # robust standard deviations from the median
+# Robust standard deviations from the median, from which zeros are gaps, and from which they may be.
+ZERO_DISTANCE, DOUBTFUL_DISTANCE = 3.5, 2.5
 LIMITS = (-(2.0**31), -(2.0**15), -999.25, 2.0**15 - 1, 2.0**16 - 1, 2.0**31 - 1, 2.0**32 - 1)
 _CODE = re.compile(r"-?(9{2,}(\.9+)?|8{3,}|7{3,})|-[1-9]0*")
 
@@ -29,19 +30,25 @@ def find_missing_codes(numbers: Sequence[Floats], categories: Sequence[Floats]) 
         codes[j] = np.union1d(codes[j], [code for code in shared if _stands_apart(code, rest)])
         rests[j] = np.where(np.isin(numbers[j], codes[j]), np.nan, numbers[j])
 
-    piles = [_has_far_zeros(rest) for rest in rests]
-    for j in np.flatnonzero(piles).tolist():
-        zeros, present = rests[j] == 0, ~np.isnan(rests[j])
-        others = (
-            _fifths(np.where(pile & (rest == 0), np.nan, rest)[present])
-            for k, (rest, pile) in enumerate(zip(rests, piles, strict=True))
-            if k != j
-        )
-        witnesses = [*others, *(levels[present] for levels in categories)]
-        # A machine that is off shows in other columns too; a reading that was lost does not.
-        if not any(_differs(groups, zeros[present]) for groups in witnesses):
-            codes[j] = np.union1d(codes[j], [0.0])
+    for j in lost_zeros(rests, categories, ZERO_DISTANCE):
+        codes[j] = np.union1d(codes[j], [0.0])
     return codes
+
+
+def lost_zeros(
+    numbers: Sequence[Floats], categories: Sequence[Floats], distance: float
+) -> list[int]:
+    """The `numbers` with an unexplained pile of zeros, this far from their other values."""
+    lost = []
+    for j, values in enumerate(numbers):
+        if _has_far_zeros(values, distance):
+            present = ~np.isnan(values)
+            others = (fifths(_without_zeros(x)[present]) for k, x in enumerate(numbers) if k != j)
+            witnesses = [*others, *(levels[present] for levels in categories)]
+            # A machine that is off shows in other columns too; a reading that was lost does not.
+            if not any(_differs(groups, values[present] == 0) for groups in witnesses):
+                lost.append(j)
+    return lost
 
 
 def stuck_cells(values: Floats, atoms: Sequence[Floats]) -> Mask:
@@ -52,7 +59,7 @@ def stuck_cells(values: Floats, atoms: Sequence[Floats]) -> Mask:
         rest = z[~np.isin(z, atoms[j])] if len(atoms[j]) else z[:0]
         for atom in atoms[j]:
             if np.mean(z == atom) <= 0.25 and _stands_apart(atom, rest, signed=False):
-                others = (_fifths(x) for k, x in enumerate(values.T) if k != j)
+                others = (fifths(x) for k, x in enumerate(values.T) if k != j)
                 stuck[:, j] |= (z == atom) & (not any(_differs(x, z == atom) for x in others))
     return stuck
 
@@ -85,19 +92,25 @@ def _stands_apart(code: float, values: Floats, signed: bool = True) -> bool:
     return bool(gap > 0.5 * (high - low))
 
 
-def _has_far_zeros(values: Floats) -> bool:
+def _has_far_zeros(values: Floats, distance: float) -> bool:
     present = values[~np.isnan(values)]
     rest = present[present != 0]
     n_zeros, (least, most) = len(present) - len(rest), ZERO_SHARES
     if not max(FEWEST_ZEROS, least * len(present)) <= n_zeros <= most * len(present):
         return False
     middle = median(rest)
-    if len(np.unique(rest)) < FEWEST_OTHERS or abs(middle) < ZERO_DISTANCE * robust_scale(rest):
+    if len(np.unique(rest)) < FEWEST_OTHERS or abs(middle) < distance * robust_scale(rest):
         return False
-    return bool(np.mean(rest / middle < 0.25) < 0.005)
+    return bool(np.mean(rest / middle < 0.2) < 0.005)
 
 
-def _fifths(values: Floats) -> Floats:
+def _without_zeros(values: Floats) -> Floats:
+    """Readings are often lost together, so another's zeros are no witness, unless it is a flag."""
+    is_reading = len(np.unique(values[~np.isnan(values)])) >= FEWEST_OTHERS
+    return np.where(is_reading & (values == 0), np.nan, values)
+
+
+def fifths(values: Floats) -> Floats:
     known = ~np.isnan(values)
     if not known.any():
         return values

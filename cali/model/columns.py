@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from cali.arrays import Floats, Ints
+from cali.arrays import Floats, Ints, Mask
 from cali.errors import InputError
 from cali.inputs.dag import name_key
 from cali.inputs.frames import MAX_LEVELS, are_few_levels, as_numbers, is_categorical, plain_numbers
@@ -20,6 +20,7 @@ from cali.model.codes import find_missing_codes
 from cali.model.robust import robust_scale
 
 MAX_DISCRETE_VALUES = 8
+FEWEST_AMOUNTS = 5
 COMMON = 0.05  # a value that fills this share of a column is normal, not a sentinel
 MARGIN = 0.15  # of a column's range: how far beyond it an estimate may lie
 CEILINGS = (0.0, 1.0, 100.0)  # of columns that are never positive, of shares and of percentages
@@ -262,6 +263,8 @@ def _atoms(distinct: Floats, counts: Ints) -> tuple[Floats, bool]:
         whole = np.isin(distinct - low, (-1, 1, 2)) & (low == round(low))
         discrete |= (whole | (np.abs(distinct - low) <= abs(low) / 2)) & (counts >= 3)
     rest = counts[~discrete].sum()
+    if _is_mostly_zero(distinct, common):
+        return distinct[common], True
     if discrete.sum() <= MAX_DISCRETE_VALUES and rest < max(0.02 * n_rows, min(20, n_rows / 4)):
         return distinct[discrete], False
 
@@ -270,6 +273,12 @@ def _atoms(distinct: Floats, counts: Ints) -> tuple[Floats, bool]:
     neighbours = np.delete(around, 5, axis=1).max(axis=1)
     spikes = common & (counts >= 3 * neighbours)
     return distinct[spikes], bool((~spikes).any())
+
+
+def _is_mostly_zero(distinct: Floats, common: Mask) -> bool:
+    """Whether it is an amount that few rows have, such as the area of a pool."""
+    amounts = max(np.sum(distinct > 0), np.sum(distinct < 0))
+    return distinct[common].tolist() == [0] and bool(amounts >= FEWEST_AMOUNTS)
 
 
 def _resolution(values: Floats) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 
 from cali.arrays import Floats, Ints
 from cali.model.columns import Column
+from cali.model.pieces import indicators, line, on_finer_knots, through_warp, with_pieces_at
 from cali.model.predictor import Axis
 from cali.model.robust import bulk_range, quantiles
 from cali.model.splines import SplineBasis, evaluate
@@ -18,6 +19,10 @@ LINEAR, POLYNOMIAL, WIGGLY = -1, 0, 1  # penalty groups; the first goes unpenali
 N_COARSE = 3
 MAX_COARSE_LEVELS = 24
 KNOT_REACH = 0.2
+MOST_STRETCH = (
+    100.0  # between the ends of a warped column; beyond it, cubics cannot follow the warp
+)
+GAP_PLACE = 2**0.5 - 1  # of the way across the knots, where no recorded value lies
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,8 @@ class Features:
     coarse : pieces × 4 × k
         A few of unit variance, for interactions, spreads and class probabilities. For numbers,
         the first is a line.
+    n_points : int
+        So many of the last curves of both are indicators, of point masses and of the gap.
     """
 
     values: Floats
@@ -39,14 +46,23 @@ class Features:
     groups: Ints
     coarse: Floats
     categorical: bool
+    n_points: int = 0
 
     @classmethod
-    def of(cls, column: Column, values: Floats) -> Features:
+    def of(cls, column: Column, values: Floats, reads_gaps: bool = False) -> Features:
+        """With `reads_gaps`, a gap becomes a level of its own."""
         if column.levels is not None:
-            return cls._of_levels(values, len(column.levels))
-        if not column.continuous:
-            return cls.on_knots(values, column.atoms, 1.0)
-        return cls.of_numbers(values, column.resolution, column.atoms)
+            features = cls._of_levels(values, len(column.levels))
+        elif not column.continuous:
+            features = cls.on_knots(values, column.atoms, 1.0)
+        else:
+            features = cls.of_numbers(values, column.resolution, column.atoms)
+        if not reads_gaps:
+            return features
+        knots = features.axis.knots
+        gap = float(knots[0] + GAP_PLACE * (np.ptp(knots) or 1.0))
+        axis, filled = replace(features.axis, gap=gap), np.where(np.isnan(values), gap, values)
+        return replace(features, axis=axis, values=filled)._with_points(np.array([gap]))
 
     @classmethod
     def of_numbers(
@@ -60,13 +76,15 @@ class Features:
         low, high = bulk_range(y, reach=KNOT_REACH)
         levels = np.linspace(0, 1, int(np.clip(1.5 * len(y) ** 0.25, 4, 16)))
         by_rank = quantiles(y[(y >= low) & (y <= high)], levels)
-        knots = warp.inverse((by_rank + low + (high - low) * levels) / 2)
-        if atoms is not None:
-            margin = 1e-2 * (knots[-1] - knots[0])
-            knots = np.r_[knots, atoms[(atoms < knots[0] - margin) | (atoms > knots[-1] + margin)]]
-        knots = np.unique(knots)
+        places = np.unique((by_rank + low + (high - low) * levels) / 2)
+        knots = np.unique(warp.inverse(places))
         stretch = np.diff(knots) / np.diff(warp(knots))
-        return cls.on_knots(values, knots, (stretch / stretch.mean()) ** 3 if len(stretch) else 1.0)
+        if len(stretch) and np.ptp(np.log(warp.slope(knots))) > np.log(MOST_STRETCH):
+            features = cls._on_warped_knots(values, places, warp)
+        else:
+            stiffness = (stretch / stretch.mean()) ** 3 if len(stretch) else 1.0
+            features = cls.on_knots(values, knots, stiffness)
+        return features._with_points(atoms) if atoms is not None and len(atoms) else features
 
     @classmethod
     def on_knots(cls, values: Floats, knots: Floats, stiffness: Floats | float) -> Features:
@@ -77,8 +95,35 @@ class Features:
         groups = np.repeat([LINEAR, POLYNOMIAL, WIGGLY], sizes)
         seen = np.r_[np.clip(values[~np.isnan(values)], knots[0], knots[-1]), knots]
         coarse = _orthonormal(knots, splines[:, :, :N_COARSE], seen)
-        unit = (knots[-1] - knots[0]) / 6 or 1.0  # a Gaussian column's standard deviation
-        return cls(values, Axis(knots, float(unit)), fine, groups, coarse, False)
+        return cls(values, _axis(knots), fine, groups, coarse, False)
+
+    @classmethod
+    def _on_warped_knots(cls, values: Floats, places: Floats, warp: Warp) -> Features:
+        """Curves of the logarithm, in which products are sums, and a line for plain sums."""
+        warped = cls.on_knots(warp(values), places, 1.0)
+        knots, fine = through_warp(warp, places, warped.fine)
+        coarse = through_warp(warp, places, warped.coarse)[1]
+        fine, groups = np.concatenate([line(knots), fine], axis=2), np.r_[LINEAR, warped.groups]
+        return cls(values, _axis(knots), fine, groups, coarse, False)
+
+    def _with_points(self, points: Floats) -> Features:
+        """A point mass may have an effect of its own, which must not bend the curves near it."""
+        knots = with_pieces_at(self.axis.knots, points)
+        marks = indicators(knots, points)
+        shares = ((self.values[:, None] == points).sum(axis=0) + 0.5) / (len(self.values) + 1)
+        standard = marks / np.sqrt(shares * (1 - shares))
+        standard[:, 0] -= np.sqrt(shares / (1 - shares))
+        fine, coarse = (on_finer_knots(self.axis.knots, c, knots) for c in (self.fine, self.coarse))
+        if self.axis.gap is not None:
+            fine[marks[:, 0, 0] == 1] = coarse[marks[:, 0, 0] == 1] = 0
+        return replace(
+            self,
+            axis=replace(self.axis, knots=knots),
+            fine=np.concatenate([fine, marks], axis=2),
+            groups=np.r_[self.groups, np.full(len(points), POLYNOMIAL)],
+            coarse=np.concatenate([coarse, standard], axis=2),
+            n_points=self.n_points + len(points),
+        )
 
     @classmethod
     def _of_levels(cls, values: Floats, n_levels: int) -> Features:
@@ -97,7 +142,12 @@ class Features:
     def inert(self) -> Features:
         """The same input with no curves, for a mechanism that must do without it."""
         none = self.fine[:, :, :0]
-        return replace(self, fine=none, groups=self.groups[:0], coarse=none)
+        return replace(self, fine=none, groups=self.groups[:0], coarse=none, n_points=0)
+
+    @property
+    def is_grouping(self) -> bool:
+        """Whether it has more levels than the coarse curves can tell apart."""
+        return self.categorical and self.fine.shape[2] - self.n_points > MAX_COARSE_LEVELS
 
     @cached_property
     def level(self) -> Floats:
@@ -145,6 +195,10 @@ class Features:
         return values
 
 
+def _axis(knots: Floats) -> Axis:
+    return Axis(knots, float(np.ptp(knots) / 6 or 1.0))  # a Gaussian column's standard deviation
+
+
 def held_level(curves: Floats) -> Floats:
     level = curves.copy()
     level[[0, -1], 1:] = 0
@@ -170,5 +224,6 @@ def _orthonormal(knots: Floats, curves: Floats, seen: Floats) -> Floats:
     mean = values.mean(axis=0)
     centred = curves.copy()
     centred[:, 0] -= mean
-    factor = np.linalg.cholesky((values - mean).T @ (values - mean) / len(seen))
+    covariance = (values - mean).T @ (values - mean) / len(seen)
+    factor = np.linalg.cholesky(covariance + np.diag(1e-10 * np.diag(covariance) + 1e-300))
     return np.asarray(centred @ np.linalg.inv(factor).T)

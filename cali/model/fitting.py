@@ -8,12 +8,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit
 
-from cali.arrays import Floats
-from cali.model.classes import ClassFit
+from cali.arrays import Floats, Ints, Mask
+from cali.model.classes import NO_ROWS, ClassFit
 from cali.model.columns import Column
 from cali.model.features import Features
 from cali.model.flexible import FlexibleMechanism
 from cali.model.location import LocationFit
+from cali.model.marginal import Marginal, fit_marginal
 from cali.model.mixture import Mixture, Residuals, select_mixture
 from cali.model.predictor import Predictor
 from cali.model.replacement import PRIOR, TabulatedReplacement, prior_density
@@ -61,9 +62,11 @@ class MechanismFit:
         self.trust = complete * (novelty < 1e3) / (1 + 10 * novelty) ** 2
         start = self.trust * inputs_clean
         classes = self.support.classes(z)
-        self.classes = ClassFit(self.support, parents, classes) if len(column.atoms) else None
+        rare, self.rest = _rare_values(column, z, classes)
+        self.classes = ClassFit(self.support, parents, classes, rare) if len(column.atoms) else None
         self.logits = self.classes.refit(start) if self.classes else ()
-        self.without = without
+        self.without, self.z, self.start = without, z, start
+        self.marginal: Marginal | None = None
 
         self.density: _DensityFit | None = None
         trust = self.trust * (classes == len(column.atoms))
@@ -85,13 +88,26 @@ class MechanismFit:
             return np.where(self.trust > 0, np.maximum(self.density.plausibility(), 1e-6), 1.0)
         q = TabulatedReplacement(self.support, PRIOR)
         judged = self.trust > 0
-        inputs = np.empty((judged.sum(), len(self.parents)))
-        for k, parent in enumerate(self.parents):
-            inputs[:, k] = np.nan_to_num(parent.values[judged])
-        log_odds = self.mechanism(q).log_density(z[judged], inputs) - q.log_density(z[judged])
+        log_odds = self._log_densities(z, judged) - q.log_density(z[judged])
         plausible = np.ones(len(z))
         plausible[judged] = np.maximum(expit(log_odds - np.log(START_SUSPICION)), 1e-6)
         return plausible
+
+    def check_misfit(self, least: float) -> None:
+        """Fall back on the column's marginal, as far as that explains rows which the curves and
+        the noise do not."""
+        judged = (self.start > 0) & ~np.isnan(self.z)
+        if judged.sum() >= FEWEST_ROWS:
+            log_p = self._log_densities(self.z, judged)
+            weights = self.start[judged]
+            self.marginal = fit_marginal(self.support, self.z, judged, log_p, weights, least)
+
+    def _log_densities(self, z: Floats, rows: Mask) -> Floats:
+        inputs = np.empty((rows.sum(), len(self.parents)))
+        for k, parent in enumerate(self.parents):
+            inputs[:, k] = np.nan_to_num(parent.values[rows])
+        mechanism = self.mechanism(TabulatedReplacement(self.support, PRIOR))
+        return replace(mechanism, marginal=None).log_density(z[rows], inputs)
 
     def refit(self, inputs_clean: Floats, clean: Floats, rivals: Floats, last: bool = True) -> None:
         """Refit, given for each row how likely its parents are recorded rightly, how likely
@@ -110,11 +126,11 @@ class MechanismFit:
             axes = tuple(replace(axis, unit=np.inf) for axis in axes)
         if self.density is None:
             flat, none = Predictor(0.0), np.zeros(len(axes))
-            noise = Mixture.gaussian()
+            noise = Mixture.gaussian(self.rest[1])
             return FlexibleMechanism(
                 self.support,
                 axes,
-                flat,
+                Predictor(self.rest[0]),
                 flat,
                 noise,
                 none,
@@ -122,6 +138,7 @@ class MechanismFit:
                 fallback=q,
                 # A rule holds beyond the fitted range, where breaking it is the plainest error.
                 most_doubt=0.0 if self.classes and self.classes.follows_rule else most_doubt,
+                marginal=self.marginal,
             )
         location, spread = self.density.location, self.density.spread
         # A spread that grew may go on.
@@ -140,7 +157,28 @@ class MechanismFit:
             most_doubt=most_doubt,
             # An unseen category continues no curve.
             steady=0.0 if any(parent.categorical for parent in self.parents) else STEADY,
+            marginal=self.marginal,
         )
+
+
+def _rare_values(column: Column, z: Floats, classes: Ints) -> tuple[Ints, tuple[float, float]]:
+    """Of a discrete column: the rows with a level seen once, or with a number that lies among its
+    usual ones or recurs near them; and the centre and width of such values.
+
+    One alone is left to be found.
+    """
+    if column.continuous:
+        return NO_ROWS, (0.0, 1.0)
+    if column.levels is not None:
+        centre, width = float(len(column.levels)), 1.0
+        rare = (np.bincount(classes)[classes] == 1) & ~np.isnan(z)
+    else:
+        centre, width = float(column.atoms[[0, -1]].mean()), float(np.ptp(column.atoms)) or 1.0
+        _, which, counts = np.unique(z, return_inverse=True, return_counts=True)
+        low, high = quantiles(np.r_[column.atoms, z[classes < len(column.atoms)]], [0.02, 0.98])
+        recurs = (counts[which] > 1) & (np.abs(z - centre) <= 1.5 * width)
+        rare = (classes == len(column.atoms)) & (recurs | ((z > low) & (z < high)))
+    return np.flatnonzero(rare & (rare.sum() > 1)), (centre, width)
 
 
 class _DensityFit:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from scipy.special import softmax
 
 from cali.arrays import Floats
 from cali.model.kernels.constants import FULL_DOUBT, REMOTE, STEADY_DRIFT
+from cali.model.marginal import Marginal
 from cali.model.mixture import Mixture
 from cali.model.predictor import Axis, Predictor
 from cali.model.replacement import TabulatedReplacement
+from cali.model.scm import SCM
 from cali.model.support import Support
 
 
@@ -47,6 +50,8 @@ class FlexibleMechanism:
     steady : float
         The chance that the curves do carry on beyond the knots, so that the scale hardly grows.
         Without it, every child that is as expected would count against a far parent.
+    marginal : Marginal or None
+        If the mechanism misfits many rows, the column's own density, which explains those.
     """
 
     support: Support
@@ -60,6 +65,7 @@ class FlexibleMechanism:
     fallback: TabulatedReplacement | None = None
     most_doubt: float = 0.0
     steady: float = 0.0
+    marginal: Marginal | None = None
 
     def given(self, parents: Floats) -> Conditional:
         excess = np.empty(parents.shape)
@@ -86,6 +92,8 @@ class FlexibleMechanism:
             steady = self.noise.density(gaps[far] / at.steady_scale[far]) / at.steady_scale[far]
             density[far] += self.steady * (steady - density[far])
         log_p = self.support.log_density(x, at.shares, density)
+        if self.marginal is not None:
+            log_p = self.marginal.blended(x, log_p)
         if self.fallback is None:
             return log_p
         fallback = np.exp(self.fallback.log_density(x))
@@ -102,8 +110,19 @@ class FlexibleMechanism:
     def peak(self) -> float:
         """No value has a higher density in y, or a higher probability, than this."""
         density = self.noise.peak * np.exp(-self.log_scale.lowest(self.axes))
+        if self.marginal is not None:
+            density = max(density, self.marginal.table.max())
         if self.fallback is not None:
             density += FULL_DOUBT * max(self.fallback.table.max() - density, 0)
         if not self.support.continuous:
             return 1.0
         return float(max(density, 1.0) if self.logits else density)
+
+
+def gap_places(scm: SCM[FlexibleMechanism, Any]) -> Floats:
+    """For each column, where its children read a gap; NaN if they integrate over the value."""
+    places = np.full(len(scm.dag), np.nan)
+    for parents, mechanism in zip(scm.dag.parents, scm.mechanisms, strict=True):
+        for parent, axis in zip(parents, mechanism.axes, strict=False):
+            places[parent] = np.nan if axis.gap is None else axis.gap
+    return places

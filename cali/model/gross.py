@@ -19,6 +19,7 @@ SHOULDER, FAR = 3.5, 5.0  # robust standard deviations of a residual
 SHARES, FEWEST_CELLS = (0.015, 0.25), 8
 CONTRADICTION = 2.5  # how many times as far off a child is under the recorded value
 ORDINARY = 1.5  # and at most, under the expected value, against other rows
+WITNESS = 1.2  # how many times as far off it is in the other rows, without the recorded value
 MOST_LEVELS = 24
 
 
@@ -34,7 +35,7 @@ def find_gross_errors(dag: DAG, columns: Sequence[Column], values: Floats) -> Ma
 
     for j in np.flatnonzero(~dag.sinks).tolist():
         z = values[:, j]
-        if not columns[j].continuous:
+        if not columns[j].continuous or np.isin(z, columns[j].atoms).mean() > 0.5:
             continue
         design = curves_of(dag.parents[j])
         usable = np.isfinite(z + design.sum(axis=1))
@@ -42,7 +43,8 @@ def find_gross_errors(dag: DAG, columns: Sequence[Column], values: Floats) -> Ma
             continue
         expected = design @ _trimmed_fit(design, z, usable)
         apart = _apart(z - expected, usable, columns[j].resolution)
-        if not apart.any():
+        # Among a few values that all recur, the far ones are levels like the others.
+        if not apart.any() or len(np.unique(z[usable & ~apart])) <= MOST_LEVELS:
             continue
         seen, verdicts = np.where(apart, np.nan, z), []
         for child in np.flatnonzero(dag.families[j])[1:].tolist():
@@ -104,4 +106,6 @@ def _testimony(child: Floats, recorded: Floats, expected: Floats, apart: Mask) -
     usual = median(off_expected[normal]) + 1e-9
     if median(off_expected[suspect]) > (ORDINARY + 2 / np.sqrt(suspect.sum())) * usual:
         return -1
-    return int(median(off_recorded[suspect]) > CONTRADICTION * usual)
+    # A child that hardly follows the column would carry on after a real change too.
+    follows = usual > WITNESS * median(off_recorded[normal])
+    return int(follows and median(off_recorded[suspect]) > CONTRADICTION * usual)

@@ -18,6 +18,7 @@ from cali.model.thinning import EVERY_ROW, Thinning
 MAX_INTERACTIONS = 16
 MAX_INTERACTION_SIZE = 150
 START_PENALTY = 1.0
+LINE_SD = 1e3  # of an effect from end to end; it only settles parents that repeat each other
 THINNED_FROM = 48  # coefficients
 BLOCK = 100_000  # numbers of the design, which stay in the cache
 
@@ -94,9 +95,12 @@ class LocationFit:
             rooted *= roots[rows]
             gram += rooted @ rooted.T
             moment += rooted @ targets[rows]
+        lines = np.where(self.groups < 0, LINE_SD**-2, 0.0) * (np.arange(len(gram)) > 0)
         self.coefficients, self.covariance, self.penalties = smooth_solve(
-            gram, moment, self.groups, self.penalties, n_updates
+            gram + np.diag(lines), moment, self.groups, self.penalties, n_updates
         )
+        ridge = lines + np.append(self.penalties, 0.0)[self.groups] + 1e-9 * np.diag(gram)
+        self._precision = gram + np.diag(ridge)
         self.freedom = float(np.clip((self.covariance * gram).sum(), 1, len(gram)))
         self.fitted, start = np.zeros(len(self.y)), 0
         for block in self._blocks:
@@ -107,7 +111,9 @@ class LocationFit:
 
     def add_interactions(self, precisions: Floats) -> bool:
         """Add the few products of parents that the residuals call for most, if any."""
-        if len(self.parents) < 2 or len(self.interactions) >= MAX_INTERACTIONS:
+        n_products = len(self.groups) - self.starts[len(self.parents)]
+        is_full = len(self.interactions) >= MAX_INTERACTIONS or n_products >= MAX_INTERACTION_SIZE
+        if len(self.parents) < 2 or is_full:
             return False
         thinning = self._thinning(False)
         pulls = (precisions * (self.y - self.fitted))[thinning.rows] * thinning.weights
@@ -142,13 +148,18 @@ class LocationFit:
         bends over the knots, with the standard error of its change from end to end."""
         variances = np.zeros(len(self.parents))
         for k, parent in enumerate(self.parents):
-            block = slice(self.starts[k], self.starts[k + 1])
-            heights = parent.fine[1:, 0]
+            block = slice(self.starts[k], self.starts[k + 1] - parent.n_points)
+            heights = parent.fine[1:, 0, : block.stop - block.start]
+            knots = parent.axis.knots
+            if parent.axis.gap is not None:
+                heights, knots = heights[knots != parent.axis.gap], knots[knots != parent.axis.gap]
             effect = heights @ self.coefficients[block]
-            line = parent.axis.knots - parent.axis.knots.mean()
+            line = knots - knots.mean()
             change = heights[-1] - heights[0]
             variances[k] = np.var(effect - line * (line @ effect) / (line @ line or 1.0))
-            variances[k] += abs(change @ self.covariance[block, block] @ change)
+            # Given the other effects: how parents that repeat each other share theirs is no doubt.
+            precision = self._precision[block, block]
+            variances[k] += abs(change @ np.linalg.solve(precision, change))
         blocks = np.split(self.coefficients, self.starts[len(self.parents) : -1])[1:]
         for interaction, products in zip(self.interactions, blocks, strict=True):
             variances[list(interaction.inputs)] += products[1:] @ products[1:]
@@ -159,7 +170,7 @@ class LocationFit:
         starts = np.cumsum([0, *(parent.coarse.shape[2] for parent in self.parents)])
         pulled, squares = coarse * pulls, coarse**2
         scores, variances = pulled @ coarse.T, pulled**2 @ squares.T
-        usable = [k for k, parent in enumerate(self.parents) if parent.coarse.shape[2]]
+        usable = [k for k, p in enumerate(self.parents) if p.coarse.shape[2] and not p.is_grouping]
         evidence = {}
         for a, b in combinations(usable, 2):
             sizes = self._pair_sizes(a, b)

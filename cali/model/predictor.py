@@ -16,10 +16,12 @@ class Axis:
     """The knots of all curves over one input. They span the range that the fit has seen.
 
     Distance beyond them counts in `unit`s; an infinite unit means that nothing is uncertain there.
+    If the input's gaps carry meaning, `gap` is the place at which the curves read them.
     """
 
     knots: Floats
     unit: float
+    gap: float | None = None
 
     def excess(self, z: Floats) -> Floats:
         outside = np.maximum(np.maximum(self.knots[0] - z, z - self.knots[-1]), 0)

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cali.arrays import Floats, Ints
+from cali.arrays import Floats, Ints, Mask
 from cali.model.columns import Column
 from cali.model.kernels.regimes import FREEDOM, Work, invert_covariances
 from cali.model.regimes import (
@@ -33,6 +33,7 @@ FIRST_STEPS, LATER_STEPS = 5, 3
 MOST_FIRST_ROWS = 1500  # on which the components find their places
 PRIOR_ROWS = 3.0  # of the pooled covariance and class shares, in each component
 FLOOR = 3e-3  # added to each variance
+MOST_ON_ATOMS = 0.8
 LINEAR_REACH = 8.0  # standard units
 
 
@@ -45,18 +46,26 @@ class RegimeFit:
         In standard units, NaN at gaps.
     filled : rows × columns
         The same, with estimates in the gaps.
+    meaningful : columns
+        Those whose gaps mark a group of rows, which the mixtures must not miss.
     """
 
     def __init__(
-        self, columns: Sequence[Column], values: Floats, filled: Floats, rng: np.random.Generator
+        self,
+        columns: Sequence[Column],
+        values: Floats,
+        filled: Floats,
+        rng: np.random.Generator,
+        meaningful: Mask | bool = False,
     ) -> None:
         self.rng, gaps = rng, np.isnan(values)
         varies = np.array([c.continuous or len(c.atoms) > 1 for c in columns])
         covered = np.flatnonzero(varies & (gaps.mean(axis=0) < 0.5))
         self.columns = [columns[j] for j in covered.tolist()]
-        self.layout = Layout.over(covered, columns)
+        discrete = {j for j in covered.tolist() if _is_mostly_atoms(columns[j], values[:, j])}
+        self.layout = Layout.over(covered, columns, discrete)
         # Estimates are too neat to learn from, unless complete rows are scarce.
-        complete = ~gaps[:, covered].any(axis=1)
+        complete = ~(gaps & ~np.asarray(meaningful))[:, covered].any(axis=1)
         self.rows = np.flatnonzero(complete | (complete.mean() < 0.5))
         self.rows = np.sort(rng.permutation(self.rows)[:MOST_ROWS])
         self.recorded, self.filled = values[np.ix_(self.rows, covered)], filled[self.rows]
@@ -81,7 +90,7 @@ class RegimeFit:
         marginals = []
         for j, column in enumerate(self.columns):
             z = self.filled[:, self.layout.columns[j]]
-            grid = quantiles(z, np.linspace(0, 1, 65)) if column.continuous else z[:0]
+            grid = quantiles(z, np.linspace(0, 1, 65)) if self.layout.numeric[j] else z[:0]
             grid = np.union1d(grid, column.atoms)
             marginals.append((grid, log_marginal(charts, j, grid)))
         return tuple(marginals)
@@ -92,13 +101,12 @@ class RegimeFit:
 
     def _chart_fit(self, choose: Callable[[Column, Floats], Warp]) -> _ChartFit:
         z = self.filled[:, self.layout.columns]
-        pairs = list(zip(self.columns, z.T, strict=True))
-        warps = tuple(choose(c, x) if c.continuous else Warp() for c, x in pairs)
-        steps = [
-            c.resolution * median(warp.slope(x))
-            for (c, x), warp in zip(pairs, warps, strict=True)
-            if c.continuous
-        ]
+        numeric = np.flatnonzero(self.layout.numeric).tolist()
+        warps = tuple(
+            choose(column, z[:, j]) if j in numeric else Warp()
+            for j, column in enumerate(self.columns)
+        )
+        steps = [self.columns[j].resolution * median(warps[j].slope(z[:, j])) for j in numeric]
         chart, floor = Chart(self.layout, warps, ()), FLOOR + np.square(steps) / 12
         return _ChartFit(chart, chart.points(z), folds_of(self.recorded), floor, self.rng)
 
@@ -211,6 +219,11 @@ class _ChartFit:
         log_shares = np.log((tallies + 0.3 * usual) / (counts + 0.3)[:, None])
         log_weights = np.log((counts + 0.5) / (counts + 0.5).sum())
         return RowMixture(log_weights, means, covariances, log_shares)
+
+
+def _is_mostly_atoms(column: Column, z: Floats) -> bool:
+    """Then the other values would pass for the far tail of a narrow component."""
+    return not column.continuous or np.isin(z[~np.isnan(z)], column.atoms).mean() > MOST_ON_ATOMS
 
 
 def _inverses(covariances: Floats) -> tuple[Floats, Floats]:

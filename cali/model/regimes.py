@@ -6,7 +6,7 @@ rows. A row's values decide its fold, so the mixture that judges it never saw it
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,7 +21,6 @@ from cali.model.warp import Warp
 WHOLE, WITHOUT_EACH, UP_TO_EACH = range(3)
 N_FOLDS = 4
 LANES = 8  # numbers in the widest vector units
-LEADING_WEIGHT, ADVISING_WEIGHT = 0.8, 0.3
 
 
 def folds_of(z: Floats) -> Ints:
@@ -39,16 +38,16 @@ class Layout:
     Attributes
     ----------
     atoms : one array for each covered column
-        Its classes, in standard units; none if it is continuous. Any other value is one more class.
+        Its classes, in standard units; none if it is read as numbers. Any other value is one more.
     """
 
     columns: Ints
     atoms: tuple[Floats, ...]
 
     @classmethod
-    def over(cls, covered: Ints, columns: Sequence[Column]) -> Layout:
-        chosen = (columns[j] for j in covered)
-        return cls(covered, tuple(c.atoms[:0] if c.continuous else c.atoms for c in chosen))
+    def over(cls, covered: Ints, columns: Sequence[Column], discrete: Collection[int]) -> Layout:
+        atoms = (columns[j].atoms[: None if j in discrete else 0] for j in covered.tolist())
+        return cls(covered, tuple(atoms))
 
     @cached_property
     def numeric(self) -> np.ndarray:
@@ -162,20 +161,21 @@ class Regimes:
         The column's own density as the mixtures have it, with their blur of its point masses.
     rates : covered columns
         How often a cell is anomalous, of either kind, by the two models together.
-    leads : bool
-        Whether they explain many rows better than the causal model does. If not, they only advise:
-        they can make a finding less sure, but neither add nor remove one.
+    weight : float
+        Their share in the pool. The causal model has the rest.
+    from_format_2 : bool
+        Whether they were fitted for that format's way of pooling.
     """
 
     charts: tuple[Chart, ...]
     marginals: tuple[tuple[Floats, Floats], ...]
     rates: Floats
-    leads: bool
+    weight: float
+    from_format_2: bool = False
 
     @property
-    def weight(self) -> float:
-        """Their share in kinds and repairs. The causal model has the rest."""
-        return LEADING_WEIGHT if self.leads else ADVISING_WEIGHT
+    def leads(self) -> bool:
+        return self.weight > 0.5
 
     @property
     def layout(self) -> Layout:

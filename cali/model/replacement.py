@@ -109,6 +109,12 @@ class Sites:
         return tables
 
 
+def kernel_sums(sites: Sites) -> Floats:
+    """Of one column's cells, less the height of one kernel."""
+    sums = sites.smooth(np.ones(len(sites.below)), 1)[0]
+    return np.asarray(np.maximum(sums - _KERNEL.max(), 0))
+
+
 def learn_tables(sites: Sites, weights: Floats, n_columns: int) -> tuple[Floats, Floats]:
     """Kernel estimates for each column, shrunk towards the pool of all, and that to the prior.
 

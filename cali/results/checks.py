@@ -14,6 +14,7 @@ import numpy as np
 from scipy.special import chdtrc, kolmogi
 
 from cali.arrays import Floats
+from cali.model.codes import DOUBTFUL_DISTANCE, lost_zeros
 from cali.results.fit import Fit, measure_fits
 from cali.results.missing_codes import missing_code_warning
 from cali.results.residuals import CHANCE, column_basis, explained_shares, mean_square
@@ -66,6 +67,8 @@ def find_concerns(view: View, fits: Sequence[Fit]) -> list[Concern]:
     concerns = [
         *_too_little(view),
         *_missing_codes(view),
+        *_doubtful_zeros(view),
+        *_widened(view),
         *_outside_range(view),
         *_many_flagged(view),
         *_cut_short(view),
@@ -113,6 +116,36 @@ def _missing_codes(view: View) -> Iterator[Concern]:
     ):
         remarks = {coded[name]: "has a code for missing" for name in warning.columns}
         yield Concern(warning.message, remarks, code=warning.code)
+
+
+def _doubtful_zeros(view: View) -> Iterator[Concern]:
+    if view.encodings is None or "missing_codes" in view.without:
+        return
+    recorded = view.sample.recorded.T
+    numeric = [j for j in view.table_order if view.levels(j) is None]
+    categories = [recorded[j] for j in view.table_order if j not in numeric]
+    numbers = [view.plain(j, recorded[j]) for j in numeric]
+    if columns := [numeric[k] for k in lost_zeros(numbers, categories, DOUBTFUL_DISTANCE)]:
+        yield Concern(
+            f"The zeros in {listed(_names(view, columns))} lie apart from the other values, and "
+            "no other column explains them. They were taken as real. If they mean “missing”, "
+            "blank them.",
+            dict.fromkeys(columns, "zeros may be gaps"),
+            code=WarningCode.DOUBTFUL_ZEROS,
+        )
+
+
+def _widened(view: View) -> Iterator[Concern]:
+    marginals = (getattr(mechanism, "marginal", None) for mechanism in view.scm.mechanisms)
+    weights = np.array([marginal.weight if marginal else 0.0 for marginal in marginals])
+    if columns := _largest(weights, 0):
+        yield Concern(
+            f"The model cannot describe {listed(_names(view, columns))} well, and does not blame "
+            "the data for that. There, a value that is common in its column is no longer checked "
+            "against its causes; one that the column seldom holds is still found.",
+            dict.fromkeys(columns, "checked loosely"),
+            code=WarningCode.WIDENED,
+        )
 
 
 def _outside_range(view: View) -> Iterator[Concern]:

@@ -89,6 +89,7 @@ class View:
         self.trusted = {position[name] for name in trusted if name in position}
         codes = getattr(model, "missing_codes_", {})
         self.missing_codes = {position[name]: codes[name] for name in codes}
+        self.without = set(getattr(model, "without", ()))
         regimes = getattr(model, "regimes_", None)
         self.mixture_weight = 0.0 if regimes is None else float(regimes.weight)
         self.unsettled = {position[name] for name in unsettled_columns(explanation.graph)}

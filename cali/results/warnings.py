@@ -18,6 +18,8 @@ class WarningCode(StrEnum):
     MISSING_EDGE = "missing_edge"
     FLAGGED_TOGETHER = "flagged_together"
     POOR_FIT = "poor_fit"
+    DOUBTFUL_ZEROS = "doubtful_zeros"
+    WIDENED = "widened"
     DRIFT = "drift"
     IDLE_EDGE = "idle_edge"
     CUT_SHORT = "cut_short"

@@ -11,6 +11,7 @@ from cali.inference.kernels.layout import (
     FIRST_LOGIT,
     LOCATION,
     LOG_SCALE,
+    MARGINAL_SHARE,
     NOISE_KNEE,
     NOISE_STEPS_EACH_WAY,
     REPLACEMENT_SHARE,
@@ -66,12 +67,17 @@ def place(model: Model, node: Any, cell: Any, z: float, y: float, atom: int) -> 
     cell.piece, cell.offset = piece, offset
     cell.excess = abs(offset) * node.per_unit if piece == 0 or piece == node.n_knots else 0.0
     q = model.classes[node.first_class + atom, REPLACEMENT_SHARE]
+    marginal = node.misfit * model.classes[node.first_class + atom, MARGINAL_SHARE]
     if atom == node.n_atoms:
         ratio = abs(y) * (1 / KNEE)
         stretch = math.sqrt(1 + ratio * ratio)
         steps = math.copysign(math.log(ratio + stretch) * (KNEE / STEP), y)
         q *= _look_up(model.numbers, node.table, STEPS_EACH_WAY, steps) / stretch
-    cell.q = q
+        if marginal > 0:
+            marginal *= (
+                _look_up(model.numbers, node.marginal_table, STEPS_EACH_WAY, steps) / stretch
+            )
+    cell.q, cell.marginal = q, marginal
 
 
 @inner
@@ -197,8 +203,8 @@ def factor(
     """At a cell's or point's `value`: the clean and the anomalous part of m_j, the standardised
     residual, and the height by which the noise density is multiplied. `widths` are `widen`'s."""
     scale, steady_scale, doubt = widths
-    usual = (1 - node.mechanistic) * (1 - doubt)
-    fallback = (1 - node.mechanistic) * doubt * value.q + TINY
+    usual = (1 - node.mechanistic) * (1 - doubt) * (1 - node.misfit)
+    fallback = (1 - node.mechanistic) * (doubt * value.q + (1 - doubt) * value.marginal) + TINY
     anomalous = node.mechanistic * value.q + TINY
     if node.n_atoms:
         usual *= grid.shares[node.first_class + value.atom]

@@ -10,9 +10,9 @@ from cali.runtime.signatures import Array, Cube, Indices, Matrix, Vector, record
 NODE = record(
     "first_knot n_knots first_location_knot n_location_knots scale_curve first_edge stop_edge "
     "first_member stop_member first_class n_atoms continuous first_predictor "
-    "first_mode stop_mode noise table key n_curves",
+    "first_mode stop_mode noise table marginal_table key n_curves",
     "per_unit origin width centre scale limit most_doubt steady median spread fixed_scale "
-    "noise_peak peak mechanistic measurement_odds",
+    "noise_peak peak mechanistic measurement_odds gap misfit",
 )
 EDGE = record("parent", "drift")
 PREDICTOR = record("first_curve stop_curve", "intercept")
@@ -34,18 +34,18 @@ class Model(NamedTuple):
     classes: Matrix  # each atom, then all other values: see the column names below
 
 
-ATOM_VALUE, REPLACEMENT_SHARE = range(2)
+ATOM_VALUE, REPLACEMENT_SHARE, MARGINAL_SHARE = range(3)
 
 # A column's present value, its mechanism at the parents' present values, and its part in the row.
 CELL = record(
     "atom piece missing barren pending latent covered active cluster grouped slot result "
     "linearised estimated unsure",
-    "z y offset excess q location scale usual_scale steady_scale doubt factor slack residual "
-    "recorded recorded_q recorded_factor recorded_slack recorded_clean recorded_anomalous "
+    "z y offset excess q marginal location scale usual_scale steady_scale doubt factor slack "
+    "residual recorded recorded_q recorded_factor recorded_slack recorded_clean recorded_anomalous "
     "log_factor log_error clean anomalous misfit lower upper single promise "
     "log_clean log_mechanistic log_measurement repair_weight repair repair_lower repair_upper",
 )
-POINT = record("next atom piece", "z y offset excess q value error weight")
+POINT = record("next atom piece", "z y offset excess q marginal value error weight")
 # A factor along one column: where its curves over that column are, and what does not change.
 FACTOR = record("column first_line", "norm scale novelty drift steady_drift own_drift")
 CLEAN, ANOMALOUS, RESIDUAL, HEIGHT = range(4)  # what a point keeps of each factor

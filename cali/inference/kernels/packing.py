@@ -16,6 +16,7 @@ from cali.inference.kernels.layout import (
 )
 from cali.inference.rates import Rates
 from cali.model.flexible import FlexibleMechanism
+from cali.model.marginal import Marginal
 from cali.model.mixture import Mixture
 from cali.model.predictor import Axis, Predictor
 from cali.model.replacement import TabulatedReplacement
@@ -41,7 +42,7 @@ def pack(scm: FlexibleSCM, rates: Rates) -> Model:
         fields = packer.add_axis(axes.get(j, Axis(np.zeros(1), np.inf)))
         fields |= packer.add_family(np.flatnonzero(scm.dag.families[j]).tolist())
         fields |= packer.add_mechanism(mechanism, scm.dag.parents[j])
-        fields |= packer.add_noise(mechanism.noise) | packer.add_replacement(q)
+        fields |= packer.add_noise(mechanism.noise) | packer.add_tables(q, mechanism.marginal)
         a, b = rates.mechanistic[j], max(rates.measurement[j], 1e-300)
         fields |= {
             "mechanistic": a,
@@ -64,7 +65,7 @@ class _Packer:
         self.curves: list[tuple[int, int, bool]] = []
         self.numbers: list[Floats] = []
         self.n_numbers = 0
-        self.classes: list[tuple[float, float]] = []
+        self.classes: list[tuple[float, float, float]] = []
 
     def model(self) -> Model:
         return Model(
@@ -79,7 +80,8 @@ class _Packer:
 
     def add_axis(self, axis: Axis) -> dict[str, float]:
         first = self._add_numbers(axis.knots)
-        return {"first_knot": first, "n_knots": len(axis.knots), "per_unit": 1 / axis.unit}
+        fields = {"first_knot": first, "n_knots": len(axis.knots), "per_unit": 1 / axis.unit}
+        return fields | {"gap": np.nan if axis.gap is None else axis.gap}
 
     def add_family(self, members: list[int]) -> dict[str, float]:
         self.members += members
@@ -133,14 +135,16 @@ class _Packer:
             "spread": max((high - low) / 2, 0.01),
         }
 
-    def add_replacement(self, q: TabulatedReplacement) -> dict[str, float]:
-        first = len(self.classes)
-        self.classes += zip([*q.support.atoms, np.nan], q.shares, strict=True)
+    def add_tables(self, q: TabulatedReplacement, marginal: Marginal | None) -> dict[str, float]:
+        first, shares = len(self.classes), (marginal or q).shares
+        self.classes += zip([*q.support.atoms, np.nan], q.shares, shares, strict=True)
         return {
             "first_class": first,
             "n_atoms": len(q.support.atoms),
             "continuous": q.support.continuous,
             "table": self._add_numbers(q.table),
+            "marginal_table": self._add_numbers(marginal.table) if marginal else 0,
+            "misfit": marginal.weight if marginal else 0.0,
         }
 
     def _add_predictor(self, predictor: Predictor, columns: tuple[int, ...]) -> None:

@@ -44,11 +44,13 @@ def _load(model: Model, grid: Grid, values: Floats, q_factors: Floats, i: int) -
         cell, node = cells[j], model.nodes[j]
         cell.missing = cell.barren = math.isnan(values[i, j])
         # A missing value without observed descendants integrates to one.
+        # Nor does one whose children read the gap itself.
+        is_read = cell.missing and not math.isnan(node.gap)
         for m in range(node.first_member + 1, node.stop_member if cell.missing else 0):
-            cell.barren &= cells[model.members[m]].barren
+            cell.barren &= is_read or cells[model.members[m]].barren
         cell.latent = cell.missing and not cell.barren
         any_latent = any_latent or cell.latent != 0
-        cell.recorded = 0.0 if cell.missing else values[i, j]
+        cell.recorded = node.gap if is_read else 0.0 if cell.missing else values[i, j]
         set_value(model, grid, j, cell.recorded)
         if len(q_factors):
             cell.q *= q_factors[i, j]
@@ -140,10 +142,11 @@ def _write(model: Model, grid: Grid, out: Floats, i: int) -> float:
         out[REPAIR, i, j], out[LOWER, i, j] = cell.repair, cell.repair_lower
         out[UPPER, i, j] = cell.repair_upper
         if cell.missing:
-            if cell.barren:
+            if not cell.barren:
+                out[EXPECTED, i, j] = cell.z
+            elif math.isnan(node.gap):
                 set_value(model, grid, j, out[EXPECTED, i, j])
             out[SCORE, i, j], out[KIND_RATIO, i, j] = MISSING_SCORE, math.nan
-            out[EXPECTED, i, j] = cell.z
             continue
 
         odds = cell.recorded_anomalous / cell.recorded_clean

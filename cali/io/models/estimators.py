@@ -25,7 +25,7 @@ from cali.io.models.flexible import read_flexible, write_flexible
 from cali.io.models.knowledge import read_knowledge, write_knowledge
 from cali.io.models.logs import read_plant, write_plant
 from cali.io.models.regimes import read_regimes, write_regimes
-from cali.io.models.upgrades import upgrade_from_1
+from cali.io.models.upgrades import upgrade_from_1, upgrade_from_2
 from cali.io.models.values import Unstorable, from_json, labels_from_json, to_json
 from cali.series.lags import lagged_graph
 
@@ -107,13 +107,16 @@ def _write(model: Any) -> dict[str, Any]:
     return content
 
 
-def _read(record: Record, methods: Mapping[str, str], nested: bool = False) -> Any:
+def _read(record: Record, methods: Mapping[str, str], outer_version: int | None = None) -> Any:
+    """A model inside another has that one's version."""
+    nested = outer_version is not None
+    version = record.get("version", int) if outer_version is None else outer_version
     method = record.get("method", str)
     record.check(method in METHODS, "method", "is unknown")
     model = _with_settings(resolve_name(methods[method])(), record)
     record.check(method == "cali_plus" or not nested, "method", "is not CALI+")
     if method == "cali_time":
-        table = _read(record.record("table"), methods, True) if record.has("table") else None
+        table = _read(record.record("table"), methods, version) if record.has("table") else None
         return model.adopt(read_plant(record, table))
     names = labels_from_json(record.get("names", list))
     most = MAX_COLUMNS if method == "opt" else MAX_NODES
@@ -126,8 +129,10 @@ def _read(record: Record, methods: Mapping[str, str], nested: bool = False) -> A
     record.check(((rates >= 0) & (rates <= 1)).all(), "rates", "are not probabilities")
     if method == "cali_plus":
         record.check(rates.max() < 1, "rates", "leave no clean cell")
-        if not nested and record.get("version", int) == 1:
+        if version == 1:
             upgrade_from_1(record, nodes)
+        if version <= 2:
+            upgrade_from_2(record, nodes)
         scm, encodings = read_flexible(dag, nodes)
         graph, known = read_knowledge(dag, nodes)
         regimes = (

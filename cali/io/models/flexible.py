@@ -18,6 +18,7 @@ from cali.model.angles import Circle
 from cali.model.columns import Column
 from cali.model.flexible import FULL_DOUBT, FlexibleMechanism
 from cali.model.kernels import densities
+from cali.model.marginal import Marginal
 from cali.model.mixture import Mixture
 from cali.model.predictor import Axis, Predictor, Term
 from cali.model.replacement import GRID, TabulatedReplacement
@@ -167,6 +168,7 @@ def _write_mechanism(mechanism: FlexibleMechanism, n_parents: int) -> dict[str, 
         "falls_back": mechanism.fallback is not None,
         "most_doubt": float(mechanism.most_doubt),
         "steady": float(mechanism.steady),
+        "marginal": mechanism.marginal and _write_marginal(mechanism.marginal),
     }
 
 
@@ -189,7 +191,20 @@ def _read_mechanism(
         fallback=q if record.get("falls_back", bool) else None,
         most_doubt=record.number("most_doubt", 0, FULL_DOUBT),
         steady=record.number("steady", 0, 1),
+        marginal=_read_marginal(record.record("marginal"), q) if record.has("marginal") else None,
     )
+
+
+def _write_marginal(marginal: Marginal) -> dict[str, Any]:
+    return {"shares": marginal.shares, "table": marginal.table, "weight": marginal.weight}
+
+
+def _read_marginal(record: Record, q: TabulatedReplacement) -> Marginal:
+    shares, table = record.array("shares", len(q.shares)), record.array("table", len(GRID))
+    record.check(min(shares.min(), table.min()) >= 0, "table", "is not a density")
+    weight = record.positive("weight")
+    record.check(weight < 1, "weight", "is out of range")
+    return Marginal(q.support, shares, table, weight)
 
 
 def _write_noise(noise: Mixture) -> list[dict[str, Any]]:
@@ -236,11 +251,12 @@ def _read_predictor(record: Record, axes: Sequence[Axis]) -> Predictor:
 
 
 def _write_axis(axis: Axis) -> dict[str, Any]:
-    return {"knots": axis.knots, "unit": _write_bound(axis.unit)}
+    return {"knots": axis.knots, "unit": _write_bound(axis.unit), "gap": axis.gap}
 
 
 def _read_axis(record: Record) -> Axis:
-    return Axis(record.ascending("knots", least=1), _read_bound(record, "unit"))
+    gap = record.number("gap") if record.has("gap") else None
+    return Axis(record.ascending("knots", least=1), _read_bound(record, "unit"), gap)
 
 
 def _write_bound(bound: float) -> float | None:

@@ -17,7 +17,9 @@ def write_regimes(regimes: Regimes) -> dict[str, Any]:
     parts = ("log_weights", "means", "covariances", "log_shares")
     return {
         "columns": regimes.layout.columns.tolist(),
-        "leads": bool(regimes.leads),
+        "discrete": regimes.layout.columns[~regimes.layout.numeric].tolist(),
+        "weight": float(regimes.weight),
+        "from_format_2": regimes.from_format_2,
         "rates": regimes.rates,
         "marginals": [{"values": z, "log_densities": logs} for z, logs in regimes.marginals],
         "charts": [
@@ -33,7 +35,9 @@ def write_regimes(regimes: Regimes) -> dict[str, Any]:
 def read_regimes(record: Record, encodings: Sequence[Column]) -> Regimes:
     covered = record.positions("columns", below=len(encodings))
     record.check(covered and list(covered) == sorted(covered), "columns", "are not in order")
-    layout = Layout.over(np.array(covered), encodings)
+    discrete = record.positions("discrete", below=len(encodings))
+    record.check(all(len(encodings[j].atoms) for j in discrete), "discrete", "lack classes")
+    layout = Layout.over(np.array(covered), encodings, discrete)
     charts = tuple(
         Chart(
             layout,
@@ -49,7 +53,8 @@ def read_regimes(record: Record, encodings: Sequence[Column]) -> Regimes:
         marginals.append((values, marginal.array("log_densities", len(values))))
     rates = record.array("rates", len(covered))
     record.check(((rates >= 0) & (rates < 1)).all(), "rates", "are not probabilities")
-    return Regimes(charts, tuple(marginals), rates, record.get("leads", bool))
+    weight, from_format_2 = record.number("weight", 0, 1), record.get("from_format_2", bool)
+    return Regimes(charts, tuple(marginals), rates, weight, from_format_2)
 
 
 def _read_mixture(record: Record, layout: Layout) -> RowMixture:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from cali.inference.format_2 import ADVISING_WEIGHT, LEADING_WEIGHT
 from cali.io.models.archive import Record
 
 
@@ -12,3 +13,19 @@ def upgrade_from_1(model: Record, nodes: Sequence[Record]) -> None:
         node.fields.update(known_rates={"measurement": None, "mechanistic": None}, directions=None)
         node.record("encoding").fields.update(missing_codes=None, circle=None, low=None, high=None)
         node.record("mechanism").fields["steady"] = 0.0
+
+
+def upgrade_from_2(model: Record, nodes: Sequence[Record]) -> None:
+    """Likewise for format 3. Its row mixtures keep the way of pooling that they were fitted for."""
+    if model.has("regimes"):
+        regimes = model.record("regimes")
+        weight = LEADING_WEIGHT if regimes.get("leads", bool) else ADVISING_WEIGHT
+        covered = regimes.positions("columns", below=len(nodes))
+        discrete = [j for j in covered if not nodes[j].record("encoding").get("continuous", bool)]
+        regimes.fields.update(weight=weight, from_format_2=True, discrete=discrete)
+    for node in nodes:
+        mechanism = node.record("mechanism")
+        mechanism.fields["marginal"] = None
+        for owner, key in ((node, "axis"), (mechanism, "location_axis")):
+            if owner.has(key):
+                owner.record(key).fields["gap"] = None

@@ -1,5 +1,6 @@
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -91,7 +92,8 @@ def test_a_missing_parent_is_marked_as_an_estimate(plus, trips):
 def test_rival_findings_in_one_row_say_so(explain, trips):
     frame = trips[["distance", "time", "fare"]].copy()
     frame.loc[20] = 2, 24, 51  # a wrong distance, or a slow trip
-    sentences = by_cell(*explain(frame, [("distance", "time"), ("time", "fare")]))
+    graph_alone = partial(CALIPlus, without=["regimes"])
+    sentences = by_cell(*explain(frame, [("distance", "time"), ("time", "fare")], graph_alone))
     assert "would be ordinary with distance repaired" in sentences[20, "time"]
 
 
