@@ -38,7 +38,8 @@ def binned_gain(design: Floats, outcomes: Mask) -> float:
     least-squares fit. The first line of `design` is constant."""
     gram = design @ design.T + 1e-9 * np.eye(len(design))
     fitted = np.linalg.solve(gram, design @ outcomes) @ design
-    places = (fitted - fitted.mean()) / (fitted.std() + 1e-9)
+    fitted -= fitted.sum() / len(fitted)
+    places = fitted / (np.sqrt(fitted @ fitted / len(fitted)) + 1e-9)
     bins = (places.clip(-2, 1.99) * (N_BINS / 4) + N_BINS / 2).astype(int)
     counts, sizes = np.bincount(bins, outcomes), np.bincount(bins)
     return entropy(counts.sum(), sizes.sum()) - entropy(counts[sizes > 0], sizes[sizes > 0])

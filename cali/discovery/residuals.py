@@ -71,17 +71,18 @@ class ResidualEvidence:
     def _judge_in_two_parts(self, inputs: Floats, aside: Floats, pooled: Floats) -> float:
         """Trade the fit on all rows for the chance of a point mass and a fit on the other rows."""
         target = self.regressions.values[self.target, self.kept]
-        design, aside = (np.vstack([np.ones(x.shape[1]), x]) for x in (inputs, aside))
-        seen = design[:, self.kept]
-        solver = np.linalg.solve(seen @ seen.T + 1e-9 * np.eye(len(seen)), seen)
-        coefficients = solver @ target
+        design, aside = (np.concatenate([np.ones((1, x.shape[1])), x]) for x in (inputs, aside))
+        seen = design.compress(self.kept, axis=1)
+        inverse = np.linalg.inv(seen @ seen.T + 1e-9 * np.eye(len(seen)))
+        coefficients = inverse @ (seen @ target)
         residuals = target - coefficients @ seen
-        slopes = solver @ np.abs(residuals) / np.abs(residuals).mean()
+        slopes = inverse @ (seen @ np.abs(residuals)) / np.abs(residuals).mean()
         strays = self.regressions.left_out[self.target] - coefficients @ aside
 
-        trade = self.observed.sum() * math.log(np.mean(pooled**2))
-        trade -= len(residuals) * math.log(np.mean(residuals**2))
-        chance = self.weight * binned_gain(design[:, self.observed], self.kept[self.observed])
+        trade = self.observed.sum() * math.log(pooled @ pooled / len(pooled))
+        trade -= len(residuals) * math.log(residuals @ residuals / len(residuals))
+        present = design if self.observed.all() else design.compress(self.observed, axis=1)
+        chance = self.weight * binned_gain(present, self.kept[self.observed])
         gain = 0.5 * self.weight * trade
         gain += max(chance - self.regressions.feature_cost * len(inputs), 0.0)
         spreads = slopes @ design, slopes @ aside

@@ -39,7 +39,7 @@ class CALIPlus(TableExplainer, Repairer, Estimator):
     without : collection of str
         Parts of the model to leave out, for ablation studies: "learned_replacement", "refits",
         "mixtures", "spread", "interactions", "warp", "widening", "regimes", "missing_codes",
-        "angles".
+        "angles", "gaps", "fallback".
 
     Attributes
     ----------

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, log_expit
 
-from cali.arrays import Floats, Mask
+from cali.arrays import Floats, Ints, Mask
 from cali.inference.kernels.layout import ROUGH
 from cali.inference.kernels.packing import FlexibleSCM, pack
 from cali.inference.pooling import pool
@@ -44,6 +44,7 @@ DOUBT_PER_RATE = 3.0
 # Anomalies that look like clean values cannot be told from them, so EM would keep whatever share
 # of them it started with. This lets that share fade, unless the data insist on it.
 FADING = [0.0, 0.03], [0.4, 1.0]  # a cell's probability, and the part of it that counts
+DOUBTED_ROW = -2.0  # log odds; below these a row has nearly its full weight in a refit
 FEWEST_BLAMED = 6.0  # cells
 LEAST_SCORE = -8.0  # cells with lower log odds add next to nothing to the replacement density
 
@@ -113,7 +114,9 @@ def fit_model(
             regimes = learn_regimes(scm, anomalies.rates, found, columns, values, gross, known, rng)
         cells = anomalies.update(found, observed)
         if regimes:
-            cells = cells.confirmed(found, pool(found, regimes, values, anomalies.rates))
+            rows = np.flatnonzero(found.row_scores > DOUBTED_ROW)
+            doubted = found.take(rows)
+            cells.acquit(rows, doubted, pool(doubted, regimes, values[rows], anomalies.rates))
         if "fallback" not in without:
             suspected |= _often_blamed(dag, columns, cells, observed)
         if "refits" in without:
@@ -193,10 +196,11 @@ class _Cells:
     mechanistic: Floats
     rivals: Floats
 
-    def confirmed(self, found: Posterior, pooled: Posterior) -> _Cells:
+    def acquit(self, rows: Ints, found: Posterior, pooled: Posterior) -> None:
         """Cells that the row mixtures find normal go back into the fit, and correct it."""
         kept = np.exp(np.minimum(log_expit(pooled.scores) - log_expit(found.scores), 0))
-        return _Cells(kept * self.measurement, kept * self.mechanistic, self.rivals)
+        self.measurement[rows] *= kept
+        self.mechanistic[rows] *= kept
 
 
 class _AnomalyLaw:

@@ -11,10 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
-from cali.model.regimes import UP_TO_EACH, Regimes, folds_of
+from cali.model.regimes import UP_TO_EACH, WITHOUT_EACH, Regimes, folds_of
 from cali.model.replacement import prior_density
 
 NEVER = -700.0
+PLAINLY_NORMAL = -3.0  # log odds
 MOST_ERRORS = 3
 USUAL_SHARE = 0.25
 
@@ -37,7 +38,16 @@ def regime_posterior(
     """
     rates = regimes.rates * np.array([error_shares, 1 - error_shares])
     priors = np.log(rates + np.exp(NEVER)) + log_replacements(regimes, z)
-    return _search(regimes, z, folds_of(z), priors, MOST_ERRORS, suspects)
+    folds = folds_of(z)
+    # In a row that is plainly normal, a cell is about as odd given those before it as given all.
+    given = regimes.log_conditionals(z, folds, WITHOUT_EACH)[0]
+    scores = np.nan_to_num(np.logaddexp(*priors) - given, nan=NEVER)
+    row_scores, ratios = np.logaddexp.reduce(scores, axis=1), priors[0] - priors[1]
+    rows = np.flatnonzero(suspects | (scores.max(axis=1) > PLAINLY_NORMAL))
+    closer = _search(regimes, z[rows], folds[rows], priors[:, rows], MOST_ERRORS, suspects[rows])
+    row_scores[rows], scores[rows] = closer.row_scores, closer.scores
+    ratios[rows] = closer.kind_ratios
+    return RegimePosterior(row_scores, scores, ratios)
 
 
 def _search(

@@ -25,6 +25,7 @@ from cali.model.thinning import Thinning
 from cali.model.warp import Warp
 
 FEWEST_ROWS = 8
+MOST_CHECKED_ROWS = 5000
 START_SUSPICION = 0.03
 WARP_ALLOWANCE = 0.005  # nats a row: if both fit a root alike, its anomalies show better in logs
 WARP_COST = 10.0  # nats: a few anomalies on one side must not be enough to earn a logarithm
@@ -97,6 +98,7 @@ class MechanismFit:
         """Fall back on the column's marginal, as far as that explains rows which the curves and
         the noise do not."""
         judged = (self.start > 0) & ~np.isnan(self.z)
+        judged &= np.cumsum(judged) % (judged.sum() // MOST_CHECKED_ROWS + 1) == 0
         if judged.sum() >= FEWEST_ROWS:
             log_p = self._log_densities(self.z, judged)
             weights = self.start[judged]

@@ -13,6 +13,7 @@ from scipy.special import log_softmax
 from cali.arrays import Floats, Ints
 
 MOST_NEWTON_COEFFICIENTS, MOST_STEPS, SETTLED = 200, 30, 1e-3
+SPARSE = 0.15  # of a design's entries, as where a parent has many levels
 
 
 def fit_logits(design: Floats, classes: Ints, weights: Floats, start: Floats) -> Floats:
@@ -50,6 +51,7 @@ def fit_logits(design: Floats, classes: Ints, weights: Floats, start: Floats) ->
 
 
 def _by_lbfgs(design: Floats, classes: Ints, weights: Floats, start: Floats) -> Floats:
+    from scipy.sparse import csr_array
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.linear_model import LogisticRegression
 
@@ -58,6 +60,7 @@ def _by_lbfgs(design: Floats, classes: Ints, weights: Floats, start: Floats) -> 
     model.intercept_, model.coef_ = free[:, 0], free[:, 1:]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # the next round carries on
-        model.fit(design, classes, sample_weight=weights)
+        is_sparse = np.count_nonzero(design) < SPARSE * design.size
+        model.fit(csr_array(design) if is_sparse else design, classes, sample_weight=weights)
     free[:] = np.column_stack([model.intercept_, model.coef_])
     return fitted

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +35,8 @@ MOST_FIRST_ROWS = 1500  # on which the components find their places
 PRIOR_ROWS = 3.0  # of the pooled covariance and class shares, in each component
 FLOOR = 3e-3  # added to each variance
 MOST_ON_ATOMS = 0.8
+MOST_DENSE_CLASSES = 100
+CLASS_DISTANCE = 1.5  # standard units, when the components are first placed
 LINEAR_REACH = 8.0  # standard units
 
 
@@ -114,7 +117,8 @@ class RegimeFit:
 @dataclass(frozen=True)
 class _Rows:
     positions: Ints
-    statistics: np.ndarray
+    moments: np.ndarray
+    indicators: Any  # of the classes: an array, or a sparse one
     weights: Floats
 
     @property
@@ -132,14 +136,17 @@ class _ChartFit:
         layout = chart.layout
         self.numbers = points[:, layout.numeric].clip(-30, 30)
         n_rows, self.size = self.numbers.shape
-        self.indicators = np.zeros((n_rows, layout.starts[-1]))
+        self.indicators: Any = np.zeros((n_rows, layout.starts[-1]), np.float32)
         for j in np.flatnonzero(~layout.numeric):
             self.indicators[np.arange(n_rows), layout.starts[j] + points[:, j].astype(int)] = 1
+        if layout.starts[-1] > MOST_DENSE_CLASSES:
+            from scipy.sparse import csr_array  # slow to import, and seldom needed
+
+            self.indicators = csr_array(self.indicators)
         self.pairs = np.triu_indices(self.size)
         x = self.numbers.astype(np.float32)
         products = [x[:, [j]] * x[:, j:] for j in range(self.size)]  # in the order of `pairs`
-        parts: list[np.ndarray] = [np.ones((n_rows, 1)), x, *products, self.indicators]
-        self.statistics = np.hstack(parts, dtype=np.float32)
+        self.moments = np.hstack([np.ones((n_rows, 1), np.float32), x, *products])
         self.mixtures: dict[tuple[int, int], RowMixture] = {}
 
     def probe(self, weights: Floats) -> RowMixture:
@@ -168,22 +175,26 @@ class _ChartFit:
         positions = np.flatnonzero(weights + 1e-12 > 1e-6 * weights.max())
         if len(positions) > most:
             positions = self.rng.choice(positions, most, replace=False)
-        return _Rows(positions, self.statistics[positions], weights[positions] + 1e-12)
+        statistics = self.moments[positions], self.indicators[positions]
+        return _Rows(positions, *statistics, weights[positions] + 1e-12)
 
     def _start(self, n_components: int, rows: _Rows) -> RowMixture:
-        points = np.c_[self.numbers[rows.positions], 1.5 * self.indicators[rows.positions]]
+        points, classes = self.numbers[rows.positions], rows.indicators
         few = len(points) < n_components
-        centres = points[self.rng.choice(len(points), n_components, few, rows.shares)]
-        nearest = ((centres**2).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1)
+        centres = self.rng.choice(len(points), n_components, few, rows.shares)
+        # Every row has equally many classes, so only those that it shares with a centre matter.
+        shared = classes @ classes[centres].T
+        shared = shared if isinstance(shared, np.ndarray) else shared.toarray()
+        closeness = points @ points[centres].T + CLASS_DISTANCE**2 * shared
+        nearest = ((points[centres] ** 2).sum(axis=1) - 2 * closeness).argmin(axis=1)
         shares = np.zeros((n_components, len(points)), np.float32)
         shares[nearest, np.arange(len(points))] = rows.weights
-        return self._maximise(shares @ rows.statistics)
+        return self._maximise(shares, rows)
 
     def _improve(self, mixture: RowMixture, rows: _Rows, n_steps: int) -> RowMixture:
-        weights, n_moments = rows.weights.astype(np.float32), 1 + self.size + len(self.pairs[0])
+        weights, moments = rows.weights.astype(np.float32), rows.moments.T
         if len(mixture.log_weights) == 1:
-            return self._maximise(weights[None] @ rows.statistics)
-        moments, indicators = np.split(rows.statistics.T, [n_moments])
+            return self._maximise(weights[None], rows)
         twice = 2.0 - (self.pairs[0] == self.pairs[1])
         for _ in range(n_steps):
             precisions, log_roots = _inverses(mixture.covariances)
@@ -194,18 +205,18 @@ class _ChartFit:
             np.log(np.maximum(logs, FREEDOM, out=logs), out=logs)
             logs *= -(FREEDOM + self.size) / 2
             logs += (mixture.log_weights - log_roots).astype(np.float32)[:, None]
-            if len(indicators):
-                logs += mixture.log_shares.astype(np.float32) @ indicators
+            if mixture.log_shares.size:
+                logs += (rows.indicators @ mixture.log_shares.T.astype(np.float32)).T
             logs -= logs.max(axis=0)
             shares = np.exp(np.maximum(logs, -30, out=logs), out=logs)  # denormal numbers are slow
             shares *= weights / shares.sum(axis=0)
-            mixture = self._maximise(shares @ rows.statistics)
+            mixture = self._maximise(shares, rows)
         return mixture
 
-    def _maximise(self, sums: np.ndarray) -> RowMixture:
+    def _maximise(self, shares: np.ndarray, rows: _Rows) -> RowMixture:
         """Plain moments, which leave a Student component somewhat wide, and so cautious."""
         size = self.size
-        sums, tallies = np.split(sums.astype(float), [1 + size + len(self.pairs[0])], axis=1)
+        sums, tallies = ((shares @ x).astype(float) for x in (rows.moments, rows.indicators))
         counts = sums[:, 0] + 1e-9
         means = sums[:, 1 : size + 1] / counts[:, None]
         scatter = np.empty((len(counts), size, size))

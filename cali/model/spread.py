@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cali.arrays import Floats
-from cali.model.features import Features, held_level
+from cali.arrays import Floats, Ints
+from cali.model.features import MAX_COARSE_LEVELS, Features, held_level
 from cali.model.location import enough_surprise, surprise
 from cali.model.predictor import Axis, Predictor, Term
 from cali.model.robust import MAD_TO_SD, median, weighted_mean
@@ -84,12 +84,15 @@ class SpreadFit:
             seen = Features.of_numbers(np.where(weights > 0, location, np.nan)[rows])
             inputs.append(replace(seen, values=np.where(weights > 0, location, np.nan)))
             self.location_axes = (seen.axis,)
-        curves = [held_level(inputs[k].fine) for k in self.chosen]
+        own = [_with_own_spread(inputs[k]) for k in self.chosen]
+        curves = [
+            held_level(inputs[k].fine[:, :, c]) for k, c in zip(self.chosen, own, strict=True)
+        ]
         blocks = [inputs[k].at_rows(c, rows) for k, c in zip(self.chosen, curves, strict=True)]
         gaps, weights = gaps[rows], weights[rows] * self.thinning.weights
         design = np.column_stack([np.ones(len(gaps)), *blocks])
         groups = np.concatenate(
-            [[-1], *(3 * i + 1 + inputs[k].groups for i, k in enumerate(self.chosen))]
+            [[-1], *(3 * i + 1 + inputs[k].groups[own[i]] for i, k in enumerate(self.chosen))]
         )
         weighted = design.T * (INFORMATION * weights)
         gram, penalties = weighted @ design, np.full(3 * len(self.chosen), 0.1)
@@ -108,6 +111,13 @@ class SpreadFit:
         if self.thinning is not EVERY_ROW:
             log_scales = coefficients[0] + sum(inputs[k].at_rows(c) for k, c in effects.items())
         self.scales = np.maximum(np.exp(log_scales), SMALLEST_SCALE)
+
+
+def _with_own_spread(parent: Features) -> Ints | slice:
+    """Its curves. Of many levels the rare ones share a spread, as theirs would rest on few rows."""
+    if not parent.is_grouping:
+        return slice(None)
+    return np.argsort(-parent.fine_values.sum(axis=0), kind="stable")[:MAX_COARSE_LEVELS]
 
 
 def _scores(residuals: Floats) -> Floats:

@@ -15,6 +15,8 @@ defaults:
   - /method@methods.no_regimes: cali_plus_star
   - /method@methods.no_missing_codes: cali_plus_star
   - /method@methods.no_angles: cali_plus_star
+  - /method@methods.no_gaps: cali_plus_star
+  - /method@methods.no_fallback: cali_plus_star
   - /method@methods.chance: chance
   - _self_
 
@@ -53,6 +55,10 @@ methods:
     {without: [missing_codes], label: No missing codes, colour: "#AA4499", marker: "X"}
   no_angles:
     {without: [angles], label: No angles, colour: "#44AA99", marker: "h"}
+  no_gaps:
+    {without: [gaps], label: No gaps as levels, colour: "#661100", marker: "d"}
+  no_fallback:
+    {without: [fallback], label: No fallback, colour: "#6699CC", marker: "p"}
 
 metrics: [top_k_recall, f1, type_accuracy]
 

@@ -1,0 +1,1 @@
+"""Many ordinary tables, as they are and with slips planted in them."""
