@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import expit, log_expit
+from scipy.special import expit, log_expit, logit
 
 from cali.arrays import Floats
 from cali.inference.posterior import FLAG_FROM, Posterior
@@ -19,6 +19,7 @@ KNEE = 3.5
 # The pool's log odds, and by how much they were too high there on the same tables.
 OVERCONFIDENCE = [FLAG_FROM, 0.6], [0.0, 0.6]
 EVEN, TELLING_SHARE = 0.5, 0.1
+MOST_SHARED = 0.9  # evidence on the row alone must not get a cell overwritten
 
 
 def pool_weight(share: float, rates: Rates) -> float:
@@ -33,7 +34,7 @@ def pool_weight(share: float, rates: Rates) -> float:
 
 
 def pool(found: Posterior, regimes: Regimes, values: Floats, rates: Rates) -> Posterior:
-    """Weighted means of the two models' calibrated log odds: of each cell, and of its kind."""
+    """Weighted means of the two models' calibrated log odds: of each cell, its kind and row."""
     covered, mixed = regimes.layout.columns, rival_posterior(found, regimes, values, rates)
     scores, ratios = calibrated(found.scores), found.kind_ratios.copy()
     causal, causal_ratios = scores[:, covered], ratios[:, covered]
@@ -44,10 +45,22 @@ def pool(found: Posterior, regimes: Regimes, values: Floats, rates: Rates) -> Po
     weights *= regimes.layout.numeric  # they draw the borders of classes too coarsely to judge them
     scores[:, covered] += weights * (calibrated(mixed.scores) - causal)
     ratios[:, covered] += weights * (mixed.kind_ratios - causal_ratios)
+    rows, numeric = calibrated(found.row_scores), covered[regimes.layout.numeric]
+    rows += regimes.weight * (1 - changed) * (calibrated(mixed.row_scores) - rows)
+    among_numbers = expit(found.scores[:, numeric]).sum(axis=1).clip(max=1)
+    scores[:, numeric] = _sharing(scores[:, numeric], among_numbers * expit(rows))
     scores -= np.interp(scores, *OVERCONFIDENCE)
     surprise = -log_expit(-scores).sum(axis=1)
     row_scores = surprise + np.log(-np.expm1(-np.maximum(surprise, 1e-15)))
     return replace(found, scores=scores, kind_ratios=ratios, row_scores=row_scores)
+
+
+def _sharing(scores: Floats, row_chances: Floats) -> Floats:
+    """Cells that compete for the blame have low odds each, however sure a model is of their row.
+    So together they get at least the row's pooled probability."""
+    chances = expit(scores)
+    factors = np.minimum(row_chances, MOST_SHARED) / (chances.sum(axis=1) + 1e-300)
+    return np.where(factors[:, None] > 1, logit((chances * factors[:, None]).clip(1e-300)), scores)
 
 
 def rival_posterior(

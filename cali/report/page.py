@@ -101,7 +101,6 @@ def render_report(
                 for case, row in zip(cases, row_labels, strict=True)
             ],
         },
-        mixture_leads=bool(view.mixture_weight and model.regimes_.leads),
         **({"target": None} if target is None else causes_section(explanation, target)),
         **texts,
     )

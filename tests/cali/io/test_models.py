@@ -23,7 +23,7 @@ from cali.model.noise import TrimmedKDE
 from cali.model.regressors import MedianSplineRegressor
 
 # Written by the first release of their format. They are never regenerated.
-FORMATS = {version: Path(__file__).parent / f"format_{version}" for version in (1, 2)}
+FORMATS = {version: Path(__file__).parent / f"format_{version}" for version in (1, 2, 3)}
 FORMAT_1 = FORMATS[1]
 METHODS = ["cali_plus", "cali", "opt"]
 
@@ -131,7 +131,9 @@ def test_what_cannot_be_stored_is_refused_before_writing(chain, tmp_path, settin
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize(("method", "version"), [*product(METHODS, FORMATS), ("cali_time", 2)])
+@pytest.mark.parametrize(
+    ("method", "version"), [*product(METHODS, FORMATS), *product(["cali_time"], [*FORMATS][1:])]
+)
 def test_files_of_every_format_still_give_their_results(method, version, tmp_path):
     expected = json.loads((FORMATS[version] / f"{method}.json").read_text())
     model = cali.load(FORMATS[version] / f"{method}.cali")
@@ -148,13 +150,22 @@ def test_files_of_every_format_still_give_their_results(method, version, tmp_pat
 
 
 def test_what_format_2_added_comes_back():
-    assert max(FORMATS) == archive.VERSION
     model = cali.load(FORMATS[2] / "cali_plus.cali")
     assert (model.trusted, model.repair_from) == (["wait"], 0.8)
     assert model.missing_codes_["water"] == (-999,)
     assert model.encodings_[model.dag_.names.index("heading")].period == 360
     assert model.graph_.nodes["heading"]["may_be_sink"] and model.regimes_.weight > 0
     assert {firm for *_, firm in model.graph_.edges(data="firm")} == {True, False}
+
+
+def test_what_format_3_added_comes_back():
+    assert max(FORMATS) == archive.VERSION
+    model = cali.load(FORMATS[3] / "cali_plus.cali")
+    mechanisms = dict(zip(model.dag_.names, model.scm_.mechanisms, strict=True))
+    assert any(axis.gap is not None for axis in mechanisms["price"].axes)
+    assert mechanisms["asked"].marginal.weight > 0.1
+    assert not model.regimes_.from_format_2
+    assert cali.load(FORMATS[2] / "cali_plus.cali").regimes_.from_format_2
 
 
 def parts(method, version=1):
@@ -219,7 +230,7 @@ def changed(document, trail, value):
     return document
 
 
-@pytest.mark.parametrize(("method", "version"), [("cali_plus", 1), ("cali_plus", 2), ("cali", 1)])
+@pytest.mark.parametrize(("method", "version"), [*product(["cali_plus"], FORMATS), ("cali", 1)])
 def test_every_shape_and_index_is_checked(method, version, tmp_path):
     document, numbers = parts(method, version)
     faults = []
@@ -239,7 +250,7 @@ def test_every_shape_and_index_is_checked(method, version, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("method", "version"), [("cali_plus", 1), ("cali_plus", 2), ("cali", 1), ("cali_time", 2)]
+    ("method", "version"), [*product(["cali_plus"], FORMATS), ("cali", 1), ("cali_time", 2)]
 )
 def test_a_field_of_the_wrong_type_is_an_input_error(method, version, tmp_path):
     document, numbers = parts(method, version)

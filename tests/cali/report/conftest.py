@@ -88,9 +88,9 @@ def unsettled(plus):
 def with_mixture():
     """Gives a model that claims a mixture of whole rows, to word an explanation that exists."""
 
-    def claim(model, weight=0.6, leads=True):
+    def claim(model, weight=0.6):
         model = copy.copy(model)
-        model.regimes_ = SimpleNamespace(weight=weight, leads=leads)
+        model.regimes_ = SimpleNamespace(weight=weight)
         return model
 
     return claim

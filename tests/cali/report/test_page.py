@@ -62,8 +62,6 @@ def test_only_cali_plus_chooses_which_repairs_to_apply(doubtful, paper):
 def test_the_model_section_names_a_row_mixture_only_if_it_has_a_say(paper, with_mixture):
     model, result = paper
     assert "has 60% of the say" in render_report(with_mixture(model), result, title="Trips")
-    advised = render_report(with_mixture(model, 0.25, leads=False), result, title="Trips")
-    assert "can make a finding less sure" in advised and "can then stand out" not in advised
     assert 'id="mixture"' not in render_report(with_mixture(model, 0), result, title="Trips")
 
 
