@@ -16,7 +16,7 @@ import pandas as pd
 import cali
 from cali.cli.destinations import check_destination, is_same_file
 from cali.cli.episodes import cause_summary, log_summary
-from cali.cli.findings import graph_caveat, summary, write_findings
+from cali.cli.findings import graph_caveat, shared_causes, summary, write_findings
 from cali.cli.outputs import EXTRAS, Outcome, plan_extras
 from cali.cli.request import Prepared, Request
 from cali.cli.terminal import Terminal, write_output
@@ -48,7 +48,7 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
     table, model = job.table, job.estimator
     with _announcing_compilation(terminal):
         if job.training is not None:
-            _fit(model, job.training, terminal)
+            _fit(model, Chosen(job.training, job.outside), terminal)
         with terminal.step(f"Explaining {counted(len(job.frame), 'row')}"):
             explanation = model.explain(job.frame.set_axis(_row_labels(request, table)))
             findings = io.BytesIO()
@@ -97,7 +97,7 @@ def fit(request: Request, out: Path, terminal: Terminal) -> None:
     check_destination(out, request.inputs)
     job = _prepare(request, terminal, for_other_rows=True)
     with _announcing_compilation(terminal):
-        _fit(job.estimator, job.frame, terminal)
+        _fit(job.estimator, Chosen(job.frame, job.outside), terminal)
     job.estimator.save(out)
     terminal.say(f"Saved a model of {counted(job.table.frame.shape[1], 'column')}. To use it:")
     terminal.say(f"  cali explain NEW_DATA --model {shlex.quote(str(out))}")
@@ -111,7 +111,7 @@ def discover(request: Request, out: Path | None, terminal: Terminal) -> None:
                 write_graph(nx.DiGraph([("a", "b")]), Path(folder, out.name))
             except InputError as error:
                 raise InputError(str(error).replace(folder, str(out.parent))) from error
-    job = _prepare(request, terminal)
+    job = _prepare(request, terminal, with_outside=False)
     frame, model = job.frame, job.estimator
     settings = ("required_edges", "forbidden_edges", "order", "random_state")
     with _announcing_compilation(terminal), terminal.step("Learning the graph"):
@@ -163,9 +163,11 @@ def _targets(request: Request, out: Path, terminal: Terminal) -> dict[str, Path]
     return targets
 
 
-def _prepare(request: Request, terminal: Terminal, for_other_rows: bool = False) -> Prepared:
+def _prepare(
+    request: Request, terminal: Terminal, for_other_rows: bool = False, with_outside: bool = True
+) -> Prepared:
     with terminal.step(f"Reading {request.data}"):
-        job = request.prepare(for_other_rows)
+        job = request.prepare(for_other_rows, with_outside)
     for note in job.notes:
         terminal.note(note)
     return job
@@ -180,15 +182,15 @@ def _row_labels(request: Request, table: Table) -> pd.Index:
     return table.frame.index
 
 
-def _fit(model: Any, frame: pd.DataFrame, terminal: Terminal) -> None:
+def _fit(model: Any, chosen: Chosen, terminal: Terminal) -> None:
     task = (
         "Learning the graph and what is normal"
         if model.graph is None
         else "Learning what is normal"
     )
     n_axes = sum(getattr(model, axis, None) is not None for axis in ("time", "series"))
-    with terminal.step(f"{task} in {counted(frame.shape[1] - n_axes, 'column')}"):
-        model.fit(Chosen(frame))
+    with terminal.step(f"{task} in {counted(chosen.frame.shape[1] - n_axes, 'column')}"):
+        model.fit(chosen)
 
 
 def _announcing_compilation(terminal: Terminal) -> AbstractContextManager[None]:
@@ -253,6 +255,8 @@ def _say(lines: Iterator[str], terminal: Terminal) -> None:
 
 def _summarise(explanation: Explanation, sentences: list[str], terminal: Terminal) -> None:
     _say(summary(explanation), terminal)
+    if lines := list(shared_causes(explanation)):
+        _say(iter(lines), terminal)
     if sentences:
         terminal.say()
         terminal.say("For example:")

@@ -15,12 +15,14 @@ from cali.results.explanation import Explanation, PosteriorExplanation
 from cali.results.wording import counted
 
 VALUE_FIELDS = ("observed", "expected", "repaired", "lower", "upper")
+MOST_GROUPS = 6
 MEANINGS = {
     "measurement": "recorded wrongly (measurement errors)",
     "mechanistic": "real, from a change in the process (mechanistic anomalies)",
     "undetermined": "either, as nothing depends on the column (undetermined)",
     "untold": "either, as the columns that depend on it do not tell (undetermined)",
     "unsettled": "either, as the data leave the direction of an edge open (undetermined)",
+    "shared": "at odds with another cell, which may be the wrong one (undetermined)",
 }
 
 
@@ -40,6 +42,7 @@ def write_findings(file: BinaryIO, table: Table, explanation: Explanation) -> in
             chances = getattr(explanation, name).to_numpy()[rows, columns]
             fields[name] = [f"{chance:.3f}" for chance in chances]
     fields["applied"] = np.where(overwritten(explanation)[rows, columns], "true", "false").tolist()
+    fields["how"] = getattr(explanation, "how", [""] * len(rows))
     texts = [pa.array(list(values), pa.string()) for values in fields.values()]
     return write_csv(file, list(fields), [texts])
 
@@ -65,6 +68,18 @@ def summary(explanation: Explanation) -> Iterator[str]:
                 yield f"{'':>7} {HOW_TO_SETTLE} can settle it"
 
 
+def shared_causes(explanation: Explanation) -> Iterator[str]:
+    if not isinstance(explanation, PosteriorExplanation):
+        return
+    groups = explanation.groups.query("findings > 1")
+    if len(groups):
+        yield "Findings that share a cause:"
+    for group in groups.head(MOST_GROUPS).itertuples():
+        yield f"{group.findings:>7,} in {group.column}: {group.cause} ({group.applied:,} repaired)"
+    if len(rest := groups[MOST_GROUPS:]):
+        yield f"{rest['findings'].sum():>7,} in {counted(len(rest), 'smaller group')}"
+
+
 def graph_caveat(graph: nx.DiGraph, of_log: bool = False) -> str:
     """What to say of a learned graph."""
     firm = list(edge_firmness(graph).values())
@@ -86,7 +101,8 @@ def _reasons(explanation: Explanation) -> np.ndarray:
     reasons = {name: "untold" if n else "undetermined" for name, n in graph.out_degree}
     reasons |= dict.fromkeys(unsettled_columns(graph), "unsettled")
     by_column = np.array([reasons[name] for name in explanation.scores.columns], dtype=object)
-    return np.asarray(by_column[explanation.finding_cells[1]])
+    found = by_column[explanation.finding_cells[1]]
+    return np.where(np.asarray(getattr(explanation, "how", "")) != "", "shared", found)
 
 
 def _repairs(explanation: PosteriorExplanation, n_errors: int) -> str:

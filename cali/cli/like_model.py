@@ -17,11 +17,12 @@ from cali.io.tables.table import Table
 
 
 def read_like(
-    request: Asked, estimator: Any, levels: Mapping[Any, Any]
+    request: Asked, estimator: Any, levels: Mapping[Any, Any], outside: Collection[Any] = ()
 ) -> tuple[Table, pd.DataFrame]:
-    """The data, with the columns that the estimator has from elsewhere."""
+    """The data, with the columns that the estimator has from elsewhere; those `outside` its
+    causal model as far as the data have them."""
     source = "model" if request.model else "reference"
-    labels = {str(label).strip(): label for label in levels}
+    labels = {str(label).strip(): label for label in levels if label not in outside}
     arranged = _arrange_like(request, estimator, labels, source)
     cells = arranged.cells
     for name in labels:
@@ -42,6 +43,9 @@ def read_like(
         fitted={name: levels[label] for name, label in labels.items()},
         why_not_chosen="not in the model",
     )
+    checked = {str(label).strip(): label for label in outside}
+    table.take_up({name: levels[it] or () for name, it in checked.items() if name in cells.names})
+    labels |= checked
     frame = table.frame.rename(columns=labels)
     if _is_for_logs(estimator):
         carry_axes(table, arranged)
@@ -60,7 +64,14 @@ def levels_of_model(request: Asked, model: Any) -> dict[Any, Any]:
         )
     names = model.columns_ if of_log else model.dag_.names
     encodings = dict(zip(names, getattr(model, "encodings_", ()), strict=False))
-    return {name: encodings[name].levels if encodings else None for name in model.columns_}
+    levels = {name: encodings[name].levels if encodings else None for name in model.columns_}
+    outside = outside_of(model)
+    words = model.recording_.words.columns if outside else ()
+    return levels | {column.name: column.levels for column in words if column.name in outside}
+
+
+def outside_of(model: Any) -> Collection[Any]:
+    return model.recording_.outside if hasattr(model, "recording_") else ()
 
 
 def _arrange_like(

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from cali.cli.asked import Asked
-from cali.cli.like_model import levels_of_model, levels_of_table, read_like
+from cali.cli.like_model import levels_of_model, levels_of_table, outside_of, read_like
 from cali.cli.to_fit import check_for_paper, read_to_fit
 from cali.errors import InputError, name_list, suggestion
 from cali.io.tables.table import Table
@@ -25,6 +25,7 @@ class Prepared:
     training: pd.DataFrame | None
     notes: list[str]
     target: Any
+    outside: Sequence[Any] = ()  # the columns that the causal model does not see
 
     def __iter__(self) -> Iterator[Any]:
         """It unpacks as the table, the frame and the estimator."""
@@ -33,21 +34,23 @@ class Prepared:
 
 @dataclass(frozen=True)
 class Request(Asked):
-    def prepare(self, for_other_rows: bool = False) -> Prepared:
+    def prepare(self, for_other_rows: bool = False, with_outside: bool = True) -> Prepared:
         """Read the inputs. `for_other_rows` says that the model will explain rows not yet seen."""
         training, notes = None, []
         if self.model:
             from cali.io.models.estimators import WITHOUT_SKLEARN, load
 
             estimator = load(self.model, methods=WITHOUT_SKLEARN)
-            table, frame = read_like(self, estimator, levels_of_model(self, estimator))
+            levels, outside = levels_of_model(self, estimator), outside_of(estimator)
+            table, frame = read_like(self, estimator, levels, outside)
         elif self.reference:
             healthy, training, estimator = read_to_fit(self, self.reference, for_other_rows=True)
-            table, frame = read_like(self, estimator, levels_of_table(healthy))
+            outside = healthy.outside
+            table, frame = read_like(self, estimator, levels_of_table(healthy), outside)
             notes = [f"In the reference: {n}" for n in healthy.notes if n not in table.notes]
         else:
-            table, frame, estimator = read_to_fit(self, self.data, for_other_rows)
-            training = frame
+            table, frame, estimator = read_to_fit(self, self.data, for_other_rows, with_outside)
+            training, outside = frame, table.outside
         if not hasattr(estimator, "repair_from"):
             self._refuse_for_paper(f"Leave it out, or fit {self.model} without --method cali.")
             check_for_paper(table)
@@ -55,7 +58,9 @@ class Request(Asked):
             estimator.repair_from = self.repair_from
         estimator.n_jobs = self.fitting.threads or -1
         target = self._target(table, frame)
-        return Prepared(table, frame, estimator, training, notes + table.notes, target)
+        return Prepared(
+            table, frame, estimator, training, notes + table.notes, target, list(outside)
+        )
 
     def _target(self, table: Table, frame: pd.DataFrame) -> Any:
         labels = dict(zip(table.frame.columns, frame.columns, strict=False))

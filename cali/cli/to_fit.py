@@ -25,7 +25,7 @@ from cali.io.tables.table import Table
 
 
 def read_to_fit(
-    request: Asked, path: Path, for_other_rows: bool
+    request: Asked, path: Path, for_other_rows: bool, with_outside: bool = True
 ) -> tuple[Table, pd.DataFrame, Any]:
     cells, timing = read_cells(path, request.read_options), request.timing
     analysed = split_names(request.choice.columns, cells.names)
@@ -61,6 +61,9 @@ def read_to_fit(
         raise InputError(f"{request.graph}: {error} Only a log (--time) can have one.") from error
     if request.fitting.method == Method.CALI:
         check_for_paper(table)
+    elif with_outside and not isinstance(table.cells, Pivoted):
+        names = [name for name in table.checkable() if name != request.choice.id_column]
+        table.take_up(dict.fromkeys(names, ()))
     return table, table.frame, _estimator(request, table, graph)
 
 
@@ -92,6 +95,7 @@ def _table_to_fit(request: Asked, arranged: Arranged, graph: Any, keep_constants
         categorical=split_names(choice.categorical, cells.names),
         why_not_chosen="not in the graph" if from_graph else "not chosen",
         keep_constants=keep_constants,
+        dispensable=[node for node in graph or () if from_graph and not graph.degree[node]],
     )
 
 

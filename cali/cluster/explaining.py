@@ -154,6 +154,7 @@ class PartitionedExplanation:
         """Types that hold for every partition, whatever is found in it."""
         encodings = getattr(self._model, "encodings_", ())
         numeric = all(column.levels is None for column in encodings)
+        numeric &= not (isinstance(self._model, CALIPlus) and self._model.recording_.outside)
         scores = dict.fromkeys(("score", "confidence"), float)
         return {"kind": str, **scores, **dict.fromkeys(VALUES, float if numeric else mixed)}
 

@@ -54,7 +54,12 @@ class Explainer:
 
     def _table_to_explain(self, table: Any) -> tuple[pd.DataFrame, Source | None]:
         fitted, axes = self._fitted_names(), self._axes()
-        return table_to_explain(table, [*axes, *self.columns_], self._numeric(), fitted, axes)
+        needed = [*axes, *self.columns_]
+        return table_to_explain(table, needed, self._numeric(), fitted, axes, self._outside())
+
+    def _outside(self) -> Sequence[Hashable]:
+        """The analysed columns that the causal model does not see, and that new rows may lack."""
+        return ()
 
     def _numeric(self) -> set[Hashable]:
         return set(self.columns_)

@@ -13,7 +13,7 @@ from cali.estimators.base import Explainer
 from cali.estimators.monitor import Monitor
 from cali.estimators.plant import Plant
 from cali.estimators.plant_learning import learn_plant
-from cali.estimators.table import TableExplainer
+from cali.estimators.table import RECORDING_PARTS, TableExplainer
 from cali.inputs.frames import MIN_ROWS, check_enough_rows
 from cali.inputs.priors import check_repair_from, known_rates
 from cali.inputs.settings import check_count, generator
@@ -75,7 +75,11 @@ class LogExplainer(Explainer):
         without_memory = 2 * len(memories) > len(names) and memories.max() < FAINT_MEMORY
         if without_memory and not plant.offsets and _is_static(given):
             table = TableExplainer(
-                given, trusted=self.trusted, random_state=self.random_state, n_jobs=self.n_jobs
+                given,
+                trusted=self.trusted,
+                random_state=self.random_state,
+                n_jobs=self.n_jobs,
+                without=RECORDING_PARTS,
             )
             plant = replace(plant, table=table.fit(Chosen(frame[names]), progress=progress))
         graph = plant.table.graph_ if plant.table else graph_in_use(plant.model, names, given)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Collection, Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 import networkx as nx
@@ -13,25 +14,29 @@ import pandas as pd
 from cali.arrays import Floats
 from cali.errors import InputError, name_list
 from cali.estimators.base import GraphExplainer
+from cali.estimators.table_cells import TableCells
 from cali.inference.kernels.packing import FlexibleSCM, pack
-from cali.inference.kinds import MEASUREMENT
-from cali.inference.posterior import posterior
 from cali.inference.rates import Rates
 from cali.inference.training import train
 from cali.inference.verdicts import Verdicts
 from cali.inputs.dag import DAG
 from cali.inputs.frames import check_enough_rows, copy_of
+from cali.inputs.outside import DATES, LABELS
 from cali.inputs.priors import check_repair_from, known_rates
 from cali.inputs.settings import generator, sample_rows
-from cali.model.columns import Column, decode_table, encode_table, numeric_names
+from cali.inputs.tables import choose_columns
+from cali.model.columns import Column, encode_table, numeric_names
 from cali.model.regimes import Regimes
 from cali.results.explanation import REPAIR_FROM, PosteriorExplanation
 from cali.runtime.progress import Progress, reporting
-from cali.runtime.threads import map_chunks, serial_blas, thread_count
+from cali.runtime.threads import serial_blas, thread_count
+from cali.slips.judging import Judge, Recorded, learn_slips
+from cali.slips.recording import Recording
 
+RECORDING_PARTS = ("slips", "relations", "words", "dates")
 PARTS = (
     *("learned_replacement", "refits", "mixtures", "spread", "interactions", "warp", "widening"),
-    *("regimes", "missing_codes", "angles", "gaps", "fallback"),
+    *("regimes", "missing_codes", "angles", "gaps", "fallback", *RECORDING_PARTS),
 )
 
 
@@ -72,30 +77,59 @@ class TableExplainer(GraphExplainer):
 
         `progress` is True for bars on standard error, or a function of (stage, done, total).
         """
-        frame = self._frame_to_fit(frame)
-        check_enough_rows(frame)
-        if unknown := set(self.without) - set(PARTS):
+        without = frozenset(self.without)
+        if unknown := without - set(PARTS):
             raise InputError(f"without takes {name_list(PARTS)}, not {name_list(unknown)}.")
+        sorts = [
+            sort for sort, part in ((LABELS, "words"), (DATES, "dates")) if part not in without
+        ]
+        chosen, self._names_in = choose_columns(frame, self._named_in_settings, sorts=sorts)
+        frame, names = chosen.frame, list(chosen.frame.columns)
+        check_enough_rows(frame)
         check_repair_from(self.repair_from)
-        known_rates(list(frame.columns), self.rates, self.trusted)  # before any long work
+        trusted = _trusted(names, known_rates(names, self.rates, self.trusted))
         rng, n_threads = generator(self.random_state), thread_count(self.n_jobs)
         sample = sample_rows(len(frame), self.max_fit_rows, rng)
         with serial_blas(), reporting(progress):
-            graph = self._given_or_learned_graph(frame)
-            dag = DAG.over(list(frame.columns), graph)
-            known = known_rates(dag.names, self.rates, self.trusted)
-            columns, fitted = train(
-                dag, frame, sample, known, rng, frozenset(self.without), n_threads
+            recording = Recording.of_words_and_dates(
+                frame, chosen.outside, sample, trusted, "words" not in without
             )
-        return self.adopt(
-            list(frame.columns),
-            columns,
-            fitted.scm,
-            fitted.rates,
-            regimes=fitted.regimes,
-            known=known,
-            learned=graph if self.graph is None else None,
-        )
+            frame = recording.as_modelled(frame, recording.check(frame, trusted)[0])
+            graph = self._graph_beside(frame, recording.outside)
+            dag = DAG.over(names, graph)
+            known = known_rates(dag.names, self.rates, self.trusted)
+            columns, fitted = train(dag, frame, sample, known, rng, without, n_threads)
+            learned = graph if self.graph is None else None
+            self.adopt(
+                names,
+                columns,
+                fitted.scm,
+                fitted.rates,
+                regimes=fitted.regimes,
+                known=known,
+                learned=learned,
+            )
+            if not without >= set(RECORDING_PARTS):
+                rows = frame.iloc[sample]
+                values = encode_table(columns, dag.names, rows)
+                recorded = Recorded(rows, dag.names, columns).at(slice(None), values)
+                slips = learn_slips(self._judge(), values, recorded, fitted.found, without)
+                recording = replace(recording, numbers=slips)
+        self.recording_ = recording
+        return self
+
+    def _graph_beside(self, frame: pd.DataFrame, outside: Sequence[Hashable]) -> nx.DiGraph:
+        """In which the columns outside the causal model have no edges."""
+        inside = [name for name in frame.columns if name not in outside]
+        if self.graph is None and inside:
+            return self._given_or_learned_graph(frame[inside] if outside else frame)
+        graph = nx.DiGraph() if self.graph is None else self._given_or_learned_graph(frame)
+        if linked := [name for name in outside if name in graph and graph.degree[name]]:
+            raise InputError(
+                f"The graph has edges at {name_list(linked)}, but dates, ids and free text cannot "
+                "be causes or effects. Convert the column to numbers, or remove its edges."
+            )
+        return graph
 
     def adopt(
         self,
@@ -107,6 +141,7 @@ class TableExplainer(GraphExplainer):
         regimes: Regimes | None = None,
         known: Floats | None = None,
         learned: nx.DiGraph | None = None,
+        recording: Recording | None = None,
     ) -> Self:
         """Take on a model instead of fitting one: a saved one, or the true one of a simulation.
 
@@ -128,66 +163,60 @@ class TableExplainer(GraphExplainer):
         nodes = [self.graph_.nodes[name] for name in dag.names]
         shares = np.array([1.0 if n.get("may_be_sink") else n.get("sink_share", 0) for n in nodes])
         self.verdicts_ = Verdicts(scm, self.encodings_, rates, regimes, known, shares)
+        self.recording_ = recording or Recording()
         self.rates_ = self._rate_table(rates.measurement, rates.mechanistic)
         return self
 
+    @property
+    def relations_(self) -> list[str]:
+        """The exact relations, dependencies and distances of dates that were learned, in words."""
+        return self.recording_.relations(self.dag_.names)
+
     def _numeric(self) -> set[Hashable]:
-        return numeric_names(self.dag_.names, self.encodings_)
+        return numeric_names(self.dag_.names, self.encodings_) - set(self._outside())
+
+    def _outside(self) -> Sequence[Hashable]:
+        return self.recording_.outside
+
+    def _judge(self) -> Judge:
+        return Judge(self.packed_, self.verdicts_, self.recording_.numbers)
 
     def explain(self, frame: Any) -> PosteriorExplanation:
         """Explain the fitted rows or new ones. No row's result depends on the others."""
         frame, source = self._table_to_explain(frame)
         repair_from = check_repair_from(self.repair_from)
-        values = encode_table(self.encodings_, self.dag_.names, frame)
-        order = self._positions(frame.columns)
-        columns = [self.encodings_[j] for j in order]
-        # Chunks write straight into the results, which are the bulk of the memory.
-        tables = np.empty((5, *frame.shape[::-1])).transpose(0, 2, 1)
-        scores, confidence, p_measurement, p_mechanistic, expected = tables
-        kinds, row_scores = np.empty(frame.shape, np.int8), np.empty(len(frame))
-        cut_short = np.empty(len(frame), bool)
-
-        def explain_chunk(rows: slice) -> Floats:
-            found = self.verdicts_(posterior(self.packed_, values[rows]), values[rows])
-            codes = found.kinds()
-            errors = codes == MEASUREMENT
-            cells = (
-                found.scores,
-                np.abs(np.nan_to_num(found.kind_ratios)),
-                *found.probabilities(),
-                found.expected,
-            )
-            for table, chunk in zip(tables, cells, strict=True):
-                table[rows] = chunk[:, order]
-            kinds[rows], row_scores[rows] = codes[:, order], found.row_scores
-            cut_short[rows] = found.cut_short
-            ends = (end[:, order][errors[:, order]] for end in (found.lower, found.upper))
-            return np.column_stack(list(ends))
-
-        intervals = np.vstack(
-            list(map_chunks(explain_chunk, frame.shape, thread_count(self.n_jobs)))
-        )
-        owners = np.nonzero(kinds == MEASUREMENT)[1]
-        for j in np.unique(owners):
-            intervals[owners == j] = columns[j].decode_numbers(intervals[owners == j])
+        names, recording = self.dag_.names, self.recording_
+        found, vouched = recording.check(frame, _trusted(names, self.verdicts_.known))
+        modelled = recording.as_modelled(frame, found)
+        values = encode_table(self.encodings_, names, modelled)
+        cells = TableCells(frame, self._positions(frame.columns), self._judge())
+        recorded = Recorded(modelled, names, self.encodings_)
+        cells.judge_numbers(values, recorded, thread_count(self.n_jobs))
+        cells.take_words_and_dates(found, vouched, recording.outside)
+        expected, intervals = cells.estimates(recording.outside)
 
         def labelled(table: Floats) -> pd.DataFrame:
             return pd.DataFrame(table, frame.index, frame.columns, copy=False)
 
         return PosteriorExplanation(
             observed=copy_of(frame),
-            scores=labelled(scores),
-            kinds=self._labelled_kinds(kinds, frame),
-            confidence=labelled(confidence),
-            row_scores=pd.Series(row_scores, frame.index, name="row_score"),
-            expected=decode_table(columns, expected, like=frame),
+            scores=labelled(cells.scores),
+            kinds=self._labelled_kinds(cells.kinds, frame),
+            confidence=labelled(cells.confidence),
+            row_scores=pd.Series(cells.row_scores, frame.index, name="row_score"),
+            expected=expected,
             graph=self.graph_,
             graph_learned=self.graph is None,
-            p_measurement=labelled(p_measurement),
-            p_mechanistic=labelled(p_mechanistic),
+            p_measurement=labelled(cells.p_measurement),
+            p_mechanistic=labelled(cells.p_mechanistic),
             intervals=intervals,
             repair_from=repair_from,
-            _cut_short=cut_short,
+            _cut_short=cells.cut_short,
+            _reasons=cells.reasons,
             _model=copy.copy(self),
             _source=source,
         )
+
+
+def _trusted(names: Sequence[Hashable], known: Floats) -> set[Hashable]:
+    return {name for name, rate in zip(names, known[0], strict=True) if rate == 0}

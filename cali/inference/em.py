@@ -51,12 +51,14 @@ LEAST_SCORE = -8.0  # cells with lower log odds add next to nothing to the repla
 
 @dataclass(frozen=True)
 class Fitted:
-    """The model, and the cells of the fitted rows that it takes to be present and normal."""
+    """The model; the cells of the fitted rows that it takes to be present and normal; and their
+    posterior before the last refit."""
 
     scm: FlexibleSCM
     rates: Rates
     regimes: Regimes | None
     normal: Mask
+    found: Posterior
 
 
 def fit_posterior_model(
@@ -132,7 +134,7 @@ def fit_model(
             fits[j].check_misfit(credible_rate(len(dag)))
     report(FITTING, N_ROUNDS, N_ROUNDS)
     normal = observed & ~gross & (found.scores < 0)
-    return Fitted(current_scm(), anomalies.rates, regimes, normal)
+    return Fitted(current_scm(), anomalies.rates, regimes, normal, found)
 
 
 def _often_blamed(dag: DAG, columns: Sequence[Column], cells: _Cells, observed: Mask) -> Mask:

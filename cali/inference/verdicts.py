@@ -45,11 +45,14 @@ class Verdicts:
     known: Floats
     sink_shares: Floats
 
-    def __call__(self, found: Posterior, values: Floats) -> Posterior:
-        """`expected` of the result holds the repair wherever there is one."""
-        if self.regimes:
-            join = pool_format_2 if self.regimes.from_format_2 else pool
-            found = join(found, self.regimes, values, self.rates)
+    def pooled(self, found: Posterior, values: Floats) -> Posterior:
+        if self.regimes is None:
+            return found
+        join = pool_format_2 if self.regimes.from_format_2 else pool
+        return join(found, self.regimes, values, self.rates)
+
+    def settled(self, found: Posterior, values: Floats) -> Posterior:
+        """From the `pooled` posterior. `expected` then holds the repair wherever there is one."""
         kinds = found.kinds()
         off = (kinds != CLEAN) & (kinds != MECHANISTIC)
         ratios = self._beside_changes(found.kind_ratios, kinds)

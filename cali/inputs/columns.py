@@ -78,6 +78,15 @@ def why_carried(column: pd.Series) -> str | None:
     return None if text.has_few_levels() else text.why_not_text()
 
 
+def can_model(column: pd.Series) -> bool:
+    """Whether a column that would be carried has numbers or few levels, if it is asked for."""
+    if column.dtype.kind == "M" or types.infer_dtype(column) in _INSTANTS:
+        return False
+    if holds_numbers(column) or are_few_levels(column.nunique(), column.count()):
+        return not (types.infer_dtype(column) == "string" and _text(column).holds_dates())
+    return _written_numbers(_text(column)) is not None and not _text(column).holds_labels()
+
+
 def read_numbers(column: pd.Series, expected: bool) -> tuple[pd.Series, Spelling | None]:
     """Read text like "1,5", "$3.20" and "n/a" as numbers, unless it is a category.
 

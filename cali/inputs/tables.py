@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from cali.errors import InputError, name_list
-from cali.inputs.columns import Spelling, plain, read_numbers, why_carried
+from cali.inputs.columns import Spelling, can_model, plain, read_numbers, why_carried
 from cali.inputs.forms import Form, form_of
 from cali.inputs.frames import check_has_columns
+from cali.inputs.outside import outside_columns
 from cali.inputs.patching import Changes
 
 UNKNOWN = "not in the model"
@@ -21,9 +22,13 @@ UNKNOWN = "not in the model"
 
 @dataclass(frozen=True)
 class Chosen:
-    """A DataFrame whose columns are all to be analysed, whatever they look like."""
+    """A DataFrame whose columns are all to be analysed, whatever they look like.
+
+    `outside` are the dates and labels among them that the causal model is not to see.
+    """
 
     frame: pd.DataFrame
+    outside: Sequence[Hashable] = ()
 
 
 @dataclass(frozen=True)
@@ -53,22 +58,40 @@ def table_to_fit(
 
     `wanted` picks those among all names that the settings speak of, which are never carried.
     """
+    chosen, names = choose_columns(table, wanted, axes)
+    return chosen.frame, names
+
+
+def choose_columns(
+    table: Any,
+    wanted: Callable[[list[Hashable]], Collection[Hashable]],
+    axes: Collection = (),
+    sorts: Collection[str] = (),
+) -> tuple[Chosen, list[Hashable]]:
+    """As `table_to_fit`, and with these `sorts` of `cali.inputs.outside`."""
     if isinstance(table, Chosen):
-        return table.frame, list(table.frame.columns)
+        return table, list(table.frame.columns)
     frame = form_of(table).frame
     names = list(frame.columns)
     if not all(axis in names for axis in axes):
-        return frame, names  # whole, for the error that suggests the right name
+        return Chosen(frame), names  # whole, for the error that suggests the right name
     columns = {name: plain(column) for name, column in frame.items() if name not in axes}
     carried = {name: why for name, column in columns.items() if (why := why_carried(column))}
+    outside = outside_columns(columns, carried, sorts)
     if carried:
         kept = wanted(names)
-        carried = {name: why for name, why in carried.items() if name not in kept}
+        outside = [name for name in outside if name not in kept or not can_model(columns[name])]
+        carried = {name: why for name, why in carried.items() if name not in (*kept, *outside)}
     if carried and len(carried) == len(columns):
         reasons = "; ".join(f"{name!r}: {why}" for name, why in list(carried.items())[:10])
         raise InputError(f"No column can be analysed ({reasons}).")
-    read = {n: read_numbers(c, False)[0] for n, c in columns.items() if n not in carried}
-    return _with_columns(frame, [name for name in names if name not in carried], read), names
+    read = {
+        name: column if name in outside else read_numbers(column, False)[0]
+        for name, column in columns.items()
+        if name not in carried
+    }
+    analysed = _with_columns(frame, [name for name in names if name not in carried], read)
+    return Chosen(analysed, outside), names
 
 
 def table_to_explain(
@@ -77,16 +100,19 @@ def table_to_explain(
     numeric: Collection[Hashable],
     fitted: Sequence[Hashable],
     axes: Collection = (),
+    optional: Collection[Hashable] = (),
 ) -> tuple[pd.DataFrame, Source | None]:
     """The `needed` columns in the caller's order, and the source unless they are all of it.
 
     Columns without names stand for those that were `fitted`, or else for those needed.
+    An `optional` one that the table lacks comes last, and is empty.
     """
     form = form_of(table)
+    required = [name for name in needed if name not in optional]
     if form.nameless:
-        form.frame = _named(form.frame, fitted, needed)
+        form.frame = _named(form.frame, fitted, needed, required)
     frame, known = form.frame, set(needed)
-    check_has_columns(frame.columns, needed)
+    check_has_columns(frame.columns, required)
     others = [name for name in frame.columns if name not in known]
     read, spellings = {}, dict[Hashable, Spelling]()
     for name, dtype in zip(frame.columns, frame.dtypes, strict=True):
@@ -96,6 +122,8 @@ def table_to_explain(
                 read[name], spelling = read_numbers(read[name], True)
                 spellings |= {name: spelling} if spelling else {}
     analysed = _with_columns(frame, [name for name in frame.columns if name in known], read)
+    if absent := [name for name in optional if name not in frame.columns]:
+        analysed = analysed.reindex(columns=[*analysed.columns, *absent])
     if analysed is frame and type(form) is Form:
         return frame, None
     return analysed, Source(form.snapshot(), others, spellings)

@@ -5,12 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.special import expit
 
 from cali.arrays import Floats, Ints, Mask
 from cali.results.explanation import PosteriorExplanation
 from cali.results.view import Rows, View
-from cali.results.wording import SHOWN_KINDS, Kind, as_typed, label
+from cali.results.wording import SHOWN_KINDS, Kind, as_typed, quoted
+from cali.slips.reasons import Reason, written
 
 CLEAR_RATIO = np.log(5)  # a child takes a side if it is this much likelier under one value
 RECORDED, SUGGESTED, EXPECTED = range(3)
@@ -55,6 +57,8 @@ class Case:
         The probability of either kind, if the estimator has one.
     kind_share : float
         How much of that belongs to the reported kind.
+    reason : Reason or None
+        How it went wrong, if that is known.
     """
 
     rank: int
@@ -70,6 +74,7 @@ class Case:
     witnesses: list[Witness]
     p_anomalous: float | None
     kind_share: float
+    reason: Reason | None = None
 
 
 def build_cases(view: View, ranks: Ints) -> list[Case]:
@@ -81,6 +86,18 @@ def build_cases(view: View, ranks: Ints) -> list[Case]:
         here = columns[ranks] == j
         cases |= {case.rank: case for case in _column_cases(view, j, ranks[here], table.take(here))}
     return [cases[rank] for rank in ranks.tolist()]
+
+
+def expected_text(view: View, case: Case) -> str:
+    j, values = case.column, case.values
+    if case.reason is None:
+        return view.text(j, values[EXPECTED], against=values[RECORDED])
+    expected = view.explanation.expected.iat[case.row, view.in_table[j]]
+    if pd.isna(expected):
+        return "–"
+    if j in view.outside or view.levels(j) is not None:
+        return quoted(expected)
+    return written(float(f"{expected:.10g}"))
 
 
 def _column_cases(view: View, j: int, ranks: Ints, rows: Rows) -> list[Case]:
@@ -110,11 +127,15 @@ def _column_cases(view: View, j: int, ranks: Ints, rows: Rows) -> list[Case]:
         ]
         witnesses.sort(key=lambda w: -abs(w.log_densities[RECORDED] - w.log_densities[EXPECTED]))
         # From the table itself: the model's units know no new category and no value like 1e300.
-        if view.levels(j) is None:
+        reason = view.reason_at(int(rows.positions[i]), j)
+        if j in view.outside:
+            text = quoted(observed[i])
+        elif view.levels(j) is None:
             value = float(observed[i])
-            text = as_typed(value, abs(value - view.plain(j, expected[i]).item()))
+            gap = abs(value - view.plain(j, expected[i]).item())
+            text = written(value) if reason else as_typed(value, gap)
         else:
-            text = f"“{label(observed[i])}”"
+            text = quoted(observed[i])
         return Case(
             rank=int(ranks[i]),
             row=int(rows.positions[i]),
@@ -129,6 +150,7 @@ def _column_cases(view: View, j: int, ranks: Ints, rows: Rows) -> list[Case]:
             witnesses=witnesses,
             p_anomalous=p_anomalous[i],
             kind_share=float(shares[i]),
+            reason=reason,
         )
 
     return [case(i) for i in range(len(ranks))]

@@ -87,12 +87,9 @@ def plot_finding(model: Any, explanation: Explanation, finding: int = 0) -> Figu
     panels = Panels(view, MOST_POINTS)
     title = f"Row {label(explanation.scores.index[case.row])}: {sentence(view, case)}"
     figure = _draw(panels, panels.of_case(case), title, case.kind)
-    figure.legend(
-        *figure.axes[0].get_legend_handles_labels(),
-        loc="outside lower center",
-        ncols=3,
-        frameon=False,
-    )
+    for axes in figure.axes[:1]:
+        handles = axes.get_legend_handles_labels()
+        figure.legend(*handles, loc="outside lower center", ncols=3, frameon=False)
     return figure
 
 
@@ -127,7 +124,7 @@ def _new_figure(width: float, height: float, layout: Any) -> Figure:
 
 
 def _draw(panels: Panels, shown: Sequence[Panel], title: str, kind: Kind | None = None) -> Figure:
-    across = 2 if len(shown) == 4 else min(len(shown), 3)
+    across = 2 if len(shown) == 4 else min(len(shown), 3) or 1  # a word or a date has no plot
     down, width = -(-len(shown) // across), max(3.6 * across, 6)
     figure = _new_figure(width, 3 * down + 1, "constrained")
     figure.suptitle(textwrap.fill(title, int(11 * width)), fontsize=11, **PLAIN)

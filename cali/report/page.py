@@ -12,7 +12,7 @@ import pandas as pd
 from cali.arrays import Ints
 from cali.io.atomic import write_atomically
 from cali.report import layout
-from cali.report.cases import EXPECTED, RECORDED, Case, build_cases
+from cali.report.cases import EXPECTED, RECORDED, Case, build_cases, expected_text
 from cali.report.causes import causes_section
 from cali.report.checks import FEW_ROWS, warnings_of
 from cali.report.log_page import render_log_report
@@ -29,6 +29,7 @@ from cali.results.wording import SHOWN_KINDS, label, number, percent
 
 MOST_FINDINGS = 1000
 LISTED_OF_EACH = 5  # findings of one column and kind that are listed however they rank
+MOST_GROUPS, MOST_RELATIONS = 20, 60
 MOST_POINTS, POINTS_IN_ALL = 1500, 60_000
 STEPS = 999  # a point's place along an axis is stored in three digits
 
@@ -83,6 +84,8 @@ def render_report(
         repair_from=_threshold(explanation),
         how_to_settle=HOW_TO_SETTLE,
         warnings=warnings,
+        groups=_groups(explanation),
+        relations=[label(line, 300) for line in view.relations[:MOST_RELATIONS]],
         graph=layout.lay_out(view.parents),
         box=(layout.BOX_WIDTH, layout.BOX_HEIGHT),
         columns=[_column(view, j, fits[j], warnings) for j in view.table_order],
@@ -138,6 +141,19 @@ def _applied_counts(view: View) -> list[int] | None:
     return list(map(int, view.explanation.applied.to_numpy(dtype=bool).sum(axis=0)[view.in_table]))
 
 
+def _groups(explanation: Explanation) -> list[tuple[str, str, int, int]]:
+    if not isinstance(explanation, PosteriorExplanation):
+        return []
+    groups = explanation.groups.query("findings > 1").head(MOST_GROUPS)
+    return [
+        (label(it.column), _cause(it.cause), it.findings, it.applied) for it in groups.itertuples()
+    ]
+
+
+def _cause(words: str) -> str:
+    return label(words, 200)
+
+
 def _threshold(explanation: Explanation) -> str | None:
     if not isinstance(explanation, PosteriorExplanation):
         return None
@@ -150,7 +166,8 @@ def _repair(view: View, case: Case) -> dict[str, str]:
     if case.kind.name != "measurement" or not isinstance(explanation, PosteriorExplanation):
         return {}
     if explanation.applied.iat[cell]:
-        return {"repair": "repaired", "outcome": "The repaired table has the estimate instead."}
+        new = expected_text(view, case) if case.reason else "the estimate"
+        return {"repair": "repaired", "outcome": f"The repaired table has {new} instead."}
     # Rounded down, so that it never seems to reach the threshold.
     chance = int(100 * explanation.p_measurement.to_numpy()[cell])
     return {
@@ -171,6 +188,7 @@ def _column(view: View, j: int, fit: Fit, warnings: Sequence[ResultWarning]) -> 
         "explained": fit.explained,
         "miss": miss,
         "checked": fit.miss is not None and view.n_rows >= FEW_ROWS,
+        "outside": j in view.outside,
         "tags": [w.tags[w.columns.index(name)] for w in warnings if name in w.columns],
     }
 
@@ -184,10 +202,11 @@ def _finding(view: View, panels: Panels, case: Case, row: Any) -> dict[str, Any]
         "column": j,
         "kind": SHOWN_KINDS.index(case.kind),
         "recorded": case.recorded_text,
-        "expected": view.text(j, values[EXPECTED], against=values[RECORDED]),
+        "expected": expected_text(view, case),
         "values": np.nan_to_num(view.plain(j, values[[RECORDED, EXPECTED]])).tolist(),
         "anomalous": None if case.p_anomalous is None else round(case.p_anomalous, 3),
         "share": round(case.kind_share, 3) if weighed else None,
+        "cause": _cause(case.reason.words) if case.reason else "",
         "sentence": sentence(view, case),
         "panels": [_panel(panel) for panel in panels.of_case(case)],
     } | _repair(view, case)

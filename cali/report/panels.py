@@ -64,6 +64,8 @@ class Panels:
 
     def of_mechanism(self, j: int) -> list[Panel]:
         """A column against its expected value, its strongest parents and the row's position."""
+        if j in self.view.outside:
+            return []
         parents = self.view.strongest_parents(j)
         xs = [self.n_columns + j] * bool(parents) + parents[:MOST_NEIGHBOURS]
         return [self._panel(x, j) for x in [*xs, 2 * self.n_columns]]
@@ -75,6 +77,8 @@ class Panels:
         value, which joins them all, comes with it.
         """
         view, j = self.view, case.column
+        if j in view.outside:
+            return []
         recorded, suggested, expected = view.plain(j, case.values)[[RECORDED, SUGGESTED, EXPECTED]]
         parents = view.strongest_parents(j)
         xs = {k: view.plain(k, case.true[k]).item() for k in parents[:MOST_NEIGHBOURS]}

@@ -13,8 +13,10 @@ from cali.results.directions import HOW_TO_SETTLE
 from cali.results.explanation import Explanation
 from cali.results.log import LogExplanation
 from cali.results.view import View
-from cali.results.wording import doing, listed
+from cali.results.wording import doing, label, listed
+from cali.slips.reasons import Reason
 
+MOST_LETTERS = 400
 VERDICTS = {"measurement": "recorded wrongly", "mechanistic": "a real change"}
 
 
@@ -33,6 +35,8 @@ def evidence(model: Any, explanation: Explanation, n: int) -> list[str]:
 
 def sentence(view: View, case: Case) -> str:
     name = view.labels[case.column]
+    if case.reason is not None:
+        return _with_reason(view, case, case.reason)
     opening = f"{name} is {case.recorded_text}{_parents_say(view, case)}"
     anomaly = f"{opening}: {_adverb(case.p_anomalous, 1.0)} an anomaly."
     if case.kind.name == "undetermined":
@@ -41,6 +45,15 @@ def sentence(view: View, case: Case) -> str:
         return f"{anomaly} {name} is trusted, so it counts as a real change."
     link = "but" if _only_children_object(case) else "and"
     return f"{opening}, {link} {_children_say(view, case)}: {_verdict(view, case)}."
+
+
+def _with_reason(view: View, case: Case, reason: Reason) -> str:
+    told = label(": ".join(filter(None, [reason.words, reason.evidence])), MOST_LETTERS)
+    opening = f"{view.labels[case.column]} is {case.recorded_text}, {told}."
+    if case.kind.name == "undetermined":
+        return opening
+    adverb = _adverb(case.p_anomalous, case.kind_share)
+    return f"{opening} {adverb.capitalize()} {VERDICTS[case.kind.name]}."
 
 
 def _why_undetermined(view: View, case: Case) -> str:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections import Counter
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -18,6 +19,7 @@ from cali.results.causes import possible_causes, ranking
 from cali.results.lines import cells_at, storable
 from cali.results.warnings import ResultWarning, not_analysed
 from cali.runtime.services import service
+from cali.slips.reasons import How, Reason
 
 REPAIR_FROM = 0.9
 
@@ -156,6 +158,41 @@ class PosteriorExplanation(Explanation):
     intervals: np.ndarray
     repair_from: float = field(default=REPAIR_FROM, kw_only=True)
     _cut_short: np.ndarray | None = field(default=None, kw_only=True)
+    _reasons: Mapping[tuple[int, int], Reason] | None = field(default=None, kw_only=True)
+
+    def reason_at(self, row: int, column: int) -> Reason | None:
+        """How the finding at these positions went wrong, if more is known than its kind."""
+        return (self._reasons or {}).get((row, column))
+
+    @cached_property
+    def how(self) -> pd.Series:
+        """For each line of `findings`, a code of `cali.slips.reasons.How`, or "" if there is none.
+
+        A measurement error that no slip explains has "estimate".
+        """
+        errors = self.findings["kind"] == "measurement"
+        return self._hows(*self.finding_cells).mask(lambda how: (how == How.ESTIMATE) & ~errors, "")
+
+    @cached_property
+    def groups(self) -> pd.DataFrame:
+        """The findings that share a cause, the largest group first.
+
+        A line has the `column`, `how`, the `cause` in words, and the numbers of `findings` and of
+        repairs `applied`.
+        """
+        applied, names = self.applied.to_numpy(dtype=bool), self.scores.columns.to_flat_index()
+        counts: Counter[tuple[int, str, str]] = Counter()
+        repaired = counts.copy()
+        for cell, reason in sorted((self._reasons or {}).items()):
+            counts[key := (cell[1], reason.how.value, reason.words)] += 1
+            repaired[key] += int(applied[cell])
+        lines = [(names[key[0]], *key[1:], n, repaired[key]) for key, n in counts.most_common()]
+        return pd.DataFrame(lines, columns=["column", "how", "cause", "findings", "applied"])
+
+    def _hows(self, rows: np.ndarray, columns: np.ndarray) -> pd.Series:
+        reasons = map(self.reason_at, rows.tolist(), columns.tolist())
+        hows = [(reason.how if reason else How.ESTIMATE).value for reason in reasons]
+        return pd.Series(hows, dtype=object, name="how")
 
     @cached_property
     def cut_short(self) -> pd.Series:
@@ -185,7 +222,8 @@ class PosteriorExplanation(Explanation):
         proposed = self._observed_with(self._changes(*self._errors))
         table = self._lines(*self._errors, observed=self.observed, repaired=proposed)
         applied = self.applied.to_numpy(dtype=bool)[self._errors]
-        return table.assign(lower=self.intervals[:, 0], upper=self.intervals[:, 1], applied=applied)
+        (lower, upper), how = self.intervals.T, self._hows(*self._errors)
+        return table.assign(lower=lower, upper=upper, applied=applied, how=how)
 
     def _changes(self, rows: np.ndarray, columns: np.ndarray) -> Changes:
         by_column = {j: rows[columns == j] for j in np.unique(columns).tolist()}

@@ -18,9 +18,11 @@ from cali.inputs.frames import complete_numbers
 from cali.inputs.settings import sample_rows
 from cali.model.columns import Column, encode_table
 from cali.results.directions import edge_firmness, unsettled_columns
-from cali.results.explanation import Explanation
+from cali.results.explanation import Explanation, PosteriorExplanation
 from cali.results.mechanisms import AdditiveReading, FlexibleReading, Reading
 from cali.results.wording import SHOWN_KINDS, Kind, label, number
+from cali.slips.reasons import Reason
+from cali.slips.recording import Recording
 
 SAMPLE_ROWS = 4000
 STRENGTH_ROWS = 1000
@@ -92,6 +94,9 @@ class View:
         self.without = set(getattr(model, "without", ()))
         regimes = getattr(model, "regimes_", None)
         self.mixture_weight = 0.0 if regimes is None else float(regimes.weight)
+        self._recording: Recording = getattr(model, "recording_", Recording())
+        self.outside = {position[name] for name in self._recording.outside}
+        self.relations = self._recording.relations(self.dag.names)
         self.unsettled = {position[name] for name in unsettled_columns(explanation.graph)}
         self.unsettled -= self.trusted
 
@@ -110,6 +115,11 @@ class View:
         kinds = pd.Index(KINDS[1:]).get_indexer(self.explanation.findings["kind"])
         return rows, np.array(self.table_order)[columns], kinds
 
+    def reason_at(self, row: int, j: int) -> Reason | None:
+        if not isinstance(self.explanation, PosteriorExplanation):
+            return None
+        return self.explanation.reason_at(row, int(self.in_table[j]))
+
     @cached_property
     def counts(self) -> Ints:
         """Findings in all rows, as columns × kinds."""
@@ -125,7 +135,7 @@ class View:
         """The columns whose findings are undetermined because surely nothing depends on them."""
         decided = self.counts[:, :2].sum(axis=1)  # at a sink, by rates that the user gave
         sinks = {j for j, children in enumerate(self.children) if not (children or decided[j])}
-        return self.labels_of(sinks - self.unsettled - self.trusted)
+        return self.labels_of(sinks - self.unsettled - self.trusted - self.outside)
 
     def labels_of(self, columns: Collection[int]) -> list[str]:
         return [self.labels[j] for j in self.table_order if j in columns]
@@ -134,6 +144,7 @@ class View:
         """The kinds in a column's box, which holds two: those it has, then those it can have."""
         decided = self.children[j] and j not in self.unsettled
         possible = [1] if j in self.trusted else [0, 1] if decided else [2]
+        possible = [0, 2] if j in self.outside else possible
         kinds = [k for k in range(len(SHOWN_KINDS)) if k in possible or self.counts[j, k]]
         commonest = sorted(kinds, key=lambda k: -self.counts[j, k])[:2]
         return [(SHOWN_KINDS[k], float(self.rates[j, k])) for k in sorted(commonest)]
@@ -228,7 +239,7 @@ class View:
     def _encode(self, frame: pd.DataFrame) -> Floats:
         if self.encodings is None:
             return complete_numbers(frame, self.dag.names)
-        return encode_table(self.encodings, self.dag.names, frame)
+        return encode_table(self.encodings, self.dag.names, self._recording.as_modelled(frame))
 
     def _shuffling_losses(self, j: int) -> Floats:
         rng, rows = np.random.default_rng(0), self.background

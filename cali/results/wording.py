@@ -35,6 +35,12 @@ def label(name: Any, most: int = 60) -> str:
     return "".join(c if c.isprintable() else " " for c in text).strip() or "(blank)"
 
 
+def quoted(value: Any) -> str:
+    """A word or a date, with any spaces at its ends."""
+    text = str(value) if isinstance(value, str) else str(value).removesuffix(" 00:00:00")
+    return f"“{' ' * text.startswith(' ')}{label(text)}{' ' * text.endswith(' ')}”"
+
+
 def number(value: float, gap: float = math.inf) -> str:
     """About three digits, and more if it takes them to show a difference of `gap`."""
     size = abs(value)

@@ -23,8 +23,10 @@ from cali.inputs.text.spelling import DATE, MISSING, looks_like_number, narrowed
 
 ID, DATES, FREE_TEXT, EMPTY, CONSTANT = "ids", "dates or times", "free text", "empty", "constant"
 LABELS = "numbered labels"
+MANY_LEVELS = f"too many categories (at most {MAX_LEVELS}, and they must repeat)"
 AXIS = "the time or the series of a log"
 MOST_STRAYS = 0.2  # of a column of numbers; more words than that are levels
+FEWEST_MISTYPED = 8  # different ones; fewer are slips to correct in a column of measurements
 FEW_CODES = 30  # a numeric column named like an id, with no more values, is a grouping
 
 _LETTER = "[A-HJ-NP-Za-kmnp-z]"  # an O or an l is a mistyped digit
@@ -105,7 +107,19 @@ class TextColumn:
         return all(map(str.isdigit, self.sample)) and padded > 0.02 * len(self.sample)
 
     def holds_labels(self) -> bool:
-        """Whole numbers among which a few have a letter, like 135, 136 and 136A."""
+        """Whole numbers among which a few have a letter, like 135, 136 and 136A; or numbers that
+        recur as labels do, of which several are mistyped."""
+        return self._has_lettered_numbers() or self._has_mistyped_labels()
+
+    def _has_mistyped_labels(self) -> bool:
+        if self.n_distinct > self.n_present / 2 or not self.may_hold_numbers():
+            return False
+        values = self.read_numbers(None).values
+        strays = pc.unique(self.text.take(self.strays(values)))
+        with_digits = pc.match_substring_regex(strays, r"\d.*\pL|\pL.*\d").true_count
+        return with_digits >= FEWEST_MISTYPED and self.is_numeric(values)
+
+    def _has_lettered_numbers(self) -> bool:
         if 2 * sum(map(str.isdigit, self.sample)) <= len(self.sample):
             return False
         others = self.text.filter(pc.invert(pc.ascii_is_decimal(self.text)))
@@ -123,7 +137,7 @@ class TextColumn:
             return FREE_TEXT
         if self.n_distinct > 0.9 * self.n_present:
             return ID
-        return f"too many categories (at most {MAX_LEVELS}, and they must repeat)"
+        return MANY_LEVELS
 
     def why_not_numbers(self, values: Floats) -> str | None:
         """Why a column of numbers is no measurement, if it is none."""

@@ -80,12 +80,17 @@ class NumberStyle:
         places = [n if scientific else max(n - int(power or 0), 0) for n, power in parts]
         # Not the most: the errors themselves may have more digits than the column.
         precision = int(np.quantile(places, 0.9, method="higher"))
+        # A value that was restored exactly keeps its digits.
+        own = [len(repr(float(value)).partition(".")[2]) for value in values]
+        longer = range(0) if scientific else range(max(precision, 1) + 1, max(places) + 1)
+        digits = [n if n in longer else precision for n in own]
         if plain:
-            return [f"{value:z.{precision}{'e' if scientific else 'f'}}" for value in values]
+            form = "e" if scientific else "f"
+            return [f"{value:z.{n}{form}}" for value, n in zip(values, digits, strict=True)]
         group = _usual(rf"\d([{OTHER_MARK[self.decimal]}{GROUP_MARKS}])\d{{3}}", like, share=0)
         marks = str.maketrans({".": self.decimal, ",": group})
-        layout = f"z.{precision}e" if scientific else f"z,.{precision}f"
-        numbers = (format(value, layout).translate(marks) for value in values)
+        layouts = (f"z.{n}e" if scientific else f"z,.{n}f" for n in digits)
+        numbers = (text.translate(marks) for text in map(format, values, layouts))
         return [
             "-" * number.startswith("-") + self.prefix + number.lstrip("-") + self.suffix
             for number in numbers

@@ -24,8 +24,9 @@ from cali.io.models.archive import Damaged, Record, open_archive, pack_archive
 from cali.io.models.flexible import read_flexible, write_flexible
 from cali.io.models.knowledge import read_knowledge, write_knowledge
 from cali.io.models.logs import read_plant, write_plant
+from cali.io.models.recording import read_recording, write_recording
 from cali.io.models.regimes import read_regimes, write_regimes
-from cali.io.models.upgrades import upgrade_from_1, upgrade_from_2
+from cali.io.models.upgrades import upgrade_from_1, upgrade_from_2, upgrade_from_3
 from cali.io.models.values import Unstorable, from_json, labels_from_json, to_json
 from cali.series.lags import lagged_graph
 
@@ -92,6 +93,7 @@ def _write(model: Any) -> dict[str, Any]:
         nodes = [node | more for node, more in zip(nodes, knowledge, strict=True)]
         content["rates"] = _write_kinds(model.priors_)
         content["regimes"] = model.regimes_ and write_regimes(model.regimes_)
+        content["recording"] = write_recording(model.recording_, dag.names)
     else:
         from cali.io.models.additive import write_additive
 
@@ -133,13 +135,22 @@ def _read(record: Record, methods: Mapping[str, str], outer_version: int | None 
             upgrade_from_1(record, nodes)
         if version <= 2:
             upgrade_from_2(record, nodes)
+        if version <= 3:
+            upgrade_from_3(record)
         scm, encodings = read_flexible(dag, nodes)
         graph, known = read_knowledge(dag, nodes)
         regimes = (
             read_regimes(record.record("regimes"), encodings) if record.has("regimes") else None
         )
         return model.adopt(
-            columns, encodings, scm, Rates(*rates), regimes=regimes, known=known, learned=graph
+            columns,
+            encodings,
+            scm,
+            Rates(*rates),
+            regimes=regimes,
+            known=known,
+            learned=graph,
+            recording=read_recording(record.record("recording"), names),
         )
     from cali.io.models.additive import read_additive
 

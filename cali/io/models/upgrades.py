@@ -29,3 +29,10 @@ def upgrade_from_2(model: Record, nodes: Sequence[Record]) -> None:
         for owner, key in ((node, "axis"), (mechanism, "location_axis")):
             if owner.has(key):
                 owner.record(key).fields["gap"] = None
+
+
+def upgrade_from_3(model: Record) -> None:
+    """Likewise for format 4: it knows no slips, and carries dates and labels as it always did."""
+    words = {"columns": [], "dependencies": [], "numeric": []}
+    dates: dict[str, list[object]] = {"columns": [], "distances": []}
+    model.fields["recording"] = {"numbers": None, "words": words, "dates": dates, "outside": []}

@@ -9,6 +9,7 @@ import zlib
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
@@ -107,8 +108,19 @@ def _edits(table: "Table", sheet: Sheet, explanation: "Explanation") -> Edits:
         for line, (text, plain) in zip(lines.tolist(), spelled, strict=True):
             number = plain.replace(sheet.decimal, ".")
             is_number = re.fullmatch(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?", number)
-            edits[line][column] = Edit(text, number if is_number else None)
+            edits[line][column] = Edit(text, number if is_number else _serial(text, sheet))
     return edits
+
+
+def _serial(text: str, sheet: Sheet) -> str | None:
+    """A date as the number that a cell formatted for dates holds."""
+    from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, to_excel
+
+    try:
+        moment = datetime.fromisoformat(text).replace(tzinfo=None)
+    except ValueError:
+        return None
+    return repr(to_excel(moment, MAC_EPOCH if sheet.book.counts_from_1904 else WINDOWS_EPOCH))
 
 
 def _hold_back(edits: Edits, areas: Iterable[Area]) -> dict[tuple[int, int], Area]:

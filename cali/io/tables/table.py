@@ -13,6 +13,7 @@ import pandas as pd
 from cali.arrays import Ints
 from cali.errors import InputError, name_list, suggestion
 from cali.inputs.frames import MAX_LEVELS
+from cali.inputs.outside import DATES, LABELS, OF_LABELS, outside_columns
 from cali.inputs.text import kinds
 from cali.inputs.text.kinds import Reading, TextColumn
 from cali.inputs.text.numbers import NumberStyle
@@ -70,6 +71,7 @@ class Table:
     """A file's table. `fitted` gives a model's columns their levels, or None for numbers.
 
     With `keep_constants`, a column of one number is analysed: it may yet move in other rows.
+    A chosen column that is `dispensable` is carried if it holds neither numbers nor categories.
 
     Attributes
     ----------
@@ -77,6 +79,8 @@ class Table:
         The columns to analyse, as floats and categories, indexed by their lines in the file.
     carried : dict
         The other columns, each with the reason why it is not analysed.
+    outside : list of str
+        The columns of `frame` that `take_up` added.
     id_column : str or None
     notes : list of str
         What the user should know about how the file was read.
@@ -94,8 +98,10 @@ class Table:
         fitted: Mapping[str, Sequence[Any] | None] | None = None,
         why_not_chosen: str = "not chosen",
         keep_constants: bool = False,
+        dispensable: Collection[str] = (),
     ) -> None:
-        self._keep_constants = keep_constants
+        self._keep_constants, self._dispensable = keep_constants, dispensable
+        self.outside: list[str] = []
         self.cells, self._options = cells, options
         self._positions = {name: j for j, name in enumerate(cells.names)}
         self._notes = [*cells.notes, *_renamings(cells)]
@@ -139,6 +145,31 @@ class Table:
         """Take columns out of the analysis."""
         self.frame = self.frame.drop(columns=names, errors="ignore")
         self.carried |= dict.fromkeys(names, reason)
+
+    def checkable(self) -> list[str]:
+        """The carried dates and labels that CALI+ can check outside its causal model."""
+        texts, n_dated = {}, list(self.carried.values()).count(kinds.DATES)
+        for name, why in self.carried.items():
+            if (why == kinds.DATES and n_dated > 1) or why in OF_LABELS:
+                column = self._column(name)
+                if why == kinds.DATES or column.n_distinct < 0.75 * column.n_present:
+                    texts[name] = pd.Series(column.text.to_numpy(), dtype=object)
+        carried = {name: self.carried[name] for name in texts}
+        return [str(name) for name in outside_columns(texts, carried, (DATES, LABELS))]
+
+    def take_up(self, levels: Mapping[str, Sequence[Any]]) -> None:
+        """Add carried columns to `frame` as text, each with the levels that a model knows."""
+        added: dict[str, Any] = {}
+        for name, known in levels.items():
+            column, self._spellings[name] = self._column(name), {}
+            if column.holds_dates() and not known:
+                added[name] = column.text.to_numpy()
+            else:
+                added[name], self._spellings[name] = column.categories(known)
+            del self.carried[name]
+        if added:
+            frame, self.outside = self.frame.assign(**added), [*self.outside, *added]
+            self.frame = frame[[name for name in self.cells.names if name in frame]]
 
     def text(self, name: str, rows: Ints) -> list[str]:
         """The cells of a column as the file has them, at these positions of `frame`."""
@@ -197,7 +228,8 @@ class Table:
         readings: dict[str, Reading] = {}
         for name in names:
             column = self._column(name)
-            guess = guess_use and name not in declared
+            is_spare = name in self._dispensable and not self._can_model(column)
+            guess = (guess_use or is_spare) and name not in declared
             periods = name in self.cells.origin.periods
             if guess and (not column.n_present or periods or column.holds_dates()):
                 self.carried[name] = kinds.DATES if column.n_present else kinds.EMPTY
@@ -256,6 +288,11 @@ class Table:
             return reading
         return None
 
+    def _can_model(self, column: TextColumn) -> bool:
+        if column.has_few_levels():
+            return True
+        return not column.holds_labels() and self._as_numbers(column, {}, False) is not None
+
     def _holds_labels(self, column: TextColumn) -> bool:
         return not self._options.stray_as_missing and column.holds_labels()
 
@@ -272,8 +309,8 @@ class Table:
         levels, self._spellings[column.name] = column.categories(known)
         if alike := kinds.look_alikes([*known, *self._spellings[column.name]]):
             self._notes.append(
-                f"{name_list(alike)} in {column.name!r} count as different categories. "
-                "If they are one, spell them alike."
+                f"{name_list(alike)} in {column.name!r} count as different categories, unless "
+                "one is reported as a misspelling. If they are one, spell them alike."
             )
         return levels
 

@@ -45,6 +45,7 @@ function showDetail(finding) {
   byId("outcome").replaceChildren(...(finding.repair ? [repairTag(finding), ` ${finding.outcome}`] : []));
   byId("certainty").textContent = certainty(finding);
   byId("plots").replaceChildren(...finding.panels.map((panel) => plot(panel, kind)));
+  byId("plot-legend").style.display = finding.panels.length ? "" : "none";
   byId("plot-legend").replaceChildren(
     html("span", {}, symbol(kind), ` as recorded: ${finding.recorded}`),
     html("span", {}, `◇ ${kind.name === "measurement" ? "best estimate" : "as expected"}: ${finding.expected}`),
@@ -122,7 +123,7 @@ function chooseAndFocus(place) {
 
 function refresh() {
   const wanted = byId("search").value.trim().toLowerCase();
-  const mentions = (f) => [f.row, data.columns[f.column], f.recorded, f.recorded.replaceAll(",", "")]
+  const mentions = (f) => [f.row, data.columns[f.column], f.recorded, f.recorded.replaceAll(",", ""), f.cause]
     .some((text) => text.toLowerCase().includes(wanted));
   list.matches = data.findings
     .filter((f) => passesMenus(f) && mentions(f))

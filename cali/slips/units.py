@@ -1,0 +1,93 @@
+"""A group of cells that were recorded in another unit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import softmax
+
+from cali.arrays import Floats
+from cali.slips.prediction import Prediction
+
+FEWEST_CELLS = 4
+LEAST_EVIDENCE = 7.0  # nats, without the cell that speaks most for it
+GROUP_SHARE = 0.5  # of a column's anomalies, for weighing the evidence
+FREE_FACTORS = np.exp(np.linspace(-5.5, 5.5, 220))
+# One of the second unit is (the first × factor + offset).
+CONVERSIONS = (
+    ("°C", "°F", 1.8, 32.0),
+    ("°C", "kelvin", 1.0, 273.15),
+    ("inches", "centimetres", 2.54, 0.0),
+    ("inches", "millimetres", 25.4, 0.0),
+    ("feet", "inches", 12.0, 0.0),
+    ("metres", "feet", 1 / 0.3048, 0.0),
+    ("miles", "kilometres", 1.609344, 0.0),
+    ("m/s", "km/h", 3.6, 0.0),
+    ("kilograms", "pounds", 1 / 0.45359237, 0.0),
+    ("ounces", "grams", 28.349523125, 0.0),
+    ("gallons", "litres", 3.785411784, 0.0),
+    ("bar", "psi", 14.5037738, 0.0),
+    ("kcal", "kJ", 4.184, 0.0),
+    ("hours", "minutes", 60.0, 0.0),
+    ("days", "hours", 24.0, 0.0),
+    ("weeks", "days", 7.0, 0.0),
+)
+
+
+@dataclass(frozen=True)
+class Unit:
+    """recorded = true × factor + offset.
+
+    `known` is the chance that this is a conversion between units. Any other factor may as well be
+    a real change, such as a double tariff, so it does not settle the kind.
+    """
+
+    factor: float
+    offset: float
+    known: float
+
+    def undone(self, recorded: Floats) -> Floats:
+        return (recorded - self.offset) / self.factor
+
+    @property
+    def words(self) -> str:
+        if self.offset:
+            recorded, true = _NAMES[
+                int(np.abs(_KNOWN - [self.factor, self.offset]).sum(1).argmin())
+            ]
+            return f"another unit ({recorded} for {true})"
+        return f"another unit (× {self.factor:.4g})"
+
+
+_KNOWN = np.array([it for *_, a, b in CONVERSIONS for it in ((a, b), (1 / a, -b / a))])
+_NAMES = [names for a, b, *_ in CONVERSIONS for names in ((b, a), (a, b))]
+
+
+def find_unit(prediction: Prediction, chances: Floats, explained: Floats) -> Unit | None:
+    """From the `chances` that the cells are errors, and the odds that other slips explain them."""
+    if chances.sum() < FEWEST_CELLS:
+        return None
+
+    def evidence(factors: Floats, offsets: Floats) -> Floats:
+        ratios = prediction.ratios((prediction.recorded[:, None] - offsets) / factors, factors)
+        ratios = GROUP_SHARE * (ratios / (1 + explained[:, None]) - 1)
+        logs = np.log1p(chances[:, None] * ratios)
+        return np.asarray(logs.sum(axis=0) - logs.max(axis=0))
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        own = prediction.recorded / prediction.quantiles[1]
+    own = own[(own > FREE_FACTORS[0]) & (own < FREE_FACTORS[-1]) & (chances > 0.5)][:50]
+    logs = np.log(np.union1d(FREE_FACTORS, own))
+    # Each factor stands for those nearest to it, and all of them weigh as much as the known ones.
+    free = evidence(np.exp(logs), 0 * logs) + np.log(np.gradient(logs) / np.ptp(logs) + 1e-300)
+    known = evidence(*_KNOWN.T) - np.log(len(_KNOWN))
+    if np.logaddexp.reduce(np.r_[known, free]) < LEAST_EVIDENCE:
+        return None
+    shares = softmax(np.r_[known, free])
+    best, rest = int(known.argmax()), shares[len(known) :]
+    if shares[best] >= 0.5:
+        return Unit(*_KNOWN[best].tolist(), known=float(shares[best]))
+    near = np.abs(logs - logs[free.argmax()]) < 0.2
+    factor = np.exp(np.average(logs[near], weights=rest[near] + 1e-300))
+    return Unit(float(f"{factor:.4g}"), 0.0, 0.0)
