@@ -20,6 +20,7 @@ EDGES = [
     ("catalyst_age", "output"),
     ("output", "tank_level"),
 ]
+SLIPS = (("energy_use", 10), ("energy_use", 10), ("pressure", 10), ("tank_level", -1))  # factors
 N_MINUTES = 2_880
 LAGGED_EDGES = [
     ("feed_rate", "temperature", 1),
@@ -67,6 +68,9 @@ def plant(seed: int = 0) -> Example:
     output = measure("output", 60 * np.sqrt(pressure) - 1.5 * age, 4, fault=40)
     measure("tank_level", 0.15 * output, 0.6)
     measure("energy_use", 2.5 * temperature - 150, 6)
+    for row, (name, factor) in zip(next(unused_rows), SLIPS, strict=True):
+        planted.append((int(row), name, "measurement", recorded[name][row]))
+        recorded[name][row] = round(factor * recorded[name][row], 1)
 
     started = pd.date_range("2025-03-03 06:00", periods=N_BATCHES, freq="4h")
     labels = {

@@ -39,7 +39,7 @@ class CALIPlus(TableExplainer, Repairer, Estimator):
     without : collection of str
         Parts of the model to leave out, for ablation studies: "learned_replacement", "refits",
         "mixtures", "spread", "interactions", "warp", "widening", "regimes", "missing_codes",
-        "angles", "gaps", "fallback".
+        "angles", "gaps", "fallback", "slips", "relations", "words", "dates".
 
     Attributes
     ----------
@@ -48,6 +48,8 @@ class CALIPlus(TableExplainer, Repairer, Estimator):
         `learn_graph` gives it.
     missing_codes_ : dict
         The numbers that are taken for gaps, by column.
+    relations_ : list of str
+        The exact relations, dependencies and distances of dates that were learned.
     rates_ : DataFrame, columns × ("measurement", "mechanistic", "undetermined")
         How often each kind strikes each column. A sink has only the joint, undetermined rate.
 

@@ -11,7 +11,7 @@ from scipy.special import expit, logit
 
 from cali.arrays import Floats, Ints, Mask
 from cali.inference.kinds import CLEAN, MEASUREMENT, UNDETERMINED
-from cali.inference.posterior import FLAG_FROM, Posterior
+from cali.inference.posterior import FLAG_FROM, SURE_ROW, Posterior
 from cali.inference.verdicts import CERTAIN
 from cali.inputs.patching import with_values
 from cali.model.columns import Column, decode_table
@@ -19,7 +19,7 @@ from cali.runtime.threads import map_chunks, map_threads
 from cali.slips.grid import Grid
 from cali.slips.judging import Judge, Recorded, doubted, error_shares
 from cali.slips.numbers import Rows
-from cali.slips.reasons import CellFinding, Reason
+from cali.slips.reasons import CellFinding, How, Reason
 from cali.slips.recording import by_column
 
 # The slips of all chunks are weighed together, as each call costs about as much as a chunk's rows.
@@ -89,7 +89,7 @@ class TableCells:
         for name, rows in vouched.items():
             cells = np.flatnonzero(rows & (self.kinds[:, place(name)] == MEASUREMENT)), place(name)
             self._set(cells, self.scores[cells], is_error=False)
-        for finding in found:
+        for finding in self._beyond_the_model(found):
             cell, score = (finding.row, place(finding.column)), float(logit(finding.probability))
             if score > FLAG_FROM or (score > self.scores[cell] and self.kinds[cell] == CLEAN):
                 self._set(cell, score, is_error=finding.repair is not None)
@@ -132,6 +132,25 @@ class TableCells:
                 )
                 expected.isetitem(expected.columns.get_loc(name), column)
         return expected, intervals
+
+    def _beyond_the_model(self, found: Sequence[CellFinding]) -> list[CellFinding]:
+        """The causal model sees the whole row. It may single out one of two cells that are at
+        odds, or find that a respelled word is itself wrong."""
+
+        def cell(finding: CellFinding) -> Cell:
+            return finding.row, self.frame.columns.get_loc(finding.column)
+
+        def is_open(finding: CellFinding) -> bool:
+            return finding.reason.how == How.DEPENDENCY and finding.repair is None
+
+        settled = {it.row for it in found if is_open(it) and self.scores[cell(it)] > SURE_ROW}
+        return [
+            it
+            for it in found
+            if not (
+                it.row in settled if is_open(it) else self.p_measurement[cell(it)] > expit(SURE_ROW)
+            )
+        ]
 
     def _write(self, rows: Ints | slice, found: Posterior) -> None:
         confidence = np.abs(np.nan_to_num(found.kind_ratios))

@@ -60,7 +60,8 @@ def _sharing(scores: Floats, row_chances: Floats) -> Floats:
     So together they get at least the row's pooled probability."""
     chances = expit(scores)
     factors = np.minimum(row_chances, MOST_SHARED) / (chances.sum(axis=1) + 1e-300)
-    return np.where(factors[:, None] > 1, logit((chances * factors[:, None]).clip(1e-300)), scores)
+    lifted = (factors[:, None] > 1) & (chances > 0)
+    return np.where(lifted, logit(chances * factors[:, None] * lifted), scores)
 
 
 def rival_posterior(

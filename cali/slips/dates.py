@@ -151,7 +151,9 @@ class DateModel:
             weights[j] = weight * (1 + (slip[0] if (slip := slips[j]) else 0))
         apart = days[distance.later] - days[distance.earlier]
         names = [self.columns[j].name for j in (distance.earlier, distance.later)]
-        fact = f"{names[1]} is {_span(abs(apart))} {'before' if apart < 0 else 'after'} {names[0]}, where {distance.usual()} after is usual"
+        side = "before" if apart < 0 else "after"
+        fact = f"{names[1]} is {_span(abs(apart))} {side} {names[0]}"
+        fact += f", where {distance.usual()} after is usual"
         gain = sum(slip[0] for slip in slips.values() if slip)
         chance = odds[k] * (1 + gain) / (1 + odds[k] * (1 + gain))
         for j, weight in weights.items():
@@ -166,20 +168,14 @@ class DateModel:
     def _slips(
         self, j: int, cell: Any, days: Floats, distance: Distance
     ) -> Iterator[tuple[float, Reason, Any]]:
-        """Each true date from which this one may have slipped, with its odds against other errors."""
+        """Each date from which this one may have slipped, with its odds against other errors."""
         column = self.columns[j]
         moment = as_moment(cell, column.layout)
         partner = days[distance.earlier + distance.later - j]
         years = {moment.year + step for step in (-100, -10, -1, 1, 10, 100)}
         years.add(int(1970 + partner / 365.2425))
-        tries = [
-            (
-                SWAP_SHARE,
-                How.DAY_AND_MONTH,
-                "day and month swapped",
-                {"day": moment.month, "month": moment.day},
-            )
-        ]
+        swapped = {"day": moment.month, "month": moment.day}
+        tries = [(SWAP_SHARE, How.DAY_AND_MONTH, "day and month swapped", swapped)]
         tries += [(YEAR_SHARE, How.YEAR, "the wrong year", {"year": y}) for y in sorted(years)]
         rival = distance.densities(days[[distance.later]] - days[[distance.earlier]])[1][0]
         for share, how, words, fields in tries:

@@ -51,7 +51,7 @@ class Judge:
     slips: NumberSlips | None
 
     def first(self, values: Floats, found: Posterior | None = None) -> tuple[Posterior, Floats]:
-        """The verdict without slips, and the kinds' log odds if the graph's directions are right."""
+        """The verdict without slips, and the kinds' log odds under the graph as it is."""
         pooled = self.verdicts.pooled(found or posterior(self.packed, values), values)
         return self.verdicts.settled(pooled, values), pooled.kind_ratios
 

@@ -141,19 +141,7 @@ class _Case:
                 z, (low, _, high) = (value - self.centres[j]) / self.scales[j], estimates[:, *cell]
                 wide = shares[i] < 0.9
                 estimates[:, *cell] = (min(low, z), z, max(high, z)) if wide else z
-        scores = self.model.discounted(
-            replace(found, scores=_with_gains(self.scores, gains))
-        ).scores
-        scores = np.where(blame > 0, np.maximum(scores, _with_gains(self.scores, gains)), scores)
-        row_scores = np.where(
-            blame.any(axis=1), np.maximum(found.row_scores, logit(BROKEN)), found.row_scores
-        )
-        row_scores = row_scores + np.log1p(
-            (
-                expit(self.scores - np.log(expit(row_scores) + 1e-300)[:, None]).clip(max=1) * gains
-            ).sum(axis=1)
-        )
-        found = replace(found, scores=scores, row_scores=row_scores, kind_ratios=ratios)
+        found = replace(self._with_slips(gains), kind_ratios=ratios)
         kinds = found.kinds()
         errors = (kinds == MEASUREMENT) & ~np.isnan(estimates[1])
         lower, repairs, upper = np.where(
@@ -169,6 +157,19 @@ class _Case:
             replace(found, expected=expected, repairs=repairs, lower=lower, upper=upper),
             {cell: value for cell, value in exact.items() if errors[cell]},
             {c: it for c, it in reasons.items() if errors[c] or it.how == How.RELATION},
+        )
+
+    def _with_slips(self, gains: Floats) -> Posterior:
+        """The scores of cells and rows, once each anomaly is 1 + its gain times as likely."""
+        found, blame = self.rows.found, self.relations.blame
+        raised = _with_gains(self.scores, gains)
+        scores = np.where(
+            blame > 0, raised, self.model.discounted(replace(found, scores=raised)).scores
+        )
+        rows = np.maximum(found.row_scores, np.where(blame.any(axis=1), logit(BROKEN), -np.inf))
+        parts = expit(self.scores - np.log(expit(rows) + 1e-300)[:, None])
+        return replace(
+            found, scores=scores, row_scores=rows + np.log1p((parts * gains).sum(axis=1))
         )
 
     def _after_relations(self) -> tuple[Floats, Floats]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class Prediction:
         if not self.column.continuous:
             masses *= np.isclose(values[:, :, None], self.column.point_masses).any(axis=2)
         fineness = np.where(self.grid.holds(self.recorded), 1.0, OFF_GRID)
-        return np.asarray(np.minimum(masses, 1) / (own * (self._rivals() * fineness)[:, None]))
+        return np.asarray(np.minimum(masses, 1) / (own * (self._rivals * fineness)[:, None]))
 
     def _warped(self, values: Floats) -> tuple[Floats, Floats]:
         """In the coordinate in which the column's noise is fitted, with its slope."""
@@ -57,6 +58,7 @@ class Prediction:
         z = z.clip(-1e14, 1e14)
         return warp(z), warp.slope(z) / self.column.scale
 
+    @cached_property
     def _widths(self) -> tuple[Floats, Floats, Floats]:
         """The median, and the distances from it to each end of the interval."""
         (low, middle, high), slopes = self._warped(self.quantiles)
@@ -66,7 +68,7 @@ class Prediction:
 
     def _densities(self, values: Floats, steps: Floats) -> Floats:
         """Two halves of Student's law with 4 degrees of freedom, or even over an exact interval."""
-        (y, slopes), (middle, left, right) = self._warped(values), self._widths()
+        (y, slopes), (middle, left, right) = self._warped(values), self._widths
         gaps = y - middle[:, None]
         t = STUDENT_4_AT_95 * gaps / np.where(gaps < 0, left[:, None], right[:, None])
         heights = 0.75 * STUDENT_4_AT_95 / (left + right)
@@ -79,13 +81,14 @@ class Prediction:
             densities = np.where(self.exact[:, None], even, densities)
         return np.asarray(densities)
 
+    @cached_property
     def _rivals(self) -> Floats:
         """The density of the recorded value as a draw from q, or as a shift from the prediction.
 
         Without the shift, every real change would pass for a wrong digit.
         """
         z = ((self.recorded - self.column.centre) / self.column.scale).clip(-1e14, 1e14)
-        (y, slopes), (middle, left, right) = self._warped(self.recorded), self._widths()
+        (y, slopes), (middle, left, right) = self._warped(self.recorded), self._widths
         width = SHIFT_WIDTH * (left + right) / 2
         shifts = slopes / (np.pi * width * (1 + np.square((y - middle) / width)))
         drawn = np.exp(self.q.log_density(z)) / self.column.scale

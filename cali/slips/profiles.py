@@ -48,8 +48,8 @@ class Profile:
 
 
 def same_level_ratio(rare: Ints, usual: Ints, numbers: Floats, words: Sequence[Ints]) -> float:
-    """The likelihood ratio for the `rare` rows' being of the `usual` rows' level, by the numeric
-    column that speaks most against it, beyond that level's range, and by the other `words`. It is at most 1."""
+    """The likelihood ratio, at most 1, for the `rare` rows' being of the `usual` rows' level: by
+    the other `words`, and by the number that lies farthest beyond that level's range."""
     usual, rare, least = usual[:MOST_ROWS], rare[:FEWEST_ROWS], 0.0
     for column in numbers.T:
         own, x = (its[~np.isnan(its)] for its in (column[usual], column[rare]))

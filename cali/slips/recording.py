@@ -22,7 +22,7 @@ from cali.slips.words import WordModel
 
 @dataclass(frozen=True)
 class Recording:
-    """`outside` are the dates and the labels of many levels, which the causal model does not see."""
+    """`outside` are the dates and many-levelled labels, which the causal model does not see."""
 
     numbers: NumberSlips | None = None
     words: WordModel = field(default_factory=WordModel)

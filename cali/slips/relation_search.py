@@ -203,7 +203,7 @@ def _held(relation: Relation, values: Floats, grids: Sequence[Grid]) -> float:
 
 
 def _with_rare_terms(relation: Relation, values: Floats, grids: Sequence[Grid]) -> Relation:
-    """A part that is nearly always zero is trimmed away with its rows, which would then be blamed."""
+    """A part that is nearly always zero is trimmed away, and its rows would be blamed."""
     for j in range(values.shape[1]) if not relation.is_product else ():
         broken = relation.broken(values, grids)
         if j not in relation.members and (broken & (np.abs(values[:, j]) > 0)).any():

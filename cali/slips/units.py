@@ -13,7 +13,9 @@ from cali.slips.prediction import Prediction
 FEWEST_CELLS = 4
 LEAST_EVIDENCE = 7.0  # nats, without the cell that speaks most for it
 GROUP_SHARE = 0.5  # of a column's anomalies, for weighing the evidence
-FREE_FACTORS = np.exp(np.linspace(-5.5, 5.5, 220))
+SHIFT_COST = 3.0  # nats: the shifts that are tried come from the cells, and pay for no search
+MOST_TRIED = 50
+FREE_FACTORS = np.exp(np.linspace(-5.5, 5.5, 80))
 # One of the second unit is (the first × factor + offset).
 CONVERSIONS = (
     ("°C", "°F", 1.8, 32.0),
@@ -69,20 +71,33 @@ def find_unit(prediction: Prediction, chances: Floats, explained: Floats) -> Uni
     if chances.sum() < FEWEST_CELLS:
         return None
 
-    def evidence(factors: Floats, offsets: Floats) -> Floats:
-        ratios = prediction.ratios((prediction.recorded[:, None] - offsets) / factors, factors)
+    def fits(factors: Floats, offsets: Floats) -> Floats:
+        return prediction.ratios((prediction.recorded[:, None] - offsets) / factors, factors)
+
+    def evidence(ratios: Floats) -> Floats:
         ratios = GROUP_SHARE * (ratios / (1 + explained[:, None]) - 1)
         logs = np.log1p(chances[:, None] * ratios)
         return np.asarray(logs.sum(axis=0) - logs.max(axis=0))
 
     with np.errstate(divide="ignore", invalid="ignore"):
         own = prediction.recorded / prediction.quantiles[1]
-    own = own[(own > FREE_FACTORS[0]) & (own < FREE_FACTORS[-1]) & (chances > 0.5)][:50]
+    own = own[(own > FREE_FACTORS[0]) & (own < FREE_FACTORS[-1]) & (chances > 0.5)][:MOST_TRIED]
     logs = np.log(np.union1d(FREE_FACTORS, own))
     # Each factor stands for those nearest to it, and all of them weigh as much as the known ones.
-    free = evidence(np.exp(logs), 0 * logs) + np.log(np.gradient(logs) / np.ptp(logs) + 1e-300)
-    known = evidence(*_KNOWN.T) - np.log(len(_KNOWN))
+    free = evidence(fits(np.exp(logs), 0 * logs)) + np.log(
+        np.gradient(logs) / np.ptp(logs) + 1e-300
+    )
+    known = evidence(fits(*_KNOWN.T)) - np.log(len(_KNOWN))
     if np.logaddexp.reduce(np.r_[known, free]) < LEAST_EVIDENCE:
+        return None
+    # Values that are off by the same amount, one way or both, would fit some factor too.
+    shifts = (prediction.recorded - prediction.quantiles[1])[chances > 0.5][:MOST_TRIED]
+    up, down = (fits(np.ones(len(shifts)), side * shifts) for side in (1, -1))
+    shifted = evidence(np.hstack([up, (up + down) / 2])) - np.log(2 * len(shifts) + 1)
+    if (
+        np.logaddexp.reduce(shifted, initial=-np.inf)
+        > np.logaddexp.reduce(np.r_[known, free]) + SHIFT_COST
+    ):
         return None
     shares = softmax(np.r_[known, free])
     best, rest = int(known.argmax()), shares[len(known) :]

@@ -108,5 +108,8 @@ CORPUS = {
 }
 DIRTY = {
     "MASS.Boston": "c415f11e576571d34eb122d724a32ec7",
+    "carData.Davis": "f9523e7297c5715ce5807f683440fb36",
+    "ggplot2.diamonds": "6e8aa7aa17fc017fca5324415bc09c20",
+    "nycflights13.weather": "d2ff7dffc7d6cc34065b0d8cbfa495bf",
     "openintro.ames": "06b7d2dfc89aa5c197604638aae5a962",
 }

@@ -51,6 +51,7 @@ NUMERIC_SLIPS: dict[str, Callable[[Numbers, np.random.Generator], Numbers]] = {
     "sign": _negated,
     "digits": _transposed,
 }
+UNDOABLE_SLIPS = ("scale", "sign", "digits")  # the truth can be read off these
 
 
 def plant_slips(

@@ -130,7 +130,7 @@ def test_only_repairs_that_are_probable_enough_are_applied():
         assert f"{len(applied)} repaired, {len(errors) - len(applied) or 'none'} " in result.stdout
         n_applied.append(len(applied))
     assert len(errors) == n_applied[0] > n_applied[1] == (chances >= middle).sum() > 0
-    assert list(found.columns[-3:]) == ["p_measurement", "p_mechanistic", "applied"]
+    assert list(found.columns[-4:]) == ["p_measurement", "p_mechanistic", "applied", "how"]
 
 
 def test_a_trusted_column_is_never_overwritten_also_under_a_saved_model():

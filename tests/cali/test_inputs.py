@@ -188,7 +188,10 @@ def crowded(frame):
 
 @pytest.mark.parametrize("graph", [CHAIN, None])
 def test_dates_ids_and_free_text_are_carried_with_a_note(frame, crowded, graph):
-    result = cali.explain(crowded, graph)
+    result = cali.explain(crowded, graph, without=["dates"])
+    assert cali.explain(crowded.drop(columns=["day", "written"]), graph).scores.equals(
+        result.scores
+    )
     assert result.carried == {
         **dict.fromkeys(["made", "day", "month", "written"], "dates or times"),
         **dict.fromkeys(["serial", "lot", "order_id"], "ids"),
@@ -281,6 +284,7 @@ def test_a_label_among_whole_numbers_does_not_stop_the_analysis(chain, chain_edg
     frame = chain.assign(family=[f"{k // 6:03}" for k in range(len(chain))])
     frame.loc[30:33, "family"] = "136A"
     result = cali.explain(frame, chain_edges)
-    assert result.carried == {"family": "numbered labels"}
+    assert not result.flagged["family"].any()
+    assert cali.CALI(chain_edges).fit(frame).explain(frame).carried == {"family": "numbered labels"}
     assert result.repaired["family"].equals(frame["family"])
     assert "family" in cali.explain(frame, [*chain_edges, ("family", "a")]).scores

@@ -62,9 +62,10 @@ def test_clean_rows_pass_and_planted_errors_are_repaired(name):
 def test_units_and_offsets_do_not_matter(name):
     frame = world(name).astype(float)
     frame.loc[:9, "b"] += 20
-    expected = explain(frame, EDGES)
-    result = explain(frame * [1e-9, 3, 1024, 1e12] + [0, -50, 2**20, 0], EDGES)
-    pd.testing.assert_frame_equal(result.kinds, expected.kinds)
+    frames = frame, frame * [1e-9, 3, 1024, 1e12] + [0, -50, 2**20, 0]
+    pd.testing.assert_frame_equal(*(explain(it, EDGES).kinds for it in frames))
+    # A slip is one of digits, and so has to do with the unit.
+    expected, result = (explain(it, EDGES, without=["slips"]) for it in frames)
     np.testing.assert_allclose(result.p_measurement, expected.p_measurement, atol=0.02)
 
 

@@ -21,7 +21,9 @@ from experiments.results.catalogue import experiment_files, experiment_names
 from experiments.running import grid_job as job
 
 NAMES = [name for name in experiment_names() if name != "speed"]  # see test_speed.py
-REAL_DATA = "base/(real|planted|corpus)|: (chambers|sachs|taxi|tennessee_eastman|petshop|logan)"
+REAL_DATA = (
+    "base/(real|planted|corpus|known)|: (chambers|sachs|taxi|tennessee_eastman|petshop|logan)"
+)
 FIRST_ROWS = FirstRows.generate
 
 

@@ -17,6 +17,10 @@ defaults:
   - /method@methods.no_angles: cali_plus_star
   - /method@methods.no_gaps: cali_plus_star
   - /method@methods.no_fallback: cali_plus_star
+  - /method@methods.no_slips: cali_plus_star
+  - /method@methods.no_relations: cali_plus_star
+  - /method@methods.no_words: cali_plus_star
+  - /method@methods.no_dates: cali_plus_star
   - /method@methods.chance: chance
   - _self_
 
@@ -59,6 +63,14 @@ methods:
     {without: [gaps], label: No gaps as levels, colour: "#661100", marker: "d"}
   no_fallback:
     {without: [fallback], label: No fallback, colour: "#6699CC", marker: "p"}
+  no_slips:
+    {without: [slips], label: No slips, colour: "#DDCC77", marker: "H"}
+  no_relations:
+    {without: [relations], label: No relations, colour: "#88CCEE", marker: "8"}
+  no_words:
+    {without: [words], label: No words, colour: "#CC6677", marker: "+"}
+  no_dates:
+    {without: [dates], label: No dates, colour: "#555555", marker: "x"}
 
 metrics: [top_k_recall, f1, type_accuracy]
 

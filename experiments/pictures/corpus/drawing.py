@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import PercentFormatter
 
+from data_gen.corpus.slips import TYPO, UNDOABLE_SLIPS
 from experiments.pictures.base import Styles
 from experiments.reporting.figures import PANEL_INCHES, add_footnote
 from experiments.reporting.tables import count_seeds
@@ -93,6 +94,11 @@ def _by_table(lines: pd.DataFrame) -> pd.DataFrame:
 def _figures(lines: pd.DataFrame, bins: pd.DataFrame) -> dict[str, str]:
     sums, most = lines.sum(numeric_only=True), lines.groupby("table").max(numeric_only=True)
     pooled = bins.groupby("bin").sum(numeric_only=True)
+
+    def restored(*slips: str) -> float:
+        counts = [sum(sums[f"{what}_{it}"] for it in slips) for what in ("restored", "planted")]
+        return float(counts[0] / max(counts[1], 1))
+
     figures = {"Tables": f"{len(most)}", "Refused": f"{most.refused.sum():.0f}"}
     for name, limit in HARMS.items():
         title = f"With over {limit:.0%} of their {name.replace('_', ' ')}"
@@ -101,6 +107,8 @@ def _figures(lines: pd.DataFrame, bins: pd.DataFrame) -> dict[str, str]:
         "Cell average precision": f"{lines.cali_plus.mean():.3f}",
         "The same for the trees": f"{lines.trees.mean():.3f}",
         "Overwrites that hit a slip": f"{sums.overwritten_slips / max(sums.overwrites, 1):.1%}",
+        "Slips of scale, sign and digits restored exactly": f"{restored(*UNDOABLE_SLIPS):.1%}",
+        "Typos restored": f"{restored(TYPO):.1%}",
         "Stated less observed probability, in the worst bin": (
             f"{max((pooled.stated - pooled.true) / pooled.cells, key=abs, default=0):+.2f}"
         ),
