@@ -20,7 +20,7 @@ EDGES = [
     ("catalyst_age", "output"),
     ("output", "tank_level"),
 ]
-SLIPS = (("energy_use", 10), ("energy_use", 10), ("pressure", 10), ("tank_level", -1))  # factors
+SLIPS = (("energy_use", 10), ("energy_use", 10), ("pressure", 10), ("output", -1))  # factors
 N_MINUTES = 2_880
 LAGGED_EDGES = [
     ("feed_rate", "temperature", 1),

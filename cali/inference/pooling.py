@@ -17,7 +17,7 @@ from cali.model.regimes import Regimes
 # either expects, and ever more so far out. Chosen on the tuning half of the corpus.
 KNEE = 3.5
 # The pool's log odds, and by how much they were too high there on the same tables.
-OVERCONFIDENCE = [FLAG_FROM, 0.6], [0.0, 0.6]
+OVERCONFIDENCE = [FLAG_FROM, 1.0], [0.0, 1.0]
 EVEN, TELLING_SHARE = 0.5, 0.1
 MOST_SHARED = 0.9  # evidence on the row alone must not get a cell overwritten
 

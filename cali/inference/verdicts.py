@@ -20,7 +20,7 @@ from cali.inputs.dag import any_shared
 from cali.model.columns import Column
 from cali.model.regimes import Regimes
 
-DECISIVE_PRIOR = np.log(9)
+DECISIVE_ODDS = np.log(9)
 UNSURE = np.log(4)
 CERTAIN = 700.0
 
@@ -91,7 +91,7 @@ class Verdicts:
         if not np.isnan(self.known).all():
             measurement, mechanistic = self.known
             prior = np.log(measurement + 1e-300) - np.log(mechanistic + 1e-300)
-            prior = np.where(np.abs(prior) >= DECISIVE_PRIOR, prior, np.nan)
+            prior = np.where(np.abs(prior) >= DECISIVE_ODDS, prior, np.nan)
             ratios = np.where(np.isnan(ratios), prior, ratios)
             ratios[:, mechanistic == 0] = CERTAIN
             ratios[:, measurement == 0] = -CERTAIN

@@ -6,7 +6,7 @@ out. One huge value therefore costs the others nothing, unlike a uniform over th
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -63,6 +63,12 @@ class TabulatedReplacement:
         y = self.support.warp(x)
         density = np.interp(compress(y), GRID, self.table) * compression(y)
         return self.support.log_density(x, np.tile(self.shares, (len(x), 1)), density)
+
+    def held_out(self, n_anomalies: float) -> TabulatedReplacement:
+        """As each of the cells that it was learned from would find it without its own kernel."""
+        weight = (1 - PRIOR_SHARE) / (n_anomalies + PRIOR_CELLS)
+        least = np.minimum(self.table, (PRIOR_SHARE + weight * PRIOR_CELLS) * PRIOR)
+        return replace(self, table=np.maximum(self.table - weight * _KERNEL.max(), least))
 
     def quantile(self, levels: Floats) -> Floats:
         atom, levels = self.support.quantile(levels, np.tile(self.shares, (len(levels), 1)))

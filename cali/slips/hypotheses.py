@@ -13,7 +13,7 @@ from cali.inference.kinds import CLEAN, MECHANISTIC
 from cali.inference.posterior import Posterior
 from cali.inference.repairs import pool_repairs, repair_from_parents
 from cali.inference.verdicts import Verdicts
-from cali.slips.channels import HOWS, SWAP, UNIT, candidates
+from cali.slips.channels import CHANGED, DROPPED, HOWS, SWAP, UNIT, Candidates, candidates
 from cali.slips.grid import Grid
 from cali.slips.prediction import Prediction
 from cali.slips.units import Unit
@@ -95,11 +95,12 @@ def hypotheses_of(
     quantiles: Floats,
     exact: Mask,
     cells: Mask,
+    n_anomalies: float,
 ) -> dict[int, Hypotheses]:
     """By column. `recorded` and `quantiles` are in the columns' own units."""
     found = {}
     for j in np.flatnonzero(cells.any(axis=0)).tolist():
-        rows, q = np.flatnonzero(cells[:, j]), verdicts.scm.replacements[j]
+        rows, q = np.flatnonzero(cells[:, j]), verdicts.scm.replacements[j].held_out(n_anomalies)
         prediction = Prediction(
             verdicts.columns[j],
             grids[j],
@@ -109,11 +110,22 @@ def hypotheses_of(
             exact[rows, j],
         )
         tried = candidates(prediction.recorded, grids[j])
-        ratios = tried.chances * prediction.ratios(tried.values)
+        ratios = _sharpest(tried, tried.chances * prediction.ratios(tried.values))
         none = np.full(len(rows), -1)
         found[j] = Hypotheses(rows, prediction, tried.values, ratios, tried.channels, none)
     rates = verdicts.rates.measurement + verdicts.rates.mechanistic
     return _with_swaps(found, recorded, scores, cells, rates)
+
+
+def _sharpest(tried: Candidates, ratios: Floats) -> Floats:
+    """Each slip counts by its best candidate alone. One that many would suit says only that the
+    value is too large or too small, as a real change would make it."""
+    for channel in (CHANGED, DROPPED):
+        its = tried.channels == channel
+        if its.any():
+            values, best = tried.values[:, its], ratios[:, its].argmax(axis=1, keepdims=True)
+            ratios[:, its] *= np.isclose(values, np.take_along_axis(values, best, 1), 1e-9, 0)
+    return ratios
 
 
 def _with_swaps(

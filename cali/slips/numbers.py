@@ -11,7 +11,7 @@ from scipy.special import expit, logit
 from cali.arrays import Floats, Mask
 from cali.inference.kinds import CLEAN, MEASUREMENT
 from cali.inference.posterior import Posterior
-from cali.inference.verdicts import Verdicts
+from cali.inference.verdicts import DECISIVE_ODDS, Verdicts
 from cali.slips.channels import HOWS, PRIOR_SHARES, SWAP, UNIT, words_for
 from cali.slips.grid import Grid
 from cali.slips.hypotheses import Hypotheses, hypotheses_of, suspects_of, true_values
@@ -54,12 +54,14 @@ class Revised:
 
 @dataclass(frozen=True)
 class NumberSlips:
-    """`shares` are columns × channels: of a column's anomalies, those that each slip causes."""
+    """`shares` are columns × channels: of a column's anomalies, those that each slip causes.
+    `n_anomalies` were expected among the fitted cells."""
 
     grids: tuple[Grid, ...]
     relations: tuple[Relation, ...]
     shares: Floats
     units: tuple[Unit | None, ...]
+    n_anomalies: float = 0.0
 
     @classmethod
     def before_learning(cls, grids: Sequence[Grid], relations: Sequence[Relation]) -> NumberSlips:
@@ -67,7 +69,8 @@ class NumberSlips:
         return cls(tuple(grids), tuple(relations), shares, (None,) * len(grids))
 
     def learned(self, verdicts: Verdicts, rows: Rows) -> NumberSlips:
-        case, units, evidence = _Case(self, verdicts, rows), list(self.units), {}
+        counted = replace(self, n_anomalies=float(expit(rows.found.scores).sum()))
+        case, units, evidence = _Case(counted, verdicts, rows), list(self.units), {}
         for j, its in case.hypotheses.items():
             chances, errors = expit(case.scores[its.rows, j]), rows.error_shares[its.rows, j]
             explained = its.by_channel().max(axis=1)
@@ -75,11 +78,12 @@ class NumberSlips:
             evidence[j] = chances, its.in_unit(units[j]).by_channel() * _as_error(errors)[:, None]
         numeric = np.array([column.levels is None for column in verdicts.columns])
         shares = learn_shares(evidence, len(units)) * numeric[:, None]
-        return replace(self, shares=shares, units=tuple(units))
+        return replace(counted, shares=shares, units=tuple(units))
 
     def discounted(self, found: Posterior) -> Posterior:
-        """The more of a column's anomalies are slips, the rarer are those that match none."""
-        return replace(found, scores=found.scores + np.log1p(-self.shares.sum(axis=1)))
+        """The more of a column's anomalies prove slips, the rarer are those that match none."""
+        rest = (1 - self.shares.sum(axis=1)) / (1 - PRIOR_SHARES.sum())
+        return replace(found, scores=found.scores + np.log(rest.clip(max=1)))
 
     def broken_rows(self, recorded: Floats) -> Mask:
         broken = (relation.broken(recorded, self.grids) for relation in self.relations)
@@ -103,9 +107,7 @@ class _Case:
             model.relations, recorded, found.scores, columns, model.grids, trusted
         )
         blame, implied = self.relations.blame, self.relations.implied
-        self.scores = np.where(
-            blame > 0, np.maximum(found.scores, logit(BROKEN * blame + 1e-300)), found.scores
-        )
+        self.scores = _with_blame(found.scores, blame)
         eligible = (np.abs(recorded) < 1e100) & ~trusted & [c.circle is None for c in columns]
         cells = suspects_of(self.scores, rows.error_shares, eligible)
         self.exact = ~np.isnan(implied[1])
@@ -115,7 +117,7 @@ class _Case:
         quantiles = np.where(self.exact, implied, centres + scales * self.estimates)
         cells &= np.isfinite(quantiles).all(axis=0)
         self.hypotheses = hypotheses_of(
-            verdicts, model.grids, recorded, self.scores, quantiles, self.exact, cells
+            verdicts, model.grids, recorded, self.scores, quantiles, self.exact, cells, model.n_anomalies
         )
 
     def revised(self) -> Revised:
@@ -201,7 +203,7 @@ class _Case:
             slips, others = np.maximum(slips - unsettling, 0), others + unsettling
         before = np.nan_to_num(was)
         ratios = np.logaddexp(before, np.log(slips / others + 1e-300) + np.logaddexp(0, before))
-        return np.where(np.isnan(was) & (slips < others), np.nan, ratios)
+        return np.where(np.isnan(was) & (ratios < DECISIVE_ODDS), np.nan, ratios)
 
     def _held(self, j: int, channel: int, value: float) -> float:
         grid = self.model.grids[j]
@@ -237,6 +239,15 @@ class _Case:
         ]
         evidence = f"{' or '.join(names[j] for j in rivals)} could be the wrong one instead"
         return Reason(How.RELATION, words, evidence if rivals else "")
+
+
+def _with_blame(scores: Floats, blame: Floats) -> Floats:
+    """The cells of a broken relation share its blame. They are wrong together only as far as
+    their own probabilities add up to over one."""
+    chances, shares = expit(scores) * (blame > 0), BROKEN * blame
+    together = np.minimum(chances, np.maximum(chances.sum(axis=1, keepdims=True) - 1, 0))
+    shared = logit((shares + (1 - shares) * together).clip(1e-300, 1 - 1e-12))
+    return np.where(blame > 0, shared, scores)
 
 
 def _with_gains(scores: Floats, gains: Floats) -> Floats:

@@ -83,15 +83,17 @@ class Prediction:
 
     @cached_property
     def _rivals(self) -> Floats:
-        """The density of the recorded value as a draw from q, or as a shift from the prediction.
-
-        Without the shift, every real change would pass for a wrong digit.
+        """The density of the recorded value as a draw from q, or as the prediction changed by
+        some amount or factor. Without those two, every real change would pass for a wrong digit.
         """
         z = ((self.recorded - self.column.centre) / self.column.scale).clip(-1e14, 1e14)
         (y, slopes), (middle, left, right) = self._warped(self.recorded), self._widths
         width = SHIFT_WIDTH * (left + right) / 2
         shifts = slopes / (np.pi * width * (1 + np.square((y - middle) / width)))
+        with np.errstate(all="ignore"):
+            logs = np.log(self.recorded / self.quantiles[1])
+            scaled = np.nan_to_num(1 / (np.pi * (1 + logs * logs) * np.abs(self.recorded)))
         drawn = np.exp(self.q.log_density(z)) / self.column.scale
         on_atom = self.q.support.classes(z) < len(self.q.support.atoms)
         drawn[on_atom] *= self.column.scale / self.grid.steps(self.recorded[on_atom])
-        return np.asarray((drawn + shifts) / 2 + 1e-200)
+        return np.asarray((drawn + shifts + scaled) / 3 + 1e-200)

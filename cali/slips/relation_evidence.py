@@ -14,7 +14,7 @@ from cali.slips.grid import Grid
 from cali.slips.relations import Relation
 
 # How much likelier a cell is to blame for each relation of its own that breaks rather than holds,
-# and for having a value that would mend the row.
+# for having a value that would mend the row, and for lying beyond its column's limits.
 WITNESS_ODDS = 50.0
 # Added to each cell's probability: the mechanisms only approximate the relation, so they may
 # miss the error, or blame another member for it.
@@ -63,7 +63,9 @@ class RelationEvidence:
                 votes[:, j] += broken * 1.0 - (~broken & ~np.isnan(its[1]))
                 in_broken[:, j] |= broken
         for j in np.flatnonzero(in_broken.any(axis=0)).tolist():
+            low, high = columns[j].limits
             votes[:, j] += _can_hold(implied[:, :, j], columns[j], grids[j])
+            votes[:, j] += (values[:, j] < low) | (values[:, j] > high)
         weights = (expit(scores) + UNSEEN) * WITNESS_ODDS**votes * np.where(trusted, 1e-9, 1)
         blame = np.zeros(values.shape)
         for relation, broken in zip(relations, breaks, strict=True):

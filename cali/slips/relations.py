@@ -47,7 +47,7 @@ class Relation:
                 moved[:, k] += ROUNDING_ROOM * grids[j].steps(x[:, k])
                 room += np.abs(self._result(moved[:, 1:]) - result + moved[:, 0] - x[:, 0])
             misses = x[:, 0] - result
-        return np.where(np.isfinite(misses + room), misses, np.nan), room
+        return np.where(np.isfinite(misses) & np.isfinite(room), misses, np.nan), room
 
     def broken(self, values: Floats, grids: Sequence[Grid]) -> Mask:
         misses, room = self.misses(values, grids)

@@ -82,7 +82,8 @@ def _read_numbers(record: Record, n_columns: int) -> NumberSlips:
         for unit in record.records("units")
     )
     relations = tuple(_read_relation(it, n_columns) for it in record.records("relations"))
-    return NumberSlips(grids, relations, shares, tuple(it and next(given) for it in units))
+    by_column = tuple(it and next(given) for it in units)
+    return NumberSlips(grids, relations, shares, by_column, record.number("n_anomalies", 0))
 
 
 def _read_relation(record: Record, n_columns: int) -> Relation:

@@ -39,7 +39,7 @@ def test_the_command_restores_the_file_and_says_how(orders, spoiled_orders, suff
     assert hows == {"power_of_ten": 3, "misspelling": 1, "day_and_month": 1}
     assert "in net: a slipped decimal point" in summary
     page = Path("out/report.html").read_text(encoding="utf-8")
-    assert "net = price × units" in page
+    assert "net = units × price" in page
     assert "gives net exactly" in page
 
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cali
-from cali.example import plant
+from cali.example import SLIPS, plant
 from cali.slips.channels import HOWS, candidates
 from cali.slips.grid import Grid
 from cali.slips.relation_search import find_relations
@@ -38,6 +38,13 @@ def test_a_slip_in_a_product_is_undone_exactly(orders, column, wrong, how):
     assert_restored(result, orders)
     assert result.repairs.how.tolist() == [how]
     assert "exactly" in result.reason_at(0, dirty.columns.get_loc(column)).evidence
+
+
+def test_of_two_slips_that_would_each_mend_the_row_one_is_undone(orders):
+    orders.loc[0, ["price", "units", "net"]] = 22.5, 3, 67.5
+    dirty = orders.copy()
+    dirty.loc[0, "price"] = 225
+    assert_restored(cali.explain(dirty), orders)
 
 
 def test_a_relation_that_is_off_by_little_is_found_and_neither_part_is_overwritten():
@@ -79,14 +86,12 @@ def test_a_group_in_another_unit_is_converted(factor, offset):
     assert result.groups.iloc[0][["column", "how", "findings"]].tolist() == ["x", "unit", 12]
 
 
-def test_the_examples_slips_are_undone_at_sinks_and_its_real_changes_stay():
+def test_the_examples_slips_are_undone_also_at_a_sink_and_its_real_changes_stay():
     example = plant()
     frame, planted = example.frame[list(example.graph)], example.planted
     repaired = cali.explain(frame, example.graph).repaired
-    at_sinks = planted[planted.column.isin(["energy_use", "tank_level"])]
-    assert [repaired.at[it.row, it.column] for it in at_sinks.itertuples()] == [
-        *at_sinks.true_value
-    ]
+    for it in planted.tail(len(SLIPS)).itertuples():
+        assert repaired.at[it.row, it.column] == it.true_value
     for it in planted.query("kind == 'mechanistic'").itertuples():
         assert repaired.at[it.row, it.column] == frame.at[it.row, it.column]
 
