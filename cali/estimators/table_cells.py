@@ -110,7 +110,9 @@ class TableCells:
         for j in np.unique(columns).tolist():
             here, column = columns == j, self.columns[j]
             intervals[here] = column.decode_numbers(intervals[here])
-            if self.judge.slips and column.levels is None:
+            if self.frame.columns[j] in outside:
+                intervals[here] = np.nan
+            elif self.judge.slips and column.levels is None:
                 grid = self.judge.slips.grids[self.order[j]]
                 repairs = _holdable(self._tables[4][rows[here], j], column, grid)
                 exact = np.array([self._exact.get((row, j), np.nan) for row in rows[here].tolist()])

@@ -40,7 +40,7 @@ def test_the_command_restores_the_file_and_says_how(orders, spoiled_orders, suff
     assert "in net: a slipped decimal point" in summary
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "net = units × price" in page
-    assert "gives net exactly" in page
+    assert "units times price gives 379.2 exactly" in page
 
 
 @pytest.mark.parametrize(

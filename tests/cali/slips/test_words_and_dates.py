@@ -76,6 +76,7 @@ def test_a_slipped_date_is_restored_as_the_column_spells_it(orders, wrong, how, 
         frames = [it.assign(**{d: it[d].dt.strftime(layout) for d in dates}) for it in frames]
     result = cali.explain(frames[1])
     assert result.repaired.equals(frames[0])
+    assert result.repairs[["lower", "upper"]].isna().all(axis=None)
     assert result.repairs.how.tolist() == [how]
 
 
