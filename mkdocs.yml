@@ -61,6 +61,7 @@ nav:
       - Sensor or process?: examples/plant.md
       - The cause of an incident: examples/incident.md
   - Using it:
+      - Slips, words and dates: slips.md
       - Logs: logs.md
       - The report: report.md
       - The command: cli.md

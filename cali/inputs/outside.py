@@ -1,6 +1,7 @@
 """The columns that CALI+ checks outside its causal model: dates, and labels that repeat."""
 
 from collections.abc import Collection, Hashable, Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -13,7 +14,7 @@ RECURS = 3  # times
 
 
 def outside_columns(
-    columns: Mapping[Hashable, pd.Series], carried: Mapping[Hashable, str], wanted: Collection[str]
+    columns: Mapping[Any, pd.Series], carried: Mapping[Any, str], wanted: Collection[str]
 ) -> list[Hashable]:
     """Those of the `carried` columns that can be checked, of the `wanted` sorts."""
     dated = [name for name, why in carried.items() if why == kinds.DATES]

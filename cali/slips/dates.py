@@ -144,7 +144,7 @@ class DateModel:
                 for i, it in enumerate(self.distances)
                 if i != k and j in (it.earlier, it.later)
             ]
-            weight = np.nanprod(np.clip(np.array(further) / RATE, 0.1, 30))
+            weight = float(np.nanprod(np.clip(np.array(further) / RATE, 0.1, 30)))
             weight *= self.columns[other].plausibility(days[other]) * (
                 1e-9 if column.name in trusted else 1
             )

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from string import ascii_lowercase
+from typing import Any
 
 import numpy as np
 
@@ -51,13 +52,13 @@ def difference(word: str, usual: str) -> int:
         return FORM if folded(word) == folded(usual) and len(usual) > 2 else CODE
     if folded(word) == folded(usual) and re.findall(r"\d+", word) == re.findall(r"\d+", usual):
         return FORM
-    if any(_makes_code(edit, word, usual) for edit in Levenshtein.editops(usual, word)):
+    if any(_makes_code(it, word, usual) for it in Levenshtein.editops(usual, word).as_list()):
         return CODE
     few = max(len(usual) // LETTERS_PER_SLIP, 1)
     return SLIP if OSA.distance(word.casefold(), usual.casefold()) <= few else LOOSE
 
 
-def _makes_code(edit: tuple[str, int, int], word: str, usual: str) -> bool:
+def _makes_code(edit: Sequence[Any], word: str, usual: str) -> bool:
     action, at, to = edit
     old, new = "" if action == "insert" else usual[at], "" if action == "delete" else word[to]
     if not old.isalpha() and not new.isalpha() and _MEANINGFUL & {old, new}:

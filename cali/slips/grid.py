@@ -23,7 +23,7 @@ class Grid:
 
     @classmethod
     def of(cls, values: Floats) -> Grid:
-        sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+        sizes = np.abs(values[np.isfinite(values) & (values != 0)]).clip(1e-120, 1e120)
         sizes = np.sort(sizes[:: len(sizes) // MOST_VALUES + 1])
         if len(sizes) == 0 or not 1e-100 < sizes[len(sizes) // 2] < 1e100:
             return cls()

@@ -117,7 +117,14 @@ class _Case:
         quantiles = np.where(self.exact, implied, centres + scales * self.estimates)
         cells &= np.isfinite(quantiles).all(axis=0)
         self.hypotheses = hypotheses_of(
-            verdicts, model.grids, recorded, self.scores, quantiles, self.exact, cells, model.n_anomalies
+            verdicts,
+            model.grids,
+            recorded,
+            self.scores,
+            quantiles,
+            self.exact,
+            cells,
+            model.n_anomalies,
         )
 
     def revised(self) -> Revised:
@@ -151,8 +158,8 @@ class _Case:
         )
         shown = errors | ((kinds != CLEAN) & (blame > 0) & self.exact)
         expected = np.where(shown, estimates[1], found.expected)
-        for cell in map(tuple, np.argwhere((kinds != CLEAN) & (blame > 0)).tolist()):
-            if not (errors[cell] and cell in reasons):
+        for row, j in np.argwhere((kinds != CLEAN) & (blame > 0)).tolist():
+            if not (errors[cell := (row, j)] and cell in reasons):
                 reasons[cell] = self._broken_relation(cell)
                 exact.pop(cell, None)
         return Revised(
@@ -184,7 +191,8 @@ class _Case:
         implied = (self.relations.implied - self.centres) / self.scales
         # An overwrite must not break a relation that holds, nor pick one of several suspects.
         outside = (estimates[1] < implied[0]) | (estimates[1] > implied[2])
-        doubtful = np.where(blame > 0, blame < SINGLED_OUT, outside & (ratios > 0))
+        unmendable = (implied[0] > high) | (implied[2] < low)
+        doubtful = np.where(blame > 0, (blame < SINGLED_OUT) | unmendable, outside & (ratios > 0))
         ratios[doubtful & (self.verdicts.known[0] != 0)] = np.nan
         return ratios, np.where(self.exact & (blame > 0), implied.clip(low, high), estimates)
 

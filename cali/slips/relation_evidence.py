@@ -69,7 +69,7 @@ class RelationEvidence:
         weights = (expit(scores) + UNSEEN) * WITNESS_ODDS**votes * np.where(trusted, 1e-9, 1)
         blame = np.zeros(values.shape)
         for relation, broken in zip(relations, breaks, strict=True):
-            cells = np.ix_(np.flatnonzero(broken), relation.members)
+            cells = np.ix_(np.flatnonzero(broken), np.array(relation.members))
             shares = weights[cells] / weights[cells].sum(axis=1, keepdims=True)
             blame[cells] = np.maximum(blame[cells], shares)
         return cls(blame, implied, sources)

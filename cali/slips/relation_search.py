@@ -87,7 +87,7 @@ def _trimmed_fit(x: Floats, y: Floats, kept: Mask) -> tuple[Floats, Mask]:
         weights = np.linalg.solve(gram[:-1, :-1], gram[:-1, -1])
         residuals = y - x @ weights
         kept = _smallest(np.abs(residuals - median(residuals)))
-    return weights, kept
+    return np.asarray(weights), kept
 
 
 def _sparse_fit(x: Floats, target: int, central: Mask) -> tuple[list[int], Floats] | None:

@@ -15,6 +15,7 @@ LEAST_EVIDENCE = 7.0  # nats, without the cell that speaks most for it
 GROUP_SHARE = 0.5  # of a column's anomalies, for weighing the evidence
 SHIFT_COST = 3.0  # nats: the shifts that are tried come from the cells, and pay for no search
 MOST_TRIED = 50
+NEAR = 0.2  # log factors this close are one; so near to none, a mere misfit would pass for a unit
 FREE_FACTORS = np.exp(np.linspace(-5.5, 5.5, 80))
 # One of the second unit is (the first × factor + offset).
 CONVERSIONS = (
@@ -83,26 +84,24 @@ def find_unit(prediction: Prediction, chances: Floats, explained: Floats) -> Uni
         own = prediction.recorded / prediction.quantiles[1]
     own = own[(own > FREE_FACTORS[0]) & (own < FREE_FACTORS[-1]) & (chances > 0.5)][:MOST_TRIED]
     logs = np.log(np.union1d(FREE_FACTORS, own))
+    widths, far = np.gradient(logs) / np.ptp(logs), np.abs(logs) > NEAR
+    logs = logs[far]
     # Each factor stands for those nearest to it, and all of them weigh as much as the known ones.
-    free = evidence(fits(np.exp(logs), 0 * logs)) + np.log(
-        np.gradient(logs) / np.ptp(logs) + 1e-300
-    )
+    free = evidence(fits(np.exp(logs), 0 * logs)) + np.log(widths[far] + 1e-300)
     known = evidence(fits(*_KNOWN.T)) - np.log(len(_KNOWN))
-    if np.logaddexp.reduce(np.r_[known, free]) < LEAST_EVIDENCE:
+    total = np.logaddexp.reduce(np.r_[known, free])
+    if total < LEAST_EVIDENCE:
         return None
     # Values that are off by the same amount, one way or both, would fit some factor too.
     shifts = (prediction.recorded - prediction.quantiles[1])[chances > 0.5][:MOST_TRIED]
     up, down = (fits(np.ones(len(shifts)), side * shifts) for side in (1, -1))
     shifted = evidence(np.hstack([up, (up + down) / 2])) - np.log(2 * len(shifts) + 1)
-    if (
-        np.logaddexp.reduce(shifted, initial=-np.inf)
-        > np.logaddexp.reduce(np.r_[known, free]) + SHIFT_COST
-    ):
+    if np.logaddexp.reduce(shifted, initial=-np.inf) > total + SHIFT_COST:
         return None
     shares = softmax(np.r_[known, free])
     best, rest = int(known.argmax()), shares[len(known) :]
     if shares[best] >= 0.5:
-        return Unit(*_KNOWN[best].tolist(), known=float(shares[best]))
-    near = np.abs(logs - logs[free.argmax()]) < 0.2
+        return Unit(float(_KNOWN[best, 0]), float(_KNOWN[best, 1]), float(shares[best]))
+    near = np.abs(logs - logs[free.argmax()]) < NEAR
     factor = np.exp(np.average(logs[near], weights=rest[near] + 1e-300))
     return Unit(float(f"{factor:.4g}"), 0.0, 0.0)

@@ -72,7 +72,11 @@ def _commonest_first(column: pd.Series) -> Coded:
     codes, distinct = pd.factorize(column)
     levels, counts = distinct.tolist(), np.bincount(codes[codes >= 0], minlength=len(distinct))
     order = sorted(range(len(levels)), key=lambda k: (-counts[k], name_key(levels[k])))
-    return np.r_[np.argsort(order), -1][codes], [levels[k] for k in order], counts[order] * 1.0
+    return (
+        np.r_[np.argsort(order), -1][codes],
+        [levels[k] for k in order],
+        counts[order].astype(float),
+    )
 
 
 def _spelling_fit(j: int, coded: Sequence[Coded], numbers: Floats) -> SpellingFit:

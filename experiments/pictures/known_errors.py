@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure as Canvas
 
 from baselines.base import Need, Task
 from data_gen.dataset import LabelledDataset
 from data_gen.known_errors import DOCUMENTED, HOSPITAL, KnownErrors
 from experiments.pictures.base import Bench, Drawn, Styles, Tables
+from experiments.reporting.figures import PANEL_INCHES
 from experiments.reporting.typeset import TextTable
 from experiments.running.units import Unit, run_unit
 
@@ -68,7 +70,11 @@ class KnownErrorTables:
 
     @staticmethod
     def draw(tables: Tables, styles: Styles) -> Drawn:
-        return {"hospital_table": _hospital(tables["hospital"]), "table": _documented(tables)}
+        return {
+            "cells": _shares(tables),
+            "hospital_table": _hospital(tables["hospital"]),
+            "table": _documented(tables),
+        }
 
 
 def repair_scores(data: LabelledDataset, answer: Cleaned) -> dict[str, float]:
@@ -97,6 +103,23 @@ def fate(
         "rows_flagged": len({row for row, _ in ranks}) / len(changed),
         "rows_overwritten": float(changed.any(axis=1).mean()),
     }
+
+
+def _shares(tables: Tables) -> Canvas:
+    lines, hospital = tables["documented"], tables["hospital"].iloc[0]
+    names = [f"{it.table.partition('.')[2]}: {it.error} ({it.cells})" for it in lines.itertuples()]
+    canvas = Canvas(figsize=(2 * PANEL_INCHES[0], 1.2 * PANEL_INCHES[1]), layout="constrained")
+    axes = canvas.subplots()
+    stages = {"found": "0.85", "overwritten": "#E69F00", "restored": "#D55E00"}
+    for stage, colour in stages.items():
+        axes.barh(names, lines[stage] / lines.cells, color=colour, label=stage.capitalize())
+    name = f"Hospital: Typos ({hospital.wrong:.0f})"
+    axes.barh([name], [hospital.right / hospital.wrong], color=stages["restored"])
+    axes.invert_yaxis()
+    axes.set(xlim=(0, 1), xlabel="Share of the wrong cells, whose number is in brackets")
+    axes.spines[["top", "right"]].set_visible(False)
+    canvas.legend(loc="outside upper center", ncols=3, frameon=False)
+    return canvas
 
 
 def _hospital(lines: pd.DataFrame) -> TextTable:

@@ -33,6 +33,6 @@ def upgrade_from_2(model: Record, nodes: Sequence[Record]) -> None:
 
 def upgrade_from_3(model: Record) -> None:
     """Likewise for format 4: it knows no slips, and carries dates and labels as it always did."""
-    words = {"columns": [], "dependencies": [], "numeric": []}
+    words: dict[str, list[object]] = {"columns": [], "dependencies": [], "numeric": []}
     dates: dict[str, list[object]] = {"columns": [], "distances": []}
     model.fields["recording"] = {"numbers": None, "words": words, "dates": dates, "outside": []}

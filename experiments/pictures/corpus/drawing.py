@@ -52,8 +52,8 @@ def reliability(bins: pd.DataFrame) -> Canvas:
     axes.fill_between([0, 1], [-0.1, 0.9], [0.1, 1.1], color="0.92", label="Within .10")
     for half, its in bins.groupby("half"):
         shares = its.stated / its.cells, its.true / its.cells
-        look = {"color": "#D55E00", "marker": "o", "linestyle": HALVES[str(half)]}
-        axes.plot(*shares, label=str(half).capitalize(), markersize=3, **look)
+        line = f"o{HALVES[str(half)]}"
+        axes.plot(*shares, line, color="#D55E00", label=str(half).capitalize(), markersize=3)
     axes.set(xlim=(0, 1), ylim=(0, 1), xlabel="Stated probability", ylabel="Share that are slips")
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False)

@@ -23,7 +23,7 @@ from cali.model.noise import TrimmedKDE
 from cali.model.regressors import MedianSplineRegressor
 
 # Written by the first release of their format. They are never regenerated.
-FORMATS = {version: Path(__file__).parent / f"format_{version}" for version in (1, 2, 3)}
+FORMATS = {version: Path(__file__).parent / f"format_{version}" for version in (1, 2, 3, 4)}
 FORMAT_1 = FORMATS[1]
 METHODS = ["cali_plus", "cali", "opt"]
 
@@ -159,13 +159,31 @@ def test_what_format_2_added_comes_back():
 
 
 def test_what_format_3_added_comes_back():
-    assert max(FORMATS) == archive.VERSION
     model = cali.load(FORMATS[3] / "cali_plus.cali")
     mechanisms = dict(zip(model.dag_.names, model.scm_.mechanisms, strict=True))
     assert any(axis.gap is not None for axis in mechanisms["price"].axes)
     assert mechanisms["asked"].marginal.weight > 0.1
     assert not model.regimes_.from_format_2
     assert cali.load(FORMATS[2] / "cali_plus.cali").regimes_.from_format_2
+
+
+def test_what_format_4_added_comes_back():
+    assert max(FORMATS) == archive.VERSION
+    model = cali.load(FORMATS[4] / "cali_plus.cali")
+    rows = pd.DataFrame(json.loads((FORMATS[4] / "cali_plus.json").read_text())["rows"])
+    assert {"net = units × price", "depot settles region"} <= set(model.relations_)
+    hows = {"power_of_ten", "misspelling", "day_and_month", "unit"}
+    assert set(model.explain(rows).repairs.how) == hows
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_an_older_model_still_only_carries_dates_and_labels(version):
+    rows = pd.DataFrame(json.loads((FORMATS[version] / "cali_plus.json").read_text())["rows"])
+    days = pd.date_range("2024-01-01", periods=len(rows))
+    rows = rows.assign(ordered=days, shipped=days[::-1], label="Furnitrue")
+    result = cali.load(FORMATS[version] / "cali_plus.cali").explain(rows)
+    assert set(result.carried) == {"ordered", "shipped", "label"}
+    assert set(result.repairs.how) <= {"estimate"}
 
 
 def parts(method, version=1):

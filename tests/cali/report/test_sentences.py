@@ -65,7 +65,9 @@ def test_a_finding_that_its_neighbours_do_not_see_rests_on_the_row(plus, with_mi
 
 def test_given_rates_are_the_reason_for_a_kind_at_a_sink(trips):
     rates = {"fare": {"measurement": 0.01, "mechanistic": 0.0}}
-    model = CALIPlus([("distance", "time"), ("time", "fare")], rates=rates, n_jobs=1).fit(trips)
+    model = CALIPlus([("distance", "time"), ("time", "fare")], rates=rates, without=["slips"]).fit(
+        trips
+    )
     result = model.explain(trips)
     assert "the rates that were given settle the kind" in by_cell(model, result)[30, "fare"]
     assert "No column depends on weather_index," in render_report(model, result, title="Trips")

@@ -157,3 +157,10 @@ def test_a_close_fit_is_no_exact_relation():
     for noise, count in ((0, 1), (0.1, 0)):
         values = np.column_stack([a, b, a / b * 50 + rng.normal(0, noise, 600)]).round(2)
         assert len(find_relations(values, [CENTS] * 3)) == count
+
+
+def test_a_value_that_would_mend_a_relation_but_is_impossible_is_not_written(orders):
+    orders.loc[0, ["price", "net"]] = 913.77, 40_001.0
+    result = cali.explain(orders)
+    assert set(result.findings.row) == {0}
+    assert_restored(result, orders)
