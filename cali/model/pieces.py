@@ -38,7 +38,8 @@ def through_warp(warp: Warp, knots: Floats, curves: Floats) -> tuple[Floats, Flo
     counts = np.ceil(np.diff(knots) * warp.scale / LOG_STEP).astype(int)
     steps = zip(knots[:-1], knots[1:], counts, strict=True)
     finer = np.concatenate([*(np.linspace(*step, endpoint=False) for step in steps), knots[-1:]])
-    places, at = warp.inverse(finer), on_finer_knots(knots, curves, finer)[1:]
+    places, distinct = np.unique(warp.inverse(finer), return_index=True)  # rounding may join two
+    at = on_finer_knots(knots, curves, finer)[1:][distinct]
     heights, slopes = at[:, 0], at[:, 1] * warp.slope(places)[:, None]
     gaps = np.diff(places)[:, None]
     chords = np.diff(heights, axis=0) / gaps

@@ -144,7 +144,8 @@ def _drafts(
     """The target is the column that stands alone on its side, or else the one with most spread."""
     alone = [np.sum(np.sign(weights) == np.sign(weight)) == 1 for weight in weights]
     sizes = np.nanmean(np.abs(values[:, members]), axis=0)
-    targets = np.lexsort((-sizes, np.logical_not(alone)))[:3].tolist()
+    targets = np.lexsort((-sizes, np.logical_not(alone)))[:3]
+    targets = targets[weights[targets] != 0].tolist()
     for digits in range(1, 2 if is_product else MOST_DIGITS):
         for k in targets:
             slopes = -np.delete(weights, k) / weights[k]

@@ -61,7 +61,7 @@ class OnCodes:
         coded = task.frame.apply(
             lambda column: column if is_numeric_dtype(column) else pd.factorize(column, True)[0]
         ).astype(float)
-        filled = coded.fillna(coded.median()).fillna(0.0)
+        filled = coded.fillna(coded.median()).fillna(0.0).clip(-1e30, 1e30)  # trees work in float32
         return np.asarray(self.method.run(replace(task, frame=filled)).scores)
 
 
