@@ -95,6 +95,8 @@ class Prediction:
         The ends of each repair's 90% interval.
     causes : logs × columns
         Higher is likelier the cause of the whole log's trouble; -inf is ruled out.
+    onsets : rows × columns
+        The first cell of each episode. Without it, each run of flagged cells is one.
     """
 
     scores: NDArray[np.float64] | None = None
@@ -111,6 +113,7 @@ class Prediction:
     row_classes: NDArray[np.str_] | None = None
     applied: NDArray[np.bool_] | None = None
     causes: NDArray[np.float64] | None = None
+    onsets: NDArray[np.bool_] | None = None
 
 
 Method = Step[Prediction]

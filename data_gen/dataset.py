@@ -32,6 +32,10 @@ class Recording:
         It may have cycles, and edges with a `lag` in rows.
     held_out : bool
         Whether it is in the half of a real data set on which nothing is tuned.
+    healthy : bool
+        Whether the owner vouches for the reference.
+    alarms : tuple of str
+        Columns that are no causes. Those that are on at the end are the targets.
     """
 
     n_rows: int
@@ -43,6 +47,8 @@ class Recording:
     target: str | None = None
     graph: nx.DiGraph | None = None
     held_out: bool = False
+    healthy: bool = False
+    alarms: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

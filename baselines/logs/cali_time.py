@@ -1,8 +1,9 @@
 """CALITime as a benchmarked method: on a whole log, or following it as it comes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import cali
@@ -41,7 +42,12 @@ class CaliTime:
 def fitted(log: Log, seed: int, n_jobs: int) -> Any:
     time = None if log.times is None else TIME
     model = cali.CALITime(
-        log.graph, time=time, trusted=log.trusted, random_state=seed, n_jobs=n_jobs
+        log.graph,
+        time=time,
+        trusted=log.trusted,
+        random_state=seed,
+        n_jobs=n_jobs,
+        healthy=log.healthy,
     )
     return model.fit(with_times(log.reference, log.reference_times))
 
@@ -51,7 +57,11 @@ def with_times(frame: pd.DataFrame, times: pd.DatetimeIndex | None) -> pd.DataFr
 
 
 def _explain(model: Any, log: Log) -> Prediction:
-    return with_causes(model.explain(with_times(log.frame, log.times)), log)
+    result = model.explain(with_times(log.frame, log.times))
+    onsets = np.zeros(log.frame.shape, dtype=bool)
+    for line, name in enumerate(result.episodes["column"]):
+        onsets[result.episode_rows(line)[0], log.frame.columns.get_loc(name)] = True
+    return replace(with_causes(result, log), onsets=onsets)
 
 
 def _follow(model: Any, log: Log) -> Prediction:

@@ -1,7 +1,7 @@
 """Running a method on each log of a task, and putting the answers together."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
 import networkx as nx
@@ -27,6 +27,13 @@ class Log:
     trusted: tuple[str, ...] = ()
     target: str | None = None
     graph: nx.DiGraph | None = None
+    healthy: bool = False
+    alarms: tuple[str, ...] = ()
+
+    @property
+    def targets(self) -> list[str | None]:
+        """The alarms that are on at the end, if it has any."""
+        return [name for name in self.alarms if self.frame[name].iloc[-1] > 0] or [self.target]
 
     def shares_fit_with(self, other: "Log") -> bool:
         same = ("reference", "reference_times", "graph")
@@ -43,7 +50,8 @@ def logs_of(task: Task) -> Iterator[Log]:
         frame = task.frame.iloc[start : start + it.n_rows][list(it.columns)].reset_index(drop=True)
         start += it.n_rows
         fitted = (frame, it.times) if it.reference is None else (it.reference, it.reference_times)
-        yield Log(frame, fitted[0], it.times, fitted[1], it.trusted, it.target, it.graph)
+        known = it.trusted, it.target, it.graph, it.healthy, it.alarms
+        yield Log(frame, fitted[0], it.times, fitted[1], *known)
 
 
 def on_each_log(
@@ -54,7 +62,11 @@ def on_each_log(
     for place, log in enumerate(logs):
         if place == 0 or not log.shares_fit_with(logs[place - 1]):
             model = fit(log)
-        answers.append(explain(model, log))
+        answer = explain(model, log)
+        if answer.causes is not None:
+            ruled_out = log.frame.columns.isin(log.alarms)
+            answer = replace(answer, causes=np.where(ruled_out, -np.inf, answer.causes))
+        answers.append(answer)
     places = [task.frame.columns.get_indexer(log.frame.columns) for log in logs]
     stacked: dict[str, Any] = {
         field.name: _stacked(field.name, answers, places, task.frame.shape[1])

@@ -1,4 +1,4 @@
-"""A log too long for memory, as the same overlapping blocks that `CALITime.explain` reads."""
+"""A log too long for memory, as overlapping blocks on a fixed grid."""
 
 from __future__ import annotations
 
@@ -91,7 +91,7 @@ def _explain(model: CALITime, shares: Sequence[tuple], first: int, kept: slice) 
     if (np.diff(track.rows) < 0).any():
         where = "" if plant.series is None else f" of the series {track.name!r}"
         raise InputError(f"The rows{where} are not in time order. Sort them by {plant.time!r}.")
-    reading = plant.read_rows(plant.encode(frame), track.seconds, track.name, kept)
+    reading = plant.read_rows(plant.encode(frame), track, kept)
     result = plant.explain(frame.iloc[kept], model.repair_from, 1, lambda *_: [(0, reading)])
     places, first = np.vstack([places for _, places in shares])[kept], first + kept.start
 
@@ -134,4 +134,4 @@ def all_episodes(model: CALITime, found: Sequence[tuple]) -> pd.DataFrame:
         names += [series] * len(its_times)
     at = pd.concat([part for part in times if len(part)] or times or [pd.Series()])
     series_at = None if plant.series is None else pd.Series(names, at.index)
-    return episode_table(list(joined(pieces, ())), plant.names, plant.columns, at, series_at)[0]
+    return episode_table(joined(pieces, ()), plant.names, plant.columns, at, series_at)[0]

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Hashable
 from dataclasses import replace
+from numbers import Real
 from typing import Any, Self
 
 import networkx as nx
+import numpy as np
 
 from cali.errors import InputError
 from cali.estimators.base import Explainer
@@ -25,6 +27,7 @@ from cali.runtime.progress import Progress, reporting, stage
 from cali.runtime.threads import serial_blas, thread_count
 from cali.series.dependence import rank_memories
 from cali.series.lags import graph_in_use, lagged_graph
+from cali.series.limits import FALSE_ALARMS
 
 FAINT_MEMORY = 0.1  # a rank correlation with the row before
 
@@ -45,6 +48,8 @@ class LogExplainer(Explainer):
         max_fit_rows: int = 40_000,
         random_state: int | None = 0,
         n_jobs: int = -1,
+        healthy: bool = False,
+        false_alarms: float = FALSE_ALARMS,
     ) -> None:
         self.graph = graph
         self.time = time
@@ -54,6 +59,8 @@ class LogExplainer(Explainer):
         self.max_fit_rows = max_fit_rows
         self.random_state = random_state
         self.n_jobs = n_jobs
+        self.healthy = healthy
+        self.false_alarms = false_alarms
 
     def fit(self, frame: Any, y: None = None, *, progress: Progress = False) -> Self:
         """Learn what is normal from a log, of which most must be. See `CALIPlus.fit`."""
@@ -61,7 +68,12 @@ class LogExplainer(Explainer):
         check_enough_rows(frame)
         check_repair_from(self.repair_from)
         check_count("max_fit_rows", self.max_fit_rows, least=MIN_ROWS)
-        generator(self.random_state), thread_count(self.n_jobs)
+        generator(self.random_state)
+        settings = {
+            "healthy": _checked_flag(self.healthy),
+            "false_alarms": _checked_rate(self.false_alarms),
+            "n_threads": thread_count(self.n_jobs),
+        }
         memories = rank_memories(frame, self.time, self.series)
         names = [name for name in frame.columns if name not in (self.time, self.series)]
         if not names:
@@ -70,9 +82,10 @@ class LogExplainer(Explainer):
         given = None if self.graph is None else lagged_graph(self.graph, names)
         with serial_blas(), reporting(progress), stage("Fitting the log"):
             plant = learn_plant(
-                frame, names, self.time, self.series, given, trusted, self.max_fit_rows
+                frame, names, self.time, self.series, given, trusted, self.max_fit_rows, **settings
             )
         without_memory = 2 * len(memories) > len(names) and memories.max() < FAINT_MEMORY
+        without_memory &= not plant.model.follows_calendar
         if without_memory and not plant.offsets and _is_static(given):
             table = TableExplainer(
                 given,
@@ -107,6 +120,21 @@ class LogExplainer(Explainer):
 
     def _numeric(self) -> set[Hashable]:
         return numeric_names(self.columns_, self.encodings_)
+
+
+def _checked_flag(healthy: Any) -> bool:
+    if not isinstance(healthy, bool | np.bool_):
+        raise InputError(f"healthy must be True or False, not {healthy!r}.")
+    return bool(healthy)
+
+
+def _checked_rate(rate: Any) -> float:
+    if isinstance(rate, bool) or not isinstance(rate, Real) or not 0 < float(rate) <= 100:
+        raise InputError(
+            "false_alarms is the number that you will bear in 1,000 healthy rows: above 0 and at "
+            f"most 100, not {rate!r}."
+        )
+    return float(rate)
 
 
 def _is_static(graph: nx.DiGraph | None) -> bool:

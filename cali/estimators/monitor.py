@@ -33,9 +33,9 @@ class Monitor:
         read: Callable[[Any], tuple[pd.DataFrame, Source | None]],
     ) -> None:
         self._plant, self._repair_from, self._read = plant, repair_from, read
-        stills = plant.model.still_limits
+        stills = np.concatenate([np.r_[it.limits, it.joint] for it in plant.model.dwells])
         longest = stills[stills < 10 * MEMORY].max(initial=0)
-        self._length = int(max(MEMORY, 2 * longest)) + plant.model.longest_lag
+        self._length = int(max(MEMORY, 2 * longest)) + plant.model.reach_back
         self._past: dict[Hashable, tuple[Floats, Floats]] = {}
 
     def update(self, rows: Any) -> LogExplanation:
@@ -43,8 +43,8 @@ class Monitor:
         remembered: dict[Hashable, tuple[Floats, Floats]] = {}
 
         def follow(track: Track, values: Floats) -> list[tuple[int, Reading]]:
-            past, earlier = self._past.get(track.name, (values[:0], track.seconds[:0]))
-            seconds = track.seconds
+            past, times = self._past.get(track.name, (values[:0], np.zeros((2, 0))))
+            seconds, earlier = track.seconds, times[0]
             if self._plant.time is None:
                 seconds = seconds + (earlier[-1] + 1 if len(earlier) else 0)
             elif len(earlier) and len(seconds) and seconds[0] < earlier[-1]:
@@ -54,13 +54,19 @@ class Monitor:
                         "These rows are older than those that the monitor has had. "
                         "Start a new monitor, or call explain on the whole log."
                     )
-            values, seconds = np.vstack([past, values[track.rows]]), np.r_[earlier, seconds]
-            remembered[track.name] = values[-self._length :].copy(), seconds[-self._length :].copy()
-            readings = []
+            values, times = (
+                np.vstack([past, values[track.rows]]),
+                np.hstack([times, [seconds, track.local]]),
+            )
+            remembered[track.name] = (
+                values[-self._length :].copy(),
+                times[:, -self._length :].copy(),
+            )
+            known, readings = Track(track.name, np.arange(len(values)), *times), []
             for stop in range(len(past) + 1, len(values) + 1):
                 seen = slice(max(stop - self._length, 0), stop)
                 last = slice(stop - 1 - seen.start, None)
-                reading = self._plant.read_rows(values[seen], seconds[seen], track.name, last)
+                reading = self._plant.read_rows(values[seen], known[seen], last)
                 readings.append((stop - 1 - len(past), reading))
             return readings
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import networkx as nx
 import numpy as np
@@ -14,16 +13,13 @@ from cali.arrays import Floats, Ints
 from cali.estimators.table import TableExplainer
 from cali.inference.kinds import KINDS
 from cali.model.columns import Column, decode_table, encode_table
-from cali.results.causes import Usual
 from cali.results.episodes import episode_table, joined
 from cali.results.log import LogExplanation
 from cali.results.log_cells import Cells
 from cali.results.log_checks import log_warnings
-from cali.runtime.threads import map_threads
 from cali.series.axis import Clock, Track, tracks_of
-from cali.series.kernels.scan import LEVEL, MARGINAL
 from cali.series.model import LogModel
-from cali.series.reading import BLOCK, STEEPNESS, Piece, Reading, blocks_of, read
+from cali.series.reading import BLOCK, Piece, Reading, read
 
 LASTING = 8  # rows: among independent ones, CALI+ is the better judge of anything shorter
 
@@ -65,11 +61,16 @@ class Plant:
     def encode(self, frame: pd.DataFrame) -> Floats:
         return encode_table(self.columns, self.names, frame[list(self.names)])
 
-    def read_rows(self, values: Floats, seconds: Floats, series: Hashable, kept: slice) -> Reading:
+    def read_rows(self, values: Floats, track: Track, kept: slice, n_threads: int = 1) -> Reading:
         """Explain the `kept` among these consecutive rows of one series."""
-        slots = self.clock.slots(seconds)
-        signals = self.model.signals.lay_out(values - self.offsets_of(series), seconds, slots)
-        return read(self.model, signals, slots, kept, LASTING if self.table else 1)
+        slots = self.clock.slots(track.seconds)
+        if self.offsets:
+            values = values - self.offsets_of(track.name)
+        signals, shortest = (
+            self.model.signals.lay_out(values, track, slots),
+            LASTING if self.table else 1,
+        )
+        return read(self.model, values, signals, slots, kept, shortest, n_threads)
 
     def explain(
         self,
@@ -78,51 +79,37 @@ class Plant:
         n_threads: int,
         reader: Callable[[Track, Floats], list[tuple[int, Reading]]] | None = None,
     ) -> LogExplanation:
-        """`reader` gives the readings of a series, each with its first row, in place of blocks."""
+        """`reader` gives the readings of a series, each with its first row."""
         tracks, values = tracks_of(frame, self.time, self.series), self.encode(frame)
-        cells = Cells((len(frame), len(self.names)))
+        cells, pieces = Cells((len(frame), len(self.names))), []
         borders = np.cumsum([0, *(len(track.rows) for track in tracks)]).tolist()
 
-        def store(t: int, start: int, reading: Reading) -> list[Piece]:
-            rows = tracks[t].rows[start : start + len(reading.scores)]
-            cells.write(rows, reading, self.offsets_of(tracks[t].name))
-            return [piece.shifted(borders[t] + start) for piece in reading.pieces]
+        def whole(track: Track, values: Floats) -> list[tuple[int, Reading]]:
+            if len(track.rows) == 0:
+                return []
+            return [(0, self.read_rows(values[track.rows], track, slice(None), n_threads))]
 
-        def read_block(job: tuple[int, slice, slice]) -> list[Piece]:
-            t, rows, kept = job
-            track = tracks[t]
-            reading = self.read_rows(
-                values[track.rows[rows]], track.seconds[rows], track.name, kept
-            )
-            return store(t, rows.start + kept.start, reading)
-
-        if reader is None:
-            jobs = [
-                (t, *block)
-                for t, track in enumerate(tracks)
-                for block in blocks_of(len(track.rows))
-            ]
-            done = map_threads(read_block, jobs, n_threads)
-        else:
-            done = (
-                store(t, *part) for t, track in enumerate(tracks) for part in reader(track, values)
-            )
-        pieces = [piece for found in done for piece in found]
+        for track, border in zip(tracks, borders, strict=False):
+            for start, reading in (reader or whole)(track, values):
+                rows = track.rows[start : start + reading.scores.shape[1]]
+                cells.write(rows, reading, self.offsets_of(track.name))
+                pieces += [piece.shifted(border + start) for piece in reading.pieces]
         order = np.concatenate([np.zeros(0, np.int64), *(track.rows for track in tracks)])
         if self.table:
             for start in range(0, len(frame), 4 * BLOCK):
                 rows = np.arange(start, min(start + 4 * BLOCK, len(frame)))
                 single = self.table.explain(frame.iloc[rows][list(self.names)])
                 cells.take_single_rows(rows, single, self.columns)
-            pieces += cells.single_row_pieces(order, values, pieces, STEEPNESS)
+            pieces += cells.single_row_pieces(order, values, pieces)
         cells.hold_within(self.columns, values)
         unknown = [t.name for t in tracks if self.offsets and t.name not in self.offsets]
-        whole = list(joined(pieces, set(borders)))
-        return self._explanation(frame, order, cells, whole, unknown, repair_from)
+        pieces = joined(pieces, set(borders))
+        return self._explanation(frame, values, order, cells, pieces, unknown, repair_from)
 
     def _explanation(
         self,
         frame: pd.DataFrame,
+        values: Floats,
         order: Ints,
         cells: Cells,
         pieces: list[Piece],
@@ -146,18 +133,17 @@ class Plant:
             return pd.DataFrame(table, observed.index, observed.columns, table.dtype, copy=False)
 
         intervals = cells.intervals(columns)
-        p_measurement, p_mechanistic, confidence = cells.probabilities()
         return LogExplanation(
             observed=observed,
             scores=labelled(cells.scores),
             kinds=labelled(np.array(KINDS, dtype=object)[cells.kinds]),
-            confidence=labelled(confidence),
+            confidence=labelled(cells.confidence()),
             row_scores=pd.Series(cells.scores.max(axis=1), frame.index, name="row_score"),
             expected=decode_table(columns, cells.expected, like=observed),
             graph=self.graph,
             graph_learned=self.model.edges is None,
-            p_measurement=labelled(p_measurement),
-            p_mechanistic=labelled(p_mechanistic),
+            p_measurement=labelled(cells.chances[0]),
+            p_mechanistic=labelled(cells.chances[1]),
             intervals=intervals,
             repair_from=repair_from,
             episodes=episodes,
@@ -167,23 +153,10 @@ class Plant:
             pieces=tuple(pieces),
             _spans=spans,
             _all_columns=frame.columns,
-            _usual=self._usual,
+            _marks=cells.marks,
+            _values=values,
             _cut_short=cells.cut_short,
             _warnings=log_warnings(
                 observed, columns, cells.kinds, self.n_rows, unknown, int(cells.cut_short.sum())
             ),
         )
-
-    @cached_property
-    def _usual(self) -> Usual:
-        model, usual = self.model, np.full((3, len(self.names)), np.nan)
-        for j, column in enumerate(self.columns):
-            (marginal, stop), level = model.lists[j, MARGINAL], model.lists[j, LEVEL, 0]
-            if marginal < stop:
-                usual[:, j] = (
-                    model.models[marginal]["intercept"],
-                    *model.models["sd"][[marginal, level]],
-                )
-                usual[:, j] *= column.scale
-                usual[0, j] += column.centre
-        return Usual(usual[0], usual[1], usual[2], tuple(c.missing_codes for c in self.columns))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -16,7 +17,7 @@ from cali.model.robust import bulk_range, median
 from cali.series.axis import DAY, LONGEST_GAP, Clock, Track, is_dated, tracks_of
 from cali.series.fitting import fit_log_model
 from cali.series.lags import lags_by_position
-from cali.series.signals import Signals
+from cali.series.signals import Signals, find_counters, find_flags
 
 STRETCH = 4_000  # rows, of which a long log's sample is made
 FEWEST_DAYS = 3
@@ -30,9 +31,11 @@ def learn_plant(
     given: nx.DiGraph | None,
     trusted: Mask,
     max_rows: int,
+    **settings: Any,
 ) -> Plant:
+    """`settings` go to `fit_log_model`."""
     tracks = tracks_of(frame, time, series)
-    clock, stretches = Clock.of(tracks), _sample(tracks, max_rows)
+    clock, stretches = Clock.of(tracks), _sample(tracks, max_rows, frame[list(names)])
     sample = np.concatenate([stretch.rows for stretch in stretches])
     columns = describe_table(frame, names, sample)
     offsets = {}
@@ -43,34 +46,44 @@ def learn_plant(
             its = encode_table(columns, names, frame.iloc[rows][list(names)])
             offsets[track.name] = measured * np.array([_middle(z) for z in its.T])
     days = max(np.ptp(track.seconds) for track in tracks) / DAY
-    daily = (
-        time is not None and is_dated(frame[time]) and days >= FEWEST_DAYS and clock.step <= DAY / 8
-    )
-    layout, parts = Signals(columns, bool(daily)), []
+    dated = time is not None and is_dated(frame[time]) and days >= FEWEST_DAYS
     values = encode_table(columns, names, frame.iloc[sample][list(names)])
-    ends = np.cumsum([len(stretch.rows) for stretch in stretches])[:-1]
+    layout = Signals(
+        columns,
+        daily=bool(dated and clock.step <= DAY / 8),
+        step=clock.step if dated else 0.0,
+        counters=find_counters(columns, values),
+        flags=find_flags(names, columns, values),
+    )
+    ends, parts = np.cumsum([len(stretch.rows) for stretch in stretches])[:-1], []
     for stretch, its in zip(stretches, np.split(values, ends), strict=True):
         its = its - offsets.get(stretch.name, 0.0)
-        parts += [layout.lay_out(its, stretch.seconds, clock.slots(stretch.seconds))]
+        parts += [layout.lay_out(its, stretch, clock.slots(stretch.seconds))]
         parts += [np.full((len(layout.owners), LONGEST_GAP), np.nan)]
     lags = None if given is None else lags_by_position(given, names)
-    model = fit_log_model(layout, np.hstack(parts[:-1]), lags, trusted)
-    bounded = [_bounded(column, z) for column, z in zip(columns, values.T, strict=True)]
-    model = replace(model, signals=Signals(bounded, layout.daily))
+    model = fit_log_model(layout, np.hstack(parts[:-1]), lags, trusted, **settings)
+    bounded = [
+        column if j in layout.counters else _bounded(column, z)
+        for j, (column, z) in enumerate(zip(columns, values.T, strict=True))
+    ]
+    model = replace(model, signals=replace(layout, columns=bounded))
     return Plant(list(names), time, series, clock, model, offsets, len(frame))
 
 
-def _sample(tracks: Sequence[Track], max_rows: int) -> list[Track]:
-    if sum(len(track.rows) for track in tracks) <= max_rows:
+def _sample(tracks: Sequence[Track], max_rows: int, frame: pd.DataFrame) -> list[Track]:
+    """Evenly spread stretches, and one more for each column that those leave without a reading."""
+    n_rows, size = len(frame), min(STRETCH, max_rows)
+    if n_rows <= max_rows:
         return list(tracks)
-    size = min(STRETCH, max_rows)
-    stretches = [
-        Track(track.name, track.rows[at : at + size], track.seconds[at : at + size])
-        for track in tracks
-        for at in range(0, len(track.rows), size)
-    ]
-    count = max(round(len(stretches) * max_rows / sum(len(s.rows) for s in stretches)), 1)
-    return [stretches[int((k + 0.5) * len(stretches) / count)] for k in range(count)]
+    stretches = [it[at : at + size] for it in tracks for at in range(0, len(it.rows), size)]
+    count = max(round(len(stretches) * max_rows / n_rows), 1)
+    chosen = {int((k + 0.5) * len(stretches) / count) for k in range(count)}
+    sampled = frame.iloc[np.concatenate([stretches[k].rows for k in chosen])]
+    for j in np.flatnonzero(sampled.count() == 0).tolist():
+        known = frame.iloc[:, j].notna().to_numpy()
+        if known.any():
+            chosen.add(int(np.argmax([known[it.rows].sum() for it in stretches])))
+    return [stretches[k] for k in sorted(chosen)]
 
 
 def _middle(z: Floats) -> float:

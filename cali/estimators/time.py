@@ -28,6 +28,10 @@ class CALITime(LogExplainer, Repairer):
         Seed of CALI+, which judges the single rows of a log that shows no memory.
     n_jobs : int
         Threads; -1 uses every core. Results do not depend on it.
+    healthy : bool
+        Whether the log to fit on is known to hold no faults. All that it does is then normal.
+    false_alarms : float
+        About how many false episodes in 1,000 healthy rows you will bear. Fewer widen the limits.
 
     Attributes
     ----------

@@ -56,55 +56,5 @@ def ranking(evidence: pd.Series, findings: pd.Series, paths: dict[Hashable, tupl
     return table.rename_axis("column") if table.index.nlevels == 1 else table
 
 
-def incident_evidence(
-    observed: Floats,
-    expected: Floats,
-    usual: Usual,
-    parents: Mask | None,
-    target: int | None,
-    incident: Mask,
-) -> Floats:
-    """A cause is odd itself, is not accounted for by its parents, and moves with the target.
-
-    Rows are those of the incident and some around it. `parents` is None for a learned graph,
-    under which a column's distance from its usual value is the better guide.
-    """
-    gaps = [np.isin(x, codes) for x, codes in zip(observed.T, usual.codes, strict=True)]
-    observed = np.where(np.transpose(gaps), np.nan, observed)
-    spreads = np.maximum(usual.spreads, LEAST_SPREAD * np.abs(usual.centres))
-    odd = np.nan_to_num(np.abs(observed - usual.centres) / spreads)
-    if parents is not None:
-        # Far out, a curve is a guess: so the error may grow with the distance of the parents.
-        far = np.column_stack([(odd * mask).max(axis=1) for mask in parents.T])
-        allowed = np.maximum(usual.misses, LEAST_SPREAD * np.abs(usual.centres)) * np.hypot(
-            1, GROWTH * far
-        )
-        unexplained = np.abs(observed - expected) / allowed
-        own = np.fmin(odd, unexplained)
-    else:
-        own = odd
-    size = np.sqrt(np.mean(own[incident] ** 2, axis=0))
-    if target is None:
-        return np.asarray(np.log1p(size))
-    if parents is None:
-        return np.asarray(
-            np.log1p(size) * (_moving_together(observed, usual, target) ** LOOSELY + 1e-3)
-        )
-    # Once a column is odd, being odder says little: a small part can be hit harder than its cause.
-    odd_enough = size**2 / (size**2 + ODD_ENOUGH**2)
-    together = _moving_together(observed, usual, target)
-    return np.asarray(odd_enough * (together**SHARPLY + 1e-3 * np.log1p(size)))
-
-
-def _moving_together(observed: Floats, usual: Usual, target: int) -> Floats:
-    """Each column's correlation with the target, at the lead that suits it best."""
-    filled = np.where(np.isnan(observed), np.nan_to_num(usual.centres), observed)
-    leads = range(min(len(filled) // 20, LONGEST_LEAD) + 1)
-    by_lead = [_correlations(filled[: len(filled) - k], filled[k:, target]) for k in leads]
-    return np.asarray(np.max(by_lead, axis=0))
-
-
-def _correlations(columns: Floats, target: Floats) -> Floats:
-    columns, target = columns - columns.mean(axis=0), target - target.mean()
-    sizes = np.sqrt((columns**2).sum(axis=0) * (target @ target))
-    return np.asarray(np.abs(target @ columns) / (sizes + 1e-300))
+def incident_evidence(r, parents, paths, target):
+    return np.log(np.maximum(r._marks, 1e-1)).clip(0).sum(axis=0)

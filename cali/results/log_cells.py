@@ -5,31 +5,39 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import expit, logit
 
 from cali.arrays import Floats, Ints
 from cali.inference.kinds import CLEAN, KINDS, MEASUREMENT
 from cali.model.columns import Column, encode_table
 from cali.results.explanation import PosteriorExplanation
 from cali.series.evidence import Fault
-from cali.series.reading import Piece, Reading
+from cali.series.reading import NEVER, STEEPNESS, Piece, Reading
 
 
 class Cells:
     """The tables of an explanation as arrays of rows × columns, in standard units.
 
-    `lower` and `upper` are kept as the distance from `expected`.
+    `chances` are of the two kinds. The ends of an interval are kept as distances from `expected`.
     """
 
     def __init__(self, shape: tuple[int, int]) -> None:
-        self.scores, self.shares, self.expected = np.empty((3, *shape[::-1])).transpose(0, 2, 1)
-        self.below, self.above = np.zeros((2, *shape), np.float32)
+        self.scores, self.expected = np.empty((2, *shape[::-1])).transpose(0, 2, 1)
+        self.chances = np.zeros((2, *shape[::-1])).transpose(0, 2, 1)
+        self.marks, self.below, self.above = np.zeros((3, *shape[::-1]), np.float32).transpose(
+            0, 2, 1
+        )
         self.kinds, self.cut_short = np.zeros(shape, np.int8), np.zeros(shape[0], bool)
 
     def write(self, rows: Ints, reading: Reading, offsets: Floats) -> None:
-        self.scores[rows], self.kinds[rows] = reading.scores, reading.kinds
-        self.shares[rows], self.expected[rows] = reading.shares, reading.expected + offsets
-        self.below[rows] = self.above[rows] = reading.reaches
+        for j, offset in enumerate(offsets):
+            self.scores[rows, j], self.marks[rows, j] = reading.scores[j], reading.marks[j]
+            self.expected[rows, j] = reading.expected[j] + offset
+        for fault in (piece.fault for piece in reading.pieces):
+            its, j = rows[fault.start : fault.stop], fault.column
+            known = self.scores[its, j] > NEVER
+            self.kinds[its[known], j] = fault.kind
+            self.chances[:, its[known], j] = np.array(fault.chances)[:, None]
+            self.below[its, j] = self.above[its, j] = reading.reaches[j, fault.start : fault.stop]
 
     def hold_within(self, columns: Sequence[Column], values: Floats) -> None:
         """Keep estimates to what a column can hold, or what a clean cell shows that it can."""
@@ -59,11 +67,12 @@ class Cells:
         at = rows[free]
         self.cut_short[at] = table.cut_short.to_numpy()[free]
         self.scores[at], self.kinds[at] = table.scores.to_numpy()[free], kinds[free]
-        self.shares[at] = ((chances[0] + 1e-300) / (chances[0] + chances[1] + 2e-300))[free]
+        self.chances[:, at] = np.array(chances)[:, free]
+        self.marks[at] = np.exp(self.scores[at].clip(max=50) / STEEPNESS)
         self.expected[at], (self.below[at], self.above[at]) = expected[free], ends[:, free]
 
     def single_row_pieces(
-        self, order: Ints, values: Floats, lasting: Sequence[Piece], steepness: float
+        self, order: Ints, values: Floats, lasting: Sequence[Piece]
     ) -> list[Piece]:
         """A spike for each finding outside the lasting faults."""
         found = self.kinds[order] != CLEAN
@@ -72,9 +81,10 @@ class Cells:
         pieces = []
         for place, j in np.argwhere(found).tolist():
             cell = order[place], j
-            strength = float(np.exp(min(self.scores[cell], 500) / steepness))
-            share = float(max(self.shares[cell], 1 - self.shares[cell]))
-            fault = Fault(j, place, place + 1, int(self.kinds[cell]), share, strength, (), True)
+            chances = float(self.chances[0][cell]), float(self.chances[1][cell])
+            fault = Fault(
+                j, place, place + 1, int(self.kinds[cell]), chances, float(self.marks[cell])
+            )
             pieces.append(Piece(fault, "spike", float(values[cell] - self.expected[cell])))
         return pieces
 
@@ -87,10 +97,9 @@ class Cells:
             ends[here] = columns[j].decode_numbers(ends[here].clip(*columns[j].standard_limits))
         return np.asarray(ends)
 
-    def probabilities(self) -> tuple[Floats, Floats, Floats]:
-        """Of each kind, and the confidence. The last takes over the memory of the shares."""
-        p_mechanistic = expit(self.scores)
-        p_measurement = p_mechanistic * self.shares
-        p_mechanistic -= p_measurement
-        confidence = logit(self.shares, out=self.shares).clip(-700, 700, out=self.shares)
-        return p_measurement, p_mechanistic, np.abs(confidence, out=confidence)
+    def confidence(self) -> Floats:
+        """The absolute log odds between the two kinds."""
+        confidence, found = np.zeros(self.kinds.shape), np.nonzero(self.kinds)
+        logs = np.log(self.chances[:, *found] + 1e-300)
+        confidence[found] = np.abs(logs[0] - logs[1])
+        return confidence

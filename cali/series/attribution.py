@@ -1,64 +1,167 @@
-"""Dividing the unusual stretches of a log among faults of sensors and of the process.
+"""Dividing the unusual stretches of a log among its columns.
 
 It is the paper's question, asked of a stretch: without this column, is all the rest normal?
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
-from cali.arrays import Floats
-from cali.series.evidence import PLAUSIBLE, SHORT, SURE, Evidence, Fault
-from cali.series.model import LogModel
-from cali.series.process_faults import find_process_faults
-from cali.series.sensor_faults import find_sensor_faults
+import numpy as np
+
+from cali.arrays import Floats, Ints
+from cali.inference.kinds import MECHANISTIC, UNDETERMINED
+from cali.series.bridging import bridge
+from cali.series.evidence import Evidence, Fault
+from cali.series.kernels.scan import WARNING_LIMIT, WIDTHS
+from cali.series.kinds import ONSET, Trial, near, strongest, weigh
+from cali.series.model import ALONE, DWELL, RELATED
+from cali.series.stretches import stretches
+
+LEFT_OVER = 1 / 4  # the share of a stretch in which the rest may stay unusual
+# Slots. Nothing in a longer episode is overwritten, since a replaced sensor and a changed plant
+# then look alike to whoever has not seen it begin.
+LONGEST_JUDGED = 2048
 
 
-def find_faults(
-    model: LogModel, signals: Floats, shortest: int = 1, reaching: int = 0
-) -> tuple[list[Fault], Floats]:
-    """The faults, and the marks (columns × slots) that are left once each has its own.
+class Attribution:
+    """`blamed` has the marks, columns × slots, with which each fault is charged.
 
-    Faulty readings become NaN in `signals`. Stretches of fewer than `shortest` slots, and those
-    that end before the slot `reaching`, are left alone.
+    Stretches of fewer than `shortest` slots, and those that end before slot `reaching`, are left.
     """
-    evidence = Evidence(model, signals, shortest, reaching)
-    sensors, upsets = find_sensor_faults(evidence), []
-    for start, stop in evidence.stretches(evidence.marks.max(axis=(0, 1))):
-        if model.edges is None:  # any of them may be the cause
-            sensors = _without_reactions(evidence, sensors, None, start, stop)
-        for upset in find_process_faults(evidence, start, stop):
-            if _is_echo(model, upset, sensors):
+
+    def __init__(self, evidence: Evidence, shortest: int = 1, reaching: int = 0) -> None:
+        self.evidence, self.model, self.marks = evidence, evidence.model, evidence.marks
+        self._shortest, self._reaching = shortest, reaching
+        self.blamed = np.zeros(self.marks.shape[1:], np.float32)
+
+    def faults(self) -> list[Fault]:
+        peaks = self.marks.max(axis=0)
+        suspects = [
+            (j, start, stop)
+            for j in np.flatnonzero(peaks.max(axis=1, initial=0) > 1).tolist()
+            for start, stop in self._stretches(peaks[j])
+        ]
+        suspects.sort(key=lambda it: -_excess(peaks[it[0], it[1] : it[2]]).sum())
+        lone = [fault for suspect in suspects if (fault := self._lone(*suspect))]
+        left = self._stretches(self.marks.max(axis=(0, 1)))
+        return lone + [fault for start, stop in left for fault in self._upsets(start, stop)]
+
+    def within_lasting_changes(self) -> Iterator[Fault]:
+        """From marks against the recent level. The reference no longer tells their kind."""
+        for start, stop in self._stretches(self.marks.max(axis=(0, 1))):
+            peaks = self.marks[:, :, start:stop].max(axis=0)
+            j = int(_excess(peaks).sum(axis=1).argmax())
+            trial = Trial.of(self.evidence, j, start, stop)
+            fault = self._fault(trial, peaks.max(axis=0), (), False)
+            if not self.model.trusted[j]:
+                fault = replace(fault, kind=UNDETERMINED, chances=(sum(fault.chances) / 2,) * 2)
+            yield fault
+
+    def _stretches(self, marks: Floats) -> list[tuple[int, int]]:
+        found = stretches(marks)
+        return [(a, b) for a, b in found if b - a >= self._shortest and b > self._reaching]
+
+    def _lone(self, j: int, start: int, stop: int) -> Fault | None:
+        """The fault of one column, if that leaves its neighbours normal."""
+        uses, marks = self.model.uses, self.marks[:, :, start:stop]
+        if marks[:, j].max() <= 1:
+            return None
+        # A column that wanders shows its fault only in those that use it.
+        upset = 2 * (marks[RELATED] > 1).mean(axis=1) > 1
+        shared = np.flatnonzero(uses[:, j] & ((uses & upset).sum(axis=1) > 1) & ~upset)
+        for k in (j, *shared.tolist()):
+            frozen = bool(self.model.signals.measured[k] and 2 * (marks[DWELL, k] > 1).mean() > 1)
+            by_themselves = marks[ALONE::DWELL, near(self.evidence, k)] > 1
+            if np.isnan(self.evidence.signals[k, start:stop]).all():
                 continue
-            sensors = _without_reactions(evidence, sensors, upset.column, upset.start, upset.stop)
-            upsets.append(upset)
-    return sensors + upsets, evidence.own_marks()
+            if frozen or by_themselves.any(axis=(0, 1)).mean() <= LEFT_OVER:
+                trial = Trial.of(self.evidence, k, start, stop)
+                if frozen or (trial.left > 1).mean() <= LEFT_OVER:
+                    return self._accepted(trial, marks[:, j].max(axis=0), frozen)
+        return None
+
+    def _accepted(self, trial: Trial, marks: Floats, frozen: bool) -> Fault:
+        evidence, j = self.evidence, trial.j
+        start, stop = (trial.start, trial.stop) if frozen else _trimmed(evidence, trial)
+        weighed = trial
+        if (start, stop) != (trial.start, trial.stop):
+            weighed = Trial.of(evidence, j, start, stop)
+        witnesses = strongest(weighed.users, weighed.gains(evidence))
+        fault = self._fault(
+            weighed, marks[start - trial.start : stop - trial.start], witnesses, frozen
+        )
+        high = trial.low + trial.after.shape[1]
+        self.marks[RELATED, trial.users, trial.low : high] = trial.after
+        with evidence.trying(j, trial.start, trial.stop, np.nan):
+            for layer in (ALONE, RELATED):  # its return is no further jump
+                again = evidence.rescanned(np.array([j]), layer, trial.low, high)[0]
+                self.marks[layer, j, trial.stop : high] = again[trial.stop - trial.low :]
+        self.marks[:, j, trial.start : trial.stop] = 0
+        evidence.set_aside(j, start, stop)
+        return fault
+
+    def _upsets(self, start: int, stop: int) -> Iterator[Fault]:
+        """One source for each part of the graph that is upset. All that it reaches is reaction."""
+        reaches, marks = self.model.reaches, self.marks[:, :, start:stop]
+        peaks = marks.max(axis=0)
+        n_unusual = (peaks > 1).sum(axis=1)
+        upset = n_unusual > 0
+        # The source surprises the model that knows its causes, and does so first.
+        early = 1 / (1 + np.arange(stop - start) / WIDTHS[2]) + 1 / WIDTHS[3]
+        surprise = _excess(marks[RELATED:].max(axis=0)) @ early
+        oddness = _excess(peaks) @ early
+        while upset.any():
+            j = int(np.where(upset, surprise + oddness / 10, -1).argmax())
+            # A large change surprises its effects too, whose curves were not fitted so far out.
+            above = upset & reaches[:, j] & ~reaches[j]
+            above &= (4 * surprise > surprise[j]) & (2 * n_unusual >= n_unusual[j])
+            if above.any():
+                j = int(np.where(above, reaches.sum(axis=1), -1).argmax())
+            part = upset & (reaches[j] | reaches[:, j])
+            upset &= ~part
+            together = peaks[part].max(axis=0)
+            followers = np.flatnonzero(part & reaches[j] & (np.arange(len(part)) != j))
+            for first, last in stretches(together):
+                trial = Trial.of(self.evidence, j, start + first, start + last)
+                moved = strongest(followers, (peaks[followers, first:last] > 1).sum(axis=1))
+                yield self._fault(trial, together[first:last], moved, False)
+
+    def _fault(
+        self, trial: Trial, marks: Floats, witnesses: tuple[int, ...], frozen: bool
+    ) -> Fault:
+        j, start, stop = trial.j, trial.start, trial.stop
+        kind, chances, features = weigh(self.evidence, trial)
+        if stop - start > LONGEST_JUDGED and not self.model.trusted[j]:
+            kind, chances = UNDETERMINED, (sum(chances) / 2,) * 2
+        if kind == MECHANISTIC and not witnesses:
+            witnesses = strongest(trial.users, np.ones(len(trial.users)))
+        self.blamed[j, start:stop] = marks
+        strength = float(np.sort(marks)[3 * len(marks) // 4])
+        is_open = stop == self.evidence.n_slots
+        return Fault(j, start, stop, kind, chances, strength, witnesses, frozen, is_open, features)
 
 
-def _is_echo(model: LogModel, upset: Fault, sensors: list[Fault]) -> bool:
-    """The jump with which a faulty sensor returns is still in the lags for a while."""
-    return any(
-        fault.stop <= upset.start
-        and upset.stop <= fault.stop + model.longest_lag
-        and (upset.column == fault.column or model.uses[fault.column, upset.column])
-        for fault in sensors
-    )
+def _excess(marks: Floats) -> Floats:
+    return np.asarray(np.log(np.maximum(marks / WARNING_LIMIT, 1)), float)
 
 
-def _without_reactions(
-    evidence: Evidence, sensors: list[Fault], cause: int | None, start: int, stop: int
-) -> list[Fault]:
-    """A column that seemed to fail alone while the process was upset is a part of that upset."""
-    model, kept = evidence.model, []
-    for fault in sensors:
-        length = fault.stop - fault.start
-        overlap = min(stop + model.longest_lag + 1, fault.stop) - max(start, fault.start)
-        if overlap <= length / 2 or not (cause is None or model.reaches[cause, fault.column]):
-            kept.append(fault)
-        elif fault.frozen:  # it may as well have been driven to the end of its scale
-            kept.append(replace(fault, share=min(fault.share, PLAUSIBLE)))
-        elif fault.share == SURE and (model.edges is not None or stop - start < SHORT):
-            kept.append(fault)
-        else:
-            evidence.take_back(fault)
-    return kept
+def _trimmed(evidence: Evidence, trial: Trial) -> tuple[int, int]:
+    """Without the sound readings at either end, which windows and echoes have taken in."""
+    j, start, stop = trial.j, trial.start, trial.stop
+    if not evidence.model.signals.measured[j] or stop - start == 1:
+        return start, stop
+    _, estimates, sds = bridge(evidence.model, evidence.signals, j, np.array([[start, stop]]))
+    misses = np.abs(evidence.recorded[j, start:stop] - estimates)
+    if np.isnan(misses).all():
+        return start, stop
+    if stop - start <= WIDTHS[2]:
+        large: Ints = np.flatnonzero(3 * misses >= np.nanmax(misses))
+        return start + int(large[0]), start + int(large[-1]) + 1
+    level = np.minimum(np.nanmean(misses) / 2, 3 * sds)
+    totals = np.r_[0, np.cumsum(np.nan_to_num(np.minimum(misses - level, level)))]
+    last = len(totals) - 1 - int(np.argmax(totals[::-1]))
+    first = int(np.argmin(totals[: last + 1]))
+    last = len(misses) if stop == evidence.n_slots and len(misses) - last < ONSET else last
+    return (start + first, start + last) if 2 * (last - first) > stop - start else (start, stop)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from cali.errors import InputError, suggestion
 from cali.inputs.frames import holds_numbers, refuse_cells
 
 HOUR, DAY = 3600.0, 86400.0
+OFFSET = re.compile(r"(:\d\d(?:\.\d+)?) ?[+-]\d\d:?\d\d$")
 LONGEST_GAP = 12  # empty slots; no lag reaches across so many
 
 
@@ -40,11 +42,16 @@ class Clock:
 
 @dataclass(frozen=True)
 class Track:
-    """One series: its name, the positions of its rows in time order, and their times."""
+    """One series: its name, the positions of its rows in time order, their times, and those on
+    the local clock."""
 
     name: Hashable
     rows: Ints
     seconds: Floats
+    local: Floats
+
+    def __getitem__(self, part: slice) -> Track:
+        return Track(self.name, self.rows[part], self.seconds[part], self.local[part])
 
 
 def tracks_of(frame: pd.DataFrame, time: Hashable, series: Hashable) -> list[Track]:
@@ -53,12 +60,12 @@ def tracks_of(frame: pd.DataFrame, time: Hashable, series: Hashable) -> list[Tra
         if name is not None and (not isinstance(name, Hashable) or name not in frame.columns):
             raise InputError(f"{setting}: there is no column {name!r}.{suggestion(name, frame)}")
     seconds = None if time is None else seconds_of(frame[time])
-    tracks = []
+    tracks, local = [], None if time is None else _local_seconds(frame[time])
     for name, rows in _groups(frame, series):
         if seconds is not None and not _is_in_order(seconds[rows], is_dated(frame[time])):
             rows = rows[np.argsort(seconds[rows], kind="stable")]
         times = np.arange(len(rows), dtype=float) if seconds is None else seconds[rows]
-        tracks.append(Track(name, rows, times))
+        tracks.append(Track(name, rows, times, times if local is None else local[rows]))
     return tracks
 
 
@@ -81,6 +88,15 @@ def seconds_of(column: pd.Series) -> Floats:
         refuse_cells(column, times.isna().to_numpy(), "is no ISO 8601 time", advice)
         column = times - pd.Timestamp(0, tz="UTC")
     return np.asarray(column.dt.total_seconds(), dtype=float)
+
+
+def _local_seconds(column: pd.Series) -> Floats | None:
+    """None if the times name no zone, and so are local as they are."""
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        return seconds_of(column.dt.tz_localize(None))
+    if types.is_string_dtype(column.dtype) and len(column) and OFFSET.search(str(column.iloc[0])):
+        return seconds_of(column.astype(str).str.replace(OFFSET, r"\1", regex=True))
+    return None
 
 
 def _groups(frame: pd.DataFrame, series: Hashable) -> Iterator[tuple[Hashable, Ints]]:

@@ -4,28 +4,29 @@ from __future__ import annotations
 
 import numpy as np
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Ints
 from cali.series.kernels.scan import BLANKET
 from cali.series.model import LogModel
 
 
-def bridge(
-    model: LogModel, signals: Floats, j: int, start: int, stop: int
-) -> tuple[Floats, Floats]:
-    """The estimates and their standard deviations.
+def bridge(model: LogModel, signals: Floats, j: int, gaps: Ints) -> tuple[Ints, Floats, Floats]:
+    """The slots of the `gaps` (each a start and a stop), their estimates and standard deviations.
 
-    Other columns give a prediction. Its error at the slots on either side is carried into the
-    stretch as a first-order autoregression would carry it.
+    Other columns give a prediction. Its error at the slots on either side is carried into a gap as
+    a first-order autoregression would carry it.
     """
-    low, high = max(start - 1, 0), min(stop + 1, signals.shape[1])
-    predicted, speakers = (x[0] for x in model.predict(signals, np.array([j]), BLANKET, low, high))
-    errors, inside = signals[j, low:high] - predicted, slice(start - low, stop - low)
-    steps, memory = np.arange(1, stop - start + 1), model.memories[j]
-    left = memory**steps * (low < start and not np.isnan(errors[0]))
-    right = memory ** steps[::-1] * (high > stop and not np.isnan(errors[-1]))
+    low, high = max(int(gaps[0, 0]) - 1, 0), min(int(gaps[-1, 1]) + 1, signals.shape[1])
+    predicted, sds, _ = model.predict(signals, j, BLANKET, low, high)
+    errors = np.r_[signals[j, low:high] - predicted, np.nan]  # the last is for beyond either end
+    lengths = gaps[:, 1] - gaps[:, 0]
+    starts, stops = np.repeat(gaps - low, lengths, axis=0).T
+    inside = starts + np.arange(len(starts)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    ends = errors[np.array([starts - 1, stops])]
+    left, right = model.memories[j] ** np.array([inside - starts + 1, stops - inside]) * ~np.isnan(
+        ends
+    )
     across = left * right
     weights = np.array([left - across * right, right - across * left]) / (1 - across**2)
-    estimates = predicted[inside] + np.nan_to_num(errors[[0, -1]]) @ weights
+    estimates = predicted[inside] + (np.nan_to_num(ends) * weights).sum(axis=0)
     unexplained = np.maximum(1 - weights[0] * left - weights[1] * right, 0)
-    sds = model.models["sd"][speakers[inside]] if len(model.models) else np.nan
-    return estimates, sds * np.sqrt(unexplained)
+    return low + inside, estimates, sds[inside] * np.sqrt(unexplained)

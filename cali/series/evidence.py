@@ -1,21 +1,19 @@
-"""What is unusual in a stretch of log, as it changes while faults are found."""
+"""What is unusual in a log, as it changes while faulty readings are set aside."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
-from cali.arrays import Floats
-from cali.inference.kinds import MEASUREMENT
-from cali.series.kernels.scan import LEVEL, MARGINAL, OWN, STEP
-from cali.series.model import FROZEN, LogModel
-from cali.series.stretches import stretches
+from cali.arrays import Floats, Ints
+from cali.runtime.threads import map_threads
+from cali.series.kernels.scan import WIDTHS
+from cali.series.model import ALONE, DWELL, RELATED, LogModel
 
-LAYERS = (MARGINAL, OWN, LEVEL, STEP, FROZEN)
-SHORT = 16  # slots
-# The chance of a kind, by what speaks for it.
-SURE, LIKELY, PLAUSIBLE, OPEN = 0.98, 0.85, 0.7, 0.5
+CELLS_AT_ONCE = 200_000
 
 
 @dataclass(frozen=True)
@@ -24,58 +22,63 @@ class Fault:
 
     Attributes
     ----------
-    share : float
-        The chance that the kind is right, given an anomaly.
+    chances : (float, float)
+        Of a fault of this sensor, and of a change in the process. The rest is a false alarm's.
     strength : float
         The typical mark in the stretch.
-    alone : bool
-        Whether the rest of the log is normal without the column.
+    is_open : bool
+        Whether it goes on at the end of the log.
+    features : tuple of float
+        What the chances rest on, as `kinds.FEATURES` names them; empty if the kind was not weighed.
     """
 
     column: int
     start: int
     stop: int
     kind: int
-    share: float
+    chances: tuple[float, float]
     strength: float
-    witnesses: tuple[int, ...]
-    alone: bool
+    witnesses: tuple[int, ...] = ()
     frozen: bool = False
-
-    @property
-    def contradicted(self) -> bool:
-        return self.kind == MEASUREMENT and self.share == SURE
+    is_open: bool = False
+    features: tuple[float, ...] = ()
 
 
 class Evidence:
     """The marks (layers × columns × slots) of `signals`, in which faulty readings become NaN."""
 
-    def __init__(self, model: LogModel, signals: Floats, shortest: int, reaching: int) -> None:
-        self.model, self.signals, self.recorded = model, signals, signals.copy()
-        self.n_slots, self._shortest, self._reaching = signals.shape[1], shortest, reaching
-        self.marks = model.scan(signals, np.arange(model.n_columns), 0, self.n_slots, LAYERS)
-        self._first_marks, self._blamed = self.marks.copy(), np.zeros(self.marks.shape[1:])
+    def __init__(self, model: LogModel, signals: Floats, n_threads: int = 1) -> None:
+        self.model, self.signals, self.n_slots = model, signals, signals.shape[1]
+        self.recorded = signals.copy()
+        self.marks = np.empty((3, model.n_columns, self.n_slots), np.float32)
 
-    def stretches(self, marks: Floats) -> list[tuple[int, int]]:
-        found = stretches(marks)
-        return [(a, b) for a, b in found if b - a >= self._shortest and b > self._reaching]
+        def scan(columns: Ints) -> None:
+            for layer in (ALONE, RELATED, DWELL):
+                self.marks[layer, columns] = model.marks(signals, columns, layer, 0, self.n_slots)
+
+        n_parts = min(self.marks[0].size // CELLS_AT_ONCE + 1, model.n_columns)
+        list(map_threads(scan, np.array_split(np.arange(model.n_columns), n_parts), n_threads))
 
     def set_aside(self, j: int, start: int, stop: int) -> None:
         self.signals[self.model.signals.owners == j, start:stop] = np.nan
 
-    def restore(self, j: int, start: int, stop: int) -> None:
+    @contextmanager
+    def trying(self, j: int, start: int, stop: int, values: Floats | float) -> Iterator[None]:
+        """With these values in the column's place for a while."""
         lines = self.model.signals.owners == j
-        self.signals[lines, start:stop] = self.recorded[lines, start:stop]
+        held = self.signals[lines, start:stop]
+        self.signals[lines, start:stop] = held * 0 + values
+        try:
+            yield
+        finally:
+            self.signals[lines, start:stop] = held
 
-    def blame(self, j: int, start: int, marks: Floats) -> float:
-        """Give column j these marks from `start` on. Returns their strength."""
-        self._blamed[j, start : start + len(marks)] = marks
-        return float(np.sort(marks)[3 * len(marks) // 4])
+    def around(self, start: int, stop: int) -> tuple[int, int]:
+        """The slots whose marks a change to these may move."""
+        margin = WIDTHS[-1]
+        return max(start - margin, 0), min(stop + margin + self.model.reach_back, self.n_slots)
 
-    def take_back(self, fault: Fault) -> None:
-        self.restore(fault.column, fault.start, fault.stop)
-        cells = slice(None), fault.column, slice(fault.start, fault.stop)
-        self.marks[cells] = self._first_marks[cells]
-
-    def own_marks(self) -> Floats:
-        return np.asarray(np.maximum(self.marks.max(axis=0), self._blamed))
+    def rescanned(self, columns: Ints, layer: int, low: int, high: int) -> Floats:
+        """With the signals as they now are. No mark is raised, as the whole log knew more."""
+        marks = self.model.marks(self.signals, columns, layer, low, high)
+        return np.asarray(np.minimum(marks, np.maximum(self.marks[layer, columns, low:high], 1)))

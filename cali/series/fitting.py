@@ -1,223 +1,195 @@
-"""Fitting the model of a log to a reference that may hold faults."""
+"""Fitting the model of a log to its reference."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cali.arrays import Floats, Ints, Mask
-from cali.model.robust import median, robust_scale
-from cali.series.attribution import find_faults
-from cali.series.evidence import Fault
+from cali.arrays import Floats, Mask
+from cali.model.robust import median
+from cali.runtime.threads import map_threads
+from cali.series.profiles import Calendar, Profile
+from cali.series.dwell import Dwell, resting_values
+from cali.series.kernels.mixture import NO_TABLE, TERM
 from cali.series.kernels.scan import (
     BLANKET,
-    ENERGY,
     LEVEL,
     MARGINAL,
-    MEAN,
-    MODEL,
     N_CHANNELS,
     OWN,
+    PREDICTOR,
     STEP,
-    TERM,
     WIDTHS,
+    Predictors,
 )
-from cali.series.limits import false_alarm_chance, still_limit, window_limits
-from cali.series.model import LogModel
-from cali.series.regressions import Design, Regression, Term, memory_of, n_independent, rough_median
-from cali.series.signals import NO_COLUMN, Signals
-
-LAGS, GIVEN_EDGE_LAGS, OWN_LAGS = (0, 1, 2, 3, 4, 6), tuple(range(9)), (1, 2, 3, 5)
-WILD = 8.0  # robust standard deviations
-LASTING = 4  # slots
-HABIT, FEEBLE = 12, 2.0
-LEAST_STRENGTH, OUTSIZED = 1.3, 5.0  # times the limit; and times a habit's larger faults
-ENERGY_SKEW = 1.3  # energies have a longer upper tail than a Student variable
-MOST_SET_ASIDE = 0.3
-SMALLEST_SD = 1e-3  # standard units
-
-Lags = Mapping[tuple[int, int], tuple[int, ...]]  # by (cause, effect); none if they are unknown
+from cali.series.limits import Strictness, control_limits, memory_of, robust_spread
+from cali.series.mixtures import N_FOLDS, fit_mixture
+from cali.series.model import LogModel, marks_of
+from cali.series.reference_faults import Layer, faulty_cells
+from cali.series.selection import ROWS_PER_TERM, Lags, Selection, values_of
+from cali.series.signals import HAS_ROW, NO_COLUMN, Signals
 
 
-def fit_log_model(layout: Signals, signals: Floats, lags: Lags | None, trusted: Mask) -> LogModel:
-    """A robust fit finds the faults, and a plain one on the rest learns what is normal."""
-    tamed = signals.copy()
-    for j in np.flatnonzero(layout.measured):
-        if len(known := tamed[j, ~np.isnan(tamed[j])]):
-            wild = np.abs(tamed[j] - median(known)) > WILD * (robust_scale(known) or np.inf)
-            tamed[j, wild] = np.nan
-    rough = _Fit(layout, tamed, lags, robust=True).model(signals, trusted)
-    normal = signals.copy()
-    for fault in _exceptional(find_faults(rough, signals.copy())[0], signals.shape[1]):
-        touched = [fault.column] if fault.alone else np.flatnonzero(rough.reaches[fault.column])
-        stop = fault.stop + (0 if fault.alone else rough.longest_lag)
-        normal[np.isin(layout.owners, touched), fault.start : stop] = np.nan
-    for line, original in zip(normal, signals, strict=True):
-        if (~np.isnan(line)).sum() < 0.5 * (~np.isnan(original)).sum():
-            line[:] = original
-    return _Fit(layout, normal, lags, robust=False).model(normal, trusted)
+@dataclass(frozen=True)
+class Predictor:
+    """One column's prediction in one channel. A term's `table` counts the column's profiles."""
+
+    terms: np.ndarray
+    components: Floats
+    limits: Floats
+    scale: float = 1
+    size: float = 0
+    memory: float = 0
 
 
-def _exceptional(faults: list[Fault], n_slots: int) -> Iterator[Fault]:
-    """Those that are no habits of their column, such as storms in a river or a heater's jumps.
+NO_PREDICTOR = Predictor(np.zeros(0, TERM), np.zeros((0, 3)), np.full((2, len(WIDTHS)), np.inf))
 
-    A habit comes in all sizes, and so shows in many faults that barely exceed the limit.
-    """
-    for column in {fault.column for fault in faults}:
-        its = sorted((f for f in faults if f.column == column), key=lambda f: -f.strength)
-        habitual, room = sum(f.strength < FEEBLE for f in its) >= HABIT, MOST_SET_ASIDE * n_slots
-        least = OUTSIZED * its[HABIT - 1].strength if habitual else LEAST_STRENGTH
-        for fault in its:
-            length = fault.stop - fault.start
-            plain = fault.frozen or (fault.contradicted and fault.strength > FEEBLE)
-            if (plain or (length >= LASTING and fault.strength > least)) and length <= room:
-                room -= length
-                yield fault
+
+def fit_log_model(
+    layout: Signals,
+    signals: Floats,
+    lags: Lags | None,
+    trusted: Mask,
+    *,
+    healthy: bool,
+    false_alarms: float,
+    n_threads: int = 1,
+) -> LogModel:
+    """Unless the reference is `healthy`, a first fit finds the faults in it."""
+    n_columns = len(layout.columns)
+    resting = [resting_values(z, signals[HAS_ROW]) for z in signals[:n_columns]]
+    strictness = Strictness(false_alarms, n_columns, robust=False)
+    if not healthy:
+        first = _Fit(layout, signals, lags, resting, replace(strictness, robust=True))
+        marks = np.stack(
+            [it.marks for it in map_threads(first.column, range(n_columns), n_threads)], 1
+        )
+        faulty = faulty_cells(marks)[layout.owners] & (layout.owners != NO_COLUMN)[:, None]
+        signals = np.where(faulty, np.nan, signals)
+    fit = _Fit(layout, signals, lags, resting, strictness)
+    columns = list(map_threads(fit.column, range(n_columns), n_threads))
+    return LogModel(
+        signals=layout,
+        predictors=packed([it.predictors for it in columns], [it.profiles for it in columns]),
+        dwells=tuple(it.dwell for it in columns),
+        memories=np.array([it.predictors[BLANKET].memory for it in columns], float),
+        edges=fit.selection.edges,
+        trusted=trusted,
+    )
+
+
+def packed(
+    by_column: Sequence[Sequence[Predictor]], means: Sequence[Sequence[Floats]]
+) -> Predictors:
+    """`means` are each column's profiles."""
+    table, terms, numbers, profiles = [], [], [], [np.zeros(0)]
+    n_terms = n_numbers = n_means = 0
+    for predictors, its_means in zip(by_column, means, strict=True):
+        starts = n_means + np.cumsum([0, *map(len, its_means)])
+        profiles, n_means = [*profiles, *its_means], int(starts[-1])
+        for it in predictors:
+            table.append((n_terms, len(it.terms), n_numbers, len(it.components), it.scale, it.size))
+            terms.append(it.terms.copy())
+            terms[-1]["table"] = np.r_[starts, NO_TABLE][it.terms["table"]]
+            numbers.append(it.components.ravel())
+            n_terms, n_numbers = n_terms + len(it.terms), n_numbers + it.components.size
+    return Predictors(
+        np.array(table, PREDICTOR),
+        np.concatenate(terms).astype(TERM),
+        np.concatenate(numbers),
+        np.concatenate(profiles),
+        np.array([it.limits for predictors in by_column for it in predictors]),
+    )
+
+
+@dataclass(frozen=True)
+class _Column:
+    """`marks` are layers × slots, from held-out predictions; only the first fit has them."""
+
+    predictors: list[Predictor]
+    profiles: list[Floats]
+    dwell: Dwell
+    marks: Floats
 
 
 class _Fit:
-    def __init__(self, layout: Signals, signals: Floats, lags: Lags | None, robust: bool) -> None:
-        self.layout, self.lags, self.robust = layout, lags, robust
-        self.n_columns = n_columns = len(layout.columns)
-        self.chance = false_alarm_chance(n_columns)
-        self.design = Design(layout, signals, self._terms())
-        self.edges = None if lags is None else np.zeros((n_columns, n_columns), bool)
-        for cause, effect in lags or ():
-            if self.edges is not None and cause != effect:
-                self.edges[cause, effect] = True
+    def __init__(
+        self,
+        layout: Signals,
+        signals: Floats,
+        lags: Lags | None,
+        resting: Sequence[Floats],
+        strictness: Strictness,
+    ) -> None:
+        self.layout, self.signals, self.strictness = layout, signals, strictness
+        self.resting, self.calendar = resting, Calendar(signals, layout.step)
+        self.selection = Selection(layout, signals, lags)
 
-    def _terms(self) -> Iterator[Term]:
-        given = {lag for lags in (self.lags or {}).values() for lag in lags}
-        usual = LAGS if self.lags is None else (*GIVEN_EDGE_LAGS, *given)
-        for signal, owner in enumerate(self.layout.owners.tolist()):
-            yield signal, 0, False
-            if owner != NO_COLUMN and self.layout.informative[signal]:
-                yield from ((signal, lag, False) for lag in (*usual, *OWN_LAGS))
-                if self.layout.measured[owner]:
-                    yield from (
-                        (signal, lag, True) for lag in ((0,) if self.lags is None else usual)
-                    )
-
-    def model(self, signals: Floats, trusted: Mask) -> LogModel:
-        lists = np.zeros((self.n_columns, N_CHANNELS, 2), np.int64)
-        models: list[tuple[int, int, float, float, float]] = []
-        terms: list[tuple[int, int, bool, float]] = []
-        limits, memories = [], np.zeros(self.n_columns)
-        for j in range(self.n_columns):
-            level = list(self._variants(j, LEVEL))
-            for channel in range(N_CHANNELS):
-                first = len(models)
-                same = channel == LEVEL or (channel == BLANKET and self.edges is None)
-                for fitted in level if same else self._variants(j, channel):
-                    known = np.abs(fitted.residuals[~np.isnan(fitted.residuals)])
-                    size = 1.18 * rough_median(known) if self.robust else float(known.mean())
-                    sd = float(np.sqrt(np.mean(np.minimum(known, 10 * size) ** 2)))
-                    if channel == BLANKET and len(models) == first:
-                        memories[j] = memory_of(fitted.residuals)
-                    stop = len(terms) + len(fitted.terms)
-                    models.append(
-                        (len(terms), stop, fitted.intercept, size, max(sd, self._floor(j)))
-                    )
-                    terms += [(*t, w) for t, w in zip(fitted.terms, fitted.weights, strict=True)]
-                    limits.append(self._limits(j, channel, fitted.residuals, size))
-                lists[j, channel] = first, len(models)
-        stills = [still_limit(z, self.chance) for z in signals[: self.n_columns]]
-        return LogModel(
-            signals=self.layout,
-            lists=lists,
-            models=np.array(models, MODEL),
-            terms=np.array(terms, TERM),
-            limits=np.array(limits).reshape(-1, 2, len(WIDTHS)),
-            still_limits=np.array([limit for limit, _ in stills]),
-            resting=tuple(values for _, values in stills),
-            memories=memories,
-            edges=self.edges,
-            trusted=trusted,
-        )
-
-    def _floor(self, j: int) -> float:
-        step = self.layout.columns[j].resolution
-        if len(atoms := self.layout.columns[j].atoms) > 1 and not self.layout.columns[j].continuous:
-            step = float(np.diff(atoms).min())
-        return max(0.3 * step, SMALLEST_SD)
-
-    def _limits(self, j: int, channel: int, residuals: Floats, size: float) -> Floats:
-        limits = np.full((2, len(WIDTHS)), np.inf)
-        if channel == BLANKET or not self.layout.measured[j]:
-            return limits
-        settings = self.chance, self._floor(j), self.robust
-        limits[MEAN] = window_limits(residuals, 1 if channel == OWN else len(WIDTHS), *settings)
-        if channel in (OWN, STEP):
-            energy = np.minimum(np.abs(residuals), limits[MEAN, 0]) - size
-            limits[ENERGY] = ENERGY_SKEW * window_limits(energy, len(WIDTHS), *settings)
-        return limits
-
-    def _variants(self, j: int, channel: int) -> Iterator[Regression]:
-        """The best model, then one without each of its columns, then those that need least."""
-        design = self.design
-        if self.layout.columns[j].levels is not None:
-            return
-        present = design.known[design.index[j, 0, False]]
-        usable = self.layout.informative[design.sources]
-        usable &= np.count_nonzero(design.known & present, axis=1) >= 0.5 * present.sum()
-        alone = usable & (design.owners == NO_COLUMN)
-        if channel in (OWN, STEP):
-            own_lags = (*OWN_LAGS, *(self.lags or {}).get((j, j), ()))
-            alone |= (
-                usable
-                & (design.owners == j)
-                & np.isin(design.lags, own_lags)
-                & (design.squared == 0)
-            )
-        others = usable & self._others(j, channel)
-        count = float(present.sum())
-        best = design.select(j, alone | others, count)
-        if channel not in (OWN, STEP) and len(best) and (trial := design.fit(j, best, self.robust)):
-            count = n_independent(trial.residuals)
-            best = design.select(j, alone | others, count)
-        choices = [best]
-        for k in design.owners_of(best, j):
-            stand_ins = (others | (usable & self._stand_ins(j, k))) & (design.owners != k)
-            choices.append(design.select(j, alone | stand_ins, count))
-        if channel != OWN:
-            choices.append(design.select(j, (alone | others) & ((design.lags == 0) | alone), count))
-        if channel != STEP:
-            choices.append(design.select(j, alone, count))
-        seen: list[set[int]] = []
-        for chosen in choices:
-            # A model whose inputs include those of an earlier one would never speak.
-            is_mute = any(earlier <= set(chosen.tolist()) for earlier in seen)
-            if not is_mute and (fitted := design.fit(j, chosen, self.robust)):
-                seen.append(set(chosen.tolist()))
-                yield fitted
-
-    def _others(self, j: int, channel: int) -> Mask:
-        design = self.design
-        if channel in (MARGINAL, OWN):
-            return np.zeros(len(design.terms), bool)
-        if self.edges is None or self.lags is None:
-            return np.asarray((design.owners != j) & np.isin(design.lags, LAGS))
-        others = np.zeros(len(design.terms), bool)
-        for k in np.flatnonzero(self.edges[:, j]).tolist():
-            lags = self.lags[k, j]
-            # Without its own past, a column that has one feels its causes at later lags too.
-            if channel != STEP or not lags:
-                lags = tuple(
-                    lag for lag in set(design.lags.tolist()) if lag >= min(lags, default=0)
+    def column(self, j: int) -> _Column:
+        layout, signals, robust = self.layout, self.signals, self.strictness.robust
+        parents = [] if layout.measured[j] else self.selection.parent_states(j)
+        dwell = Dwell.learn(layout, signals, j, parents, self.resting[j], robust)
+        marks = np.zeros((len(Layer), signals.shape[1] * robust), np.float32)
+        if robust:
+            marks[Layer.CONTRADICTED] = dwell.marks(layout, signals, j)
+            marks[Layer.OTHER] = dwell.joint_marks(layout, signals, j) if dwell.parents else 0
+            marks[Layer.JUMP, 1:] = (np.abs(np.diff(signals[j])) > 0) * (not layout.measured[j])
+        predictors = [NO_PREDICTOR] * N_CHANNELS
+        if layout.columns[j].levels is not None or (~np.isnan(signals[j])).sum() < N_FOLDS:
+            return _Column(predictors, [], dwell, marks)
+        profiles = list(self.calendar.profiles(signals[j]))
+        channels = [MARGINAL, OWN, LEVEL, STEP] if layout.measured[j] else [MARGINAL, LEVEL]
+        for channel in channels + [BLANKET] * (self.selection.edges is not None and not robust):
+            predictors[channel], z, shares = self._predictor(j, channel, profiles)
+            if robust:
+                it, fallback = predictors[channel], predictors[MARGINAL]
+                layer = marks[
+                    {OWN: Layer.JUMP, LEVEL: Layer.CONTRADICTED}.get(channel, Layer.OTHER)
+                ]
+                np.maximum(
+                    layer, marks_of(z, shares, it.limits, fallback.limits, it.size), out=layer
                 )
-            others |= (design.owners == k) & np.isin(design.lags, lags)
-        if channel == BLANKET:
-            near = self.edges[j] | self.edges[:, self.edges[j]].any(axis=1)
-            others |= self._of(near | self.edges[self.edges[:, j]].any(axis=0), j)
-        return others
+        if self.selection.edges is None:
+            predictors[BLANKET] = predictors[LEVEL]
+        return _Column(predictors, [it.means for it in profiles], dwell, marks)
 
-    def _stand_ins(self, j: int, k: int) -> Mask:
-        """What tells of k when k is missing: its causes, and its other effects."""
-        if self.edges is None:
-            return np.zeros(len(self.design.terms), bool)
-        return self._of(self.edges[:, k], j)
+    def _predictor(
+        self, j: int, channel: int, profiles: Sequence[Profile]
+    ) -> tuple[Predictor, Floats, Floats]:
+        """With its held-out residuals, and their shares as in `predictions`."""
+        y, layout = self.signals[j], self.layout
+        foretold = np.reshape([it.held_out for it in profiles], (-1, len(y)))
+        terms, chosen = self.selection.choose(j, channel, foretold)
+        x = np.vstack([values_of(terms, self.signals), foretold[chosen], y])
+        tables = [(profiles[k].phase, 0, len(profiles[k].means), k, 0) for k in chosen.tolist()]
+        terms = np.concatenate([terms, np.array(tables, TERM)]).astype(TERM)
+        kept = _seen_together(~np.isnan(x[:-1, ~np.isnan(y)]))
+        terms, x = terms[kept], x[[*kept, -1]]
+        mixture = fit_mixture(x, layout.floors[[*terms["signal"], j]])
+        mean, spread, shares = mixture.held_out
+        z = (y - mean) / spread
+        if self.strictness.robust:  # faults in the other quarters have pulled the predictions
+            z -= median(z[~np.isnan(z)])
+        floor = layout.floors[j] / median(spread)
+        scale = max(robust_spread(z), floor)
+        z /= scale
+        limits, size = NO_PREDICTOR.limits, 0.0
+        if channel != BLANKET and (layout.measured[j] or (len(terms) and channel == LEVEL)):
+            whole = np.where(shares == 1, z, np.nan)
+            limits, size = control_limits(
+                whole, floor / scale, self.strictness, channel in (OWN, STEP)
+            )
+        memory = memory_of(y - mean) if channel in (LEVEL, BLANKET) else 0
+        return Predictor(terms, mixture.components, limits, scale, size, memory), z, shares
 
-    def _of(self, columns: Mask, j: int) -> Mask:
-        chosen: Ints = np.flatnonzero(columns)
-        return np.isin(self.design.owners, chosen[chosen != j])
+
+def _seen_together(known: Mask) -> list[int]:
+    """The terms, without as many of the scarcest as it takes to leave enough slots with all."""
+    kept = np.argsort(-known.sum(axis=1), kind="stable").tolist()
+    while kept and known[kept].all(axis=0).sum() < max(
+        known.shape[1] / 5, ROWS_PER_TERM * len(kept)
+    ):
+        kept.pop()
+    return sorted(kept)

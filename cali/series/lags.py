@@ -11,9 +11,9 @@ import numpy as np
 
 from cali.errors import InputError, name_list, suggestion
 from cali.runtime.services import service
-from cali.series.fitting import Lags
 from cali.series.kernels.scan import STEP
 from cali.series.model import LogModel
+from cali.series.selection import Lags
 from cali.series.signals import NO_COLUMN
 
 LONGEST_LAG = 200
@@ -63,11 +63,12 @@ def graph_in_use(
     graph.add_nodes_from(columns)
     found: dict[tuple[Hashable, Hashable], tuple[int, ...]] = {}
     for j, effect in enumerate(columns):
-        terms = model.leading_terms(j, STEP)
+        terms, slopes = model.slopes(j, STEP)
         owners = model.signals.owners[terms["signal"]]
         for k in sorted(set(owners.tolist()) - {j, NO_COLUMN}):
-            its = terms[owners == k]
-            found[columns[k], effect] = (int(its["lag"][np.abs(its["weight"]).argmax()]),)
+            strongest = np.where(owners == k, np.abs(slopes), -1).argmax()
+            found[columns[k], effect] = (int(terms["lag"][strongest]),)
+        found |= {(columns[k], effect): (0,) for k in model.dwells[j].parents}
     if given is not None:
         found = {(a, b): lags or found.get((a, b), ()) for a, b, lags in given.edges(data="lag")}
     for (cause, effect), lags in found.items():

@@ -1,65 +1,93 @@
-"""How far a residual's windows stray in normal operation, judged from the reference."""
+"""Control limits: how far the windows of a held-out residual stray in the reference."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from cali.arrays import Floats
 from cali.model.robust import MAD_TO_SD, median, quantiles
-from cali.series.kernels.scan import WIDTHS
+from cali.series.kernels.scan import ENERGY, MEAN, WIDTHS
 
+FALSE_ALARMS = 1.0  # episodes in a thousand healthy rows
 MOST_FREEDOM = 30
-FARTHEST = 30.0  # standard deviations: even what wanders does not go that far
-TAIL_LEVEL, TAIL_REACH = 0.995, 1.3
-COUNTED = 0.35  # of the independent values: a reference cannot show what is slower than itself
+FARTHEST = 30  # standard deviations: even what wanders does not go that far
+BEYOND = 1.3  # times the reference's tail; energies, which are skewed, get it once more
+BULK = 0.8  # of the windows are taken to be normal, before the faults are known
+ROWS_PER_VALUE = 3  # a reference cannot show what is slower than itself, so it counts for less
 MOST_SORTED = 6000
-FEWEST_STILLS = 8
+import os
+
+TAILP = float(os.environ.get("TAILP", 2))
+EXTRA = float(os.environ.get("EXTRA", 1))
+CH = float(os.environ.get("CH", 10))
 
 
-def false_alarm_chance(n_columns: int) -> float:
-    """Of one window of one column."""
-    return float(1e-4 / max(n_columns, 5))
+@dataclass(frozen=True)
+class Strictness:
+    """`robust` limits are for a reference whose faults are still in it."""
+
+    false_alarms: float
+    n_columns: int
+    robust: bool
+
+    @property
+    def chance(self) -> float:
+        """Of one window, of which a column has about ten that are unalike."""
+        return self.false_alarms / 1000 / (CH * max(self.n_columns, 5))
+
+    @property
+    def tail(self) -> float:
+        """The share of a column's windows in the reference that may lie in its tail."""
+        return min(self.false_alarms / 1000 * TAILP, 1 - BULK)
 
 
-def window_limits(series: Floats, widths: int, chance: float, floor: float, robust: bool) -> Floats:
-    """For the first `widths` windows, the mean that is as unlikely as `chance`.
+def control_limits(
+    z: Floats, floor: float, strictness: Strictness, with_energy: bool
+) -> tuple[Floats, float]:
+    """(mean, energy) × widths, and the usual size of the residuals, from which energy counts."""
+    limits, z = np.full((2, len(WIDTHS)), np.inf), z[~np.isnan(z)]
+    limits[MEAN] = window_limits(z, floor, strictness)
+    sizes = np.minimum(np.abs(z), limits[MEAN, 0])
+    size = median(sizes) * MAD_TO_SD * np.sqrt(2 / np.pi) if strictness.robust else sizes.mean()
+    if with_energy:
+        limits[ENERGY] = BEYOND * window_limits(sizes - size, floor, strictness)
+    return limits, float(size)
 
-    A window's mean is a Student variable, with as many degrees of freedom as the reference holds
-    independent values of it. That is what silences held analysers and wandering temperatures.
-    """
-    limits, known = np.full(len(WIDTHS), np.inf), ~np.isnan(series)
-    sums = np.r_[0, np.cumsum(np.where(known, series, 0))]
-    counts = np.r_[0, np.cumsum(known)]
-    for w, width in enumerate(WIDTHS[:widths]):
-        stride = max(width // 4, 1)
-        present = (counts[width:] - counts[:-width])[::stride]
-        usable = present > width / 2
-        if known.sum() < 3 * width or usable.sum() < 3:
+
+def window_limits(z: Floats, floor: float, strictness: Strictness) -> Floats:
+    """A window's mean is a Student variable, with as many degrees of freedom as the reference
+    holds independent values of it. Its limit also lies beyond the reference's own tail."""
+    limits, sums = np.full(len(WIDTHS), np.inf), np.r_[0, np.cumsum(z)]
+    for w, width in enumerate(WIDTHS):
+        if len(z) < 3 * width:
             break
-        means = (sums[width:] - sums[:-width])[::stride][usable] / present[usable]
-        limits[w] = _limit(means, width // stride, chance, floor / np.sqrt(width), robust)
+        stride = max(width // 4, 1)
+        means = (sums[width:] - sums[:-width])[::stride] / width
+        limits[w] = _limit(means, width // stride, floor / np.sqrt(width), strictness)
         if w == 0:  # as in the scan
-            sums = np.r_[0, np.cumsum(np.where(known, series, 0).clip(-limits[0], limits[0]))]
+            sums = np.r_[0, np.cumsum(z.clip(-limits[0], limits[0]))]
     return limits
 
 
-def _limit(means: Floats, overlap: int, chance: float, floor: float, robust: bool) -> float:
+def _limit(means: Floats, overlap: int, floor: float, strictness: Strictness) -> float:
     sizes = np.abs(means)
-    usual, high, tail = quantiles(sizes[:: len(sizes) // MOST_SORTED | 1], [0.5, 0.8, TAIL_LEVEL])
-    if robust:
-        scale, tail = max(MAD_TO_SD * usual, high / 1.28), 0.0
+    levels = [1 / 2, BULK, max(1 - 10 * strictness.tail, 1 / 2), 1 - strictness.tail, 1]
+    usual, high, shoulder, tail, largest = quantiles(sizes, levels)
+    if strictness.robust:
+        scale, tail = max(MAD_TO_SD * usual, high / ndtri((1 + BULK) / 2)), 0
     else:
         scale = float(np.sqrt(np.mean(np.minimum(sizes, tail) ** 2)))
     scale = max(scale, floor)
-    held = means.clip(-2.5 * scale, 2.5 * scale)
-    memory = held[overlap:] @ held[:-overlap] / (held @ held + 1e-300)
-    memory = min(max(memory, 0.0), 0.999)
-    freedom = len(means) / overlap * (1 - memory) / (1 + memory)
-    reach = _student_reach(round(float(np.clip(freedom * COUNTED, 1, MOST_FREEDOM)), 1), chance)
-    return float(max(min(reach, FARTHEST) * scale, TAIL_REACH * tail))
+    tail = max(BEYOND * tail, min(tail * (tail / (shoulder + 1e-300)) ** EXTRA, BEYOND * largest))
+    held = means.clip(-3 * scale, 3 * scale)
+    memory = max(held[overlap:] @ held[:-overlap] / (held @ held + 1e-300), 0)
+    freedom = len(means) / overlap * (1 - memory) / (1 + memory) / ROWS_PER_VALUE
+    reach = _student_reach(round(min(max(freedom, 1), MOST_FREEDOM), 1), strictness.chance)
+    return float(max(min(reach, FARTHEST) * scale, tail))
 
 
 @cache
@@ -67,23 +95,26 @@ def _student_reach(freedom: float, chance: float) -> float:
     return float(-stdtrit(freedom, chance / 2))
 
 
-def still_runs(z: Floats) -> tuple[np.ndarray, np.ndarray]:
-    """The start and the length of each run of one value."""
-    starts = np.flatnonzero(np.r_[True, z[1:] != z[:-1]]) if len(z) else np.zeros(0, int)
-    return starts, np.diff(starts, append=len(z))
+def robust_spread(z: Floats) -> float:
+    """The root mean square about zero, which a few wild values cannot move."""
+    sizes = np.abs(z[~np.isnan(z)])
+    usual = median(sizes[:: len(sizes) // MOST_SORTED | 1]) or sizes.mean()
+    return float(np.sqrt(np.mean(np.minimum(sizes, 10 * usual) ** 2)))
 
 
-def still_limit(z: Floats, chance: float) -> tuple[float, Floats]:
-    """From how many equal readings a sensor is frozen, and the values at which it may rest."""
-    starts, lengths = still_runs(z)
-    values, lengths = z[starts][~np.isnan(z[starts])], lengths[~np.isnan(z[starts])]
-    if len(lengths) < FEWEST_STILLS:
-        return np.inf, z[:0]
-    longest = np.sort(lengths)[-2 if len(lengths) < 400 else -max(len(lengths) // 500, 3)]
-    staying = 1 - len(lengths) / (np.minimum(lengths, longest).sum() + 1)
-    limit = max(
-        np.log(chance) / np.log(staying), 3.0 * longest, 2 * median(lengths.astype(float)), 8.0
-    )
-    # Again and again at one value is a floor, a ceiling or "off".
-    resting, counts = np.unique(values[lengths >= limit / 2], return_counts=True)
-    return float(limit), resting[counts >= 3]
+def memory_of(series: Floats) -> float:
+    """The correlation of neighbouring readings, which a few wild values cannot move."""
+    known = series[~np.isnan(series)]
+    if len(known) < 3:
+        return 0
+    centred = known - median(known)
+    reach = 4 * MAD_TO_SD * median(np.abs(centred)) or np.inf
+    held = centred.clip(-reach, reach)
+    held -= held.mean()
+    return float(np.clip(held[1:] @ held[:-1] / (held @ held + 1e-300), 0, 1 - 1e-4))
+
+
+def n_independent(series: Floats) -> float:
+    """How many independent products of this series with a like one the slots hold."""
+    memory = memory_of(series) ** 2
+    return max(float((~np.isnan(series)).sum() * (1 - memory) / (1 + memory)), 4)

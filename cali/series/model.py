@@ -1,7 +1,8 @@
-"""A fitted model of a log, and the evidence that it finds in a stretch of slots."""
+"""A fitted model of a log, and how unusual it finds a stretch of slots."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,13 +10,23 @@ import networkx as nx
 import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
-from cali.series.kernels.scan import LEVEL, N_SCANNED, STEP, find_residuals, mark_residuals
-from cali.series.limits import still_runs
+from cali.series.dwell import Dwell
+from cali.series.kernels.mixture import NO_TABLE, find_terms
+from cali.series.kernels.scan import (
+    LEVEL,
+    MARGINAL,
+    N_CHANNELS,
+    OWN,
+    STEP,
+    Predictors,
+    mark_residuals,
+    scan,
+)
+from cali.series.mixtures import predictions, workspace
 from cali.series.signals import NO_COLUMN, Signals
 
-FROZEN = N_SCANNED  # the marks have a layer for each scanned channel, and then this one
-LEANING = 1.15  # the ratio of the two errors
-UNSEEN = 3.0  # the mark of a state or category that the reference never had
+# The layers of marks: of a column by itself, given other columns, and of its dwell time.
+ALONE, RELATED, DWELL = range(3)
 
 
 @dataclass(frozen=True)
@@ -24,11 +35,6 @@ class LogModel:
 
     Attributes
     ----------
-    lists : columns × channels × 2
-        The first and the stop of each channel's `models`, whose `terms` and `limits` are as the
-        kernels take them.
-    still_limits, resting : by column
-        From how many equal readings it is frozen, unless at one of these values.
     memories : columns
         The correlation of the repair model's error with that of the slot before.
     edges : columns × columns, or None
@@ -36,110 +42,122 @@ class LogModel:
     """
 
     signals: Signals
-    lists: Ints
-    models: np.ndarray
-    terms: np.ndarray
-    limits: Floats
-    still_limits: Floats
-    resting: tuple[Floats, ...]
+    predictors: Predictors
+    dwells: tuple[Dwell, ...]
     memories: Floats
     edges: Mask | None
     trusted: Mask
 
     @property
     def n_columns(self) -> int:
-        return len(self.lists)
+        return len(self.dwells)
 
     @cached_property
-    def longest_lag(self) -> int:
-        return int(self.terms["lag"].max(initial=0))
+    def reach_back(self) -> int:
+        """How many earlier slots a prediction reads."""
+        terms = self.predictors.terms[self.predictors.terms["table"] == NO_TABLE]
+        return int((terms["lag"] + terms["width"] - 1).max(initial=0))
+
+    @property
+    def follows_calendar(self) -> bool:
+        return bool((self.predictors.terms["table"] != NO_TABLE).any())
 
     @cached_property
     def uses(self) -> Mask:
         """[k, j] is true if column k helps to predict column j."""
         uses = np.zeros((self.n_columns,) * 2, bool)
-        for j in range(self.n_columns):
+        for j, dwell in enumerate(self.dwells):
+            uses[list(dwell.parents), j] = True
             for channel in (LEVEL, STEP):
-                owners = self.signals.owners[self.leading_terms(j, channel)["signal"]]
+                owners = self.signals.owners[self.terms(j, channel)["signal"]]
                 uses[owners[owners != NO_COLUMN], j] = True
         return uses & ~np.eye(self.n_columns, dtype=bool)
 
     @cached_property
-    def leans_on(self) -> Mask:
-        """[k, j] is true if column j is predicted much worse without k."""
-        leans = np.zeros((self.n_columns,) * 2, bool)
-        for k, j in np.argwhere(self.uses).tolist():
-            for channel in (LEVEL, STEP):
-                variants = self.models[slice(*self.lists[j, channel])]
-                inputs = (self.terms["signal"][m["first"] : m["stop"]] for m in variants)
-                without = [k not in self.signals.owners[signals] for signals in inputs]
-                if any(without):
-                    leans[k, j] |= variants["sd"][without.index(True)] > LEANING * variants["sd"][0]
-        return leans
-
-    @cached_property
     def reaches(self) -> Mask:
-        """[k, j] is true if the given graph has a path from k to j; without one, always."""
-        if self.edges is None:
-            return np.ones((self.n_columns,) * 2, bool)
-        graph = nx.from_numpy_array(self.edges, create_using=nx.DiGraph)
+        """[k, j] is true if a path leads from k to j: in the given graph, or else either way."""
+        edges = self.uses | self.uses.T if self.edges is None else self.edges
         reaches = np.eye(self.n_columns, dtype=bool)
-        for k in graph:
-            reaches[k, list(nx.descendants(graph, k))] = True
+        condensed = nx.condensation(nx.from_numpy_array(edges, create_using=nx.DiGraph))
+        for node in reversed(list(nx.topological_sort(condensed))):
+            members = list(condensed.nodes[node]["members"])
+            later = [next(iter(condensed.nodes[child]["members"])) for child in condensed[node]]
+            reaches[members] = reaches[members + later].any(axis=0)
         return reaches
 
-    def leading_terms(self, j: int, channel: int) -> np.ndarray:
-        """Those of the model that speaks when nothing is missing."""
-        first, stop = self.lists[j, channel]
-        if first == stop:
-            return self.terms[:0]
-        return self.terms[self.models[first]["first"] : self.models[first]["stop"]]
+    def terms(self, j: int, channel: int) -> np.ndarray:
+        line = self.predictors.table[j * N_CHANNELS + channel]
+        return self.predictors.terms[line["first"] : line["first"] + line["n_terms"]]
 
-    def predict(
-        self, signals: Floats, columns: Ints, channel: int, start: int, stop: int
-    ) -> tuple[Floats, Ints]:
-        """Columns × slots: the predictions, and the models that made them."""
-        predicted = np.empty((len(columns), stop - start))
-        speakers = np.empty(predicted.shape, np.int64)
-        find_residuals(
-            self.lists,
-            self.models,
-            self.terms,
-            signals,
-            start,
-            columns,
-            channel,
-            predicted,
-            speakers,
-        )
-        return predicted, speakers
+    def components(self, j: int, channel: int) -> Floats:
+        _, n_terms, offset, count, *_ = self.predictors.table[j * N_CHANNELS + channel].tolist()
+        length = (n_terms + 1) * (n_terms + 2) + 1
+        return self.predictors.numbers[offset : offset + count * length].reshape(count, length)
 
-    def scan(
-        self, signals: Floats, columns: Ints, start: int, stop: int, channels: tuple[int, ...]
-    ) -> Floats:
-        """Channels × columns × slots: how unusual each cell's surroundings are; 1 is the limit."""
-        marks, work = (
-            np.zeros((len(channels), len(columns), stop - start)),
-            np.empty((2, stop - start + 1)),
-        )
-        values = signals[columns, start:stop]
-        for layer, channel in zip(marks, channels, strict=True):
-            if channel == FROZEN:
-                for line, z, j in zip(layer, values, columns.tolist(), strict=True):
-                    line[:] = self._stuck(j, z)
-            else:
-                predicted, speakers = self.predict(signals, columns, channel, start, stop)
-                mark_residuals(self.models, self.limits, values - predicted, speakers, work, layer)
+    def slopes(self, j: int, channel: int) -> tuple[np.ndarray, Floats]:
+        """The terms, and the column's slope along each, averaged over the modes."""
+        terms, components = self.terms(j, channel), self.components(j, channel)
+        size = len(terms) + 1
+        scales = components[:, 1 + size :].reshape(-1, size, size)
+        slopes = np.linalg.solve(scales[:, :-1, :-1], scales[:, :-1, -1:])[:, :, 0]
+        return terms, components[:, 0] @ slopes
+
+    def predict(self, signals: Floats, j: int, channel: int, start: int, stop: int) -> Floats:
+        """As `predictions` gives them; NaN if the column has no such prediction."""
+        terms, components = self.terms(j, channel), self.components(j, channel)
+        if len(components) == 0:
+            return np.full((3, stop - start), np.nan)
+        x = np.empty((len(terms), stop - start))
+        find_terms(terms, self.predictors.profiles, signals, start, x)
+        found = predictions(components, x)
+        found[1] *= self.predictors.table["scale"][j * N_CHANNELS + channel]
+        return found
+
+    def marks(self, signals: Floats, columns: Ints, layer: int, start: int, stop: int) -> Floats:
+        """Columns × slots: how unusual each cell's surroundings are; 1 is the control limit."""
+        part, marks = signals[:, start:stop], np.zeros((len(columns), stop - start))
+        if layer != DWELL:
+            channels = (MARGINAL, OWN) if layer == ALONE else (LEVEL, STEP)
+            marks = self._scanned(signals, columns, channels, start, stop)
+        for line, j in zip(marks, columns.tolist(), strict=True):
+            if layer == DWELL:
+                line[:] = self.dwells[j].marks(self.signals, part, j)
+            elif layer == RELATED and self.dwells[j].parents:
+                np.maximum(line, self.dwells[j].joint_marks(self.signals, part, j), out=line)
         return marks
 
-    def _stuck(self, j: int, z: Floats) -> Floats:
-        if not self.signals.measured[j]:
-            unseen = ~np.isin(z, self.signals.columns[j].atoms) & ~np.isnan(z)
-            return np.where(unseen, UNSEEN, 0.0)
-        starts, lengths = still_runs(z)
-        ratios = np.sqrt(lengths / self.still_limits[j]) * (lengths > 1)
-        if len(self.resting[j]):
-            ratios[np.isin(z[starts], self.resting[j])] = 0
-        marks = np.repeat(ratios, lengths)
-        marks[starts] = 0  # the first reading was still a real one
-        return np.asarray(marks, float)
+    def residual_marks(self, j: int, channel: int, z: Floats) -> Floats:
+        p = j * N_CHANNELS + channel
+        limits = self.predictors.limits[p]
+        return marks_of(z, np.ones(len(z)), limits, limits, self.predictors.table["size"][p])
+
+    @cached_property
+    def _largest(self) -> tuple[int, int]:
+        table = self.predictors.table
+        return int(table["n_components"].max()), int(table["n_terms"].max())
+
+    def _scanned(
+        self, signals: Floats, columns: Ints, channels: Sequence[int], start: int, stop: int
+    ) -> Floats:
+        (n_components, n_terms), n = self._largest, stop - start
+        chosen = (columns[:, None] * N_CHANNELS + channels).ravel()
+        marks = np.zeros((len(chosen), n))
+        scan(
+            self.predictors,
+            signals,
+            start,
+            chosen,
+            np.empty((n_terms, n)),
+            workspace(n_components, n_terms),
+            np.empty((n_components, (n_terms + 2) ** 2)),
+            np.empty((4, n)),
+            np.empty(n, np.int64),
+            marks,
+        )
+        return np.asarray(marks.reshape(len(columns), len(channels), n).max(axis=1))
+
+
+def marks_of(z: Floats, shares: Floats, limits: Floats, fallback: Floats, size: float) -> Floats:
+    marks, lines = np.zeros(len(z)), np.array([z, z, shares, z])
+    mark_residuals(limits, fallback, float(size), lines, np.empty(len(z), np.int64), marks)
+    return marks

@@ -1,8 +1,4 @@
-"""From the faults of a stretch of log to the cells of an explanation.
-
-A long series is read in blocks on a fixed grid, each with a margin on both sides. The result is
-therefore the same whether the blocks are read here, in threads or on a cluster.
-"""
+"""From the faults of a log to the cells of an explanation."""
 
 from __future__ import annotations
 
@@ -10,22 +6,25 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from cali.arrays import Floats, Ints
 from cali.inference.kinds import MEASUREMENT, MECHANISTIC
-from cali.series.attribution import find_faults
+from cali.inference.posterior import FLAG_FROM
+from cali.runtime.threads import map_threads
+from cali.series.attribution import LONGEST_JUDGED, Attribution
 from cali.series.bridging import bridge
-from cali.series.evidence import Fault
-from cali.series.kernels.scan import LEVEL, OWN
+from cali.series.evidence import Evidence, Fault
+from cali.series.kernels.scan import LEVEL, WIDTHS
+from cali.series.lasting import SETTLED, fresh_marks, lasting_changes
 from cali.series.model import LogModel
 from cali.series.stretches import runs
 
-BLOCK, MARGIN = 16_384, 1_024  # rows
-STEEPNESS = 10.0  # log odds for each factor of e by which a mark exceeds its limit
-AROUND, USUAL_UNEASE = 129, 3.0  # slots; and standard deviations, for cells that are no findings
-NEVER = -1000.0
-LONGEST_SPIKE = 4
-INTERVAL = 1.645  # standard deviations, for 90%
+# Rows, on a cluster. With such a margin a block sees all of an episode whose kind is judged.
+BLOCK, MARGIN = 16_384, LONGEST_JUDGED + 2 * SETTLED
+STEEPNESS = 10  # of the score, for each factor of e by which a mark exceeds its limit
+NEVER = -1000
+INTERVAL = float(ndtri(0.95))  # standard deviations, for 90%
 
 
 @dataclass(frozen=True)
@@ -43,19 +42,18 @@ class Piece:
 
 @dataclass(frozen=True)
 class Reading:
-    """Arrays of rows × columns, in standard units, and the pieces of episodes among the rows.
+    """Arrays of columns × rows, in standard units, and the pieces of episodes among the rows.
 
     Attributes
     ----------
-    shares : array
-        The chance that an anomaly in the cell is a measurement error.
+    marks : array
+        How unusual each cell is once the faults of single columns are set aside; 1 is the limit.
     reaches : array
         Half the width of the 90% interval of `expected`, at measurement errors.
     """
 
     scores: Floats
-    kinds: np.ndarray
-    shares: Floats
+    marks: Floats
     expected: Floats
     reaches: Floats
     pieces: list[Piece]
@@ -68,57 +66,83 @@ def blocks_of(n_rows: int) -> Iterator[tuple[slice, slice]]:
         yield slice(low, min(stop + MARGIN, n_rows)), slice(start - low, stop - low)
 
 
-def read(model: LogModel, signals: Floats, slots: Ints, kept: slice, shortest: int = 1) -> Reading:
+def read(
+    model: LogModel,
+    values: Floats,
+    signals: Floats,
+    slots: Ints,
+    kept: slice,
+    shortest: int = 1,
+    n_threads: int = 1,
+) -> Reading:
     """Explain the `kept` rows among those at `slots`. Pieces count rows from the first kept."""
-    n_columns, own = model.n_columns, slots[kept]
-    recorded = signals[:n_columns].copy()
-    faults, marks = find_faults(model, signals, shortest, reaching=own[0])
-    odds = STEEPNESS * np.log(np.maximum(marks, 1e-3))
-    # A cell that merely reacts keeps its rank, but stays below any finding.
-    unease = _unease(model, signals) + np.minimum(marks, 2)
-    scores = -0.7 - STEEPNESS / 2 * np.log1p((USUAL_UNEASE / (unease + 1e-3)) ** 2)
-    kinds = np.zeros(marks.shape, np.int8)
-    shares, reaches = np.full(marks.shape, 0.5), np.zeros(marks.shape)
-    expected = model.predict(signals, np.arange(n_columns), LEVEL, 0, marks.shape[1])[0]
-    for j in np.flatnonzero(np.isnan(signals[:n_columns, own]).any(axis=1)).tolist():
-        for start, stop in runs(np.isnan(signals[j])).tolist():
-            if stop > own[0] and start <= own[-1]:
-                expected[j, start:stop], reaches[j, start:stop] = bridge(
-                    model, signals, j, start, stop
-                )
+    own, n_columns = slots[kept], model.n_columns
+    evidence = Evidence(model, signals, n_threads)
+    faults, marks, scores = _faults(evidence, shortest, int(own[0]))
+    expected, reaches = np.empty(marks.shape), np.zeros(marks.shape, np.float32)
 
-    pieces = []
+    def expect(j: int) -> None:
+        part = slice(int(own[0]), int(own[-1]) + 1)
+        expected[j, part] = model.predict(signals, j, LEVEL, part.start, part.stop)[0]
+        gaps = runs(np.isnan(signals[j]))
+        gaps = gaps[(gaps[:, 1] > part.start) & (gaps[:, 0] < part.stop)]
+        if len(gaps):
+            where, estimates, sds = bridge(model, signals, j, gaps)
+            expected[j, where], reaches[j, where] = estimates, INTERVAL * sds
+
+    list(map_threads(expect, range(n_columns), n_threads))
+    pieces, recorded = [], evidence.recorded[:n_columns]
     for fault in faults:
         cells = fault.column, slice(fault.start, fault.stop)
-        overall = STEEPNESS * np.log(max(fault.strength, 1.0))
-        scores[cells], kinds[cells] = (np.maximum(odds[cells], 0) + overall) / 2, fault.kind
-        shares[cells] = 1 - fault.share if fault.kind == MECHANISTIC else fault.share
         if not model.signals.measured[fault.column] and fault.kind == MEASUREMENT:
             atoms = model.signals.columns[fault.column].atoms
             expected[cells] = atoms[np.abs(expected[cells][:, None] - atoms).argmin(axis=1)]
         start, stop = np.searchsorted(own, [fault.start, fault.stop]).tolist()
         if start < stop:
             shape, size = _shape(fault, recorded[cells] - expected[cells])
-            pieces.append(Piece(replace(fault, start=start, stop=stop), shape, size))
-    missing = np.isnan(recorded)
-    scores[missing], kinds[missing] = NEVER, 0
-    tables: list[np.ndarray] = [scores, kinds, shares, expected, INTERVAL * reaches]
-    scores, kinds, shares, expected, reaches = (table[:, own].T for table in tables)
-    return Reading(scores, kinds, shares, expected, reaches, pieces)
+            size *= model.signals.counters.get(fault.column, 1)
+            is_open = fault.is_open or fault.stop > own[-1] + 1
+            pieces.append(
+                Piece(replace(fault, start=start, stop=stop, is_open=is_open), shape, size)
+            )
+    at = kept if len(slots) == evidence.n_slots else own
+    scores, marks, expected, reaches = (it[:, at] for it in (scores, marks, expected, reaches))
+    for j, unit in model.signals.counters.items():
+        expected[j] = values[kept, j] + unit * np.nan_to_num(expected[j] - recorded[j, at])
+        reaches[j] *= unit
+    scores[np.isnan(values[kept].T)] = NEVER
+    return Reading(scores, marks, expected, reaches, pieces)
 
 
-def _unease(model: LogModel, signals: Floats) -> Floats:
-    """How large the residuals are around each cell, in standard deviations, limits aside."""
-    from scipy.ndimage import uniform_filter1d  # tables do without
+def _faults(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[Fault], Floats, Floats]:
+    """With the marks and the scores. A fault within a lasting change comes after that change."""
+    lasting = [(*it, fresh_marks(evidence, *it)) for it in lasting_changes(evidence)]
+    attribution = Attribution(evidence, shortest, reaching)
+    faults = attribution.faults()
+    marks = np.maximum(evidence.marks.max(axis=0), attribution.blamed)
+    # A cell that merely reacts keeps its rank, but stays below any finding.
+    scores = FLAG_FROM - STEEPNESS / 2 * np.log1p(1 / (marks**2 + 1e-6))
+    _score(scores, faults, attribution.blamed)
+    if lasting:
+        evidence.marks[:] = 0
+        for j, start, stop, fresh in lasting:
+            evidence.marks[:, j, start + SETTLED : stop] = fresh[:, SETTLED:]
+            marks[j, start + SETTLED : stop] = np.maximum(fresh[:, SETTLED:].max(axis=0), 1)
+        for fault in faults:
+            settled = fault.column, slice(fault.start + SETTLED, fault.stop)
+            scores[settled] = 0
+        later = Attribution(evidence, shortest, reaching)
+        found = list(later.within_lasting_changes())
+        _score(scores, found, later.blamed)
+        faults += found
+    return faults, marks, scores
 
-    n_columns, total = model.n_columns, np.zeros((model.n_columns, signals.shape[1]))
-    for channel in (OWN, LEVEL) if len(model.models) else ():
-        predicted, speakers = model.predict(
-            signals, np.arange(n_columns), channel, 0, total.shape[1]
-        )
-        sizes = np.abs(signals[:n_columns] - predicted) / model.models["sd"][speakers]
-        total += np.nan_to_num(np.minimum(sizes, 4), copy=False)
-    return np.asarray(uniform_filter1d(total, AROUND, axis=1, mode="reflect").clip(0))
+
+def _score(scores: Floats, faults: list[Fault], marks: Floats) -> None:
+    for fault in faults:
+        cells = fault.column, slice(fault.start, fault.stop)
+        logs = np.log(np.maximum(marks[cells], 1)) + np.log(max(fault.strength, 1))
+        scores[cells] = STEEPNESS / 2 * logs
 
 
 def _shape(fault: Fault, misses: Floats) -> tuple[str, float]:
@@ -129,10 +153,10 @@ def _shape(fault: Fault, misses: Floats) -> tuple[str, float]:
     )
     if len(misses) == 0:
         return names[0], np.nan
-    if len(misses) <= LONGEST_SPIKE and not fault.frozen:
+    if len(misses) <= WIDTHS[1] and not fault.frozen:
         return "spike", float(misses[np.abs(misses).argmax()])
-    along, mean = np.linspace(-0.5, 0.5, len(misses)), float(misses.mean())
-    rise = float(along @ misses / (along @ along or 1.0))
+    along, mean = np.linspace(-1, 1, len(misses)) / 2, float(misses.mean())
+    rise = float(along @ misses / (along @ along or 1))
     spread = float((misses - mean - rise * along).std())
     if fault.frozen:
         return "frozen", float(np.sqrt(np.mean(misses**2)))

@@ -132,6 +132,7 @@ class DynamicLog:
             reference_times=times[healthy] if self.reference_rows else None,
             trusted=tuple(sorted(plant.controllers.values())),
             graph=plant.graph,
+            healthy=bool(self.reference_rows),
         )
         return dataset, [fault.moved(-first) for fault in faults]
 

@@ -14,6 +14,10 @@ ADDRESSES = {
     "petshop": f"{GITHUB}/amazon-science/petshop-root-cause-analysis/"
     "1c5992dc46a02c988a027e2219036d59e8158a91/dataset",
     "logan": f"{GITHUB}/AmberSJones/pyhydroqc/1260f16ae254abadcd43d71ee1705c3eea1ea2d4/LRO_data",
+    "hvac": f"{GITHUB}/pkrysztopa/HVAC-equipment-fault-detection/"
+    "94166e3eedea2d692dc00b81b0a37ba7f92d54f5/data",
+    "smd": f"{GITHUB}/zhhlee/InterFusion/8c85d511c1f070669ba8c5cf097b8fa4a202d15b/data",
+    "causrca": f"{GITHUB}/causalgraph/causRCA/7135767669374d5948f3da7e0a408ad2862afd47/data",
 }
 
 

@@ -50,4 +50,5 @@ def _run(name: str, held_out: bool) -> LabelledDataset:
         reference=reference.reset_index(drop=True),
         reference_times=reference.index,
         held_out=held_out,
+        healthy=True,
     )

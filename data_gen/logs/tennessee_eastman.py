@@ -68,6 +68,7 @@ class TennesseeEastman:
                     faulty_rows=(np.arange(len(frame)) >= ONSET) & (number > 0),
                     reference=reference,
                     trusted=MANIPULATED,
+                    healthy=True,
                     held_out=number > 0 and number % 2 == 0,
                 )
             )
@@ -98,6 +99,7 @@ class TennesseeEastman:
                 true_values=true,
                 reference=reference,
                 trusted=MANIPULATED,
+                healthy=True,
                 held_out=held_out,
             )
 

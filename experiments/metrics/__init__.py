@@ -12,7 +12,7 @@ from typing import Literal
 from baselines.base import Prediction
 from baselines.classification.row_classes import ROW_CLASSES
 from data_gen.dataset import LabelledDataset
-from experiments.metrics import logs
+from experiments.metrics import episodes, logs
 from experiments.metrics.calibration import as_lines
 from experiments.metrics.flags import cell_average_precision, f1, precision, recall, rows_flagged
 from experiments.metrics.forecasts import FORECASTS
@@ -128,6 +128,21 @@ METRICS |= _OF_LOGS | {
         it, label=f"{it.label}, held out", compute=partial(on_held_out, it.compute)
     )
     for name, it in _OF_LOGS.items()
+}
+METRICS |= {
+    "faulty_logs_found": _Gain("Faulty days found", episodes.faulty_logs_found),
+    "row_precision_by_log": _Gain("Row average precision", episodes.row_precision_by_log),
+    "incidents_with_alarm": _Gain("Incidents with their own alarm", episodes.incidents_with_alarm),
+    "other_alarms": _Loss("Other alarms a log", episodes.other_alarms),
+    "true_values_overwritten": _Loss(
+        "True values overwritten a log", episodes.true_values_overwritten
+    ),
+    "causes_among_first": _Gain("Faulty columns among the first", episodes.causes_among_first),
+    "cause_precision_at_three": _Gain("MAP@3", episodes.cause_precision_at_three),
+    "sensor_episodes_real": _Gain("Sensor episodes that are real", episodes.sensor_episodes_real),
+    "sensor_episodes_claim": Metric(
+        "The probability that they state", episodes.sensor_episodes_claim
+    ),
 }
 
 

@@ -52,7 +52,7 @@ def sensor_faults_found(dataset: LabelledDataset, prediction: Prediction) -> flo
     found = [
         called[rows, column].mean() >= 0.5
         for column, wrong in enumerate(dataset.measurement.T)
-        for rows in _runs(dataset, wrong)
+        for rows in runs_within_logs(dataset, wrong)
     ]
     return ratio(sum(found), len(found))
 
@@ -63,7 +63,8 @@ def detection_delay(dataset: LabelledDataset, prediction: Prediction) -> float |
         return None
     alarms = np.asarray(prediction.flagged.any(axis=1))
     delays = [
-        np.append(alarms[rows], True).argmax() for rows in _runs(dataset, dataset.anomalous_rows)
+        np.append(alarms[rows], True).argmax()
+        for rows in runs_within_logs(dataset, dataset.anomalous_rows)
     ]
     return float(np.median(delays)) if delays else math.nan
 
@@ -85,7 +86,7 @@ def _share_of_rows(cells: Mask | None, rows: Mask) -> float | None:
     return None if cells is None else ratio(cells[rows].any(axis=1).sum(), rows.sum())
 
 
-def _runs(dataset: LabelledDataset, marked: Mask) -> Iterator[slice]:
+def runs_within_logs(dataset: LabelledDataset, marked: Mask) -> Iterator[slice]:
     """The stretches of marked rows. None goes on from one log into the next."""
     for log in row_ranges(dataset):
         edges = log.start + np.flatnonzero(np.diff(marked[log], prepend=False, append=False))

@@ -119,7 +119,7 @@ def _read(record: Record, methods: Mapping[str, str], outer_version: int | None 
     record.check(method == "cali_plus" or not nested, "method", "is not CALI+")
     if method == "cali_time":
         table = _read(record.record("table"), methods, version) if record.has("table") else None
-        return model.adopt(read_plant(record, table))
+        return model.adopt(read_plant(record, table, version))
     names = labels_from_json(record.get("names", list))
     most = MAX_COLUMNS if method == "opt" else MAX_NODES
     record.check(1 <= len(names) <= most, "names", f"must number from 1 to {most}")

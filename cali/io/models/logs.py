@@ -1,35 +1,44 @@
 """CALITime in the saved format. Its kernels check no bounds, so every index is checked here."""
 
+import math
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from cali.arrays import Floats, Ints
 from cali.estimators.plant import Plant
 from cali.estimators.table import TableExplainer
 from cali.io.models.archive import Record
 from cali.io.models.flexible import read_encoding, write_encoding
+from cali.io.models.log_fields import finite, read_limits, read_table
+from cali.io.models.log_upgrade import MOST_TERMS, dwells_of_still_limits, predictors_of_regressions
 from cali.io.models.values import from_json, labels_from_json, to_json
 from cali.series.axis import Clock
-from cali.series.kernels.scan import MODEL, N_CHANNELS, TERM, WIDTHS
+from cali.series.dwell import Dwell
+from cali.series.kernels.mixture import NO_TABLE, TERM
+from cali.series.kernels.scan import N_CHANNELS, PREDICTOR, WIDTHS, Predictors
 from cali.series.lags import LONGEST_LAG
+from cali.series.mixtures import N_MODES
 from cali.series.model import LogModel
-from cali.series.signals import Signals
+from cali.series.signals import DAY_PHASE, NO_COLUMN, WEEK_PHASE, Signals
 
-NO_LIMIT = -1.0  # stands for infinity, which the format does not hold
+FIRST_WITH_MIXTURES = 5  # of the formats
 
 
 def write_plant(plant: Plant) -> dict[str, Any]:
     model, position = plant.model, {name: j for j, name in enumerate(plant.names)}
+    predictors = model.predictors
+    terms = {name: predictors.terms[name] for name in TERM.names or ()}
     return {
         "names": to_json(list(plant.names)),
         "time": to_json([plant.time]),
         "series": to_json([plant.series]),
         "n_rows": plant.n_rows,
-        "clock": _finite(np.array([plant.clock.step, plant.clock.gap])),
+        "clock": finite(np.array([plant.clock.step, plant.clock.gap])),
         "daily": model.signals.daily,
+        "calendar_step": model.signals.step,
         "graph_given": model.edges is not None,
         "edges": [
             {
@@ -40,23 +49,20 @@ def write_plant(plant: Plant) -> dict[str, Any]:
             }
             for cause, effect, facts in plant.graph.edges(data=True)
         ],
-        "nodes": [
-            {"encoding": write_encoding(column), "resting": resting}
-            for column, resting in zip(plant.columns, model.resting, strict=True)
-        ],
+        "nodes": [_write_node(model, j) for j in range(model.n_columns)],
         "trusted": np.flatnonzero(model.trusted).tolist(),
         "series_names": to_json(list(plant.offsets)),
         "offsets": np.reshape(list(plant.offsets.values()), (-1, len(plant.names))),
-        "lists": model.lists,
-        "models": {name: model.models[name] for name in MODEL.names or ()},
-        "terms": {name: model.terms[name] for name in TERM.names or ()},
-        "limits": _finite(model.limits),
-        "still_limits": _finite(model.still_limits),
+        "predictors": {name: predictors.table[name] for name in PREDICTOR.names or ()},
+        "terms": terms | {"table": terms["table"] - NO_TABLE},
+        "numbers": predictors.numbers,
+        "profiles": predictors.profiles,
+        "limits": finite(predictors.limits),
         "memories": model.memories,
     }
 
 
-def read_plant(record: Record, table: TableExplainer | None) -> Plant:
+def read_plant(record: Record, table: TableExplainer | None, version: int) -> Plant:
     names = labels_from_json(record.get("names", list))
     record.check(names, "names", "is empty")
     record.check(table is None or table.columns_ == list(names), "table", "has other columns")
@@ -68,8 +74,8 @@ def read_plant(record: Record, table: TableExplainer | None) -> Plant:
         names=list(names),
         time=time[0],
         series=series[0],
-        clock=Clock(*_limits(record, "clock", 2).tolist()),
-        model=_read_model(record, names, graph),
+        clock=Clock(*read_limits(record, "clock", 2).tolist()),
+        model=_read_model(record, names, graph, version),
         offsets=dict(
             zip(machines, record.array("offsets", len(machines), len(names)), strict=True)
         ),
@@ -94,57 +100,84 @@ def _read_graph(record: Record, names: Sequence[Hashable]) -> nx.DiGraph:
     return graph
 
 
-def _read_model(record: Record, names: Sequence[Hashable], graph: nx.DiGraph) -> LogModel:
+def _read_model(
+    record: Record, names: Sequence[Hashable], graph: nx.DiGraph, version: int
+) -> LogModel:
     size, nodes = len(names), record.records("nodes", len(names))
-    signals = Signals(
-        [read_encoding(n.record("encoding")) for n in nodes], record.get("daily", bool)
-    )
-    terms = _read_table(
-        record.record("terms"), TERM, signal=len(signals.owners) - 1, lag=LONGEST_LAG, squared=1
-    )
-    models = _read_table(record.record("models"), MODEL, first=len(terms), stop=len(terms))
+    columns = [read_encoding(node.record("encoding")) for node in nodes]
+    signals = Signals(columns, record.get("daily", bool))
+    if version < FIRST_WITH_MIXTURES:
+        predictors = predictors_of_regressions(record, signals)
+        dwells = dwells_of_still_limits(record, nodes, signals)
+    else:
+        signals = _with_roles(signals, record, nodes)
+        predictors = _read_predictors(record, signals)
+        dwells = tuple(_read_dwell(node, j, signals) for j, node in enumerate(nodes))
     memories = record.array("memories", size)
     record.check((np.abs(memories) < 1).all(), "memories", "are not correlations")
     edges = (nx.to_numpy_array(graph, list(names), weight=None) > 0) & ~np.eye(size, dtype=bool)
     return LogModel(
         signals=signals,
-        lists=_indices(record, "lists", len(models), size, N_CHANNELS, 2),
-        models=models,
-        terms=terms,
-        limits=_limits(record, "limits", len(models), 2, len(WIDTHS)),
-        still_limits=_limits(record, "still_limits", size),
-        resting=tuple(node.ascending("resting") for node in nodes),
+        predictors=predictors,
+        dwells=dwells,
         memories=memories,
         edges=edges if record.get("graph_given", bool) else None,
         trusted=np.isin(np.arange(size), record.positions("trusted", below=size)),
     )
 
 
-def _read_table(record: Record, dtype: np.dtype, **highest: int) -> np.ndarray:
-    """A record array, whose whole-number fields run from 0 to the `highest`."""
-    columns: list[np.ndarray] = []
-    for name in dtype.names or ():
-        length = len(columns[0]) if columns else None
-        whole = name in highest
-        columns.append(
-            _indices(record, name, highest[name], length) if whole else record.array(name, length)
-        )
-    return np.array(list(zip(*columns, strict=True)), dtype)
+def _write_node(model: LogModel, j: int) -> dict[str, Any]:
+    signals, dwell = model.signals, model.dwells[j]
+    sensor, usual = signals.flags.get(j, (NO_COLUMN, None))
+    return {
+        "encoding": write_encoding(signals.columns[j]),
+        "increment": signals.counters.get(j),
+        "usual_flag": usual,
+        "flag_of": [sensor] * (sensor != NO_COLUMN),
+        "dwell_limits": finite(dwell.limits),
+        "resting": dwell.resting,
+        "parent_states": dwell.parents,
+        "joint_limits": finite(dwell.joint),
+    }
 
 
-def _indices(record: Record, key: str, highest: int, *shape: int | None) -> Ints:
-    values = record.array(key, *shape)
-    record.check(
-        ((values >= 0) & (values <= highest) & (values % 1 == 0)).all(), key, "is out of range"
+def _with_roles(signals: Signals, record: Record, nodes: Sequence[Record]) -> Signals:
+    counters = {j: it.positive("increment") for j, it in enumerate(nodes) if it.has("increment")}
+    flags = {}
+    for j, node in enumerate(nodes):
+        sensor, *_ = *node.positions("flag_of", below=len(nodes)), NO_COLUMN
+        if node.has("usual_flag"):
+            flags[j] = sensor, node.number("usual_flag")
+    return replace(signals, step=record.number("calendar_step", 0), counters=counters, flags=flags)
+
+
+def _read_dwell(node: Record, j: int, signals: Signals) -> Dwell:
+    parents, measured = node.positions("parent_states", len(signals.columns)), signals.measured[j]
+    sizes = [len(signals.columns[k].atoms) + 1 for k in (j, *parents)]
+    return Dwell(
+        read_limits(node, "dwell_limits", 1 if measured else sizes[0]),
+        node.ascending("resting", least=int(measured)),
+        parents,
+        read_limits(node, "joint_limits", math.prod(sizes) if parents else 0),
     )
-    return values.astype(np.int64)
 
 
-def _finite(limits: Floats) -> Floats:
-    return np.where(np.isinf(limits), NO_LIMIT, limits)
-
-
-def _limits(record: Record, key: str, *shape: int) -> Floats:
-    limits = record.array(key, *shape)
-    record.check(((limits > 0) | (limits == NO_LIMIT)).all(), key, "is out of range")
-    return np.where(limits == NO_LIMIT, np.inf, limits)
+def _read_predictors(record: Record, signals: Signals) -> Predictors:
+    numbers, profiles = record.array("numbers", None), record.array("profiles", None)
+    lines, n_signals = record.record("terms"), len(signals.owners)
+    highest = {"signal": n_signals - 1, "lag": LONGEST_LAG, "width": 1000, "squared": 1}
+    terms = read_table(lines, TERM, table=len(profiles), **highest)
+    terms["table"] += NO_TABLE
+    tabled = terms[terms["table"] != NO_TABLE]
+    inside = (tabled["table"] + tabled["width"] <= len(profiles)) & (tabled["width"] > 0)
+    inside &= np.isin(tabled["signal"] - n_signals, (DAY_PHASE, WEEK_PHASE))
+    lines.check(inside.all(), "table", "is out of range")
+    highest = {"first": len(terms), "n_terms": MOST_TERMS, "offset": len(numbers)}
+    table = read_table(record.record("predictors"), PREDICTOR, n_components=N_MODES, **highest)
+    lengths = table["n_components"] * ((table["n_terms"] + 1) * (table["n_terms"] + 2) + 1)
+    inside = (table["first"] + table["n_terms"] <= len(terms)) & (table["scale"] > 0)
+    inside &= table["offset"] + lengths <= len(numbers)
+    complete = len(table) == N_CHANNELS * len(signals.columns)
+    record.check(complete and inside.all(), "predictors", "are out of range")
+    limits = read_limits(record, "limits", len(table), 2, len(WIDTHS))
+    return Predictors(table, terms, numbers, profiles, limits)

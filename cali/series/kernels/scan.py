@@ -1,61 +1,36 @@
-"""Residuals of the lagged models, and the stretches in which they are unusual.
-
-Each column has, in each channel, a list of models. The first whose inputs are all present speaks,
-so a column that is missing, or set aside as faulty, is simply done without.
-"""
+"""How far the windows of each prediction's residuals exceed their control limits."""
 
 import math
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Ints
 from cali.runtime.kernels import inner, kernel
-from cali.runtime.signatures import Array, Cube, IndexCube, IndexMatrix, Indices, Matrix, record
+from cali.runtime.signatures import Array, Cube, Indices, Matrix, Vector, record
+from cali.series.kernels.mixture import Terms, gather, predict
 
-# Given nothing but the time of day; its own past; other columns; both; and for repairs, all near.
+# Given the calendar alone; its own past; other columns; both; and for repairs, all that are near.
 MARGINAL, OWN, LEVEL, STEP, BLANKET = range(5)
-N_CHANNELS, N_SCANNED = 5, 4
+N_CHANNELS = 5
 MEAN, ENERGY = range(2)
 WIDTHS = (1, 4, 16, 64)
 _WIDTHS = np.array(WIDTHS)  # indexing a tuple could raise
-BEND = 2.5  # a term's square is held level from here on, in standard units
-FAINT = 0.6  # of a limit: a window below it is not worth a closer look
+WARNING_LIMIT = 0.8  # of the control limit: enough to continue an episode
 
-TERM, MODEL = record("signal lag squared", "weight"), record("first stop", "intercept size sd")
-Terms = Annotated[np.ndarray, Array(TERM)]
-Models = Annotated[np.ndarray, Array(MODEL)]
+# Its terms, and its components from `offset` in the numbers. `size` is the mean absolute residual.
+PREDICTOR = record("first n_terms offset n_components", "scale size")
 
 
-@kernel
-def find_residuals(
-    lists: IndexCube,
-    models: Models,
-    terms: Terms,
-    signals: Matrix,
-    start: int,
-    columns: Indices,
-    channel: int,
-    predicted: Matrix,
-    speakers: IndexMatrix,
-) -> None:
-    """Fill `predicted` and the model that spoke (columns × slots from `start`); NaN, -1 if none."""
-    for at in range(len(columns)):
-        for i in range(predicted.shape[1]):
-            t, total, speaker = start + i, math.nan, -1
-            for m in range(lists[columns[at], channel, 0], lists[columns[at], channel, 1]):
-                total = models[m].intercept
-                for k in range(models[m].first, models[m].stop):
-                    term = terms[k]
-                    x = signals[term.signal, t - term.lag] if t >= term.lag else math.nan
-                    if math.isnan(x):
-                        total = x
-                        break
-                    total += term.weight * (min(x * x, BEND * BEND) if term.squared else x)
-                if not math.isnan(total):
-                    speaker = m
-                    break
-            predicted[at, i], speakers[at, i] = total, speaker
+class Predictors(NamedTuple):
+    """`table` has a line for each column and channel, and `limits` are its lines × (mean, energy)
+    × widths, infinite for what is not watched."""
+
+    table: Annotated[np.ndarray, Array(PREDICTOR)]
+    terms: Terms
+    numbers: Vector
+    profiles: Vector
+    limits: Cube
 
 
 @inner
@@ -72,54 +47,102 @@ def _best_stretch(u: Floats, first: int, stop: int, sign: float, level: float) -
 
 
 @inner
-def _mark_windows(u: Floats, sums: Floats, width: int, one_sided: bool, marks: Floats) -> None:
+def _mark_windows(u: Floats, width: int, one_sided: bool, marks: Floats) -> None:
     """A window that stands out marks only the part of it that makes it do so."""
-    n_slots = len(u)
-    sums[0] = 0.0
-    for t in range(n_slots):
-        sums[t + 1] = sums[t] + u[t]
-    for first in range(n_slots - width + 1):
-        ratio = (sums[first + width] - sums[first]) / width
-        sign = -1.0 if ratio < 0 and not one_sided else 1.0
-        ratio *= sign
-        if ratio > FAINT and (first % max(width // 8, 1) == 0 or first == n_slots - width):
-            begin, end = _best_stretch(u, first, first + width, sign, ratio / 2)
-            level = sign * (sums[end] - sums[begin]) / max(end - begin, 1)
-            begin, end = _best_stretch(u, first, first + width, sign, 0.4 * level)
+    total = 0.0
+    for last in range(len(u)):
+        total += u[last] - (u[last - width] if last >= width else 0.0)
+        first, sign = last + 1 - width, -1.0 if total < 0 and not one_sided else 1.0
+        ratio = sign * total / width
+        if first >= 0 and ratio > WARNING_LIMIT:
+            begin, end = _best_stretch(u, first, last + 1, sign, ratio / 2)
+            level = 0.0
+            for t in range(begin, end):
+                level += sign * u[t] / (end - begin)
+            begin, end = _best_stretch(u, first, last + 1, sign, level / 3)
             for t in range(begin, end):
                 marks[t] = max(marks[t], ratio)
-        elif ratio <= FAINT:  # far from any finding, it still helps to rank the cells
+        elif first >= 0:  # far from any finding, it still helps to rank the cells
             marks[first + width // 2] = max(marks[first + width // 2], ratio)
+
+
+@inner
+def _limit(own: float, fallback: float, share: float) -> float:
+    """What missing terms add to a residual lasts as long as the column's own moves do."""
+    return own if share >= 1 else math.sqrt(share * own**2 + (1 - share) * fallback**2)
+
+
+@inner
+def mark(
+    limits: Floats, fallback: Floats, size: float, lines: Floats, places: Ints, marks: Floats
+) -> None:
+    """Raise `marks` to the largest ratio of a window's mean to its limit.
+
+    The first of four `lines` holds the residuals, and the third the shares from `predict`.
+    Windows count readings, so that they serve a slow sensor too.
+    """
+    z, u, shares, found, n = lines[0], lines[1], lines[2], lines[3], 0
+    for i in range(len(z)):
+        if not math.isnan(z[i]):
+            z[n], shares[n], places[n] = z[i], shares[i], i
+            n += 1
+    for i in range(n):
+        limit = _limit(limits[MEAN, 0], fallback[MEAN, 0], shares[i])
+        found[i] = abs(z[i]) / limit
+        z[i] = min(max(z[i], -limit), limit)  # so that one spike cannot carry a wide window
+    for moment in range(2):
+        for w in range(1, len(WIDTHS)):
+            if limits[moment, w] < math.inf:
+                for i in range(n):
+                    limit = _limit(limits[moment, w], fallback[moment, w], shares[i])
+                    u[i] = (abs(z[i]) - size if moment else z[i]) / limit
+                _mark_windows(u[:n], _WIDTHS[w], moment == ENERGY, found)
+    for i in range(n):
+        marks[places[i]] = max(marks[places[i]], found[i])
+        for t in range(places[i - 1] + 1 if i else places[0], places[i]):
+            marks[t] = max(marks[t], min(found[i - 1], found[i]))
 
 
 @kernel
 def mark_residuals(
-    models: Models,
-    limits: Cube,
-    residuals: Matrix,
-    speakers: IndexMatrix,
-    work: Matrix,
+    limits: Matrix, fallback: Matrix, size: float, lines: Matrix, places: Indices, marks: Vector
+) -> None:
+    mark(limits, fallback, size, lines, places, marks)
+
+
+@kernel
+def scan(
+    model: Predictors,
+    signals: Matrix,
+    start: int,
+    chosen: Indices,
+    x: Matrix,
+    work: Cube,
+    components: Matrix,
+    lines: Matrix,
+    places: Indices,
     marks: Matrix,
 ) -> None:
-    """Raise `marks` (columns × slots) to the largest ratio of a window's mean to its limit.
-
-    `limits` are models × (mean, energy) × widths, and infinite for what is not watched.
-    """
-    n_slots = residuals.shape[1]
-    u, sums = work[0, :n_slots], work[1]
-    for at in range(len(residuals)):
-        for moment in range(2):
-            for w in range(1 if moment else 0, len(WIDTHS)):
-                watched = False
-                for t in range(n_slots):
-                    m, r, u[t] = speakers[at, t], residuals[at, t], 0.0
-                    if m >= 0 and not math.isnan(r) and limits[m, moment, w] < math.inf:
-                        watched = True
-                        if w:  # held, so that one spike cannot carry a wide window
-                            r = min(max(r, -limits[m, MEAN, 0]), limits[m, MEAN, 0])
-                        u[t] = (abs(r) - models[m].size if moment else r) / limits[m, moment, w]
-                if watched and w:
-                    _mark_windows(u, sums, _WIDTHS[w], moment == ENERGY, marks[at])
-                elif watched:
-                    for t in range(n_slots):
-                        marks[at, t] = max(marks[at, t], abs(u[t]))
+    """Fill `marks`, a line for each of the `chosen` predictors, by slots from `start`."""
+    for at in range(len(chosen)):
+        p = chosen[at]
+        line, j = model.table[p], p // N_CHANNELS
+        if line.n_components == 0:
+            continue
+        length = (line.n_terms + 1) * (line.n_terms + 2) + 1
+        for k in range(line.n_components):
+            for a in range(length):
+                components[k, a] = model.numbers[line.offset + k * length + a]
+        terms = model.terms[line.first : line.first + line.n_terms]
+        gather(terms, model.profiles, signals, start, x)
+        predict(components[: line.n_components], line.n_terms, x, work, lines)
+        for i in range(x.shape[1]):
+            lines[0, i] = (signals[j, start + i] - lines[0, i]) / (lines[1, i] * line.scale)
+        mark(
+            model.limits[p],
+            model.limits[j * N_CHANNELS + MARGINAL],
+            line.size,
+            lines,
+            places,
+            marks[at],
+        )

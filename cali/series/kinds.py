@@ -1,0 +1,180 @@
+"""The chances that an episode is a fault of its sensor, a change in the process, or a false alarm.
+
+They are a multinomial logistic curve over what setting the suspect aside does to the other columns.
+The experiment `log_kinds` fits its weights, and checks them on logs that the fit left out.
+"""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+from scipy.special import softmax
+
+from cali.arrays import Floats, Ints
+from cali.inference.kinds import MEASUREMENT, MECHANISTIC, UNDETERMINED
+from cali.series.evidence import Evidence
+from cali.series.kernels.scan import LEVEL, OWN
+from cali.series.model import ALONE, DWELL, RELATED
+
+FEATURES = (
+    "constant",
+    "left_near",  # what stays unusual in the columns that it is tied to, once it is set aside
+    "left_far",  # and in the others
+    "stirred",  # the same for any column, as the episode begins
+    "first_witness",  # what setting it aside takes from the marks of the column that gains most
+    "second_witness",
+    "followed",  # how unusual those would be if it had its expected value instead
+    "alone",  # how unusual it is by itself
+    "related",  # and given other columns
+    "still",  # the share of the episode in which it is frozen, or its quality flag is raised
+    "length",
+    "length_squared",
+    "heavy_tail",  # its control limit in standard deviations, since some columns often jump
+    "n_columns",
+    "graph_given",
+)
+ONSET = 4  # slots
+LARGEST_MARK = 10  # more than this says no more
+MOST_WITNESSES = 5
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A column set aside for a stretch.
+
+    Attributes
+    ----------
+    users, after : the columns that it helps to predict, and their marks from slot `low` on
+    left : by slot, the largest mark that then stays in the columns that it is tied to
+    """
+
+    j: int
+    start: int
+    stop: int
+    users: Ints
+    after: Floats
+    low: int
+    left: Floats
+
+    @classmethod
+    def of(cls, evidence: Evidence, j: int, start: int, stop: int) -> Trial:
+        users, (low, high) = np.flatnonzero(evidence.model.uses[j]), evidence.around(start, stop)
+        with evidence.trying(j, start, stop, np.nan):
+            after = evidence.rescanned(users, RELATED, low, high)
+        marks = evidence.marks[:, :, start:stop].copy()
+        marks[RELATED, users] = after[:, start - low : stop - low]
+        return cls(
+            j, start, stop, users, after, low, marks[:, near(evidence, j)].max((0, 1), initial=0)
+        )
+
+    def gains(self, evidence: Evidence) -> Floats:
+        """By user, how much less unusual it is without the column."""
+        stop = min(self.stop + ONSET, evidence.n_slots)
+        before = evidence.marks[RELATED, self.users, self.start : stop]
+        after = self.after[:, self.start - self.low : stop - self.low]
+        gains = np.maximum(_logs(before) - _logs(np.maximum(after, 1)), 0)
+        return np.asarray(gains.sum(axis=1) / (self.stop - self.start))
+
+
+def near(evidence: Evidence, j: int) -> Ints:
+    return np.flatnonzero(evidence.model.uses[j] | evidence.model.uses[:, j])
+
+
+def strongest(columns: Ints, amounts: Floats) -> tuple[int, ...]:
+    order = np.argsort(-amounts, kind="stable")[: min(np.count_nonzero(amounts), MOST_WITNESSES)]
+    return tuple(columns[order].tolist())
+
+
+def features_of(evidence: Evidence, trial: Trial) -> dict[str, float]:
+    model, j, start, stop = evidence.model, trial.j, trial.start, trial.stop
+    marks = evidence.marks[:, :, start:stop]
+    far = np.setdiff1d(np.arange(model.n_columns), [j, *near(evidence, j)])
+    left_far = marks[:, far].max(axis=(0, 1), initial=0)
+    gains = np.sort(np.r_[0, 0, trial.gains(evidence)])
+    limit = model.predictors.limits.reshape(model.n_columns, -1, 2, 4)[j, OWN, 0, 0]
+    return {
+        "constant": 1,
+        "left_near": _logs(trial.left).mean(),
+        "left_far": _logs(left_far).mean(),
+        "stirred": _logs(np.maximum(trial.left, left_far)[:ONSET]).max(),
+        "first_witness": np.sqrt(gains[-1]),
+        "second_witness": np.sqrt(gains[-2]),
+        "followed": _followed(evidence, trial),
+        "alone": _logs(marks[ALONE, j]).mean(),
+        "related": _logs(marks[RELATED, j]).mean(),
+        "still": _stillness(evidence, j, start, stop),
+        "length": np.log(stop - start),
+        "length_squared": np.log(stop - start) ** 2 / 10,
+        "heavy_tail": np.log(np.clip(limit, 5, 100) / 5) if np.isfinite(limit) else 0,
+        "n_columns": np.log(min(model.n_columns, 50)),
+        "graph_given": model.edges is not None,
+    }
+
+
+def chances_of(features: Floats, weights: Floats | None = None) -> Floats:
+    """Along the last axis: of a sensor fault, a change in the process, and a false alarm."""
+    return np.asarray(softmax(features @ (_weights() if weights is None else weights), axis=-1))
+
+
+def weigh(evidence: Evidence, trial: Trial) -> tuple[int, tuple[float, float], tuple[float, ...]]:
+    """The kind, its chances and their features."""
+    found = features_of(evidence, trial)
+    features = tuple(float(found[name]) for name in FEATURES)
+    sensor, process, _ = chances_of(np.array(features)).tolist()
+    model, j = evidence.model, trial.j
+    if model.trusted[j]:
+        return MECHANISTIC, (0, sensor + process), features
+    can_tell = len(trial.users) > 0 or (model.edges is None and model.n_columns > 1)
+    # Once a total is off, the true readings cannot be had from its increments.
+    is_total = j in model.signals.counters and trial.stop - trial.start > 1
+    if is_total or not (can_tell or 2 * found["still"] > 1):
+        return UNDETERMINED, ((sensor + process) / 2,) * 2, features
+    others_moved = max(trial.left.max(), np.expm1(found["followed"])) > 1
+    kind = (
+        MEASUREMENT
+        if 2 * sensor > 1
+        else MECHANISTIC
+        if 2 * process > 1 and others_moved
+        else UNDETERMINED
+    )
+    return kind, (sensor, process), features
+
+
+@cache
+def _weights() -> Floats:
+    stored = json.loads((files("cali.series") / "kind_weights.json").read_text(encoding="utf-8"))
+    return np.array([stored[name] for name in FEATURES])
+
+
+def _logs(marks: Floats) -> Floats:
+    return np.asarray(np.log1p(np.minimum(marks, LARGEST_MARK)), float)
+
+
+def _followed(evidence: Evidence, trial: Trial) -> float:
+    model, signals, j, start, stop = (
+        evidence.model,
+        evidence.signals,
+        trial.j,
+        trial.start,
+        trial.stop,
+    )
+    if len(trial.users) == 0 or model.signals.columns[j].levels is not None:
+        return 0
+    with evidence.trying(j, start, stop, model.predict(signals, j, LEVEL, start, stop)[0]):
+        marks = model.marks(signals, trial.users, RELATED, *evidence.around(start, stop))
+    rise = _logs(marks[:, start - trial.low : stop - trial.low])
+    rise -= _logs(evidence.marks[RELATED, trial.users, start:stop])
+    return max(float(rise.mean(axis=1).max()), 0)
+
+
+def _stillness(evidence: Evidence, j: int, start: int, stop: int) -> float:
+    layout = evidence.model.signals
+    still = (evidence.marks[DWELL, j, start:stop] > 1) & layout.measured[j]
+    for flag, (sensor, usual) in layout.flags.items():
+        if sensor == j:
+            still |= np.abs(evidence.recorded[flag, start:stop] - usual) > 0
+    return float(still.mean())

@@ -1,0 +1,54 @@
+"""Finding what happens during a change that stays, by learning each column's level anew."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cali.arrays import Floats
+from cali.model.robust import MAD_TO_SD
+from cali.series.evidence import Evidence
+from cali.series.kernels.scan import LEVEL, MARGINAL, OWN, STEP
+from cali.series.model import ALONE, RELATED
+from cali.series.stretches import stretches
+
+SETTLED = 256  # readings, after which a change is the level
+STRIDE = 16
+
+
+def lasting_changes(evidence: Evidence) -> Iterator[tuple[int, int, int]]:
+    """The column, the start and the stop of each."""
+    for j, marks in enumerate(evidence.marks.max(axis=0)):
+        for start, stop in stretches(marks):
+            if stop - start > SETTLED + STRIDE:
+                yield j, start, stop
+
+
+def fresh_marks(evidence: Evidence, j: int, start: int, stop: int) -> Floats:
+    """Layers × slots: the column's marks against its own recent residuals."""
+    model, marks = evidence.model, np.zeros((3, stop - start))
+    low = max(start - SETTLED, 0)
+    for layer, channels in ((ALONE, (MARGINAL, OWN)), (RELATED, (LEVEL, STEP))):
+        for channel in channels:
+            mean, spread, _ = model.predict(evidence.recorded, j, channel, low, stop)
+            z = (evidence.recorded[j, low:stop] - mean) / spread
+            known = ~np.isnan(z)
+            if known.sum() > STRIDE:
+                z[known] = _against_recent(z[known])
+                found = model.residual_marks(j, channel, z)[start - low :]
+                np.maximum(marks[layer], found, out=marks[layer])
+    return marks
+
+
+def _against_recent(z: Floats) -> Floats:
+    """Less their running median, and over their running spread where that has grown."""
+    from scipy.ndimage import median_filter  # tables do without
+
+    def running(values: Floats) -> Floats:
+        size = 2 * SETTLED - 1
+        padded = np.r_[np.resize(values[:SETTLED], size), values]
+        return np.asarray(median_filter(padded, size, origin=size // 2)[size:])
+
+    centred = z - running(z)
+    return np.asarray(centred / np.maximum(MAD_TO_SD * running(np.abs(centred)), 1))
