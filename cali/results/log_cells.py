@@ -97,6 +97,13 @@ class Cells:
             ends[here] = columns[j].decode_numbers(ends[here].clip(*columns[j].standard_limits))
         return np.asarray(ends)
 
+    def row_scores(self) -> Floats:
+        """The evidence of all cells adds up."""
+        total = np.zeros(len(self.marks))
+        for marks in self.marks.T:
+            total += np.log1p(np.square(marks, dtype=float))
+        return total
+
     def confidence(self) -> Floats:
         """The absolute log odds between the two kinds."""
         confidence, found = np.zeros(self.kinds.shape), np.nonzero(self.kinds)

@@ -23,6 +23,8 @@ import os
 
 TAILP = float(os.environ.get("TAILP", 2))
 EXTRA = float(os.environ.get("EXTRA", 1))
+NB = int(os.environ.get("NB", 8))
+CAP = float(os.environ.get("CAP", 3))
 CH = float(os.environ.get("CH", 10))
 
 
@@ -82,7 +84,8 @@ def _limit(means: Floats, overlap: int, floor: float, strictness: Strictness) ->
     else:
         scale = float(np.sqrt(np.mean(np.minimum(sizes, tail) ** 2)))
     scale = max(scale, floor)
-    tail = max(BEYOND * tail, min(tail * (tail / (shoulder + 1e-300)) ** EXTRA, BEYOND * largest))
+    ordinary = median(np.maximum.reduceat(sizes, np.arange(NB) * len(sizes) // NB))
+    tail *= min(max(BEYOND * (tail / (ordinary + 1e-300)) ** EXTRA, BEYOND), CAP)
     held = means.clip(-3 * scale, 3 * scale)
     memory = max(held[overlap:] @ held[:-overlap] / (held @ held + 1e-300), 0)
     freedom = len(means) / overlap * (1 - memory) / (1 + memory) / ROWS_PER_VALUE
