@@ -11,3 +11,9 @@ n_switches: 1
 nonlinearity: 0.3
 wandering: 0.5
 cycle: 0.5
+n_modes: 1
+calendar: 0.0 # each column's step in working hours
+start: "2024-01-01"
+timezone: null # such as Europe/Berlin
+n_counters: 0
+n_states: 0

@@ -7,9 +7,12 @@ import pandas as pd
 
 from cali import InputError
 from data_gen.dataset import LabelledDataset
-from data_gen.logs.dynamics import DAY_ROWS, held
+from data_gen.logs.calendars import log_times
+from data_gen.logs.dynamics import held
 from data_gen.logs.faults import PROCESS_SHAPES, SENSOR_SHAPES, Fault
+from data_gen.logs.followers import draw_followers, with_followers
 from data_gen.logs.labelling import labelled_log
+from data_gen.logs.operation import Operation
 from data_gen.logs.plant_model import PlantModel
 from data_gen.settings import check_choice, check_count, check_number
 
@@ -28,7 +31,7 @@ class DynamicLog:
     Parameters
     ----------
     n_rows, n_nodes : int
-        The shape of the log.
+        The shape of the log, without its counters and states.
     reference_rows : int
         The length of the healthy period before it. With 0 there is only the dirty log.
     rows_per_fault : int
@@ -49,6 +52,18 @@ class DynamicLog:
         From 0, linear mechanisms, to 1, ones that saturate.
     wandering, cycle : float
         The size of each column's slow wandering and daily cycle, beside the effect of its noise.
+    n_modes : int
+        Operating modes, which take turns. Each has its own levels, gains and noise.
+    calendar : float
+        The size, likewise, of each column's step in working hours, from Monday to Friday.
+    start : str
+        The local date at which the plant starts, 200 rows before the reference.
+    timezone : str or None
+        With one, the times carry it, and the cycle, calendar and counters keep its summer time.
+    n_counters : int
+        Further columns that each add up another, and restart at midnight.
+    n_states : int
+        Further on/off columns that each follow a switch, their command, 1 to 3 rows later.
 
     Examples
     --------
@@ -69,16 +84,28 @@ class DynamicLog:
     nonlinearity: float = 0.3
     wandering: float = 0.5
     cycle: float = 0.5
+    n_modes: int = 1
+    calendar: float = 0.0
+    start: str = "2024-01-01"
+    timezone: str | None = None
+    n_counters: int = 0
+    n_states: int = 0
 
     def __post_init__(self) -> None:
         check_count("n_rows", self.n_rows, SHORTEST_SLOT)
         check_count("rows_per_fault", self.rows_per_fault, SHORTEST_SLOT)
-        check_count("n_nodes", self.n_nodes, 1)
+        for name in ("n_nodes", "n_modes"):
+            check_count(name, getattr(self, name), 1)
         for name in ("reference_rows", "n_controllers", "n_analysers", "n_switches"):
             check_count(name, getattr(self, name), 0)
+        for name in ("n_counters", "n_states"):
+            check_count(name, getattr(self, name), 0)
+        if self.n_states and not self.n_switches:
+            raise InputError("n_states needs a command to follow: set n_switches to at least 1.")
+        log_times(self.start, self.timezone, 1)
         for shape in self.shapes:
             check_choice("shapes", shape, SHAPES)
-        for name in ("strength", "wandering", "cycle"):
+        for name in ("strength", "wandering", "cycle", "calendar"):
             check_number(name, getattr(self, name), 0)
         check_number("nonlinearity", self.nonlinearity, 0, 1)
         ordinary = max(self.n_controllers, self.n_analysers, 1)
@@ -95,21 +122,28 @@ class DynamicLog:
 
     def simulate(self, seed: int) -> tuple[LabelledDataset, list[Fault]]:
         """Like `generate`, but also list the faults, by their rows in the log."""
-        plant_rng, fault_rng, run_rng, sensor_rng = np.random.default_rng(seed).spawn(4)
+        rng = np.random.default_rng(seed)
+        plant_rng, fault_rng, run_rng, sensor_rng, operation_rng, follower_rng = rng.spawn(6)
         plant = PlantModel.draw(self.n_nodes, self.n_switches, self.n_controllers, plant_rng)
         periods = dict.fromkeys(plant.loops, 1)
         for name in plant_rng.permutation(list(periods))[: self.n_analysers].tolist():
             periods[name] = int(plant_rng.choice(HOLD_PERIODS))
         first = SETTLING_ROWS + self.reference_rows
         faults = self._faults(first, periods, fault_rng)
+        times = log_times(self.start, self.timezone, first + self.n_rows)
         signals = plant.run(
-            first + self.n_rows,
+            len(times),
             faults,
             run_rng,
             nonlinearity=self.nonlinearity,
             wandering=self.wandering,
             cycle=self.cycle,
+            operation=Operation.draw(
+                plant.loops, times, self.n_modes, self.calendar, operation_rng
+            ),
         )
+        followers = draw_followers(plant, self.n_counters, self.n_states, follower_rng)
+        signals |= {it.name: it.values(signals, times) for it in followers}
         true = pd.DataFrame({name: held(it, periods.get(name, 1)) for name, it in signals.items()})
         readings = {name: true[name].to_numpy(copy=True) for name in true}
         measurement, mechanistic = np.zeros((2, *true.shape), dtype=bool)
@@ -120,7 +154,6 @@ class DynamicLog:
                 shown = fault.misread(readings[fault.column], 1.0, sensor_rng)
                 readings[fault.column][fault.rows] = held(shown, periods[fault.column])
 
-        times = pd.date_range("2024-01-01", periods=len(true), freq=pd.Timedelta(days=1) / DAY_ROWS)
         healthy = slice(SETTLING_ROWS, first)
         dataset = labelled_log(
             pd.DataFrame(readings).iloc[first:],
@@ -131,7 +164,7 @@ class DynamicLog:
             reference=true.iloc[healthy].reset_index(drop=True) if self.reference_rows else None,
             reference_times=times[healthy] if self.reference_rows else None,
             trusted=tuple(sorted(plant.controllers.values())),
-            graph=plant.graph,
+            graph=with_followers(plant.graph, followers),
             healthy=bool(self.reference_rows),
         )
         return dataset, [fault.moved(-first) for fault in faults]

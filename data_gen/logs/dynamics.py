@@ -43,9 +43,10 @@ def wandering(n_rows: int, rng: np.random.Generator) -> Signal:
     return lfilter([1], [1, -memory], shocks)
 
 
-def daily_cycle(n_rows: int, rng: np.random.Generator) -> Signal:
-    """A sine of variance 1."""
-    return np.sqrt(2) * np.sin(2 * np.pi * (np.arange(n_rows) / DAY_ROWS + rng.random()))
+def daily_cycle(n_rows: int, rng: np.random.Generator, clock: Signal | None = None) -> Signal:
+    """A sine of variance 1, over the rows or over a `clock` that counts in rows."""
+    rows = np.arange(n_rows) if clock is None else clock
+    return np.sqrt(2) * np.sin(2 * np.pi * (rows / DAY_ROWS + rng.random()))
 
 
 def on_off(n_rows: int, rng: np.random.Generator) -> Signal:

@@ -26,7 +26,7 @@ class Lathe:
     """Each faulty run of one `part` up to its diagnosis, on a grid of seconds.
 
     The reference is every second healthy run, and the first minute of every second hydraulic one.
-    All cells of a manipulated variable are labelled mechanistic. The four columns of text are left out.
+    All cells of a manipulated variable are labelled mechanistic. Columns of text are left out.
     """
 
     part: str = "probe"

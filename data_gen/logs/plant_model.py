@@ -8,6 +8,7 @@ import numpy as np
 
 from data_gen.logs import dynamics
 from data_gen.logs.faults import Fault, Signal
+from data_gen.logs.operation import Duty, Operation
 
 LAGS = (0, 0, 1, 2, 3)
 MEAN_PARENTS = 1.5
@@ -58,6 +59,7 @@ class PlantModel:
         nonlinearity: float,
         wandering: float,
         cycle: float,
+        operation: Operation | None = None,
     ) -> dict[str, Signal]:
         """Every column's true values, in standard deviations of its healthy run; 0/1 for a switch.
 
@@ -66,18 +68,22 @@ class PlantModel:
         noise_rng, fault_rng = rng.spawn(2)
         states = {name: dynamics.on_off(n_rows, noise_rng) for name in self.switches}
         pairs = {name: (2 * state - 1,) * 2 for name, state in states.items()}
+        steady = Duty(np.zeros(n_rows), np.ones(n_rows), np.ones(n_rows))
+        clock = None if operation is None else operation.clock
         for name, loop in self.loops.items():
+            duty = steady if operation is None else operation.duties[name]
             noise = NOISE if self.weights[name] else 1.0
             slow = wandering * dynamics.wandering(n_rows, noise_rng)
-            slow += cycle * dynamics.daily_cycle(n_rows, noise_rng)
+            slow += cycle * dynamics.daily_cycle(n_rows, noise_rng, clock) + duty.level
             # Scaled so that the filter passes slow signals and noise at the same strength.
             own = noise * (slow * np.sqrt((1 - loop.memory) / (1 + loop.memory)))
-            own += noise * noise_rng.normal(size=n_rows)
+            own += noise * duty.noise * noise_rng.normal(size=n_rows)
             drives = [own.copy(), own]
             for parent, weight in self.weights[name].items():
                 for drive, signal in zip(drives, pairs[parent], strict=True):
                     bent = (1 - nonlinearity) * signal + nonlinearity * 1.5 * np.tanh(signal)
-                    drive += weight * dynamics.delayed(bent, self.graph[parent][name]["lag"])
+                    lag = self.graph[parent][name]["lag"]
+                    drive += weight * duty.gain * dynamics.delayed(bent, lag)
             healthy = loop.state(drives[0])
             for fault in faults:
                 if fault.column == name and not fault.in_sensor:
