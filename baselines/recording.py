@@ -30,3 +30,9 @@ class Recording(Protocol):
 
     @property
     def graph(self) -> nx.DiGraph | None: ...
+
+    @property
+    def healthy(self) -> bool: ...
+
+    @property
+    def alarms(self) -> tuple[str, ...]: ...

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy import stats
+from scipy.signal import lfilter
 
 from baselines.base import Need, Prediction, Task
 from baselines.logs.each_log import Log, on_each_log
@@ -25,15 +26,18 @@ class Pca:
     A row raises an alarm if either is over its limit. A cell's score is its contribution to their
     combined index (Alcala and Qin, 2009), and an alarm's largest is flagged. If reconstructing that
     cell ends the alarm, the sensor is at fault, and is overwritten (Dunia et al., 1996). With
-    `lags`, each row is extended by so many earlier ones (Ku, Storer and Georgakis, 1995).
+    `lags`, each row is extended by so many earlier ones (Ku, Storer and Georgakis, 1995). Both
+    statistics and the contributions are averaged over the last `window` rows.
     """
 
     lags: int = 0
     variance: float = 0.99
     level: float = 0.001
+    window: int = 1
 
     def __post_init__(self) -> None:
         check_whole("lags", self.lags, 0)
+        check_whole("window", self.window, 1)
         check_between("variance", self.variance, 0, 1)
         check_between("level", self.level, 0, 1)
 
@@ -51,8 +55,8 @@ class Pca:
         # A fit's own rows look too normal, most of all with many columns or slow wandering.
         blocks = np.array_split(np.arange(len(rows)), min(FOLDS, len(rows)))
         unseen = [
-            statistics(rows[block], quadratic_forms(np.delete(rows, block, axis=0), self.variance))
-            for block in blocks
+            self._charted(rows[it], quadratic_forms(np.delete(rows, it, axis=0), self.variance))
+            for it in blocks
         ]
         limits = np.array([control_limit(values, self.level) for values in np.hstack(unseen)])
         forms = quadratic_forms(rows, self.variance) / limits[:, None, None]
@@ -65,14 +69,14 @@ class Pca:
         spans = np.arange(rows.shape[1]).reshape(-1, n_columns).T
         reconstruct = partial(reconstruction, rows @ index, index)
         errors, contributions = map(np.stack, zip(*map(reconstruct, spans), strict=True))
-        scores = np.where(log.frame.notna(), contributions.T, 0)
+        scores = np.where(log.frame.notna(), moving_mean(contributions, self.window).T, 0)
 
-        excess = statistics(rows, chart.forms).max(axis=0)
+        excess = self._charted(rows, chart.forms).max(axis=0)
         each, worst = np.arange(len(rows)), scores.argmax(axis=1)
         flagged = (excess > 1)[:, None] & (worst[:, None] == np.arange(n_columns))
         flagged &= log.frame.notna().to_numpy()
         rows[each[:, None], spans[worst]] -= errors[worst, each]
-        cured = statistics(rows, chart.forms).max(axis=0) <= 1
+        cured = self._charted(rows, chart.forms).max(axis=0) <= 1
         misread = flagged & cured[:, None] & ~log.frame.columns.isin(log.trusted)
         expected = rows[:, :n_columns] * chart.spread.to_numpy() + chart.centre.to_numpy()
         return Prediction(
@@ -83,6 +87,9 @@ class Pca:
             repairs=np.where(misread, expected, np.nan),
             causes=scores.mean(axis=0, keepdims=True),
         )
+
+    def _charted(self, rows: Array, forms: Array) -> Array:
+        return moving_mean(statistics(rows, forms), self.window)
 
 
 @dataclass(frozen=True)
@@ -104,6 +111,13 @@ def quadratic_forms(rows: Array, variance: float) -> Array:
 
 def statistics(rows: Array, forms: Array) -> Array:
     return (rows @ forms * rows).sum(axis=2)
+
+
+def moving_mean(series: Array, window: int) -> Array:
+    """Of each line's last `window` values, or of as many as there are yet."""
+    # A running sum would keep the rounding error of a huge value long after it has left.
+    sums = lfilter(np.ones(window), 1, series, axis=1)
+    return sums / np.minimum(np.arange(1, series.shape[1] + 1), window)
 
 
 def control_limit(values: Array, level: float) -> float:

@@ -53,7 +53,8 @@ def _traversal(scorer: Scorer, log: Log) -> Prediction:
     if (graph := log.graph) is None:
         raise LookupError("Smooth Traversal needs the graph of every log.")
     marginal = _marginal_scores(scorer, log)
-    suspects = set(graph) if log.target is None else {log.target, *nx.ancestors(graph, log.target)}
+    targets = [name for name in log.targets if name is not None]
+    suspects = set(targets).union(*(nx.ancestors(graph, it) for it in targets)) or set(graph)
     jumps = pd.Series(-np.inf, marginal.index)
     for node in suspects:
         highest = max((marginal[parent] for parent in graph.predecessors(node)), default=0)

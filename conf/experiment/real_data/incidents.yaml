@@ -6,7 +6,9 @@ defaults:
   - /method/logs@methods.cali_time_star: cali_time_star
   - /method/logs@methods.smooth_traversal_star: smooth_traversal_star
   - /method/logs@methods.score_ordering: score_ordering
+  - /method/logs@methods.correlation: correlation
   - /method/logs@methods.robust_z: robust_z
+  - /method/logs@methods.local_z: local_z
   - /method/logs@methods.pca: pca
   - _self_
 

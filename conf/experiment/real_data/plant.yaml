@@ -10,7 +10,9 @@ defaults:
   - /method/logs@methods.monitor: monitor
   - /method/logs@methods.pca: pca
   - /method/logs@methods.dynamic_pca: dynamic_pca
+  - /method/logs@methods.smoothed_pca: smoothed_pca
   - /method/logs@methods.hampel: hampel
+  - /method/logs@methods.always: always
   - _self_
 
 most_seeds: 1

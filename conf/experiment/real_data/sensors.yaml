@@ -6,8 +6,10 @@ defaults:
   - /method/logs@methods.cali_time: cali_time
   - /method/logs@methods.pca: pca
   - /method/logs@methods.dynamic_pca: dynamic_pca
+  - /method/logs@methods.smoothed_pca: smoothed_pca
   - /method/logs@methods.hampel: hampel
   - /method/logs@methods.robust_z: robust_z
+  - /method/logs@methods.local_z: local_z
   - _self_
 
 most_seeds: 1
