@@ -15,7 +15,7 @@ from data_gen.logs.skab import Skab
 from data_gen.logs.tennessee_eastman import TennesseeEastman
 from data_gen.settings import check_choice, check_count
 
-SOURCES = {
+SOURCES: dict[str, AirHandlers | Servers | Skab | TennesseeEastman] = {
     "air_handlers": AirHandlers("healthy"),
     "servers": Servers("healthy"),
     "skab": Skab(),

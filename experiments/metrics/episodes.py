@@ -40,7 +40,7 @@ def incidents_with_alarm(dataset: LabelledDataset, prediction: Prediction) -> fl
     if prediction.flagged is None:
         return None
     alarms = _alarms(dataset, prediction)
-    found = [alarms[rows].any() for rows in _incidents(dataset)]
+    found = [bool(alarms[rows].any()) for rows in _incidents(dataset)]
     return ratio(sum(found), len(found))
 
 
@@ -66,7 +66,8 @@ def causes_among_first(dataset: LabelledDataset, prediction: Prediction) -> floa
     """The share of a log's k faulty columns among the first k."""
     if prediction.causes is None:
         return None
-    shares = [hits[: hits.sum()].mean() for hits, _ in _ranked(dataset, prediction.causes)]
+    ranked = _ranked(dataset, prediction.causes)
+    shares = [(hits & allowed)[: hits.sum()].mean() for hits, allowed in ranked]
     return ratio(sum(shares), len(shares))
 
 
@@ -101,7 +102,7 @@ def sensor_episodes_claim(dataset: LabelledDataset, prediction: Prediction) -> f
 def _sensor_episodes(
     dataset: LabelledDataset, prediction: Prediction
 ) -> Iterator[tuple[slice, int]]:
-    for column, called in enumerate(np.equal(prediction.kinds, "measurement").T):
+    for column, called in enumerate(np.transpose(prediction.kinds == "measurement")):
         yield from ((rows, column) for rows in runs_within_logs(dataset, called))
 
 
@@ -110,7 +111,7 @@ def _ranked(
 ) -> Iterator[tuple[NDArray[np.bool_], NDArray[np.bool_]]]:
     """In each log's order: which columns are faulty, and which are not ruled out. Ties lose."""
     for rows, ranking in zip(row_ranges(dataset), causes, strict=True):
-        if (faulty := dataset.root_causes[rows].any(axis=0)).any():
+        if (faulty := np.asarray(dataset.root_causes[rows].any(axis=0))).any():
             order = np.lexsort((faulty, -ranking))
             yield faulty[order], ranking[order] > -np.inf
 
