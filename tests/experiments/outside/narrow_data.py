@@ -48,6 +48,7 @@ def narrowed_log(log):
         columns=tuple(kept),
         reference=None if whole.reference is None else whole.reference[kept],
         trusted=tuple(column for column in whole.trusted if column in kept),
+        alarms=tuple(column for column in whole.alarms if column in kept),
         graph=narrow.graph,
     )
     return replace(narrow, recordings=(recording,))

@@ -1,0 +1,2 @@
+_target_: data_gen.logs.air_handlers.AirHandlers
+days: faulty # or healthy

@@ -1,0 +1,2 @@
+_target_: data_gen.logs.lathe.Lathe
+part: probe # or coolant, hydraulics

@@ -1,0 +1,2 @@
+_target_: data_gen.logs.servers.Servers
+logs: whole # or incidents, healthy
