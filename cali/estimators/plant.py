@@ -138,7 +138,7 @@ class Plant:
             scores=labelled(cells.scores),
             kinds=labelled(np.array(KINDS, dtype=object)[cells.kinds]),
             confidence=labelled(cells.confidence()),
-            row_scores=pd.Series(cells.row_scores(), frame.index, name="row_score"),
+            row_scores=pd.Series(cells.row_scores, frame.index, name="row_score"),
             expected=decode_table(columns, cells.expected, like=observed),
             graph=self.graph,
             graph_learned=self.model.edges is None,

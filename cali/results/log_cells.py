@@ -27,8 +27,10 @@ class Cells:
             0, 2, 1
         )
         self.kinds, self.cut_short = np.zeros(shape, np.int8), np.zeros(shape[0], bool)
+        self.row_scores = np.zeros(shape[0])
 
     def write(self, rows: Ints, reading: Reading, offsets: Floats) -> None:
+        self.row_scores[rows] = reading.row_scores
         for j, offset in enumerate(offsets):
             self.scores[rows, j], self.marks[rows, j] = reading.scores[j], reading.marks[j]
             self.expected[rows, j] = reading.expected[j] + offset
@@ -65,6 +67,7 @@ class Cells:
         )
         ends[:, errors[0], errors[1]] = np.abs(table.intervals.T - repairs) / scales
         at = rows[free]
+        self.row_scores[at] = np.logaddexp(0, table.row_scores.to_numpy()[free])
         self.cut_short[at] = table.cut_short.to_numpy()[free]
         self.scores[at], self.kinds[at] = table.scores.to_numpy()[free], kinds[free]
         self.chances[:, at] = np.array(chances)[:, free]
@@ -96,13 +99,6 @@ class Cells:
             here = errors[1] == j
             ends[here] = columns[j].decode_numbers(ends[here].clip(*columns[j].standard_limits))
         return np.asarray(ends)
-
-    def row_scores(self) -> Floats:
-        """The evidence of all cells adds up."""
-        total = np.zeros(len(self.marks))
-        for marks in self.marks.T:
-            total += np.log1p(np.square(marks, dtype=float))
-        return total
 
     def confidence(self) -> Floats:
         """The absolute log odds between the two kinds."""

@@ -59,6 +59,13 @@ class Evidence:
         n_parts = min(self.marks[0].size // CELLS_AT_ONCE + 1, model.n_columns)
         list(map_threads(scan, np.array_split(np.arange(model.n_columns), n_parts), n_threads))
 
+    def row_scores(self) -> Floats:
+        """The evidence of all cells adds up. To hold a value for a while is none."""
+        total = np.zeros(self.n_slots)
+        for alone, related, dwell in self.marks.transpose(1, 0, 2):
+            total += np.log1p(alone**2) + np.log1p(related**2) + np.log(np.maximum(dwell, 1))
+        return total
+
     def set_aside(self, j: int, start: int, stop: int) -> None:
         self.signals[self.model.signals.owners == j, start:stop] = np.nan
 

@@ -42,6 +42,7 @@ class Predictor:
     scale: float = 1
     size: float = 0
     memory: float = 0
+    leverage: float = 0
 
 
 NO_PREDICTOR = Predictor(np.zeros(0, TERM), np.zeros((0, 3)), np.full((2, len(WIDTHS)), np.inf))
@@ -60,7 +61,7 @@ def fit_log_model(
     """Unless the reference is `healthy`, a first fit finds the faults in it."""
     n_columns = len(layout.columns)
     resting = [resting_values(z, signals[HAS_ROW]) for z in signals[:n_columns]]
-    strictness = Strictness(false_alarms, n_columns, robust=False)
+    strictness = Strictness(false_alarms, n_columns, healthy)
     if not healthy:
         first = _Fit(layout, signals, lags, resting, replace(strictness, robust=True))
         marks = np.stack(
@@ -90,7 +91,7 @@ def packed(
         starts = n_means + np.cumsum([0, *map(len, its_means)])
         profiles, n_means = [*profiles, *its_means], int(starts[-1])
         for it in predictors:
-            table.append((n_terms, len(it.terms), n_numbers, len(it.components), it.scale, it.size))
+            table.append((n_terms, len(it.terms), n_numbers, len(it.components), it.scale, it.size, it.leverage))
             terms.append(it.terms.copy())
             terms[-1]["table"] = np.r_[starts, NO_TABLE][it.terms["table"]]
             numbers.append(it.components.ravel())
@@ -182,7 +183,7 @@ class _Fit:
                 whole, floor / scale, self.strictness, channel in (OWN, STEP)
             )
         memory = memory_of(y - mean) if channel in (LEVEL, BLANKET) else 0
-        return Predictor(terms, mixture.components, limits, scale, size, memory), z, shares
+        return Predictor(terms, mixture.components, limits, scale, size, memory, mixture.leverage), z, shares
 
 
 def _seen_together(known: Mask) -> list[int]:

@@ -23,7 +23,7 @@ import os
 
 TAILP = float(os.environ.get("TAILP", 2))
 EXTRA = float(os.environ.get("EXTRA", 1))
-NB = int(os.environ.get("NB", 8))
+NB = int(os.environ.get("NB", 16))
 CAP = float(os.environ.get("CAP", 3))
 CH = float(os.environ.get("CH", 10))
 
@@ -34,7 +34,8 @@ class Strictness:
 
     false_alarms: float
     n_columns: int
-    robust: bool
+    healthy: bool
+    robust: bool = False
 
     @property
     def chance(self) -> float:
@@ -44,7 +45,8 @@ class Strictness:
     @property
     def tail(self) -> float:
         """The share of a column's windows in the reference that may lie in its tail."""
-        return min(self.false_alarms / 1000 * TAILP, 1 - BULK)
+        share = self.false_alarms / 1000 * (TAILP / self.n_columns if self.healthy else 2)
+        return min(share, 1 - BULK)
 
 
 def control_limits(
@@ -69,16 +71,15 @@ def window_limits(z: Floats, floor: float, strictness: Strictness) -> Floats:
             break
         stride = max(width // 4, 1)
         means = (sums[width:] - sums[:-width])[::stride] / width
-        limits[w] = _limit(means, width // stride, floor / np.sqrt(width), strictness)
+        limits[w] = _limit(means, floor / np.sqrt(width), strictness)
         if w == 0:  # as in the scan
             sums = np.r_[0, np.cumsum(z.clip(-limits[0], limits[0]))]
     return limits
 
 
-def _limit(means: Floats, overlap: int, floor: float, strictness: Strictness) -> float:
+def _limit(means: Floats, floor: float, strictness: Strictness) -> float:
     sizes = np.abs(means)
-    levels = [1 / 2, BULK, max(1 - 10 * strictness.tail, 1 / 2), 1 - strictness.tail, 1]
-    usual, high, shoulder, tail, largest = quantiles(sizes, levels)
+    usual, high, tail = quantiles(sizes, [1 / 2, BULK, 1 - strictness.tail])
     if strictness.robust:
         scale, tail = max(MAD_TO_SD * usual, high / ndtri((1 + BULK) / 2)), 0
     else:
@@ -86,9 +87,7 @@ def _limit(means: Floats, overlap: int, floor: float, strictness: Strictness) ->
     scale = max(scale, floor)
     ordinary = median(np.maximum.reduceat(sizes, np.arange(NB) * len(sizes) // NB))
     tail *= min(max(BEYOND * (tail / (ordinary + 1e-300)) ** EXTRA, BEYOND), CAP)
-    held = means.clip(-3 * scale, 3 * scale)
-    memory = max(held[overlap:] @ held[:-overlap] / (held @ held + 1e-300), 0)
-    freedom = len(means) / overlap * (1 - memory) / (1 + memory) / ROWS_PER_VALUE
+    freedom = n_independent(means.clip(-3 * scale, 3 * scale), centred=True) / ROWS_PER_VALUE
     reach = _student_reach(round(min(max(freedom, 1), MOST_FREEDOM), 1), strictness.chance)
     return float(max(min(reach, FARTHEST) * scale, tail))
 
@@ -117,7 +116,18 @@ def memory_of(series: Floats) -> float:
     return float(np.clip(held[1:] @ held[:-1] / (held @ held + 1e-300), 0, 1 - 1e-4))
 
 
-def n_independent(series: Floats) -> float:
-    """How many independent products of this series with a like one the slots hold."""
-    memory = memory_of(series) ** 2
-    return max(float((~np.isnan(series)).sum() * (1 - memory) / (1 + memory)), 4)
+def n_independent(series: Floats, centred: bool = False) -> float:
+    """How many independent squares it holds: Bartlett's formula, summed over lags that double."""
+    z = series[~np.isnan(series)]
+    if not centred and len(z):
+        z = z - median(z)
+        z = z.clip(*np.array([-4, 4]) * (MAD_TO_SD * median(np.abs(z)) or np.inf))
+        z -= z.mean()
+    total, power, lag = 1.0, z @ z + 1e-300, 1
+    while 3 * lag < len(z):
+        correlation = z[lag:] @ z[:-lag] / power * len(z) / (len(z) - lag)
+        if 10 * correlation < 1:
+            break
+        total += max(3 * lag / 2, 2) * correlation**2
+        lag *= 2
+    return max(len(z) / total, 3)

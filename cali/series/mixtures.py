@@ -14,10 +14,14 @@ import numpy as np
 from cali.arrays import Floats, Ints
 from cali.model.robust import MAD_TO_SD, median
 from cali.series.kernels.mixture import FREEDOM, add_moments, find_predictions
+from cali.series.limits import n_independent
 
 N_MODES, N_FOLDS = 6, 4
 FEWEST_SLOTS, MOST_SLOTS = 200, 3000  # for modes; and for all steps of EM but the last two
+import os
+LEV=float(os.environ.get("LEV",1))
 N_STEPS = 10
+FEWEST_INDEPENDENT = 8 * N_MODES
 NEGLIGIBLE = 0.03  # nats a slot, and likewise a departure from the normal law's shape
 LARGEST = 1e4  # standard units
 
@@ -27,6 +31,7 @@ class Mixture:
     """`held_out` is as `predictions` gives it, each quarter of the slots from the other three."""
 
     components: Floats
+    leverage: float
     held_out: Floats
 
 
@@ -34,10 +39,10 @@ def workspace(n_components: int, n_terms: int) -> Floats:
     return np.empty((n_components + 1, n_terms + 6, n_terms + 1))
 
 
-def predictions(components: Floats, x: Floats) -> Floats:
+def predictions(components: Floats, x: Floats, leverage: float = 0) -> Floats:
     """3 × slots: the mean, the spread, and the share of the variance that is due to no gap."""
     out = np.empty((3, x.shape[1]))
-    find_predictions(components, np.ascontiguousarray(x), workspace(len(components), len(x)), out)
+    find_predictions(components, float(leverage), np.ascontiguousarray(x), workspace(len(components), len(x)), out)
     return out
 
 
@@ -48,7 +53,10 @@ def fit_mixture(x: Floats, floors: Floats) -> Mixture:
     single = fit.regression()
     if len(x) == 1 or len(slots) < FEWEST_SLOTS:
         return single
-    sizes = np.abs(x[-1] - single.held_out[0])[slots]
+    misses = (x[-1] - single.held_out[0])[slots]
+    if single.leverage * FEWEST_INDEPENDENT > LEV:  # modes would learn single days by heart
+        return single
+    sizes = np.abs(misses)
     if abs(sizes.mean() / np.sqrt(np.mean(sizes**2) + 1e-300) - np.sqrt(2 / np.pi)) < NEGLIGIBLE:
         return single
     modes = fit.modes()
@@ -65,7 +73,7 @@ class _Fit:
         spread = np.linspace(0, len(slots) - 1, min(len(slots), MOST_SLOTS)).astype(np.int64)
         self.sample = np.ascontiguousarray(self.whole[:, spread])
         self.ridge = np.diag(floors**2 + 1e-9 * self.sample.var(axis=1))
-        self.prior = np.zeros((self.size, self.size))
+        self.prior, self.leverage = np.zeros((self.size, self.size)), 0.0
         ends = np.linspace(0, len(slots), N_FOLDS + 1).astype(np.int64)
         self.folds = [slice(*it) for it in pairwise(ends.tolist())]
 
@@ -75,9 +83,11 @@ class _Fit:
         for step in range(N_STEPS // 2):
             component = self._components(_sums(self.sample, weights)[None])
             x = self.whole if step == N_STEPS // 2 - 1 else self.sample
-            squares = np.square(x[-1] - predictions(component, x[:-1])[0])
+            misses = x[-1] - predictions(component, x[:-1])[0]
+            squares = np.square(misses)
             variance = max(MAD_TO_SD**2 * median(squares), self.ridge[-1, -1])
             weights = 1 / (1 + squares / variance / FREEDOM**2) ** 2
+        self.leverage = LEV / n_independent(misses)
         folds = np.array([[_sums(self.whole[:, it], weights[it])] for it in self.folds])
         self.prior = self._components(folds.sum(axis=0))[0, 1 + self.size :].reshape(self.size, -1)
         return self._from_folds(folds)
@@ -98,8 +108,8 @@ class _Fit:
         borders = [0, *(self.slots[it.start] for it in self.folds[1:]), self.x.shape[1]]
         for fold, (a, b) in zip(folds, pairwise(borders), strict=True):
             rest = self._uncentred(self._components(total - fold))
-            held_out[:, a:b] = predictions(rest, self.x[:-1, a:b])
-        return Mixture(self._uncentred(self._components(total)), held_out)
+            held_out[:, a:b] = predictions(rest, self.x[:-1, a:b], self.leverage)
+        return Mixture(self._uncentred(self._components(total)), self.leverage, held_out)
 
     def _moments(self, components: Floats, x: Floats) -> Floats:
         moments = np.zeros((len(components), components.shape[1] + 1))

@@ -109,8 +109,9 @@ class LogModel:
             return np.full((3, stop - start), np.nan)
         x = np.empty((len(terms), stop - start))
         find_terms(terms, self.predictors.profiles, signals, start, x)
-        found = predictions(components, x)
-        found[1] *= self.predictors.table["scale"][j * N_CHANNELS + channel]
+        line = self.predictors.table[j * N_CHANNELS + channel]
+        found = predictions(components, x, line["leverage"])
+        found[1] *= line["scale"]
         return found
 
     def marks(self, signals: Floats, columns: Ints, layer: int, start: int, stop: int) -> Floats:

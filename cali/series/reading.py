@@ -53,6 +53,7 @@ class Reading:
     """
 
     scores: Floats
+    row_scores: Floats
     marks: Floats
     expected: Floats
     reaches: Floats
@@ -78,6 +79,7 @@ def read(
     """Explain the `kept` rows among those at `slots`. Pieces count rows from the first kept."""
     own, n_columns = slots[kept], model.n_columns
     evidence = Evidence(model, signals, n_threads)
+    row_scores = evidence.row_scores()[own]
     faults, marks, scores = _faults(evidence, shortest, int(own[0]))
     expected, reaches = np.empty(marks.shape), np.zeros(marks.shape, np.float32)
 
@@ -111,7 +113,7 @@ def read(
         expected[j] = values[kept, j] + unit * np.nan_to_num(expected[j] - recorded[j, at])
         reaches[j] *= unit
     scores[np.isnan(values[kept].T)] = NEVER
-    return Reading(scores, marks, expected, reaches, pieces)
+    return Reading(scores, row_scores, marks, expected, reaches, pieces)
 
 
 def _faults(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[Fault], Floats, Floats]:

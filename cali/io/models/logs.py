@@ -176,7 +176,7 @@ def _read_predictors(record: Record, signals: Signals) -> Predictors:
     table = read_table(record.record("predictors"), PREDICTOR, n_components=N_MODES, **highest)
     lengths = table["n_components"] * ((table["n_terms"] + 1) * (table["n_terms"] + 2) + 1)
     inside = (table["first"] + table["n_terms"] <= len(terms)) & (table["scale"] > 0)
-    inside &= table["offset"] + lengths <= len(numbers)
+    inside &= (table["offset"] + lengths <= len(numbers)) & (table["leverage"] >= 0)
     complete = len(table) == N_CHANNELS * len(signals.columns)
     record.check(complete and inside.all(), "predictors", "are out of range")
     limits = read_limits(record, "limits", len(table), 2, len(WIDTHS))

@@ -96,9 +96,12 @@ def _student_height(distance: float, m: int) -> float:
 
 
 @inner
-def predict(components: Floats, n_terms: int, x: Floats, work: Floats, out: Floats) -> None:
+def predict(components: Floats, n_terms: int, leverage: float, x: Floats, work: Floats, out: Floats) -> None:
     """Terms that are NaN are marginalised. `out` gets the mean, the spread, and the share of the
-    variance that would remain with every term present."""
+    variance that would remain with every term present.
+
+    The slopes are estimates, so the variance grows by `leverage` for each unit of squared distance.
+    """
     size, every, n_components = n_terms + 1, (1 << n_terms) - 1, len(components)
     white, last, m = work[n_components, 0], every, n_terms
     for k in range(n_components):
@@ -124,15 +127,16 @@ def predict(components: Floats, n_terms: int, x: Floats, work: Floats, out: Floa
             total += weight
             step = mean - centre
             centre += step * (weight / total)
-            spread += weight * (step * (mean - centre) + 1 / factor[m, m] ** 2)
-            remaining += weight * factor[size + 3, 0]
+            growth = 1 + leverage * distance
+            spread += weight * (step * (mean - centre) + growth / factor[m, m] ** 2)
+            remaining += weight * growth * factor[size + 3, 0]
         out[0, i], out[1, i] = centre, math.sqrt(spread / total)
         out[2, i] = 1.0 if pattern == every else min(remaining / spread, 1.0)
 
 
 @kernel
-def find_predictions(components: Matrix, x: Matrix, work: Cube, out: Matrix) -> None:
-    predict(components, len(x), x, work, out)
+def find_predictions(components: Matrix, leverage: float, x: Matrix, work: Cube, out: Matrix) -> None:
+    predict(components, len(x), leverage, x, work, out)
 
 
 @kernel

@@ -19,7 +19,7 @@ _WIDTHS = np.array(WIDTHS)  # indexing a tuple could raise
 WARNING_LIMIT = 0.8  # of the control limit: enough to continue an episode
 
 # Its terms, and its components from `offset` in the numbers. `size` is the mean absolute residual.
-PREDICTOR = record("first n_terms offset n_components", "scale size")
+PREDICTOR = record("first n_terms offset n_components", "scale size leverage")
 
 
 class Predictors(NamedTuple):
@@ -135,7 +135,7 @@ def scan(
                 components[k, a] = model.numbers[line.offset + k * length + a]
         terms = model.terms[line.first : line.first + line.n_terms]
         gather(terms, model.profiles, signals, start, x)
-        predict(components[: line.n_components], line.n_terms, x, work, lines)
+        predict(components[: line.n_components], line.n_terms, line.leverage, x, work, lines)
         for i in range(x.shape[1]):
             lines[0, i] = (signals[j, start + i] - lines[0, i]) / (lines[1, i] * line.scale)
         mark(
