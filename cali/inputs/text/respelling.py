@@ -21,6 +21,9 @@ _MONTHS = {  # in German, French, Spanish, Italian, Portuguese and Dutch
     "Dec": "dez|dezember|déc|décembre|dic|diciembre|dicembre|dezembro",
 }
 _ZONES = {"CET": "+01:00", "CEST": "+02:00", "EET": "+02:00", "EEST": "+03:00", "JST": "+09:00"}
+_ZONES |= {"WET": "+00:00", "WEST": "+01:00", "BST": "+01:00", "EST": "-05:00", "EDT": "-04:00"}
+_ZONES |= {"MST": "-07:00", "MDT": "-06:00", "PST": "-08:00", "PDT": "-07:00"}
+_ZONE = re.compile(rf"(:\d\d(?:[.,]\d+)?(?: ?[AP]M)?) ({'|'.join(_ZONES)})$", re.IGNORECASE)
 _RULES = [
     (re.compile(pattern, re.IGNORECASE), usual)
     for pattern, usual in [
@@ -41,7 +44,7 @@ _RULES = [
             (rf"^(\d\d?)\.?[ -](?:de )?(?:{names})\.?[ -](?:de )?(?=\d\d)", rf"\1 {month} ")
             for month, names in _MONTHS.items()
         ),
-        *((rf"(:\d\d) {zone}$", rf"\1{offset}") for zone, offset in _ZONES.items()),
+        (r"([-+]\d\d:?\d\d|Z)\[[\w/+-]+\]$", r"\1"),  # Java names the zone after its offset
     ]
 ]
 
@@ -51,7 +54,7 @@ def respelled(text: str) -> str:
         return text
     for pattern, usual in _RULES:
         text = pattern.sub(usual, text)
-    return text.strip()
+    return _ZONE.sub(lambda found: found[1] + _ZONES[found[2].upper()], text).strip()
 
 
 def respelled_column(text: pa.Array) -> pa.Array:

@@ -6,18 +6,24 @@ pandas guesses the order of day and month from the first cell. Here the whole co
 import re
 import warnings
 from dataclasses import dataclass
+from datetime import timedelta, timezone
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+DAY = 86_400
 CLEARLY_EVENER = 5  # how much shorter its longest pause must be for one order to win
 CLOCK = (
     r"(?P<hour>\d{1,2})[:.](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-6]\d(?:[.,]\d+)?))?"
     r"\s*(?P<half>[AaPp])?\.?(?:[Mm]\.?)?"
 )
 _ZONE = r"\s*(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<east>\d\d):?(?P<east_minutes>\d\d)?)?"
+_LAST_OFFSET = (
+    r"(:\d\d(?:\.\d+)?(?: ?[AaPp][Mm])?) ?(?:UTC|GMT)?"
+    r"(?P<sign>[-+])(?P<east>\d\d):?(?P<minutes>\d\d)"
+)
 _STAMP = (
     r"^(?:[A-Za-z]{2,9}\.?,? )?(?P<a>\d{1,4})[-/.] ?(?P<b>\d{1,2})[-/.] ?(?P<c>\d{1,4})\.?"
     rf"(?:[\sT,_]+{CLOCK}{_ZONE})?$"
@@ -26,23 +32,27 @@ _STAMP = (
 
 @dataclass(frozen=True)
 class Stamps:
-    """NaT where a text is no date. `rival` is another reading that the column does not rule out."""
+    """NaT where a text is no date. `rival` is another reading that the column does not rule out.
+
+    `east` has each time's offset from UTC in seconds, if they differ.
+    """
 
     values: pd.Series
     rival: pd.Series | None = None
+    east: pd.Series | None = None
 
 
 def parse_stamps(text: pa.Array, order: str | None = None) -> Stamps:
     """Times with an offset from UTC keep it if they all have the same, and else become UTC."""
     parts = pc.extract_regex(text, _STAMP)
     if parts.null_count - text.null_count > len(text) / 2:
-        return Stamps(_in_words(text.to_pandas()))
+        return _with_offsets_in_words(text.to_pandas())
     fields = {name: _number(parts, name) for name in "abc"}
     seconds = _seconds(parts).fillna(0)
     sign = pc.struct_field(parts, "sign").to_pandas().map({"+": 1, "-": -1}).astype(float)
     east = sign * (3600 * _number(parts, "east") + 60 * _number(parts, "east_minutes").fillna(0))
-    if east.nunique() > 1 or east.isna().any():
-        seconds -= east.fillna(0)
+    east = east.where(east.abs() < DAY)
+    seconds -= east.fillna(0)
     since_midnight = pd.to_timedelta((seconds * 1e6).round().astype(np.int64), unit="us")
     orders = ["ymd"] if fields["a"].median() > 31 else [order] if order else _orders(text, fields)
     readings = [_days(fields, name) + since_midnight for name in orders]
@@ -54,10 +64,7 @@ def parse_stamps(text: pa.Array, order: str | None = None) -> Stamps:
         for reading, pause in zip(readings, pauses, strict=True)
         if pause < CLEARLY_EVENER * min(pauses)
     )
-    if east.notna().any():
-        offset = east.max() if east.nunique() == 1 and east.notna().all() else 0
-        return Stamps(best.dt.tz_localize(int(offset) or "UTC"), _differing(best, others))
-    return Stamps(best, _differing(best, others))
+    return _zoned(best, east, _differing(best, others))
 
 
 def parse_clock(text: pa.Array) -> pd.Series:
@@ -68,6 +75,17 @@ def parse_clock(text: pa.Array) -> pd.Series:
 def is_clock(text: str) -> bool:
     """With points it takes all three parts, since 18.30 is a number."""
     return bool(re.fullmatch(CLOCK, text)) and (":" in text or text.count(".") > 1)
+
+
+def _zoned(utc: pd.Series, east: pd.Series, rival: pd.Series | None = None) -> Stamps:
+    """Beside times with an offset, one without is in UTC."""
+    if east.isna().all():
+        return Stamps(utc, rival)
+    east, times = east.fillna(0), utc.dt.tz_localize("UTC")
+    if east[utc.notna()].nunique() > 1:
+        return Stamps(times, rival, east)
+    shift = timedelta(seconds=float(max(east[utc.notna()].unique(), default=0)))
+    return Stamps(times.dt.tz_convert(timezone(shift)), None if rival is None else rival + shift)
 
 
 def _differing(best: pd.Series, others: list[pd.Series]) -> pd.Series | None:
@@ -103,6 +121,17 @@ def _longest_pause(times: pd.Series) -> float:
     """In typical steps. With day and month swapped, a log pauses for a month at each midnight."""
     steps = np.diff(np.unique(times.dropna().to_numpy().astype(np.int64)))
     return float(steps.max() / np.median(steps)) if len(steps) else 1.0
+
+
+def _with_offsets_in_words(text: pd.Series) -> Stamps:
+    """The offsets are taken off first, as pandas would forget them and reads GMT+0100 as west."""
+    if not text.str.contains(r"[-+]\d\d:?\d\d\b", na=False).any():
+        return Stamps(_in_words(text))
+    parts = text.str.extract(_LAST_OFFSET)
+    east = 3600 * parts["east"].astype(float) + 60 * parts["minutes"].astype(float)
+    east = east.mask(parts["sign"] == "-", -east).where(east < DAY)
+    local = _in_words(text.str.replace(_LAST_OFFSET, r"\1", regex=True))
+    return _zoned(local - pd.to_timedelta(east.fillna(0), unit="s"), east)
 
 
 def _in_words(text: pd.Series) -> pd.Series:

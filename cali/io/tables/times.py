@@ -18,10 +18,9 @@ from cali.inputs.text.respelling import respelled_column
 from cali.io.tables.cells import Cells, excerpt
 from cali.io.tables.formulas import ADVICE, unsaved_formulas
 from cali.io.tables.options import ReadOptions
-from cali.io.tables.stamps import is_clock, parse_clock, parse_stamps
+from cali.io.tables.stamps import DAY, is_clock, parse_clock, parse_stamps
 
 GLANCE = 2_000  # rows that tell what a column holds
-DAY = 86_400
 _TIME_NAME = re.compile(r"(unix|epoch)?(ts|timestamp|datetime|time|epoch)(utc|s|ms|us|ns)?")
 _EPOCH_UNITS = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
@@ -31,19 +30,32 @@ class Times:
     """Each row's time, as datetimes or numbers.
 
     `fault` says why they cannot serve a log. It is no error yet: a plain table does without them.
+    `east` has the offsets from UTC in seconds if they differ, and `values` are then in UTC.
     """
 
     columns: tuple[str, ...]
     values: pd.Series
     note: str = ""
     fault: str = ""
+    east: pd.Series | None = None
 
     @property
     def name(self) -> str:
         return " ".join(self.columns)
 
     def take(self, rows: Ints) -> "Times":
-        return replace(self, values=self.values.iloc[rows].reset_index(drop=True))
+        east = None if self.east is None else self.east.iloc[rows].reset_index(drop=True)
+        return replace(self, values=self.values.iloc[rows].reset_index(drop=True), east=east)
+
+    def on_local_clock(self) -> pd.Series:
+        """The times for a model. Only ISO 8601 text can hold an offset for each row."""
+        if self.east is None:
+            return self.values
+        local = self.values.dt.tz_localize(None) + pd.to_timedelta(self.east, unit="s")
+        unit = "us" if local.dt.microsecond.any() else "s"
+        clock = pa.array(local.to_numpy().astype(f"datetime64[{unit}]")).cast(pa.string())
+        offsets = {east: _offset_text(east) for east in self.east.unique()}
+        return pd.Series(clock.to_pandas() + self.east.map(offsets))
 
 
 def plain_name(name: str) -> str:
@@ -112,6 +124,11 @@ def read_times(cells: Cells, rows: Ints, columns: tuple[str, ...], options: Read
     return times
 
 
+def _offset_text(east: float) -> str:
+    hours, minutes = divmod(round(abs(east) / 60), 60)
+    return f"{'-' if east < 0 else '+'}{hours:02}:{minutes:02}"
+
+
 def _holds_clock(column: TextColumn) -> bool:
     sample = column.sample[:: len(column.sample) // 100 + 1]
     return sum(map(is_clock, sample)) > 0.8 * len(sample)
@@ -168,6 +185,8 @@ def _from_dates(columns: tuple[str, ...], text: pa.Array, order: str | None) -> 
         coded.indices.fill_null(-1).to_numpy(),
     )
     times = Times(columns, stamps.values.reindex(codes).reset_index(drop=True))
+    if stamps.east is not None:
+        times = replace(times, east=stamps.east.reindex(codes).reset_index(drop=True))
     if stamps.rival is None:
         return times
     days, rivals = stamps.values.dt.date, stamps.rival.dt.date
