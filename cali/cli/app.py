@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cali.cli.options import Choice, Fitting, Learning, Reading, Timing, with_option_groups
+from cali.cli.options import Alarms, Choice, Fitting, Learning, Reading, Timing, with_option_groups
 from cali.cli.terminal import session
 
 app = typer.Typer(
@@ -87,6 +87,7 @@ def explain(
     fitting: Fitting,
     learning: Learning,
     reading: Reading,
+    alarms: Alarms,
 ) -> None:
     """Find the root causes, repair the table and write a report."""
     with session(quiet, output_is_data=csv) as terminal:
@@ -104,6 +105,7 @@ def explain(
             timing,
             reference,
             target,
+            alarms,
         )
         commands.explain(request, out or (None if csv else Path("cali-report")), csv, terminal)
 
@@ -123,13 +125,14 @@ def fit(
     fitting: Fitting,
     learning: Learning,
     reading: Reading,
+    alarms: Alarms,
 ) -> None:
     """Save a model of the table, for 'explain --model' on new data."""
     with session(quiet) as terminal:
         from cali.cli import commands
 
         request = commands.Request(
-            data, graph, None, choice, fitting, learning, reading, timing=timing
+            data, graph, None, choice, fitting, learning, reading, timing=timing, alarms=alarms
         )
         commands.fit(request, out, terminal)
 

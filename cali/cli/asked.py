@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cali.cli.options import Choice, Fitting, Learning, Method, Reading, Timing
+from cali.cli.options import Alarms, Choice, Fitting, Learning, Method, Reading, Timing
 from cali.errors import InputError
 from cali.io.tables.options import ReadOptions
 
@@ -24,6 +24,7 @@ class Asked:
     timing: Timing = field(default_factory=Timing)
     reference: Path | None = None
     target: str | None = None
+    alarms: Alarms = field(default_factory=Alarms)
 
     def __post_init__(self) -> None:
         choice, learning = self.choice, self.learning
@@ -33,6 +34,8 @@ class Asked:
         settled |= {"--columns": choice.columns, "--exclude": choice.exclude}
         settled |= {"--categorical": choice.categorical, "--seed": learning.seed}
         settled |= {"--trusted": self.fitting.trusted, "--reference": self.reference}
+        if self.alarms.given:
+            settled[self.alarms.given] = True
         for option, value in settled.items():
             if value is not None and self.model:
                 raise InputError(
@@ -46,9 +49,13 @@ class Asked:
             raise InputError(
                 f"--repair-from takes a probability from 0 to 1, not {self.repair_from:g}."
             )
-        if self.timing.asks_for_log and (other := self.only_for_tables):
-            option = "--series" if self.timing.time is None else "--time"
-            raise InputError(f"{option} is for logs, and {other} is not. Leave one of them out.")
+        if (rate := self.alarms.false_alarms) is not None and not 0 < rate <= 100:
+            raise InputError(
+                "--false-alarms takes the number that you will bear in 1,000 healthy rows: above 0 "
+                f"and at most 100, not {rate:g}."
+            )
+        if (ours := self.only_for_logs) and (other := self.only_for_tables):
+            raise InputError(f"{ours} is for logs, and {other} is not. Leave one of them out.")
         if self.fitting.method == Method.CALI:
             self._refuse_for_paper("Leave it or --method cali out.")
 
@@ -60,6 +67,17 @@ class Asked:
             )
         if self.fitting.trusted is not None:
             raise InputError(f"--trusted is not part of the paper's method. {advice}")
+
+    @property
+    def healthy(self) -> bool:
+        """Whether the log to learn from is believed to hold no faults."""
+        return self.reference is not None if self.alarms.healthy is None else self.alarms.healthy
+
+    @property
+    def only_for_logs(self) -> str | None:
+        if self.timing.asks_for_log:
+            return "--series" if self.timing.time is None else "--time"
+        return self.alarms.given
 
     @property
     def only_for_tables(self) -> str | None:

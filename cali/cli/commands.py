@@ -73,7 +73,7 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
     if csv:
         write_output(findings.getvalue())
     if isinstance(explanation, LogExplanation):
-        _say(log_summary(explanation), terminal)
+        _say(log_summary(model, explanation), terminal)
         if explanation.episodes.empty and job.training is job.frame:
             terminal.say(
                 "A fault that fills much of a log can pass for normal. --reference compares the "

@@ -1,4 +1,4 @@
-"""A log's episodes as CSV, and they and the causes in plain words."""
+"""A log's episodes as CSV, and its events and causes in plain words."""
 
 from collections.abc import Hashable, Iterator
 from pathlib import Path
@@ -11,12 +11,13 @@ import pyarrow as pa
 from cali.io.tables.table import Table
 from cali.io.tables.writing import write_csv
 from cali.report.causes import leading_causes
-from cali.report.episodes import Episode, episodes_of
+from cali.report.episodes import Episode, Narrator
+from cali.report.events import count_events, events_of, leading_events
 from cali.results.explanation import Explanation
 from cali.results.log import LogExplanation
 from cali.results.wording import SHOWN_KINDS, counted
 
-MOST_EPISODES, MOST_CAUSES = 8, 5
+MOST_EVENTS, MOST_CAUSES = 8, 5
 
 
 def write_episodes(file: BinaryIO, table: Table, explanation: LogExplanation) -> int:
@@ -33,6 +34,8 @@ def write_episodes(file: BinaryIO, table: Table, explanation: LogExplanation) ->
         fields[name] = map(str, table.lines(rows, columns))
     if "series" in found:
         fields["series"] = map(str, found["series"])
+    fields["open"] = ("true" if is_open else "false" for is_open in found["open"])
+    fields["event"] = map(str, found["event"])
     return write_csv(
         file, list(fields), [[pa.array(list(v), pa.string()) for v in fields.values()]]
     )
@@ -43,27 +46,34 @@ def is_episodes_file(path: Path) -> bool:
         return file.read(100).startswith(b"column,kind,shape,")
 
 
-def log_summary(explanation: LogExplanation) -> Iterator[str]:
+def log_summary(model: Any, explanation: LogExplanation) -> Iterator[str]:
     found, (n_rows, n_columns) = explanation.episodes, explanation.scores.shape
     size = f"{counted(n_rows, 'row')} and {counted(n_columns, 'column')}"
     if found.empty:
         yield f"No anomalies were found in {size}."
         return
-    yield f"{counted(len(found), 'episode')} in {size}:"
+    n_events, n_open = count_events(explanation)
+    going_on = f", of which {n_open:,} still {'goes' if n_open == 1 else 'go'} on"
+    yield f"{counted(n_events, 'event')} in {size}{going_on * (n_open > 0)}:"
+    shown = leading_events(explanation, MOST_EVENTS)
+    for event in events_of(Narrator(explanation, model), shown):
+        yield f"  {event.period}: {event.sentence}"
+    if n_events > len(shown):
+        yield f"  ... and {counted(n_events - len(shown), 'lesser event')}."
+    yield ""
+    yield f"{'It has' if n_events == 1 else 'They have'} {counted(len(found), 'episode')}:"
+    kinds = explanation.kinds.to_numpy()
     for kind in SHOWN_KINDS:
-        if not len(rows := found.loc[found["kind"] == kind.name, "rows"]):
+        if not (count := int((found["kind"] == kind.name).sum())):
             continue
-        line = f"{len(rows):>7,} {Episode.NOUNS[kind.name]}{'s' * (len(rows) > 1)}"
+        n_values = int((kinds == kind.name).sum())
+        line = f"{count:>7,} {Episode.NOUNS[kind.name]}{'s' * (count > 1)}"
         line += f" ({kind.name})" * (kind.name != "undetermined")
-        line += f", {counted(rows.sum(), 'value')}"
+        line += f", {counted(n_values, 'value')}"
         if kind.name == "measurement":
             n_applied = int(explanation.applied.to_numpy().sum())
-            line += f": {n_applied:,} repaired, {rows.sum() - n_applied:,} only proposed"
+            line += f": {n_applied:,} repaired, {n_values - n_applied:,} only proposed"
         yield line
-    yield ""
-    yield f"The worst {MOST_EPISODES}:" if len(found) > MOST_EPISODES else "Worst first:"
-    for episode in episodes_of(explanation, range(min(len(found), MOST_EPISODES))):
-        yield f"  {episode.period}: {episode.sentence}"
 
 
 def cause_summary(explanation: Explanation, target: Hashable) -> Iterator[str]:

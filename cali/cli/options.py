@@ -79,6 +79,29 @@ class Timing:
 
 
 @dataclass(frozen=True)
+class Alarms:
+    healthy: Annotated[
+        bool | None,
+        _option(
+            "--healthy/--not-healthy",
+            None,
+            "Whether the log to learn from is free of faults. A --reference is taken to be.",
+        ),
+    ] = None
+    false_alarms: Annotated[
+        float | None,
+        _option("--false-alarms", "RATE", "False episodes to bear in 1,000 healthy log rows (1)."),
+    ] = None
+
+    @property
+    def given(self) -> str | None:
+        """One of these options, if any was given."""
+        if self.healthy is not None:
+            return "--healthy" if self.healthy else "--not-healthy"
+        return None if self.false_alarms is None else "--false-alarms"
+
+
+@dataclass(frozen=True)
 class Reading:
     sheet: Annotated[str | None, _option("--sheet", "NAME", "The Excel sheet, or its number.")] = (
         None

@@ -48,9 +48,18 @@ class Request(Asked):
             outside = healthy.outside
             table, frame = read_like(self, estimator, levels_of_table(healthy), outside)
             notes = [f"In the reference: {n}" for n in healthy.notes if n not in table.notes]
+            if self.alarms.healthy is None and getattr(estimator, "healthy", False):
+                notes.append(
+                    "All that the reference does is taken as normal. If it may hold faults, give "
+                    "--not-healthy."
+                )
         else:
             table, frame, estimator = read_to_fit(self, self.data, for_other_rows, with_outside)
             training, outside = frame, table.outside
+            if self.healthy and not for_other_rows:
+                notes = [
+                    "With --healthy and no --reference, this log's own faults are taken as normal."
+                ]
         if not hasattr(estimator, "repair_from"):
             self._refuse_for_paper(f"Leave it out, or fit {self.model} without --method cali.")
             check_for_paper(table)

@@ -61,7 +61,7 @@ def with_axes(
             raise InputError(f"{fault} With --no-time, rows are independent and need no time.")
         if arranged.times.note:
             table.note(arranged.times.note)
-        axes[time] = arranged.times.values
+        axes[time] = arranged.times.on_local_clock()
     if series is not None:
         axes[series] = arranged.series_labels(table.rows)
         if (blank := (axes[series] == "").to_numpy()).any():

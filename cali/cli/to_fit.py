@@ -45,9 +45,17 @@ def read_to_fit(
             series=arranged.series,
             trusted=_trusted(request, table),
             random_state=request.learning.seed or 0,
+            healthy=request.healthy,
         )
+        if request.alarms.false_alarms is not None:
+            estimator.false_alarms = request.alarms.false_alarms
         frame = with_axes(table, arranged, table.frame, estimator.time, estimator.series)
         return table, frame, estimator
+    if option := request.alarms.given:
+        raise InputError(
+            f"{option} is for logs, and {path} was taken as a table of independent rows. Leave it "
+            "out, or name the log's time with --time."
+        )
     if not (request.graph or request.choice.columns):
         if for_other_rows:  # only the model of a log can use them
             _carry_constants(table)

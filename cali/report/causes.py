@@ -3,8 +3,8 @@
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
+from cali.report.names import distinct_labels
 from cali.results.explanation import Explanation
-from cali.results.wording import label
 
 MOST_CAUSES = 8
 
@@ -20,8 +20,9 @@ def leading_causes(explanation: Explanation, target: Hashable | None, most: int)
     """Those for which there is any evidence."""
     ranked = explanation.causes(target).head(most)
     lines = zip(ranked.index, ranked["evidence"], ranked["findings"], ranked["path"], strict=True)
+    labels = distinct_labels(explanation.scores.columns)
     return [
-        Cause(label(name), float(evidence), int(findings), list(map(label, path)))
+        Cause(labels[name], float(evidence), int(findings), [labels[step] for step in path])
         for name, evidence, findings, path in lines
         if evidence > 0
     ]
@@ -30,6 +31,6 @@ def leading_causes(explanation: Explanation, target: Hashable | None, most: int)
 def causes_section(explanation: Explanation, target: Hashable | None) -> dict[str, Any]:
     """What causes.html takes."""
     return {
-        "target": None if target is None else label(target),
         "causes": leading_causes(explanation, target, MOST_CAUSES),
+        "target": None if target is None else distinct_labels(explanation.scores.columns)[target],
     }

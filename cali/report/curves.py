@@ -11,16 +11,15 @@ import pandas as pd
 from pandas.api import types
 
 from cali.arrays import Floats, Ints
-from cali.report.episodes import Episode
+from cali.report.episodes import Episode, Narrator
+from cali.report.ruler import LONG_PAUSE, Ruler
 from cali.report.time_axis import TimeAxis, round_values
-from cali.results.log import LogExplanation
 from cali.results.wording import label, number
 
 WIDTH, LEFT, RIGHT = 600, 62, 592  # of a plot, in its own units
 MAIN_HEIGHT, WITNESS_HEIGHT = 150, 76
 BINS = 130
 MOST_WITNESSES = 3
-LONG_PAUSE = 10  # typical steps without a row, across which no line is drawn
 
 
 @dataclass(frozen=True)
@@ -65,6 +64,17 @@ def decimate(x: Floats, y: Floats, bins: int) -> tuple[Floats, Floats]:
     return np.insert(x, breaks, np.nan), np.insert(y, breaks, np.nan)
 
 
+def line(x: Floats, y: Floats, across: Ruler, bins: int) -> tuple[Floats, Floats]:
+    """The places and the values of a decimated curve, which no cut is part of."""
+    pieces = []
+    for low, high in across.stretches.tolist():
+        here = (x >= low) & (x <= high)
+        xs, ys = decimate(x[here], y[here], max(round(bins * across.share(low, high)), 2))
+        pieces.append(np.c_[np.array([across(xs), ys]), [np.nan, np.nan]])
+    places, values = np.concatenate(pieces, axis=1)
+    return places, values
+
+
 def path(x: Floats, y: Floats) -> str:
     """Each piece starts with a line of no length, so that a lone point shows."""
     pieces, drawing = [], False
@@ -81,8 +91,8 @@ def path(x: Floats, y: Floats) -> str:
 class Curves:
     """The plots of a log's episodes."""
 
-    def __init__(self, model: Any, explanation: LogExplanation, axis: TimeAxis) -> None:
-        self._explanation, self._axis = explanation, axis
+    def __init__(self, model: Any, narrator: Narrator, axis: TimeAxis) -> None:
+        self._narrator, self._explanation, self._axis = narrator, narrator.explanation, axis
         self._encodings = dict(zip(model.columns_, model.encodings_, strict=True))
 
     def values(self, table: pd.DataFrame, name: Hashable, rows: Ints) -> Floats:
@@ -97,15 +107,14 @@ class Curves:
 
     def of_episode(self, episode: Episode) -> dict[str, Any]:
         axis, window = self._axis, self._axis.around(episode.rows)
-        across = Scale.covering(axis.x[window], LEFT, RIGHT)
+        across = Ruler(axis.x[window], LEFT, RIGHT)
         left, right = across(axis.x[axis.places[episode.rows[[0, -1]]]]).tolist()
-        names = [episode.column, *episode.witnesses[:MOST_WITNESSES]]
+        names = [episode.column, *list(episode.witnesses)[:MOST_WITNESSES]]
         heights = [MAIN_HEIGHT] + [WITNESS_HEIGHT] * (len(names) - 1)
         return {
             "band": (round(left - 2), round(max(right - left, 0) + 4)),
-            "ticks": [
-                (round(across(x)), text) for x, text in axis.ticks(across.low, across.high, 6)
-            ],
+            "ticks": axis.ticks(across, 5),
+            "cuts": across.cuts,
             "plots": [
                 self._plot(n, window, across, h) for n, h in zip(names, heights, strict=True)
             ],
@@ -116,10 +125,13 @@ class Curves:
         is_number = types.is_numeric_dtype(dtype) and not types.is_bool_dtype(dtype)
         return () if is_number else self._encodings[name].levels or ()
 
-    def _plot(self, name: Hashable, window: slice, across: Scale, height: int) -> dict[str, Any]:
+    def _plot(self, name: Hashable, window: slice, across: Ruler, height: int) -> dict[str, Any]:
         rows, x = self._axis.order[window], self._axis.x[window]
         tables = {"observed": self._explanation.observed, "expected": self._explanation.expected}
-        lines = {key: decimate(x, self.values(t, name, rows), BINS) for key, t in tables.items()}
+        curves = {key: self.values(table, name, rows) for key, table in tables.items()}
+        if is_counter := self._narrator.is_counter(name):
+            curves = _rises(**curves)
+        lines = {key: line(x, y, across, BINS) for key, y in curves.items()}
         down = Scale.covering(np.concatenate([y for _, y in lines.values()]), height - 5, 5)
         values = round_values(down.low, down.high, 3 if height < MAIN_HEIGHT else 5)
         ticks = [(y, number(y, (down.high - down.low) / 10)) for y in values]
@@ -127,7 +139,14 @@ class Curves:
             shown = [y for y in round_values(down.low, down.high, 5) if y == int(y)]
             ticks = [(y, label([*levels, "other"][int(y)], 9)) for y in shown]
         return {
-            "name": label(name),
+            "name": self._narrator.labels[name] + ", rise per row" * is_counter,
             "height": height,
             "ticks": [(round(down(y)), text) for y, text in ticks],
-        } | {key: path(across(xs), down(ys)) for key, (xs, ys) in lines.items()}
+        } | {key: path(xs, down(ys)) for key, (xs, ys) in lines.items()}
+
+
+def _rises(observed: Floats, expected: Floats) -> dict[str, Floats]:
+    """A counter is judged by its rise, which its total would hide. A restart is left out."""
+    before = pd.Series(observed).ffill().shift().to_numpy()
+    before = np.where((expected < before) & (expected == observed), np.nan, before)
+    return {"observed": observed - before, "expected": expected - before}

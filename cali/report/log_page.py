@@ -1,4 +1,4 @@
-"""The report of a log, which opens on its timeline."""
+"""The report of a log, which opens on its events."""
 
 from __future__ import annotations
 
@@ -10,26 +10,41 @@ import pandas as pd
 
 from cali.report import curves
 from cali.report.causes import causes_section
-from cali.report.episodes import Episode, episodes_of, period
+from cali.report.episodes import Episode, Narrator
+from cali.report.events import count_events, events_of
 from cali.report.loops import lay_out_graph
+from cali.report.moments import as_time, period
 from cali.report.templating import render_page
 from cali.report.time_axis import TimeAxis
 from cali.report.timeline import lay_out_timeline
 from cali.results.log import LogExplanation
 
-MOST_EPISODES = 100
-LISTED_OF_EACH = 2  # episodes of one column and kind that are listed however they rank
+MOST_EVENTS, MOST_EPISODES = 100, 200
+LISTED_OF_EACH = 2  # events of one column and kind that are listed however they rank
 
 
 def render_log_report(
     model: Any, explanation: LogExplanation, target: Hashable | None, **texts: Any
 ) -> str:
     found, time, series = explanation.episodes, explanation.time, explanation.series
-    axis = TimeAxis(explanation)
-    plots = curves.Curves(model, explanation, axis)
-    episodes = episodes_of(explanation, _listed_ranks(found))
+    axis, narrator = TimeAxis(explanation), Narrator(explanation, model)
+    plots = curves.Curves(model, narrator, axis)
+    events = events_of(narrator, _listed_events(found))
+    episodes = list(map(narrator.episode, _listed_ranks(found, [e.number for e in events])))
     applied, names = explanation.applied.to_numpy(dtype=bool), explanation.scores.columns
-    totals = found.groupby("kind", observed=True)["rows"].agg(["size", "sum"])
+    errors = explanation.kinds.to_numpy() == "measurement"
+    n_events, n_open = count_events(explanation)
+    span = None
+    if time is not None and len(time):
+        span = period(*map(as_time, time.iloc[axis.order[[axis.x.argmin(), axis.x.argmax()]]]))
+
+    def repairs(episode: Episode) -> tuple[int, int]:
+        """How many are applied, and how many only proposed."""
+        cells = episode.rows, names.get_loc(episode.column)
+        if episode.kind.name != "measurement":
+            return 0, 0
+        return int(applied[cells].sum()), int((errors[cells] & ~applied[cells]).sum())
+
     return render_page(
         "log.html",
         styles=["report.css", "log.css"],
@@ -37,19 +52,23 @@ def render_log_report(
         n_rows=len(explanation.scores),
         n_columns=len(names),
         n_series=1 if series is None else series.nunique(),
+        n_events=n_events,
+        n_open=n_open,
         n_episodes=len(found),
-        span=None if time is None else period(time.min(), time.max()),
-        zone=getattr(getattr(time, "dtype", None), "tz", None),
-        totals={kind: (int(n), int(rows)) for kind, n, rows in totals.itertuples()},
+        span=span,
+        zone=axis.zone,
+        totals=found["kind"].value_counts().to_dict(),
         n_applied=int(applied.sum()),
+        n_proposed=int((errors & ~applied).sum()),
         repair_from=f"{100 * explanation.repair_from:g}%",
         warnings=explanation.warnings,
         learned=explanation.graph_learned,
         nouns=Episode.NOUNS | {"undetermined": "undetermined"},
-        timeline=lay_out_timeline(explanation, axis, plots),
+        timeline=lay_out_timeline(narrator, axis, plots),
+        events=events,
+        starts={event.number: axis.x[event.place] for event in events},
         episodes={episode.rank: episode for episode in episodes},
-        applied={e.rank: int(applied[e.rows, names.get_loc(e.column)].sum()) for e in episodes},
-        starts={e.rank: axis.x[axis.places[e.rows[0]]] for e in episodes},
+        repairs={episode.rank: repairs(episode) for episode in episodes},
         curves={episode.rank: plots.of_episode(episode) for episode in episodes},
         frame=(curves.WIDTH, curves.LEFT, curves.RIGHT),
         graph=lay_out_graph(explanation),
@@ -58,9 +77,17 @@ def render_log_report(
     )
 
 
-def _listed_ranks(found: pd.DataFrame) -> list[int]:
-    """The worst episodes, without letting one column or kind crowd out the others."""
-    places = found.groupby(["column", "kind"], observed=True, sort=False).cumcount().to_numpy()
-    priority = np.where(np.arange(len(found)) < MOST_EPISODES // 2, 0, places)
-    chosen = np.argsort(np.minimum(priority, LISTED_OF_EACH), kind="stable")[:MOST_EPISODES]
-    return sorted(chosen.tolist())
+def _listed_events(found: pd.DataFrame) -> list[int]:
+    """The worst and the open ones, without letting one column or kind crowd out the others."""
+    places = found.groupby(["column", "kind"], observed=True, sort=False).cumcount()
+    is_first = found["open"] | (found["event"] < MOST_EVENTS // 2)
+    priority = places.clip(upper=LISTED_OF_EACH).mask(is_first, -1).groupby(found["event"]).min()
+    return sorted(priority.sort_values(kind="stable").index[:MOST_EVENTS].tolist())
+
+
+def _listed_ranks(found: pd.DataFrame, events: list[int]) -> list[int]:
+    """The worst episode of each event, then the next of each; first those in a further column."""
+    found = found[found["event"].isin(events)]
+    turns = found.groupby("event").cumcount()
+    repeats = found.duplicated(["event", "column"]) & ~found["open"]
+    return sorted(found.index[np.lexsort((turns, repeats, turns > 0))][:MOST_EPISODES].tolist())

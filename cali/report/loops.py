@@ -9,11 +9,13 @@ import networkx as nx
 
 from cali.io.graphs.lags import lags_of
 from cali.report import layout
+from cali.report.names import distinct_labels, two_lines
 from cali.results.directions import edge_firmness
 from cali.results.log import LogExplanation
-from cali.results.wording import SHOWN_KINDS, label
+from cali.results.wording import SHOWN_KINDS
 
 MOST_NODES = 24
+LINE = 19  # characters across a box
 
 
 def lay_out_graph(explanation: LogExplanation) -> dict[str, Any]:
@@ -31,14 +33,16 @@ def lay_out_graph(explanation: LogExplanation) -> dict[str, Any]:
     ]
     drawing = layout.lay_out(parents)
     counts = explanation.episodes.groupby(["column", "kind"], observed=True, sort=False).size()
-    tally = counts.to_dict()
+    tally, labels = counts.to_dict(), distinct_labels(explanation.scores.columns)
+    short = distinct_labels(names, 2 * LINE - 4)
     return {
         "width": round(drawing.width),
         "height": round(drawing.height),
         "box": (layout.BOX_WIDTH, layout.BOX_HEIGHT),
         "nodes": [
             {
-                "name": label(name),
+                "name": labels[name],
+                "lines": two_lines(short[name], LINE),
                 "corner": corner,
                 "counts": [tally.get((name, kind.name), 0) for kind in SHOWN_KINDS],
                 "loop": graph.has_edge(name, name),
@@ -48,7 +52,7 @@ def lay_out_graph(explanation: LogExplanation) -> dict[str, Any]:
         "edges": [
             {
                 "ends": (k, j),
-                "names": (label(edge[0]), label(edge[1])),
+                "names": (labels[edge[0]], labels[edge[1]]),
                 "route": _route(drawing, k, j),
                 "lags": ", ".join(map(str, lags_of(graph, *edge))),
                 "firm": firm.get(edge),

@@ -3,7 +3,8 @@
 from numbers import Real
 from typing import Any
 
-from cali.report.episodes import episodes_of
+from cali.report.episodes import Narrator
+from cali.report.events import count_events, events_of, leading_events
 from cali.report.templating import render
 from cali.results.directions import unsettled_columns
 from cali.results.explanation import Explanation, PosteriorExplanation
@@ -42,9 +43,10 @@ def _log_html(explanation: LogExplanation) -> str:
         explanation=explanation,
         counts=found["kind"].value_counts().to_dict(),
         n_episodes=len(found),
-        n_errors=int(found.loc[found["kind"] == "measurement", "rows"].sum()),
+        n_events=count_events(explanation)[0],
+        n_errors=int((explanation.kinds.to_numpy() == "measurement").sum()),
         n_applied=int(explanation.applied.to_numpy().sum()),
-        worst=episodes_of(explanation, range(min(len(found), MOST_FINDINGS))),
+        worst=events_of(Narrator(explanation), leading_events(explanation, MOST_FINDINGS)),
     )
 
 

@@ -48,7 +48,7 @@ def render_report(
     Parameters
     ----------
     model, explanation
-        A fitted estimator, and what its `explain` returned. A log's page opens on its timeline.
+        A fitted estimator, and what its `explain` returned. A log's page opens on its events.
     title : str
         The page's heading.
     notes : sequence of str

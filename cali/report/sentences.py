@@ -27,7 +27,7 @@ def evidence(model: Any, explanation: Explanation, n: int) -> list[str]:
     """
     check_count("n", n, least=0)
     if isinstance(explanation, LogExplanation):
-        return finding_sentences(explanation, n)
+        return finding_sentences(model, explanation, n)
     view = View(model, explanation)
     ranks = np.arange(min(n, len(explanation.findings)))
     return [sentence(view, case) for case in build_cases(view, ranks)]

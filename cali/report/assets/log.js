@@ -1,50 +1,88 @@
 "use strict";
-// Choosing among a log's episodes. The page holds them all, already drawn.
+// Choosing among a log's events and their episodes. The page holds them all, already drawn.
 
 const SMALLEST_GRAPH_SCALE = 0.72;
+const TICK_GAP = 8; // pixels
 const byId = (id) => document.getElementById(id);
-const all = (selector) => [...document.querySelectorAll(selector)];
-const lines = all("#list tbody tr");
-const shownLines = () => all("#list tbody tr:not([hidden])");
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+const events = all(".event");
+const shownEvents = () => all(".event:not([hidden])");
+const buttonOf = (rank) => byId("list").querySelector(`button[data-rank="${rank}"]`);
+
+function setCurrent(node, isCurrent) {
+  if (isCurrent) node.setAttribute("aria-current", "true");
+  else node.removeAttribute("aria-current");
+}
 
 function choose(rank) {
+  const event = buttonOf(rank)?.closest(".event");
   for (const detail of all("#details article")) detail.hidden = detail.dataset.rank !== rank;
-  for (const node of [...lines, ...all(".span[data-rank]")]) {
-    if (node.dataset.rank === rank) node.setAttribute("aria-current", "true");
-    else node.removeAttribute("aria-current");
-  }
+  for (const node of all("#list button, .span[data-rank]")) setCurrent(node, node.dataset.rank === rank);
+  for (const other of events) setCurrent(other, other === event);
+  for (const span of all(".span")) span.classList.toggle("together", span.dataset.event === event?.dataset.event);
+}
+
+function matches(columns, kinds) {
+  const [column, kind] = [byId("column-filter").value, byId("kind-filter").value];
+  return (!column || columns.split("\t").includes(column)) && (!kind || kinds.split(" ").includes(kind));
+}
+
+// Its worst episode among those that the filters ask for.
+function chooseEvent(event) {
+  const buttons = event ? all("button", event) : [];
+  const wanted = buttons.find((button) => matches(button.dataset.column, button.dataset.kinds));
+  choose((wanted ?? buttons[0])?.dataset.rank);
 }
 
 function arrange() {
-  const [column, kind, key] = ["column-filter", "kind-filter", "order"].map((id) => byId(id).value);
-  for (const line of [...lines].sort((a, b) => a.dataset[key] - b.dataset[key])) {
-    const ofKind = !kind || line.dataset.kinds.split(" ").includes(kind);
-    line.hidden = !ofKind || (column !== "" && line.dataset.column !== column);
-    line.parentNode.append(line);
+  const key = byId("order").value;
+  for (const event of [...events].sort((a, b) => a.dataset[key] - b.dataset[key])) {
+    event.hidden = !matches(event.dataset.columns, event.dataset.kinds);
+    event.parentNode.append(event);
   }
-  byId("none").hidden = shownLines().length > 0;
-  choose(shownLines()[0]?.dataset.rank);
+  byId("none").hidden = shownEvents().length > 0;
+  byId("list").scrollTop = 0;
+  chooseEvent(shownEvents()[0]);
 }
 
 function chooseOnTimeline(rank) {
-  const line = lines.find((candidate) => candidate.dataset.rank === rank);
-  if (line.hidden) {
+  const event = buttonOf(rank).closest(".event");
+  if (event.hidden) {
     byId("column-filter").value = byId("kind-filter").value = "";
     arrange();
   }
+  event.open = true;
   choose(rank);
-  line.scrollIntoView({ block: "nearest" });
+  buttonOf(rank).scrollIntoView({ block: "nearest" });
   byId("details").scrollIntoView({ block: "nearest" });
 }
 
-function step(event) {
-  const move = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-  const shown = shownLines();
-  const next = move && shown[shown.findIndex((line) => line.hasAttribute("aria-current")) + move];
+function chooseLine(line) {
+  if (line.dataset.rank) choose(line.dataset.rank);
+  else chooseEvent(line.parentNode);
+}
+
+function step(press) {
+  const move = { ArrowDown: 1, ArrowUp: -1 }[press.key];
+  const lines = all(".event:not([hidden]) summary, .event[open]:not([hidden]) button");
+  const next = move && lines[lines.indexOf(press.target) + move];
   if (!next) return;
-  event.preventDefault();
-  choose(next.dataset.rank);
-  next.querySelector("button").focus();
+  press.preventDefault();
+  chooseLine(next);
+  next.focus();
+}
+
+// How many labels fit depends on the window. Those with a date go first, as the others need them.
+function thinTicks() {
+  const taken = [];
+  const lacksDate = (text) => /^\d\d:/.test(text.textContent);
+  const texts = all(".ruler text").sort((a, b) => lacksDate(a) - lacksDate(b));
+  for (const text of texts) {
+    const box = text.getBoundingClientRect();
+    const fits = taken.every((other) => box.left > other.right + TICK_GAP || box.right < other.left - TICK_GAP);
+    text.parentNode.style.visibility = fits ? "" : "hidden";
+    if (fits) taken.push(box);
+  }
 }
 
 function highlight(column) {
@@ -55,13 +93,15 @@ function highlight(column) {
   }
 }
 
-if (lines.length) {
-  for (const line of lines) line.addEventListener("click", () => choose(line.dataset.rank));
+if (events.length) {
+  for (const line of all("#list summary, #list button")) line.addEventListener("click", () => chooseLine(line));
   for (const span of all(".span[data-rank]")) span.addEventListener("click", () => chooseOnTimeline(span.dataset.rank));
   for (const select of all(".filters select")) select.addEventListener("change", arrange);
   byId("list").addEventListener("keydown", step);
   arrange();
 }
+thinTicks();
+window.addEventListener("resize", thinTicks);
 for (const node of all("#graph .node")) {
   node.addEventListener("mouseenter", () => highlight(node.dataset.column));
   node.addEventListener("mouseleave", () => highlight(null));
