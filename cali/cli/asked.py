@@ -75,9 +75,7 @@ class Asked:
 
     @property
     def only_for_logs(self) -> str | None:
-        if self.timing.asks_for_log:
-            return "--series" if self.timing.time is None else "--time"
-        return self.alarms.given
+        return self.timing.given or self.alarms.given
 
     @property
     def only_for_tables(self) -> str | None:

@@ -100,7 +100,9 @@ def fit(request: Request, out: Path, terminal: Terminal) -> None:
         _fit(job.estimator, Chosen(job.frame, job.outside), terminal)
     job.estimator.save(out)
     terminal.say(f"Saved a model of {counted(job.table.frame.shape[1], 'column')}. To use it:")
-    terminal.say(f"  cali explain NEW_DATA --model {shlex.quote(str(out))}")
+    zone = request.timing.time_zone  # it describes the file, and so is not saved
+    options = ["--model", str(out), *(["--time-zone", zone] if zone else [])]
+    terminal.say(f"  cali explain NEW_DATA {shlex.join(options)}")
 
 
 def discover(request: Request, out: Path | None, terminal: Terminal) -> None:

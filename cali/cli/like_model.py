@@ -49,7 +49,7 @@ def read_like(
     frame = table.frame.rename(columns=labels)
     if _is_for_logs(estimator):
         carry_axes(table, arranged)
-        frame = with_axes(table, arranged, frame, estimator.time, estimator.series)
+        frame = with_axes(table, arranged, frame, estimator, request.timing.time_zone)
     return table, frame
 
 
@@ -57,7 +57,7 @@ def levels_of_model(request: Asked, model: Any) -> dict[Any, Any]:
     """Each of the model's columns with its levels, or None for numbers."""
     of_log = _is_for_logs(model)
     if request.timing.no_time if of_log else request.timing.asks_for_log:
-        wrong = "--no-time" if of_log else "--time and --series"
+        wrong = "--no-time" if of_log else request.timing.given
         raise InputError(
             f"{request.model} is the model of a {'log' if of_log else 'table'}. "
             f"Leave {wrong} or --model out."

@@ -72,10 +72,20 @@ class Timing:
     series: Annotated[
         str | None, _option("--series", "NAME", "The column that tells a log's machines apart.")
     ] = None
+    time_zone: Annotated[
+        str | None,
+        _option("--time-zone", "ZONE", "The plant's zone, such as Europe/Oslo, for a log in UTC."),
+    ] = None
 
     @property
     def asks_for_log(self) -> bool:
-        return self.time is not None or self.series is not None
+        return self.given is not None
+
+    @property
+    def given(self) -> str | None:
+        """One of the options that make a table a log, if any was given."""
+        options = {"--time": self.time, "--series": self.series, "--time-zone": self.time_zone}
+        return next((option for option, value in options.items() if value is not None), None)
 
 
 @dataclass(frozen=True)

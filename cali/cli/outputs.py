@@ -40,7 +40,7 @@ def _workbook(suffix: str) -> Extra:
 
 EXTRAS = {
     "episodes.csv": Extra(
-        "one line for each run of findings",
+        "one line for each episode, with its event",
         lambda _, result: isinstance(result, LogExplanation),
         write_episodes,
         is_episodes_file,

@@ -11,6 +11,7 @@ from cali.inputs.text import kinds
 from cali.io.graphs.lags import lags_of
 from cali.io.tables.logs import Arranged
 from cali.io.tables.table import Table
+from cali.io.tables.zones import in_zone
 
 
 def is_log(
@@ -51,17 +52,20 @@ def is_log(
 
 
 def with_axes(
-    table: Table, arranged: Arranged, frame: pd.DataFrame, time: Any, series: Any
+    table: Table, arranged: Arranged, frame: pd.DataFrame, estimator: Any, zone: str | None
 ) -> pd.DataFrame:
-    """The frame with its time and series under these labels, of which either may be None."""
-    axes = {}
+    """The frame with its time and series under the estimator's labels; either may be None."""
+    axes, time, series = {}, estimator.time, estimator.series
     if time is not None:
         assert arranged.times is not None
         if fault := arranged.times.fault:
             raise InputError(f"{fault} With --no-time, rows are independent and need no time.")
-        if arranged.times.note:
-            table.note(arranged.times.note)
-        axes[time] = arranged.times.on_local_clock()
+        times = arranged.times if zone is None else in_zone(arranged.times, zone)
+        if times.note:
+            table.note(times.note)
+        axes[time] = times.on_local_clock()
+    elif zone is not None:
+        raise InputError("--time-zone needs a time column. Name it with --time, or leave it out.")
     if series is not None:
         axes[series] = arranged.series_labels(table.rows)
         if (blank := (axes[series] == "").to_numpy()).any():

@@ -49,7 +49,7 @@ def read_to_fit(
         )
         if request.alarms.false_alarms is not None:
             estimator.false_alarms = request.alarms.false_alarms
-        frame = with_axes(table, arranged, table.frame, estimator.time, estimator.series)
+        frame = with_axes(table, arranged, table.frame, estimator, timing.time_zone)
         return table, frame, estimator
     if option := request.alarms.given:
         raise InputError(

@@ -3,11 +3,14 @@
 import io
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+import cali
 from cali.cli import app
+from cali.estimators.log import LogExplainer
 from cali.example import plant_log
 from cali.io import read_graph
 
@@ -79,12 +82,98 @@ def test_a_long_export_keeps_its_lines_and_its_form():
 
 
 def test_a_reference_and_a_saved_model_agree():
-    run("fit", "healthy.csv", *GRAPH)
+    run("fit", "healthy.csv", "--healthy", *GRAPH)
     found = findings("today.csv", "--reference", "healthy.csv", *GRAPH)
     assert found["column"].mode()[0] == "temperature"
     assert found.equals(findings("today.csv", "--model", "model.cali"))
     refused = run("explain", "today.csv", "--model", "model.cali", "--no-time", code=2)
     assert "model of a log" in refused.stderr
+
+
+@pytest.fixture
+def fitted(monkeypatch):
+    """The settings `healthy` and `false_alarms` of each model that is fitted."""
+    seen, fit = [], LogExplainer.fit
+
+    def noting(model, *arguments, **options):
+        seen.append((model.healthy, model.false_alarms))
+        return fit(model, *arguments, **options)
+
+    monkeypatch.setattr(LogExplainer, "fit", noting)
+    return seen
+
+
+def test_a_reference_is_believed_unless_it_is_called_not_healthy(fitted):
+    explain = ("explain", "today.csv", "--csv")
+    assert "--not-healthy" in run(*explain, "--reference", "healthy.csv").stderr
+    run(*explain, "--reference", "healthy.csv", "--not-healthy", "--false-alarms", "0.2")
+    run(*explain)
+    assert "own faults are taken as normal" in run(*explain, "--healthy").stderr
+    usual = cali.CALITime().false_alarms
+    assert fitted == [(True, usual), (False, 0.2), (False, usual), (True, usual)]
+
+
+def test_the_function_takes_a_reference_as_the_command_does(fitted):
+    today, healthy = LOG[450:800], LOG[:450]
+    result = cali.explain(today, time="time", reference=healthy, false_alarms=3)
+    assert result.scores.index.equals(today.index)
+    cali.explain(today, time="time", reference=healthy, healthy=False, false_alarms=3)
+    assert fitted == [(True, 3), (False, 3)]
+    with pytest.raises(cali.InputError, match="healthy is for logs"):
+        cali.explain(today, healthy=True)
+
+
+def test_the_settings_of_alarms_are_saved_and_are_not_for_tables():
+    run("fit", "healthy.csv", "--healthy", "--false-alarms", "0.5")
+    model = cali.load("model.cali")
+    assert (model.healthy, model.false_alarms) == (True, 0.5)
+    run("example")
+    assert (
+        "--false-alarms is for logs" in run("fit", "plant.csv", "--false-alarms=2", code=2).stderr
+    )
+
+
+@pytest.mark.parametrize("form", ["offsets", "parquet", "utc", "bare", "unix"])
+def test_summer_time_is_no_anomaly(form):
+    times = pd.date_range("2025-03-10", periods=24 * 35, freq="h", tz="Europe/Berlin")
+    noise = np.random.default_rng(0).normal(0, 1.5, len(times))
+    load = 100 + 50 * np.sin((times.hour - 8) / 12 * np.pi) + noise
+    (noon,) = np.flatnonzero(times == "2025-04-08 12:00")
+    utc = times.tz_convert("UTC")
+    in_utc = {"utc": utc, "bare": utc.tz_localize(None), "unix": utc.as_unit("s").asi8}
+    log = pd.DataFrame({"time": in_utc.get(form, times), "load": load})
+    log.loc[noon, "load"] += 40
+    names = [f"{name}.{'parquet' if form == 'parquet' else 'csv'}" for name in ("winter", "later")]
+    for name, part in zip(names, (log[: 24 * 18], log[24 * 18 :]), strict=True):
+        (part.to_parquet if form == "parquet" else part.to_csv)(name, index=False)
+    zone = ("--time-zone", "europe/berlin") * (form in in_utc)
+
+    assert " ".join(zone) in run("fit", names[0], "--healthy", *zone).stdout
+    for source in (("--reference", names[0]), ("--model", "model.cali")):
+        result = run("explain", names[1], *source, *zone)
+        episodes = pd.read_csv("cali-report/episodes.csv")
+        assert episodes["rows"].sum() < 20 and episodes["start"][0] == "2025-04-08 12:00:00+02:00"
+        assert "  2025-04-08 12:00" in result.stdout
+        assert ("taken as UTC" in result.stderr) == (form == "bare")
+
+
+def test_one_event_is_one_line_and_a_change_that_stays_is_open():
+    rng = np.random.default_rng(0)
+    log = pd.DataFrame(rng.normal(50, 1, (1500, 4)).round(2), columns=list("abcd"))
+    log = log.rolling(3, min_periods=1).mean().assign(time=LOG["time"])
+    log.loc[1000:1059, list("abc")] += 20
+    log.loc[1400:, "d"] += 20
+    log[:800].to_csv("healthy.csv", index=False)
+    log[800:].to_csv("today.csv", index=False)
+    lines = run("explain", "today.csv", "--reference", "healthy.csv").stdout.strip().splitlines()
+    episodes = pd.read_csv("cali-report/episodes.csv")
+    long = episodes[episodes["rows"] > 50].set_index("column")
+    assert long["open"].to_dict() == {"a": False, "b": False, "c": False, "d": True}
+    assert long["event"][list("abc")].nunique() == 1 and long["event"].nunique() == 2
+    n_events = episodes["event"].nunique()
+    assert lines[0] == f"{n_events} events in 700 rows and 4 columns, of which 1 still goes on:"
+    assert lines.index("") == 1 + n_events
+    assert sum("and still going on: d " in line for line in lines) == 1
 
 
 def test_a_column_that_stands_still_in_the_reference_is_watched():
@@ -110,6 +199,13 @@ def test_each_episode_names_its_series():
         (["--no-time", *GRAPH], "Only a log"),
         (["--time", "output", *GRAPH], "the log's time or series"),
         (["--reference", "healthy.csv", "--model", "model.cali"], "settled by the saved model"),
+        (["--false-alarms", "0"], "above 0 and at most 100"),
+        (["--false-alarms", "nan"], "above 0 and at most 100"),
+        (["--healthy", "--no-time"], "--healthy is for logs"),
+        (["--false-alarms", "2", "--model", "model.cali"], "settled by the saved model"),
+        (["--time-zone", "Europe/Olso"], "Did you mean 'Europe/Oslo'"),
+        (["--time-zone", "UTC", "--no-time"], "--time-zone is for logs"),
+        (["--time-zone", "UTC", "--time", "output"], "--time-zone needs dates"),
         (["--date-order", "dym"], "dmy, mdy or ymd"),
     ],
 )

@@ -22,7 +22,8 @@ _MONTHS = {  # in German, French, Spanish, Italian, Portuguese and Dutch
 }
 _ZONES = {"CET": "+01:00", "CEST": "+02:00", "EET": "+02:00", "EEST": "+03:00", "JST": "+09:00"}
 _ZONES |= {"WET": "+00:00", "WEST": "+01:00", "BST": "+01:00", "EST": "-05:00", "EDT": "-04:00"}
-_ZONES |= {"MST": "-07:00", "MDT": "-06:00", "PST": "-08:00", "PDT": "-07:00"}
+_ZONES |= {"CST": "-06:00", "CDT": "-05:00", "MST": "-07:00", "MDT": "-06:00"}
+_ZONES |= {"PST": "-08:00", "PDT": "-07:00"}
 _ZONE = re.compile(rf"(:\d\d(?:[.,]\d+)?(?: ?[AP]M)?) ({'|'.join(_ZONES)})$", re.IGNORECASE)
 _RULES = [
     (re.compile(pattern, re.IGNORECASE), usual)

@@ -21,6 +21,7 @@ from cali.io.tables.options import ReadOptions
 from cali.io.tables.stamps import DAY, is_clock, parse_clock, parse_stamps
 
 GLANCE = 2_000  # rows that tell what a column holds
+UNIX_TIME = "was read as Unix time"
 _TIME_NAME = re.compile(r"(unix|epoch)?(ts|timestamp|datetime|time|epoch)(utc|s|ms|us|ns)?")
 _EPOCH_UNITS = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
@@ -165,7 +166,7 @@ def _from_numbers(columns: tuple[str, ...], values: np.ndarray) -> Times:
         may_be_days = bool(((values > 30_000) & (values < 60_000)).all())
         return Times(columns, pd.Series(values), note * may_be_days)
     times = pd.to_datetime(pd.Series(values / _EPOCH_UNITS[unit] * 1e6).round(), unit="us")
-    return Times(columns, times, f"{columns[0]!r} was read as Unix time, and is shown in UTC.")
+    return Times(columns, times, f"{columns[0]!r} {UNIX_TIME}, and is shown in UTC.")
 
 
 def _from_clock(columns: tuple[str, ...], seconds: pd.Series) -> Times:

@@ -80,6 +80,24 @@ def test_unix_time_and_offsets(read):
     assert read(VALUES.assign(at=local)[:9]).times.values[0].isoformat() == local[0].isoformat()
 
 
+@pytest.mark.parametrize(
+    ("spelling", "zone"),
+    [
+        ("%Y-%m-%dT%H:%M:%S%z", "Europe/Oslo"),
+        ("%Y-%m-%dT%H:%M:%S%z[Europe/Oslo]", "Europe/Oslo"),
+        ("%d.%m.%Y %H:%M %Z", "Europe/Oslo"),
+        ("%d/%m/%Y %H:%M:%S %Z", "Europe/London"),
+        ("%d/%b/%Y:%H:%M:%S %z", "America/St_Johns"),
+        ("%a %b %d %Y %H:%M:%S GMT%z", "Europe/Oslo"),
+        ("%m/%d/%Y %I:%M %p %Z", "America/Chicago"),
+    ],
+)
+def test_times_keep_their_local_clock_across_summer_time(read, spelling, zone):
+    local = pd.date_range("2025-03-05", periods=100, freq="7h", tz=zone)
+    times = read(VALUES.assign(at=local.strftime(spelling))).times.on_local_clock()
+    assert [pd.Timestamp(time).isoformat() for time in times] == [t.isoformat() for t in local]
+
+
 def test_an_order_of_day_and_month_that_the_dates_leave_open(read):
     frame = VALUES[:4].assign(at=["01/02/2025", "02/01/2025", "03/04/2025", "04/03/2025"])
     assert "01 February 2025 or 02 January 2025" in read(frame).times.fault
