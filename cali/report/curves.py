@@ -20,6 +20,7 @@ WIDTH, LEFT, RIGHT = 600, 62, 592  # of a plot, in its own units
 MAIN_HEIGHT, WITNESS_HEIGHT = 150, 76
 BINS = 130
 MOST_WITNESSES = 3
+VISIBLE = 0.15  # the share of a plot's height from which two curves can be told apart
 
 
 @dataclass(frozen=True)
@@ -109,15 +110,15 @@ class Curves:
         axis, window = self._axis, self._axis.around(episode.rows)
         across = Ruler(axis.x[window], LEFT, RIGHT)
         left, right = across(axis.x[axis.places[episode.rows[[0, -1]]]]).tolist()
-        names = [episode.column, *list(episode.witnesses)[:MOST_WITNESSES]]
-        heights = [MAIN_HEIGHT] + [WITNESS_HEIGHT] * (len(names) - 1)
+        plots = [self._plot(episode.column, window, across, MAIN_HEIGHT)]
+        plots += self._difference(episode, window, across)
+        for name in list(episode.witnesses)[:MOST_WITNESSES]:
+            plots.append(self._plot(name, window, across, WITNESS_HEIGHT) | {"is_witness": True})
         return {
             "band": (round(left - 2), round(max(right - left, 0) + 4)),
             "ticks": axis.ticks(across, 5),
             "cuts": across.cuts,
-            "plots": [
-                self._plot(n, window, across, h) for n, h in zip(names, heights, strict=True)
-            ],
+            "plots": [{"is_witness": False} | plot for plot in plots],
         }
 
     def _levels(self, name: Hashable) -> tuple[Any, ...]:
@@ -125,24 +126,44 @@ class Curves:
         is_number = types.is_numeric_dtype(dtype) and not types.is_bool_dtype(dtype)
         return () if is_number else self._encodings[name].levels or ()
 
-    def _plot(self, name: Hashable, window: slice, across: Ruler, height: int) -> dict[str, Any]:
-        rows, x = self._axis.order[window], self._axis.x[window]
+    def _curves(self, name: Hashable, window: slice) -> dict[str, Floats]:
+        rows = self._axis.order[window]
         tables = {"observed": self._explanation.observed, "expected": self._explanation.expected}
         curves = {key: self.values(table, name, rows) for key, table in tables.items()}
-        if is_counter := self._narrator.is_counter(name):
-            curves = _rises(**curves)
-        lines = {key: line(x, y, across, BINS) for key, y in curves.items()}
-        down = Scale.covering(np.concatenate([y for _, y in lines.values()]), height - 5, 5)
-        values = round_values(down.low, down.high, 3 if height < MAIN_HEIGHT else 5)
-        ticks = [(y, number(y, (down.high - down.low) / 10)) for y in values]
-        if levels := self._levels(name):
-            shown = [y for y in round_values(down.low, down.high, 5) if y == int(y)]
-            ticks = [(y, label([*levels, "other"][int(y)], 9)) for y in shown]
-        return {
-            "name": self._narrator.labels[name] + ", rise per row" * is_counter,
-            "height": height,
-            "ticks": [(round(down(y)), text) for y, text in ticks],
-        } | {key: path(xs, down(ys)) for key, (xs, ys) in lines.items()}
+        return _rises(**curves) if self._narrator.is_counter(name) else curves
+
+    def _plot(self, name: Hashable, window: slice, across: Ruler, height: int) -> dict[str, Any]:
+        title = self._narrator.labels[name] + ", rise per row" * self._narrator.is_counter(name)
+        curves, x = self._curves(name, window), self._axis.x[window]
+        return {"name": title} | _drawn(x, curves, across, height, self._levels(name))
+
+    def _difference(self, episode: Episode, window: slice, across: Ruler) -> list[dict[str, Any]]:
+        """A plot of its own, if the column's swings would hide it."""
+        observed, expected = self._curves(episode.column, window).values()
+        gaps = observed - expected
+        within = np.abs(gaps[self._axis.places[episode.rows] - window.start])
+        within = within[np.isfinite(within)]
+        if self._levels(episode.column) or not within.any():
+            return []
+        if np.quantile(within, 0.75) > VISIBLE * (np.nanmax(observed) - np.nanmin(observed)):
+            return []
+        curves = {"observed": gaps, "expected": 0 * gaps}
+        drawn = _drawn(self._axis.x[window], curves, across, WITNESS_HEIGHT, ())
+        return [{"name": "Recorded minus expected"} | drawn]
+
+
+def _drawn(
+    x: Floats, curves: dict[str, Floats], across: Ruler, height: int, levels: tuple[Any, ...]
+) -> dict[str, Any]:
+    lines = {key: line(x, y, across, BINS) for key, y in curves.items()}
+    down = Scale.covering(np.concatenate([y for _, y in lines.values()]), height - 5, 5)
+    values = round_values(down.low, down.high, 4 if height < MAIN_HEIGHT else 5)
+    ticks = [(y, number(y, (down.high - down.low) / 10)) for y in values]
+    if levels:
+        shown = [y for y in round_values(down.low, down.high, 5) if y == int(y)]
+        ticks = [(y, label([*levels, "other"][int(y)], 9)) for y in shown]
+    paths = {key: path(xs, down(ys)) for key, (xs, ys) in lines.items()}
+    return {"height": height, "ticks": [(round(down(y)), text) for y, text in ticks]} | paths
 
 
 def _rises(observed: Floats, expected: Floats) -> dict[str, Floats]:

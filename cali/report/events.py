@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -11,7 +11,8 @@ from cali.report.episodes import Episode, Narrator
 from cali.results.log import LogExplanation
 from cali.results.wording import SHOWN_KINDS, Kind, counted, listed
 
-MOST_ALIKE = 12  # episodes; an event with more is only counted
+MOST_ALIKE = 12  # episodes; an event with more is told by its worst
+MOST_OF_A_COLUMN = 2  # leading events, while other columns have any left
 _PLURALS = {"is": "are", "varies": "vary", "switches": "switch"}
 
 
@@ -41,9 +42,12 @@ def count_events(explanation: LogExplanation) -> tuple[int, int]:
 
 
 def leading_events(explanation: LogExplanation, most: int) -> list[int]:
-    """The worst, but with room for those that still go on, which need attention now."""
-    is_open = explanation.episodes.groupby("event")["open"].any()
-    chosen = dict.fromkeys([*is_open.index[is_open][: most // 2], *is_open.index[:most]])
+    """The worst, with room for those that still go on, and without one column filling the list."""
+    found = explanation.episodes
+    is_open, leads = found.groupby("event")["open"].any(), found.drop_duplicates("event")
+    repeats = leads.groupby("column", observed=True, sort=False).cumcount() >= MOST_OF_A_COLUMN
+    worst = leads["event"].iloc[repeats.argsort(kind="stable")]
+    chosen = dict.fromkeys([*is_open.index[is_open][: most // 2], *worst[:most]])
     return sorted(list(chosen)[:most])
 
 
@@ -55,8 +59,12 @@ def _event(narrator: Narrator, number: int, ranks: list[int]) -> Event:
     sentence = worst.sentence
     if len(ranks) > 1:
         episodes = list(map(narrator.episode, ranks)) if len(ranks) <= MOST_ALIKE else []
-        sentence = f"{listed(names)}{where} {_doing(episodes, names, len(ranks))}: "
-        sentence += f"{_verdict(episodes, found)}."
+        if len({(episode.doing, episode.kind) for episode in episodes}) == 1:
+            sentence = _alike(episodes, names, where)
+        else:
+            sentence = (
+                f"{replace(worst, witnesses={}).sentence} {_others(narrator, found.iloc[1:])}"
+            )
         going_on = list(dict.fromkeys(found.loc[found["open"], "column"]))
         if 0 < len(going_on) < len(names):
             sentence += f" It goes on in {listed([narrator.labels[name] for name in going_on])}."
@@ -72,20 +80,21 @@ def _event(narrator: Narrator, number: int, ranks: list[int]) -> Event:
     )
 
 
-def _doing(episodes: list[Episode], names: list[str], n_episodes: int) -> str:
-    doings = {episode.doing for episode in episodes}
-    verb, _, rest = (doings.pop() if len(doings) == 1 else "is unusual").partition(" ")
+def _alike(episodes: list[Episode], names: list[str], where: str) -> str:
+    """Episodes of one kind that do the same, no surer than the least sure of them."""
+    least = min(episodes, key=lambda episode: episode.probability)
+    verb, space, rest = least.doing.partition(" ")
     if len(names) > 1:
         verb = _PLURALS.get(verb, verb.removesuffix("s"))
-    return f"{verb} {rest}".strip() + f", in {n_episodes:,} episodes" * (n_episodes > len(names))
+    again = f", in {len(episodes)} episodes" * (len(episodes) > len(names))
+    verdict = f"{Episode.NOUNS[least.kind.name]}s"
+    if least.kind.name == "undetermined":
+        verdict = "anomalies, of unclear kind"
+    return f"{listed(names)}{where} {verb}{space}{rest}{again}: {least.adverb} {verdict}."
 
 
-def _verdict(episodes: list[Episode], found: pd.DataFrame) -> str:
+def _others(narrator: Narrator, found: pd.DataFrame) -> str:
     counts = found["kind"].value_counts()
-    if len(counts) == 1 and episodes:
-        adverb = min(episodes, key=lambda episode: episode.probability).adverb
-        if counts.index[0] == "undetermined":
-            return f"{adverb} anomalies, of unclear kind"
-        return f"{adverb} {Episode.NOUNS[counts.index[0]]}s"
-    kinds = [kind.name for kind in SHOWN_KINDS if kind.name in counts]
-    return listed([counted(counts[kind], Episode.NOUNS[kind]) for kind in kinds])
+    tally = [counted(counts[kind], noun) for kind, noun in Episode.NOUNS.items() if kind in counts]
+    names = [narrator.labels[name] for name in dict.fromkeys(found["column"])]
+    return f"With it come{'s' * (len(found) == 1)} {listed(tally)}, in {listed(names, 2)}."

@@ -28,7 +28,7 @@ class Layout:
     routes: dict[tuple[int, int], list[Point]]
 
 
-def lay_out(parents: Sequence[Sequence[int]]) -> Layout:
+def lay_out(parents: Sequence[Sequence[int]], box_height: int = BOX_HEIGHT) -> Layout:
     """Nodes must be in topological order. Those without edges go in a grid below the rest."""
     edges = [(k, j) for j, ks in enumerate(parents) for k in ks]
     depths = _depths(len(parents), edges)
@@ -40,7 +40,7 @@ def lay_out(parents: Sequence[Sequence[int]]) -> Layout:
         depths += between
     linked = sorted({node for chain in chains.values() for node in chain})
     layers = [[n for n in linked if depths[n] == d] for d in range(max(depths) + 1) if linked]
-    heights = np.where(np.arange(len(depths)) < len(parents), BOX_HEIGHT + GAP, LANE)
+    heights = np.where(np.arange(len(depths)) < len(parents), box_height + GAP, LANE)
     ys = _centres(layers, list(chains.values()), heights)
     step = BOX_WIDTH + float(np.clip(700 / max(len(layers), 1) - 80, 40, 260))
     xs = MARGIN + step * np.array(depths, float)
@@ -50,13 +50,13 @@ def lay_out(parents: Sequence[Sequence[int]]) -> Layout:
     across = max(int((xs.max() + BOX_WIDTH) // (BOX_WIDTH + GAP)), 4 if len(lone) < 17 else 7)
     for place, node in enumerate(lone):
         xs[node] = MARGIN + place % across * (BOX_WIDTH + GAP)
-        ys[node] = top + (place // across + 0.5) * (BOX_HEIGHT + GAP)
+        ys[node] = top + (place // across + 0.5) * (box_height + GAP)
 
     ports = _ports(chains, ys)
     return Layout(
         width=float(xs.max() + BOX_WIDTH + MARGIN),
         height=float((ys + heights / 2).max() + MARGIN),
-        corners=[(float(xs[j]), float(ys[j] - BOX_HEIGHT / 2)) for j in range(len(parents))],
+        corners=[(float(xs[j]), float(ys[j] - box_height / 2)) for j in range(len(parents))],
         routes={edge: _route(xs[c], ys[c], ports[edge]) for edge, c in chains.items()},
     )
 

@@ -9,13 +9,13 @@ import networkx as nx
 
 from cali.io.graphs.lags import lags_of
 from cali.report import layout
-from cali.report.names import distinct_labels, two_lines
+from cali.report.names import distinct_labels, wrapped
 from cali.results.directions import edge_firmness
 from cali.results.log import LogExplanation
 from cali.results.wording import SHOWN_KINDS
 
 MOST_NODES = 24
-LINE = 19  # characters across a box
+LINE, LEADING = 17, 12  # characters across a box, and the height of a line of them
 
 
 def lay_out_graph(explanation: LogExplanation) -> dict[str, Any]:
@@ -31,18 +31,20 @@ def lay_out_graph(explanation: LogExplanation) -> dict[str, Any]:
     parents = [
         [k for k in range(j) if (k, j) in edges or (j, k) in edges] for j in range(len(names))
     ]
-    drawing = layout.lay_out(parents)
+    labels = distinct_labels(explanation.scores.columns)
+    lines = {name: wrapped(labels[name], LINE) for name in names}
+    height = layout.BOX_HEIGHT + LEADING * max(max(map(len, lines.values())) - 2, 0)
+    drawing = layout.lay_out(parents, height)
     counts = explanation.episodes.groupby(["column", "kind"], observed=True, sort=False).size()
-    tally, labels = counts.to_dict(), distinct_labels(explanation.scores.columns)
-    short = distinct_labels(names, 2 * LINE - 4)
+    tally = counts.to_dict()
     return {
         "width": round(drawing.width),
         "height": round(drawing.height),
-        "box": (layout.BOX_WIDTH, layout.BOX_HEIGHT),
+        "box": (layout.BOX_WIDTH, height),
         "nodes": [
             {
                 "name": labels[name],
-                "lines": two_lines(short[name], LINE),
+                "lines": lines[name],
                 "corner": corner,
                 "counts": [tally.get((name, kind.name), 0) for kind in SHOWN_KINDS],
                 "loop": graph.has_edge(name, name),

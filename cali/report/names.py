@@ -33,13 +33,16 @@ def distinct_labels(names: Iterable[Hashable], most: int = 60) -> dict[Hashable,
     return _numbered(short, most)
 
 
-def two_lines(text: str, width: int) -> list[str]:
-    """Broken between words if both lines then fit, and else in the middle."""
-    if len(text) <= width:
-        return [text]
-    ends = [word.end() for word in _WORD.finditer(text) if len(text) - width <= word.end() <= width]
-    at = min(ends, key=lambda end: abs(2 * end - len(text)), default=(len(text) + 1) // 2)
-    return [text[:at], text[at:]]
+def wrapped(text: str, width: int) -> list[str]:
+    """Broken after spaces and punctuation, and within a word only if it is wider than a line."""
+    lines = [""]
+    for word in _WORD.findall(text):
+        for start in range(0, len(word), width):
+            piece = word[start : start + width]
+            if len((lines[-1] + piece).rstrip()) > width:
+                lines.append("")
+            lines[-1] += piece
+    return [line.strip() for line in lines]
 
 
 def _bare(word: str) -> str:

@@ -16,6 +16,7 @@ WIDTH, LANE = 1000, 28  # of the readings, in their own units; all else is in pe
 MOST_LANES, QUIET_LANES = 40, 20  # columns without episodes are drawn only up to the second
 MOST_MARKS = 2_000
 LEAST_MARK = 0.4
+SHORT = 13  # characters of a name
 BINS, TICKS = 330, 9
 
 
@@ -50,10 +51,12 @@ def lay_out_timeline(narrator: Narrator, axis: TimeAxis, curves: Curves) -> dict
             "marks": sorted(marks, key=lambda mark: (-mark["width"], -mark["rank"])),
         }
 
+    drawn = [lane(place, names[j], lanes[place, j]) for place, j in sorted(lanes)]
     return {
         "width": WIDTH,
         "lane": LANE,
-        "lanes": [lane(place, names[j], lanes[place, j]) for place, j in sorted(lanes)],
+        "lanes": drawn,
+        "has_short_names": all(len(it["name"]) <= SHORT and not it["series"] for it in drawn),
         "ticks": axis.ticks(across, TICKS),
         "cuts": across.cuts,
         "n_marks": sum(map(len, lanes.values())),

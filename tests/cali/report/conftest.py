@@ -105,6 +105,12 @@ def logged():
     return model, model.explain(frame)
 
 
+@pytest.fixture(scope="session")
+def relabel(logged):
+    """Gives the example log's explanation with other values in its four episodes."""
+    return lambda **columns: replace(logged[1], episodes=logged[1].episodes.assign(**columns))
+
+
 @pytest.fixture(scope="session", params=["plus", "paper"])
 def either(request):
     return request.getfixturevalue(request.param)

@@ -190,31 +190,66 @@ def test_no_findings_and_no_edges(visit, explain, trips):
     assert "no edges" in page.find("#warnings").text
 
 
-def test_a_log_opens_on_its_timeline_and_a_mark_shows_its_episode(visit, logged):
+SHOWN = "#details article:not([hidden])"
+
+
+def test_a_log_opens_on_its_events_and_a_mark_shows_its_episode(visit, logged):
     page, episodes = visit(*logged, target="tank_level"), logged[1].episodes
-    assert page.find("#timeline").rect["y"] < 250
-    assert page.column(2) == episodes["column"].tolist()
+    assert page.find("#events").rect["y"] < 250
+    assert [text.split()[0] for text in page.texts(".what")] == episodes["column"].tolist()
     rank = episodes["shape"].tolist().index("frozen")
     page.find(f'.span[data-rank="{rank}"]').click()
 
-    shown = "#details article:not([hidden])"
-    assert page.find(f"{shown} .sentence").text.startswith("pressure is frozen")
-    captions = [text.split()[0] for text in page.texts(f"{shown} figcaption")]
-    assert captions == ["pressure", *episodes["witnesses"].iloc[rank][:3]]
-    assert page.find(f"{shown} .as-expected").rect["width"] > 300
+    assert page.find(f"{SHOWN} .sentence").text.startswith("pressure is frozen")
+    captions = [text.split()[0] for text in page.texts(f"{SHOWN} figcaption")]
+    names = [caption for caption in captions if caption != "Recorded"]
+    assert names == ["pressure", *episodes["witnesses"].iloc[rank][:3]]
+    assert page.find(f"{SHOWN} .as-expected").rect["width"] > 300
     assert "temperature → pressure → output → tank_level" in page.find("#causes").text
 
 
-def test_episodes_are_filtered_ordered_and_stepped_through(visit, logged):
+def test_events_are_filtered_ordered_and_stepped_through(visit, logged):
     page = visit(*logged)
     page.find('#order [value="time"]').click()
-    assert page.column(4) == sorted(page.column(4))
-    page.find("#list tbody button").click()
+    assert page.texts(".when") == sorted(page.texts(".when"))
+    page.browser.execute_script("document.querySelector('summary').focus()")
     page.press("ARROW_DOWN")
-    assert page.find("#list [aria-current] td:nth-child(4)").text == page.column(4)[1]
+    assert page.find(".event[aria-current] .when").text == page.texts(".when")[1]
     page.find('#kind-filter [value="mechanistic"]').click()
-    assert page.texts("#list tbody tr:not([hidden]) td:nth-child(2)") == ["temperature"]
-    assert "process change" in page.find("#details article:not([hidden]) .sentence").text
+    (shown,) = page.texts(".event:not([hidden]) .what")
+    assert shown.startswith("temperature")
+    assert "process change" in page.find(f"{SHOWN} .sentence").text
+
+
+def test_an_event_unfolds_into_its_episodes_and_an_open_one_is_marked(visit, logged, relabel):
+    page = visit(logged[0], relabel(event=[0, 1, 1, 1], open=[False, False, True, False]))
+    assert "2 events" in page.find(".lead").text and "1 still going on" in page.find(".lead").text
+    page.find('#kind-filter [value="open"]').click()
+    assert page.find(SHOWN).get_attribute("data-rank") == "2"
+    assert len(page.texts(".span.together")) == 3
+    page.find(".event:not([hidden]) summary").click()
+    page.find('#list button[data-rank="3"]').click()
+    assert page.find(SHOWN).get_attribute("data-rank") == "3"
+
+
+@pytest.mark.parametrize("width", [375, 1300])
+def test_long_names_are_shown_whole(visit, width):
+    names = [
+        f"AHU: Supply Air {quantity}"
+        for quantity in ("Temperature Heating Set Point", "Temperature Cooling Set Point", "Flow")
+    ]
+    frame = plant_log().frame[:900][["temperature", "pressure", "output"]].set_axis(names, axis=1)
+    model = CALITime().fit(frame[:450])
+    page = visit(model, model.explain(frame))
+    screen = {"width": width, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+    page.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+    excess = page.browser.execute_script(
+        "return [document.documentElement, ...document.querySelectorAll('.lane .name')]"
+        ".map(e => e.scrollWidth - e.clientWidth)"
+    )
+    page.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    assert page.texts(".lane .name") == names and not any(excess)
+    assert all(name in " ".join(page.texts("#graph .name")) for name in names)
 
 
 def test_the_names_in_a_log_stay_text(visit):
@@ -223,5 +258,6 @@ def test_the_names_in_a_log_stay_text(visit):
     frame = frame.assign(unit="<b>one</b>")
     model = CALITime(series="unit").fit(frame[:450])
     page = visit(model, model.explain(frame), title=name, target=name)
-    assert f"{name} of <b>one</b>" in page.column(2)
+    assert f"{name} of <b>one</b>" in page.texts(".lane .name")
+    assert f"{name} of <b>one</b>" in page.texts("#column-filter option")
     assert page.texts("img, b") == []

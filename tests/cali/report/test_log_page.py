@@ -13,6 +13,8 @@ from cali.example import plant_log
 from cali.report import evidence, log_page, model_warnings, plot_finding, render_report, timeline
 from cali.report.curves import decimate
 from cali.report.loops import lay_out_graph
+from cali.report.ruler import Ruler
+from cali.report.time_axis import TimeAxis
 
 
 def test_decimation_keeps_a_spike_and_a_pause():
@@ -35,11 +37,40 @@ def test_each_finding_has_the_sentence_of_its_episode(logged):
 
 
 def test_what_is_left_out_is_said(logged, monkeypatch):
-    monkeypatch.setattr(log_page, "MOST_EPISODES", 2)
+    monkeypatch.setattr(log_page, "MOST_EVENTS", 2)
     monkeypatch.setattr(timeline, "MOST_MARKS", 3)
     page = render_report(*logged, title="Plant")
-    assert page.count("<article") == 2 and "Listed here are 2 of the 4 episodes" in page
+    assert page.count("<article") == 2 and "Listed here are 2 of the 4 events" in page
     assert page.count('class="span ') == 3 and "3 of the 4 episodes, from the worst down" in page
+
+
+def test_a_large_event_says_where_its_other_episodes_are(logged, relabel, monkeypatch):
+    monkeypatch.setattr(log_page, "MOST_EPISODES", 1)
+    page = render_report(logged[0], relabel(event=0), title="Plant")
+    assert page.count("<details") == 1 and "episodes.csv has 3 more, as event 0" in page
+
+
+def test_a_difference_that_the_curves_hide_gets_its_own_plot(logged):
+    model, result = logged
+    for gap, n_plots in ((1e-3, 4), (1e6, 0)):
+        page = render_report(model, replace(result, expected=result.observed + gap), title="")
+        assert page.count("<figcaption>Recorded minus expected") == n_plots
+
+
+def test_long_pauses_are_cut_out():
+    days = np.concatenate([day * 1440.0 + np.arange(1440) for day in (0, 300, 900)])
+    across = Ruler(days, 0, 100)
+    assert len(across.cuts) == 2 and across.share(0, 1439) > 0.3
+    assert not Ruler(np.delete(np.arange(1000.0), range(500, 550)), 0, 100).cuts
+
+
+@pytest.mark.parametrize("as_text", [False, True])
+def test_ticks_are_on_the_local_clock(logged, as_text):
+    time = pd.Series(pd.date_range("2025-03-29", periods=2880, freq="min", tz="Europe/Oslo"))
+    axis = TimeAxis(replace(logged[1], time=time.astype(str) if as_text else time))
+    ticks = axis.ticks(Ruler(axis.x, 0, 2879), 4)
+    assert [text for _, text in ticks][2:] == ["30 Mar 00:00", "12:00", "31 Mar 00:00"]
+    assert [row for row, _ in ticks] == [0, 720, 1440, 2100, 2820]
 
 
 def test_proposed_repairs_stand_apart(logged):
