@@ -59,7 +59,7 @@ def log_summary(model: Any, explanation: LogExplanation) -> Iterator[str]:
     for event in events_of(Narrator(explanation, model), shown):
         yield f"  {event.period}: {event.sentence}"
     if n_events > len(shown):
-        yield f"  ... and {counted(n_events - len(shown), 'lesser event')}."
+        yield f"  ... and {counted(n_events - len(shown), 'other event')}."
     yield ""
     yield f"{'It has' if n_events == 1 else 'They have'} {counted(len(found), 'episode')}:"
     kinds = explanation.kinds.to_numpy()

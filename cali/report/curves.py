@@ -114,6 +114,8 @@ class Curves:
         plots += self._difference(episode, window, across)
         for name in list(episode.witnesses)[:MOST_WITNESSES]:
             plots.append(self._plot(name, window, across, WITNESS_HEIGHT) | {"is_witness": True})
+            if episode.kind.name == "measurement":  # its readings are the evidence
+                plots[-1]["expected"] = ""
         return {
             "band": (round(left - 2), round(max(right - left, 0) + 4)),
             "ticks": axis.ticks(across, 5),

@@ -132,7 +132,7 @@ class Narrator:
             label=self.labels[line["column"]],
             series=self.series_labels[line["series"]] if "series" in line else None,
             kind=_KINDS[line["kind"]],
-            doing=self._doing(rank, line["shape"], float(line["size"]), outer is not None),
+            doing=self._doing(rank, line, outer is not None),
             start=self._start(rank),
             period=self.when(rank, rank, line["open"]),
             is_open=bool(line["open"]),
@@ -163,7 +163,9 @@ class Narrator:
         around = (self._columns == self._columns[rank]) & (firsts < first) & (lasts >= last)
         return int(around.argmax()) if around.any() else None
 
-    def _doing(self, rank: int, shape: str, size: float, is_inner: bool) -> str:
+    def _doing(self, rank: int, line: dict[Hashable, Any], is_inner: bool) -> str:
+        """Words that blame the sensor, such as "reads too high", are kept for its faults."""
+        shape, size, is_sensor = line["shape"], float(line["size"]), line["kind"] == "measurement"
         j, rows = int(self._columns[rank]), self.explanation.episode_rows(rank)
         column = self.explanation.observed.iloc[:, j]
         held = column.take(rows).dropna().unique()
@@ -171,7 +173,7 @@ class Narrator:
         if self.is_counter(column.name):
             return "stops counting" if stands else _counting(shape, 0 if is_inner else size)
         if shape == "frozen":
-            return "is frozen"
+            return "is frozen" if is_sensor else "stands still"
         if j not in self._switches:
             self._switches[j] = not holds_numbers(column) or column.nunique() <= MOST_STATES
         if len(held) == 1 and self._switches[j]:
@@ -184,6 +186,8 @@ class Narrator:
         if not (np.isfinite(size) and size):
             return "is unusual"
         amount = number(abs(size))
+        if shape == "offset" and not is_sensor:
+            return f"is about {amount} {'higher' if size > 0 else 'lower'} than expected"
         return _DOINGS.get(shape, "is unusual").format(
             by=f" {'up' if size > 0 else 'down'} by about {amount}",
             off=f"about {amount} too {'high' if size > 0 else 'low'}",

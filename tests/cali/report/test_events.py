@@ -59,6 +59,13 @@ def test_words_follow_the_probability(relabel, kind, probability, learned, verdi
     assert kind != "undetermined" or not ("contradict" in sentence or "follow" in sentence)
 
 
+@pytest.mark.parametrize(("shape", "words"), [("offset", "too high"), ("frozen", "is frozen")])
+def test_only_a_sensor_fault_is_worded_as_one(relabel, shape, words):
+    for kind in ("measurement", "mechanistic", "undetermined"):
+        sentence = first_event(relabel(kind=kind, shape=shape, size=2.0)).sentence
+        assert (words in sentence) == (kind == "measurement")
+
+
 def test_the_leading_events_have_room_for_open_ones_and_other_columns():
     found = pd.DataFrame({"column": list("aaaaabcd"), "event": range(8), "open": False})
     found.loc[7, "open"] = True
