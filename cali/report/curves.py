@@ -11,16 +11,16 @@ import pandas as pd
 from pandas.api import types
 
 from cali.arrays import Floats, Ints
-from cali.report.episodes import Episode
+from cali.report.episodes import Episode, Narrator
+from cali.report.ruler import LONG_PAUSE, Ruler
 from cali.report.time_axis import TimeAxis, round_values
-from cali.results.log import LogExplanation
 from cali.results.wording import label, number
 
 WIDTH, LEFT, RIGHT = 600, 62, 592  # of a plot, in its own units
 MAIN_HEIGHT, WITNESS_HEIGHT = 150, 76
 BINS = 130
 MOST_WITNESSES = 3
-LONG_PAUSE = 10  # typical steps without a row, across which no line is drawn
+VISIBLE = 0.15  # the share of a plot's height from which two curves can be told apart
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,17 @@ def decimate(x: Floats, y: Floats, bins: int) -> tuple[Floats, Floats]:
     return np.insert(x, breaks, np.nan), np.insert(y, breaks, np.nan)
 
 
+def line(x: Floats, y: Floats, across: Ruler, bins: int) -> tuple[Floats, Floats]:
+    """The places and the values of a decimated curve, which no cut is part of."""
+    pieces = []
+    for low, high in across.stretches.tolist():
+        here = (x >= low) & (x <= high)
+        xs, ys = decimate(x[here], y[here], max(round(bins * across.share(low, high)), 2))
+        pieces.append(np.c_[np.array([across(xs), ys]), [np.nan, np.nan]])
+    places, values = np.concatenate(pieces, axis=1)
+    return places, values
+
+
 def path(x: Floats, y: Floats) -> str:
     """Each piece starts with a line of no length, so that a lone point shows."""
     pieces, drawing = [], False
@@ -81,8 +92,8 @@ def path(x: Floats, y: Floats) -> str:
 class Curves:
     """The plots of a log's episodes."""
 
-    def __init__(self, model: Any, explanation: LogExplanation, axis: TimeAxis) -> None:
-        self._explanation, self._axis = explanation, axis
+    def __init__(self, model: Any, narrator: Narrator, axis: TimeAxis) -> None:
+        self._narrator, self._explanation, self._axis = narrator, narrator.explanation, axis
         self._encodings = dict(zip(model.columns_, model.encodings_, strict=True))
 
     def values(self, table: pd.DataFrame, name: Hashable, rows: Ints) -> Floats:
@@ -97,18 +108,19 @@ class Curves:
 
     def of_episode(self, episode: Episode) -> dict[str, Any]:
         axis, window = self._axis, self._axis.around(episode.rows)
-        across = Scale.covering(axis.x[window], LEFT, RIGHT)
+        across = Ruler(axis.x[window], LEFT, RIGHT)
         left, right = across(axis.x[axis.places[episode.rows[[0, -1]]]]).tolist()
-        names = [episode.column, *episode.witnesses[:MOST_WITNESSES]]
-        heights = [MAIN_HEIGHT] + [WITNESS_HEIGHT] * (len(names) - 1)
+        plots = [self._plot(episode.column, window, across, MAIN_HEIGHT)]
+        plots += self._difference(episode, window, across)
+        for name in list(episode.witnesses)[:MOST_WITNESSES]:
+            plots.append(self._plot(name, window, across, WITNESS_HEIGHT) | {"is_witness": True})
+            if episode.kind.name == "measurement":  # its readings are the evidence
+                plots[-1]["expected"] = ""
         return {
             "band": (round(left - 2), round(max(right - left, 0) + 4)),
-            "ticks": [
-                (round(across(x)), text) for x, text in axis.ticks(across.low, across.high, 6)
-            ],
-            "plots": [
-                self._plot(n, window, across, h) for n, h in zip(names, heights, strict=True)
-            ],
+            "ticks": axis.ticks(across, 5),
+            "cuts": across.cuts,
+            "plots": [{"is_witness": False} | plot for plot in plots],
         }
 
     def _levels(self, name: Hashable) -> tuple[Any, ...]:
@@ -116,18 +128,48 @@ class Curves:
         is_number = types.is_numeric_dtype(dtype) and not types.is_bool_dtype(dtype)
         return () if is_number else self._encodings[name].levels or ()
 
-    def _plot(self, name: Hashable, window: slice, across: Scale, height: int) -> dict[str, Any]:
-        rows, x = self._axis.order[window], self._axis.x[window]
+    def _curves(self, name: Hashable, window: slice) -> dict[str, Floats]:
+        rows = self._axis.order[window]
         tables = {"observed": self._explanation.observed, "expected": self._explanation.expected}
-        lines = {key: decimate(x, self.values(t, name, rows), BINS) for key, t in tables.items()}
-        down = Scale.covering(np.concatenate([y for _, y in lines.values()]), height - 5, 5)
-        values = round_values(down.low, down.high, 3 if height < MAIN_HEIGHT else 5)
-        ticks = [(y, number(y, (down.high - down.low) / 10)) for y in values]
-        if levels := self._levels(name):
-            shown = [y for y in round_values(down.low, down.high, 5) if y == int(y)]
-            ticks = [(y, label([*levels, "other"][int(y)], 9)) for y in shown]
-        return {
-            "name": label(name),
-            "height": height,
-            "ticks": [(round(down(y)), text) for y, text in ticks],
-        } | {key: path(across(xs), down(ys)) for key, (xs, ys) in lines.items()}
+        curves = {key: self.values(table, name, rows) for key, table in tables.items()}
+        return _rises(**curves) if self._narrator.is_counter(name) else curves
+
+    def _plot(self, name: Hashable, window: slice, across: Ruler, height: int) -> dict[str, Any]:
+        title = self._narrator.labels[name] + ", rise per row" * self._narrator.is_counter(name)
+        curves, x = self._curves(name, window), self._axis.x[window]
+        return {"name": title} | _drawn(x, curves, across, height, self._levels(name))
+
+    def _difference(self, episode: Episode, window: slice, across: Ruler) -> list[dict[str, Any]]:
+        """A plot of its own, if the column's swings would hide it."""
+        observed, expected = self._curves(episode.column, window).values()
+        gaps = observed - expected
+        within = np.abs(gaps[self._axis.places[episode.rows] - window.start])
+        within = within[np.isfinite(within)]
+        if self._levels(episode.column) or not within.any():
+            return []
+        if np.quantile(within, 0.75) > VISIBLE * (np.nanmax(observed) - np.nanmin(observed)):
+            return []
+        curves = {"observed": gaps, "expected": 0 * gaps}
+        drawn = _drawn(self._axis.x[window], curves, across, WITNESS_HEIGHT, ())
+        return [{"name": "Recorded minus expected"} | drawn]
+
+
+def _drawn(
+    x: Floats, curves: dict[str, Floats], across: Ruler, height: int, levels: tuple[Any, ...]
+) -> dict[str, Any]:
+    lines = {key: line(x, y, across, BINS) for key, y in curves.items()}
+    down = Scale.covering(np.concatenate([y for _, y in lines.values()]), height - 5, 5)
+    values = round_values(down.low, down.high, 4 if height < MAIN_HEIGHT else 5)
+    ticks = [(y, number(y, (down.high - down.low) / 10)) for y in values]
+    if levels:
+        shown = [y for y in round_values(down.low, down.high, 5) if y == int(y)]
+        ticks = [(y, label([*levels, "other"][int(y)], 9)) for y in shown]
+    paths = {key: path(xs, down(ys)) for key, (xs, ys) in lines.items()}
+    return {"height": height, "ticks": [(round(down(y)), text) for y, text in ticks]} | paths
+
+
+def _rises(observed: Floats, expected: Floats) -> dict[str, Floats]:
+    """A counter is judged by its rise, which its total would hide. A restart is left out."""
+    before = pd.Series(observed).ffill().shift().to_numpy()
+    before = np.where((expected < before) & (expected == observed), np.nan, before)
+    return {"observed": observed - before, "expected": expected - before}
