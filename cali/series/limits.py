@@ -21,7 +21,7 @@ ROWS_PER_VALUE = 3  # a reference cannot show what is slower than itself, so it 
 MOST_SORTED = 6000
 import os
 
-TAILP = float(os.environ.get("TAILP", 2))
+TAILP = float(os.environ.get("TAILP", 8))
 EXTRA = float(os.environ.get("EXTRA", 1))
 NB = int(os.environ.get("NB", 16))
 CAP = float(os.environ.get("CAP", 3))

@@ -18,8 +18,6 @@ from cali.series.limits import n_independent
 
 N_MODES, N_FOLDS = 6, 4
 FEWEST_SLOTS, MOST_SLOTS = 200, 3000  # for modes; and for all steps of EM but the last two
-import os
-LEV=float(os.environ.get("LEV",1))
 N_STEPS = 10
 FEWEST_INDEPENDENT = 8 * N_MODES
 NEGLIGIBLE = 0.03  # nats a slot, and likewise a departure from the normal law's shape
@@ -54,7 +52,7 @@ def fit_mixture(x: Floats, floors: Floats) -> Mixture:
     if len(x) == 1 or len(slots) < FEWEST_SLOTS:
         return single
     misses = (x[-1] - single.held_out[0])[slots]
-    if single.leverage * FEWEST_INDEPENDENT > LEV:  # modes would learn single days by heart
+    if single.leverage * FEWEST_INDEPENDENT > 1:  # modes would learn single days by heart
         return single
     sizes = np.abs(misses)
     if abs(sizes.mean() / np.sqrt(np.mean(sizes**2) + 1e-300) - np.sqrt(2 / np.pi)) < NEGLIGIBLE:
@@ -87,7 +85,7 @@ class _Fit:
             squares = np.square(misses)
             variance = max(MAD_TO_SD**2 * median(squares), self.ridge[-1, -1])
             weights = 1 / (1 + squares / variance / FREEDOM**2) ** 2
-        self.leverage = LEV / n_independent(misses)
+        self.leverage = 1 / n_independent(misses)
         folds = np.array([[_sums(self.whole[:, it], weights[it])] for it in self.folds])
         self.prior = self._components(folds.sum(axis=0))[0, 1 + self.size :].reshape(self.size, -1)
         return self._from_folds(folds)

@@ -67,12 +67,17 @@ class Selection:
         whole = ~np.isnan(x).any(axis=0)
         x = x[:, whole] if 3 * whole.sum() > len(whole) else x
         most, gram = min(MOST_TERMS, x.shape[1] // ROWS_PER_TERM), _correlations(x)
-        chosen = _stepwise(gram, np.arange(len(x)), x.shape[1], most)
+        # A held-out profile beside another view of the calendar would give its own cycle away.
+        is_wave = np.r_[np.zeros(len(profiles), bool), self.owners[screened] == NO_COLUMN]
+        rest = np.flatnonzero(~is_wave)[len(profiles) :]
+        offers = [np.r_[np.flatnonzero(is_wave), rest], *(np.r_[k, rest] for k in range(len(profiles)))]
+        fits = [_stepwise(gram, np.r_[it, len(x) - 1], x.shape[1], most) for it in offers]
+        best = int(np.argmax([gram[it, -1] @ _weights(gram, it) for it in fits]))
+        chosen = fits[best]
         if channel not in (OWN, STEP) and len(chosen):
-            weights = np.linalg.solve(gram[np.ix_(chosen, chosen)], gram[chosen, -1])
             scaled = _standardised(x)
-            count = n_independent(scaled[-1] - weights @ scaled[chosen])
-            chosen = _stepwise(gram, np.arange(len(x)), count, most)
+            count = n_independent(scaled[-1] - _weights(gram, chosen) @ scaled[chosen])
+            chosen = _stepwise(gram, np.r_[offers[best], len(x) - 1], count, most)
         joined = chosen < len(profiles)
         return self.terms[screened[chosen[~joined] - len(profiles)]], chosen[joined]
 
@@ -157,6 +162,10 @@ def _stepwise(gram: Floats, features: Ints, count: float, most: int) -> Ints:
     owners, free = np.arange(len(gram)), np.zeros(len(gram))
     stepwise(gram, features, owners, free, cost, float(count), most, swept, chosen)
     return features[chosen]
+
+
+def _weights(gram: Floats, chosen: Ints) -> Floats:
+    return np.asarray(np.linalg.solve(gram[np.ix_(chosen, chosen)], gram[chosen, -1]))
 
 
 def _winsorised(x: Floats) -> Floats:
