@@ -25,6 +25,8 @@ FEATURES = (
     "left_near",  # what stays unusual in the columns that it is tied to, once it is set aside
     "left_far",  # and in the others
     "stirred",  # the same for any column, as the episode begins
+    "before",  # and in the slots before that
+    "relief",  # how much better the columns that it helps to predict fit without it
     "first_witness",  # what setting it aside takes from the marks of the column that gains most
     "second_witness",
     "followed",  # how unusual those would be if it had its expected value instead
@@ -32,7 +34,9 @@ FEATURES = (
     "related",  # and given other columns
     "still",  # the share of the episode in which it is frozen, or its quality flag is raised
     "length",
-    "length_squared",
+    "abrupt",  # how far it jumps at its start, and at its end
+    "returns",
+    "rough",  # how much more it moves from reading to reading than around the episode
     "heavy_tail",  # its control limit in standard deviations, since some columns often jump
     "n_columns",
     "graph_given",
@@ -79,6 +83,11 @@ class Trial:
         gains = np.maximum(_logs(before) - _logs(np.maximum(after, 1)), 0)
         return np.asarray(gains.sum(axis=1) / (self.stop - self.start))
 
+    def relief(self, evidence: Evidence) -> float:
+        before = evidence.marks[RELATED, self.users, self.start : self.stop]
+        after = self.after[:, self.start - self.low : self.stop - self.low]
+        return float(np.arcsinh(3 * (_logs(before) - _logs(after)).mean(axis=1).sum()))
+
 
 def near(evidence: Evidence, j: int) -> Ints:
     return np.flatnonzero(evidence.model.uses[j] | evidence.model.uses[:, j])
@@ -94,6 +103,8 @@ def features_of(evidence: Evidence, trial: Trial) -> dict[str, float]:
     marks = evidence.marks[:, :, start:stop]
     far = np.setdiff1d(np.arange(model.n_columns), [j, *near(evidence, j)])
     left_far = marks[:, far].max(axis=(0, 1), initial=0)
+    others = np.delete(evidence.marks[:, :, trial.low : start], j, axis=1)
+    earlier = others.max(axis=(0, 1), initial=0)
     gains = np.sort(np.r_[0, 0, trial.gains(evidence)])
     limit = model.predictors.limits.reshape(model.n_columns, -1, 2, 4)[j, OWN, 0, 0]
     return {
@@ -101,6 +112,8 @@ def features_of(evidence: Evidence, trial: Trial) -> dict[str, float]:
         "left_near": _logs(trial.left).mean(),
         "left_far": _logs(left_far).mean(),
         "stirred": _logs(np.maximum(trial.left, left_far)[:ONSET]).max(),
+        "before": _logs(earlier).mean() if earlier.size else _logs(left_far).mean(),
+        "relief": trial.relief(evidence),
         "first_witness": np.sqrt(gains[-1]),
         "second_witness": np.sqrt(gains[-2]),
         "followed": _followed(evidence, trial),
@@ -108,7 +121,7 @@ def features_of(evidence: Evidence, trial: Trial) -> dict[str, float]:
         "related": _logs(marks[RELATED, j]).mean(),
         "still": _stillness(evidence, j, start, stop),
         "length": np.log(stop - start),
-        "length_squared": np.log(stop - start) ** 2 / 10,
+        **_edges(evidence, j, start, stop),
         "heavy_tail": np.log(np.clip(limit, 5, 100) / 5) if np.isfinite(limit) else 0,
         "n_columns": np.log(min(model.n_columns, 50)),
         "graph_given": model.edges is not None,
@@ -169,6 +182,25 @@ def _followed(evidence: Evidence, trial: Trial) -> float:
     rise = _logs(marks[:, start - trial.low : stop - trial.low])
     rise -= _logs(evidence.marks[RELATED, trial.users, start:stop])
     return max(float(rise.mean(axis=1).max()), 0)
+
+
+def _edges(evidence: Evidence, j: int, start: int, stop: int) -> dict[str, float]:
+    """Against the column's own moves around the episode."""
+    low, high = evidence.around(start, stop)
+    slots = low + np.flatnonzero(~np.isnan(evidence.recorded[j, low:high]))
+    moves = np.abs(np.diff(evidence.recorded[j, slots]))
+    first, last = (np.searchsorted(slots, [start, stop]) - 1).tolist()
+    outside = np.r_[moves[: max(first - 1, 0)], moves[last + 2 :]]
+    if len(outside) < ONSET:
+        return {"abrupt": 0, "returns": 0, "rough": 0}
+    floor = evidence.model.signals.floors[j]
+    usual, inside = outside.mean() + floor, moves[first + 1 : max(last, 0)]
+
+    def jump(at: int) -> float:
+        return float(_logs(moves[max(at - 1, 0) : at + 2].max(initial=0) / (3 * usual)))
+
+    rough = _logs(np.median(inside) / usual) if len(inside) > ONSET else 0
+    return {"abrupt": jump(first), "returns": jump(last), "rough": float(rough)}
 
 
 def _stillness(evidence: Evidence, j: int, start: int, stop: int) -> float:
