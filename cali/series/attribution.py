@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from cali.arrays import Floats, Ints
-from cali.inference.kinds import MECHANISTIC, UNDETERMINED
+from cali.inference.kinds import MEASUREMENT, MECHANISTIC, UNDETERMINED
 from cali.series.bridging import bridge
 from cali.series.evidence import Evidence, Fault
 from cali.series.kernels.scan import WARNING_LIMIT, WIDTHS
@@ -84,7 +84,7 @@ class Attribution:
 
     def _accepted(self, trial: Trial, marks: Floats, frozen: bool) -> Fault:
         evidence, j = self.evidence, trial.j
-        start, stop = (trial.start, trial.stop) if frozen else _trimmed(evidence, trial)
+        start, stop = _held(evidence, trial) if frozen else _trimmed(evidence, trial)
         weighed = trial
         if (start, stop) != (trial.start, trial.stop):
             weighed = Trial.of(evidence, j, start, stop)
@@ -93,6 +93,8 @@ class Attribution:
             weighed, marks[start - trial.start : stop - trial.start], witnesses, frozen
         )
         high = trial.low + trial.after.shape[1]
+        if fault.kind != MEASUREMENT:
+            self._absorb_reactions(j, start, stop)
         self.marks[RELATED, trial.users, trial.low : high] = trial.after
         with evidence.trying(j, trial.start, trial.stop, np.nan):
             for layer in (ALONE, RELATED):  # its return is no further jump
@@ -101,6 +103,14 @@ class Attribution:
         self.marks[:, j, trial.start : trial.stop] = 0
         evidence.set_aside(j, start, stop)
         return fault
+
+    def _absorb_reactions(self, j: int, start: int, stop: int) -> None:
+        """A column that is unusual only by itself, and not given the others, merely follows."""
+        span = slice(start, stop + WIDTHS[2])
+        alone, related = self.marks[ALONE, :, span], self.marks[RELATED, :, span]
+        follows = self.model.reaches[j] & self.model.uses.any(axis=0)
+        follows[j] = False
+        np.minimum(alone, WARNING_LIMIT, out=alone, where=follows[:, None] & (related <= 1))
 
     def _upsets(self, start: int, stop: int) -> Iterator[Fault]:
         """One source for each part of the graph that is upset. All that it reaches is reaction."""
@@ -145,6 +155,11 @@ class Attribution:
 
 def _excess(marks: Floats) -> Floats:
     return np.asarray(np.log(np.maximum(marks / WARNING_LIMIT, 1)), float)
+
+
+def _held(evidence: Evidence, trial: Trial) -> tuple[int, int]:
+    held = np.flatnonzero(evidence.marks[DWELL, trial.j, trial.start : trial.stop] > 1)
+    return trial.start + int(held[0]), trial.start + int(held[-1]) + 1
 
 
 def _trimmed(evidence: Evidence, trial: Trial) -> tuple[int, int]:

@@ -23,12 +23,13 @@ from cali.series.model import ALONE, DWELL, RELATED
 FEATURES = (
     "constant",
     "left_near",  # what stays unusual in the columns that it is tied to, once it is set aside
+    "left_share",  # the share of the episode in which those stay beyond their limits
+    "jolted",  # the most that one of them is unusual by itself
     "left_far",  # and in the others
     "stirred",  # the same for any column, as the episode begins
     "before",  # and in the slots before that
     "relief",  # how much better the columns that it helps to predict fit without it
     "first_witness",  # what setting it aside takes from the marks of the column that gains most
-    "second_witness",
     "followed",  # how unusual those would be if it had its expected value instead
     "alone",  # how unusual it is by itself
     "related",  # and given other columns
@@ -105,17 +106,17 @@ def features_of(evidence: Evidence, trial: Trial) -> dict[str, float]:
     left_far = marks[:, far].max(axis=(0, 1), initial=0)
     others = np.delete(evidence.marks[:, :, trial.low : start], j, axis=1)
     earlier = others.max(axis=(0, 1), initial=0)
-    gains = np.sort(np.r_[0, 0, trial.gains(evidence)])
     limit = model.predictors.limits.reshape(model.n_columns, -1, 2, 4)[j, OWN, 0, 0]
     return {
         "constant": 1,
         "left_near": _logs(trial.left).mean(),
+        "left_share": (trial.left > 1).mean(),
+        "jolted": _logs(marks[ALONE, near(evidence, j)].max(initial=0)),
         "left_far": _logs(left_far).mean(),
         "stirred": _logs(np.maximum(trial.left, left_far)[:ONSET]).max(),
         "before": _logs(earlier).mean() if earlier.size else _logs(left_far).mean(),
         "relief": trial.relief(evidence),
-        "first_witness": np.sqrt(gains[-1]),
-        "second_witness": np.sqrt(gains[-2]),
+        "first_witness": np.sqrt(trial.gains(evidence).max(initial=0)),
         "followed": _followed(evidence, trial),
         "alone": _logs(marks[ALONE, j]).mean(),
         "related": _logs(marks[RELATED, j]).mean(),

@@ -16,7 +16,8 @@ FALSE_ALARMS = 1.0  # episodes in a thousand healthy rows
 MOST_FREEDOM = 30
 FARTHEST = 30  # standard deviations: even what wanders does not go that far
 BEYOND = 1.3  # times the reference's tail; energies, which are skewed, get it once more
-BULK = 0.8  # of the windows are taken to be normal, before the faults are known
+AGAIN = 3  # blocks of the reference: what it does in so many is a habit
+BULK = 2 / 3  # of the windows are taken to be normal, before the faults are known
 ROWS_PER_VALUE = 3  # a reference cannot show what is slower than itself, so it counts for less
 MOST_SORTED = 6000
 import os
@@ -81,12 +82,13 @@ def _limit(means: Floats, floor: float, strictness: Strictness) -> float:
     sizes = np.abs(means)
     usual, high, tail = quantiles(sizes, [1 / 2, BULK, 1 - strictness.tail])
     if strictness.robust:
-        scale, tail = max(MAD_TO_SD * usual, high / ndtri((1 + BULK) / 2)), 0
+        scale, tail = max(MAD_TO_SD * usual, high / ndtri((1 + BULK) / 2), floor), 0
+        means = means[sizes <= 3 * scale]
     else:
-        scale = float(np.sqrt(np.mean(np.minimum(sizes, tail) ** 2)))
-    scale = max(scale, floor)
-    ordinary = median(np.maximum.reduceat(sizes, np.arange(NB) * len(sizes) // NB))
-    tail *= min(max(BEYOND * (tail / (ordinary + 1e-300)) ** EXTRA, BEYOND), CAP)
+        peaks = np.sort(np.maximum.reduceat(sizes, np.arange(NB) * len(sizes) // NB))
+        scale = max(float(np.sqrt(np.mean(np.minimum(sizes, tail) ** 2))), floor)
+        tail = max(tail, peaks[-AGAIN])
+        tail *= min(BEYOND * max(tail / (median(peaks) + 1e-300), 1) ** EXTRA, CAP)
     freedom = n_independent(means.clip(-3 * scale, 3 * scale), centred=True) / ROWS_PER_VALUE
     reach = _student_reach(round(min(max(freedom, 1), MOST_FREEDOM), 1), strictness.chance)
     return float(max(min(reach, FARTHEST) * scale, tail))
