@@ -104,12 +104,11 @@ class Plant:
         cells.hold_within(self.columns, values)
         unknown = [t.name for t in tracks if self.offsets and t.name not in self.offsets]
         pieces = joined(pieces, set(borders))
-        return self._explanation(frame, values, order, cells, pieces, unknown, repair_from)
+        return self._explanation(frame, order, cells, pieces, unknown, repair_from)
 
     def _explanation(
         self,
         frame: pd.DataFrame,
-        values: Floats,
         order: Ints,
         cells: Cells,
         pieces: list[Piece],
@@ -154,7 +153,7 @@ class Plant:
             _spans=spans,
             _all_columns=frame.columns,
             _marks=cells.marks,
-            _values=values,
+            _model=self.model,
             _cut_short=cells.cut_short,
             _warnings=log_warnings(
                 observed, columns, cells.kinds, self.n_rows, unknown, int(cells.cut_short.sum())

@@ -10,14 +10,15 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from cali.arrays import Floats, Ints
-from cali.inputs.frames import holds_numbers
+from cali.arrays import Floats, Ints, Mask
 from cali.inputs.patching import Changes
-from cali.results.causes import incident_evidence, possible_causes, ranking
+from cali.results.causes import RECENT, Incident, incident_evidence, possible_causes, ranking
 from cali.results.explanation import PosteriorExplanation
 from cali.results.warnings import ResultWarning, not_analysed
-from cali.series.reading import Piece
-from cali.series.stretches import runs
+from cali.series.reading import STEEPNESS, Piece
+from cali.series.model import LogModel
+from cali.model.columns import Column, encode_table
+from cali.series.signals import MOST_STATES
 
 LASTING = 16  # rows
 MOST_INCIDENT_ROWS = 50_000
@@ -31,7 +32,8 @@ class LogExplanation(PosteriorExplanation):
     ----------
     episodes : DataFrame
         A line for each run of findings, worst first: column, kind, shape, start, end, rows, size,
-        probability and witnesses; and the series, if there are several.
+        probability and witnesses; the series, if there are several; whether it is still `open` at
+        the end of the log; and the number of its `event`, shared by episodes that belong together.
     order : array, rows
         The positions of the rows, sorted by series and time.
     time, series : Series or None
@@ -46,7 +48,7 @@ class LogExplanation(PosteriorExplanation):
     _spans: Ints = field(kw_only=True)  # of each episode, as places in `order`
     _all_columns: pd.Index = field(kw_only=True)
     _marks: Floats = field(kw_only=True)  # as in `Reading`, but rows × columns
-    _values: Floats = field(kw_only=True)  # in standard units
+    _model: LogModel = field(kw_only=True)
     _warnings: tuple[ResultWarning, ...] = field(kw_only=True)
 
     def episode_rows(self, line: int) -> Ints:
@@ -75,7 +77,51 @@ class LogExplanation(PosteriorExplanation):
             The `evidence`, the number of `findings`, and the `path` to the target.
         """
         paths, names = possible_causes(self.graph, self.graph_learned, target), self.scores.columns
-        parents = nx.to_numpy_array(self.graph, list(names), weight=None) > 0
-        np.fill_diagonal(parents, False)
-        evidence = incident_evidence(self, parents, paths, target)
+        possible, evidence = np.array([name in paths for name in names]), np.zeros(len(names))
+        if len(self.order):
+            parents = nx.to_numpy_array(self.graph, list(names), weight=None) > 0
+            np.fill_diagonal(parents, False)
+            at = None if target is None else names.get_loc(target)
+            given = None if self.graph_learned else parents
+            evidence = incident_evidence(self._incident(at), given, possible, at)
         return ranking(pd.Series(evidence, names), self.flagged.sum(), paths)
+
+    def _incident(self, target: int | None) -> Incident:
+        """Of a long log, the rows that lead up to its most unusual ones."""
+        rows = self.order
+        if len(rows) > MOST_INCIDENT_ROWS:
+            stretch = np.arange(len(rows)) // (4 * RECENT)
+            totals = np.bincount(stretch, self.row_scores.to_numpy()[rows])
+            worst = np.argsort(-totals, kind="stable")[: MOST_INCIDENT_ROWS // (8 * RECENT)]
+            rows = rows[np.isin(stretch, np.r_[worst, worst - 1])]
+        names, layout = list(self.scores.columns), self._model.signals
+        values, expected = (
+            encode_table(layout.columns, names, table.iloc[rows])
+            for table in (self.observed, self.expected)
+        )
+        # A reading that is merely wrong does nothing to the target, unless it is the target's own.
+        errors = self._lasting_errors()[rows] & (target is not None) & (np.arange(len(names)) != target)
+        numbers = np.array([it.levels is None and j not in layout.counters for j, it in enumerate(layout.columns)])
+        n_new = np.array([_n_new_values(*it) for it in zip(layout.columns, values.T, strict=True)])
+        n_known = np.array([len(column.atoms) for column in layout.columns])
+        return Incident(
+            np.where(numbers, np.where(errors, expected, values), np.nan),
+            expected,
+            np.where(errors, 0, self._marks[rows]),
+            np.where(errors, 0, self.scores.to_numpy()[rows].clip(0) / STEEPNESS),
+            ~numbers | (~layout.measured & (n_new == 0)),
+            ~numbers | (~layout.measured & (n_new + n_known <= MOST_STATES)),
+            *self._model.spreads,
+        )
+
+    def _lasting_errors(self) -> Mask:
+        """In a few rows, an effect that falls short of its forecast looks like an error too."""
+        errors, episodes = np.zeros(self.scores.shape, bool), self.episodes
+        lasting = (episodes["kind"] == "measurement") & (episodes["rows"] >= LASTING)
+        for line, name in episodes.loc[lasting, "column"].items():
+            errors[self.episode_rows(line), self.scores.columns.get_loc(name)] = True
+        return errors
+
+
+def _n_new_values(column: Column, z: Floats) -> int:
+    return len(np.setdiff1d(z[~np.isnan(z)], column.atoms))

@@ -66,6 +66,11 @@ class Evidence:
             total += np.log1p(alone**2) + np.log1p(related**2) + np.log(np.maximum(dwell, 1))
         return total
 
+    def surprises(self) -> Floats:
+        """Columns × slots: the marks that other columns do not account for."""
+        dwell = self.marks[DWELL]
+        return np.asarray(np.maximum(self.marks[RELATED], dwell * (dwell > 1)))
+
     def set_aside(self, j: int, start: int, stop: int) -> None:
         self.signals[self.model.signals.owners == j, start:stop] = np.nan
 

@@ -25,11 +25,11 @@ from cali.series.kernels.scan import (
     Predictors,
 )
 from cali.series.limits import Strictness, control_limits, memory_of, robust_spread
-from cali.series.mixtures import N_FOLDS, fit_mixture
+from cali.series.mixtures import LARGEST, N_FOLDS, fit_mixture
 from cali.series.model import LogModel, marks_of
 from cali.series.reference_faults import Layer, faulty_cells
 from cali.series.selection import ROWS_PER_TERM, Lags, Selection, values_of
-from cali.series.signals import HAS_ROW, NO_COLUMN, Signals
+from cali.series.signals import HAS_ROW, NO_COLUMN, SMALLEST_SD, Signals
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class Predictor:
     size: float = 0
     memory: float = 0
     leverage: float = 0
+    miss: float = 1
 
 
 NO_PREDICTOR = Predictor(np.zeros(0, TERM), np.zeros((0, 3)), np.full((2, len(WIDTHS)), np.inf))
@@ -76,6 +77,9 @@ def fit_log_model(
         predictors=packed([it.predictors for it in columns], [it.profiles for it in columns]),
         dwells=tuple(it.dwell for it in columns),
         memories=np.array([it.predictors[BLANKET].memory for it in columns], float),
+        spreads=np.array(
+            [[_spread(z) for z in signals[:n_columns]], [it.predictors[LEVEL].miss for it in columns]]
+        ).clip(SMALLEST_SD),
         edges=fit.selection.edges,
         trusted=trusted,
     )
@@ -183,7 +187,12 @@ class _Fit:
                 whole, floor / scale, self.strictness, channel in (OWN, STEP)
             )
         memory = memory_of(y - mean) if channel in (LEVEL, BLANKET) else 0
-        return Predictor(terms, mixture.components, limits, scale, size, memory, mixture.leverage), z, shares
+        return Predictor(terms, mixture.components, limits, scale, size, memory, mixture.leverage, scale * median(spread)), z, shares
+
+
+def _spread(z: Floats) -> float:
+    known = z[~np.isnan(z)]
+    return float(known.clip(-LARGEST, LARGEST).std()) if len(known) else 1
 
 
 def _seen_together(known: Mask) -> list[int]:

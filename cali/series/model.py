@@ -37,6 +37,8 @@ class LogModel:
     ----------
     memories : columns
         The correlation of the repair model's error with that of the slot before.
+    spreads : 2 × columns
+        The standard deviation of each, and of its error given other columns.
     edges : columns × columns, or None
         The given graph, from cause to effect.
     """
@@ -45,6 +47,7 @@ class LogModel:
     predictors: Predictors
     dwells: tuple[Dwell, ...]
     memories: Floats
+    spreads: Floats
     edges: Mask | None
     trusted: Mask
 

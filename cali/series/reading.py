@@ -47,7 +47,7 @@ class Reading:
     Attributes
     ----------
     marks : array
-        How unusual each cell is once the faults of single columns are set aside; 1 is the limit.
+        How unusual each cell is given the other columns; 1 is the limit.
     reaches : array
         Half the width of the 90% interval of `expected`, at measurement errors.
     """
@@ -80,7 +80,8 @@ def read(
     own, n_columns = slots[kept], model.n_columns
     evidence = Evidence(model, signals, n_threads)
     row_scores = evidence.row_scores()[own]
-    faults, marks, scores = _faults(evidence, shortest, int(own[0]))
+    marks = evidence.surprises()
+    faults, scores = _faults(evidence, shortest, int(own[0]))
     expected, reaches = np.empty(marks.shape), np.zeros(marks.shape, np.float32)
 
     def expect(j: int) -> None:
@@ -116,8 +117,8 @@ def read(
     return Reading(scores, row_scores, marks, expected, reaches, pieces)
 
 
-def _faults(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[Fault], Floats, Floats]:
-    """With the marks and the scores. A fault within a lasting change comes after that change."""
+def _faults(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[Fault], Floats]:
+    """With the scores. A fault within a lasting change comes after that change."""
     lasting = [(*it, fresh_marks(evidence, *it)) for it in lasting_changes(evidence)]
     attribution = Attribution(evidence, shortest, reaching)
     faults = attribution.faults()
@@ -129,7 +130,6 @@ def _faults(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[Faul
         evidence.marks[:] = 0
         for j, start, stop, fresh in lasting:
             evidence.marks[:, j, start + SETTLED : stop] = fresh[:, SETTLED:]
-            marks[j, start + SETTLED : stop] = np.maximum(fresh[:, SETTLED:].max(axis=0), 1)
         for fault in faults:
             settled = fault.column, slice(fault.start + SETTLED, fault.stop)
             scores[settled] = 0
@@ -137,7 +137,7 @@ def _faults(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[Faul
         found = list(later.within_lasting_changes())
         _score(scores, found, later.blamed)
         faults += found
-    return faults, marks, scores
+    return faults, scores
 
 
 def _score(scores: Floats, faults: list[Fault], marks: Floats) -> None:

@@ -15,6 +15,7 @@ from cali.model.robust import median
 from cali.series.axis import DAY, Track
 
 MOST_LEVELS = 12
+MOST_STATES = 3  # a column of numbers with more values is a reading
 NO_COLUMN = -1
 DAY_PHASE, WEEK_PHASE, HAS_ROW = -3, -2, -1  # the last signals
 SMALLEST_SD = 1e-3  # standard units
@@ -100,7 +101,7 @@ class Signals:
 
 
 def is_reading(column: Column) -> bool:
-    return column.levels is None and (column.continuous or len(column.atoms) > 3)
+    return column.levels is None and (column.continuous or len(column.atoms) > MOST_STATES)
 
 
 def increments(totals: Floats, has_row: Floats) -> Floats:

@@ -11,7 +11,7 @@ from cali.runtime.signatures import record as record_type
 from cali.series.dwell import UNSEEN, Dwell
 from cali.series.fitting import NO_PREDICTOR, Predictor, packed
 from cali.series.kernels.mixture import NO_TABLE, TERM
-from cali.series.kernels.scan import N_CHANNELS, WIDTHS, Predictors
+from cali.series.kernels.scan import LEVEL, MARGINAL, N_CHANNELS, WIDTHS, Predictors
 from cali.series.lags import LONGEST_LAG
 from cali.series.signals import DAY_PHASE, SMALLEST_SD, Signals
 
@@ -21,8 +21,11 @@ MOST_TERMS = 8
 LIKENESS = 0.9  # the correlation that is assumed between two lags of one signal
 
 
-def predictors_of_regressions(record: Record, signals: Signals) -> Predictors:
-    """Of each channel's regressions only the first is kept; marginalising does for the others."""
+def predictors_of_regressions(record: Record, signals: Signals) -> tuple[Predictors, Floats]:
+    """With the model's `spreads`.
+
+    Of each channel's regressions only the first is kept; marginalising does for the others.
+    """
     highest = len(signals.owners) + DAY_PHASE - 1
     terms = read_table(record.record("terms"), OLD_TERM, signal=highest, lag=LONGEST_LAG, squared=1)
     models = read_table(record.record("models"), OLD_MODEL, first=len(terms), stop=len(terms))
@@ -37,10 +40,11 @@ def predictors_of_regressions(record: Record, signals: Signals) -> Predictors:
         its, sd = terms[low:high], max(sd, SMALLEST_SD)
         lines = [(signal, lag, 1, NO_TABLE, squared) for signal, lag, squared, _ in its.tolist()]
         component = _component(its, intercept, sd)
-        return Predictor(np.array(lines, TERM), component[None], limits[first] / sd, 1, size / sd)
+        return Predictor(np.array(lines, TERM), component[None], limits[first] / sd, 1, size / sd, miss=sd)
 
     by_column = [[predictor(*ends) for ends in channels] for channels in lists.tolist()]
-    return packed(by_column, [[]] * len(by_column))
+    spreads = np.array([[it[channel].miss for it in by_column] for channel in (MARGINAL, LEVEL)])
+    return packed(by_column, [[]] * len(by_column)), spreads
 
 
 def dwells_of_still_limits(

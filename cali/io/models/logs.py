@@ -59,6 +59,7 @@ def write_plant(plant: Plant) -> dict[str, Any]:
         "profiles": predictors.profiles,
         "limits": finite(predictors.limits),
         "memories": model.memories,
+        "spreads": model.spreads,
     }
 
 
@@ -107,11 +108,12 @@ def _read_model(
     columns = [read_encoding(node.record("encoding")) for node in nodes]
     signals = Signals(columns, record.get("daily", bool))
     if version < FIRST_WITH_MIXTURES:
-        predictors = predictors_of_regressions(record, signals)
+        predictors, spreads = predictors_of_regressions(record, signals)
         dwells = dwells_of_still_limits(record, nodes, signals)
     else:
         signals = _with_roles(signals, record, nodes)
-        predictors = _read_predictors(record, signals)
+        predictors, spreads = _read_predictors(record, signals), record.array("spreads", 2, size)
+        record.check((spreads > 0).all(), "spreads", "are not positive")
         dwells = tuple(_read_dwell(node, j, signals) for j, node in enumerate(nodes))
     memories = record.array("memories", size)
     record.check((np.abs(memories) < 1).all(), "memories", "are not correlations")
@@ -121,6 +123,7 @@ def _read_model(
         predictors=predictors,
         dwells=dwells,
         memories=memories,
+        spreads=spreads,
         edges=edges if record.get("graph_given", bool) else None,
         trusted=np.isin(np.arange(size), record.positions("trusted", below=size)),
     )
