@@ -111,7 +111,7 @@ class LogExplanation(PosteriorExplanation):
             np.where(errors, 0, self.scores.to_numpy()[rows].clip(0) / STEEPNESS),
             ~numbers | (~layout.measured & (n_new == 0)),
             ~numbers | (~layout.measured & (n_new + n_known <= MOST_STATES)),
-            *self._model.spreads,
+            *self._model.spreads[:2],
         )
 
     def _lasting_errors(self) -> Mask:

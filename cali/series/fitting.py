@@ -78,7 +78,7 @@ def fit_log_model(
         dwells=tuple(it.dwell for it in columns),
         memories=np.array([it.predictors[BLANKET].memory for it in columns], float),
         spreads=np.array(
-            [[_spread(z) for z in signals[:n_columns]], [it.predictors[LEVEL].miss for it in columns]]
+            [[_spread(z) for z in signals[:n_columns]], *([it.predictors[k].miss for it in columns] for k in (LEVEL, OWN))]
         ).clip(SMALLEST_SD),
         edges=fit.selection.edges,
         trusted=trusted,

@@ -37,8 +37,8 @@ class LogModel:
     ----------
     memories : columns
         The correlation of the repair model's error with that of the slot before.
-    spreads : 2 × columns
-        The standard deviation of each, and of its error given other columns.
+    spreads : 3 × columns
+        The standard deviation of each, and of its error given other columns, and given its past.
     edges : columns × columns, or None
         The given graph, from cause to effect.
     """

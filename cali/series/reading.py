@@ -82,7 +82,7 @@ def read(
     row_scores = evidence.row_scores()[own]
     marks = evidence.surprises()
     faults, scores = _faults(evidence, shortest, int(own[0]))
-    expected, reaches = np.empty(marks.shape), np.zeros(marks.shape, np.float32)
+    expected, reaches = np.full(marks.shape, np.nan), np.zeros(marks.shape, np.float32)
 
     def expect(j: int) -> None:
         part = slice(int(own[0]), int(own[-1]) + 1)
@@ -92,6 +92,8 @@ def read(
         if len(gaps):
             where, estimates, sds = bridge(model, signals, j, gaps)
             expected[j, where], reaches[j, where] = estimates, INTERVAL * sds
+        rest = _scores_below_limit(evidence.recorded[j], expected[j], *model.spreads[1:, j])
+        np.copyto(scores[j], rest, where=np.isnan(scores[j]))
 
     list(map_threads(expect, range(n_columns), n_threads))
     pieces, recorded = [], evidence.recorded[:n_columns]
@@ -118,13 +120,11 @@ def read(
 
 
 def _faults(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[Fault], Floats]:
-    """With the scores. A fault within a lasting change comes after that change."""
+    """With the scores of their cells. A fault within a lasting change comes after that change."""
     lasting = [(*it, fresh_marks(evidence, *it)) for it in lasting_changes(evidence)]
     attribution = Attribution(evidence, shortest, reaching)
     faults = attribution.faults()
-    marks = np.maximum(evidence.marks.max(axis=0), attribution.blamed)
-    # A cell that merely reacts keeps its rank, but stays below any finding.
-    scores = FLAG_FROM - STEEPNESS / 2 * np.log1p(1 / (marks**2 + 1e-6))
+    scores = np.full(attribution.blamed.shape, np.nan)
     _score(scores, faults, attribution.blamed)
     if lasting:
         evidence.marks[:] = 0
@@ -145,6 +145,16 @@ def _score(scores: Floats, faults: list[Fault], marks: Floats) -> None:
         cells = fault.column, slice(fault.start, fault.stop)
         logs = np.log(np.maximum(marks[cells], 1)) + np.log(max(fault.strength, 1))
         scores[cells] = STEEPNESS / 2 * logs
+
+
+def _scores_below_limit(z: Floats, expected: Floats, miss: float, step: float) -> Floats:
+    """Cells that are no finding rank by how far off and how restless their surroundings are."""
+    misses, steps = np.abs(z - expected) / miss, np.abs(np.diff(z, prepend=np.nan)) / step
+    sizes = np.log1p(np.nan_to_num(misses)) + np.log1p(np.nan_to_num(steps))
+    half = WIDTHS[-1] // 2
+    sums = np.cumsum(np.pad(sizes, (half + 1, half - 1)))
+    around = (sums[2 * half :] - sums[: -2 * half]) / (2 * half)
+    return np.asarray(FLAG_FROM - STEEPNESS * 2 / (around + sizes / 8 + 1 / STEEPNESS))
 
 
 def _shape(fault: Fault, misses: Floats) -> tuple[str, float]:

@@ -7,13 +7,13 @@ from itertools import compress
 
 import numpy as np
 
-from cali.arrays import Floats, Mask
+from cali.arrays import Floats, Ints, Mask
 from cali.series.kernels.scan import WIDTHS
 from cali.series.stretches import stretches
-import os
 
 RECURRING = 6  # separate periods
-GAP = float(os.environ.get("GAP", 4))  # times the usual spacing of a column's largest peaks
+GAP = 4  # times the usual spacing of a column's largest peaks
+GROSS = 10  # times the limit: no habit is contradicted so far
 N_ORDINARY = 20  # peaks below the limit, from which that spacing starts
 MOST_SET_ASIDE = 1 / 3
 
@@ -36,7 +36,9 @@ def faulty_cells(marks: Floats) -> Mask:
     n_stirring = stirring.sum(axis=0)
     for j, its in enumerate(peaks):
         found = sorted(stretches(its), key=lambda span: -its[slice(*span)].max())
-        found = found[: _n_apart(its, found)]
+        gross = [(a, b) for a, b in found if marks[Layer.CONTRADICTED, j, a:b].max() > GROSS]
+        gaps = _gaps(its, found)
+        found, rare = found[: gaps[-1]], gaps[gaps < RECURRING][-1]
         if len(found) >= RECURRING:
             others, against = n_stirring - stirring[j], marks[Layer.CONTRADICTED, j]
             quiet = np.median(others)
@@ -45,22 +47,23 @@ def faulty_cells(marks: Floats) -> Mask:
                 for a, b in found
             ]
             # Where the habit is the rule, so is all that is no larger.
+            lone[:rare] = [True] * rare
             end = lone.index(False) if 2 * sum(lone) < len(lone) else len(lone)
             found = list(compress(found[:end], lone))
         room = MOST_SET_ASIDE * len(its)
-        for start, stop in found:
+        for start, stop in dict.fromkeys(gross + found):
             if stop - start <= room:
                 faulty[j, start:stop], room = True, room - (stop - start)
     return faulty
 
 
-def _n_apart(marks: Floats, found: list[tuple[int, int]]) -> int:
-    """How many of the stretches, largest first, lie above a gap in the tail of the peaks.
+def _gaps(marks: Floats, found: list[tuple[int, int]]) -> Ints:
+    """How many of the stretches, largest first, lie above each gap in the peaks; first 0.
 
     In a Pareto tail, the k-th spacing of the logarithms times k is exponential, with one mean.
     """
     if not found:
-        return 0
+        return np.zeros(1, np.int64)
     rest = marks.copy()
     for start, stop in found:
         rest[start:stop] = 0
@@ -73,4 +76,4 @@ def _n_apart(marks: Floats, found: list[tuple[int, int]]) -> int:
         (spacings > GAP * np.maximum(usual, 1 / 10))[: len(found)]
         & (spacings / np.arange(1, len(peaks)) > np.log(1.3))[: len(found)]
     )
-    return int(gaps[-1]) + 1 if len(gaps) else 0
+    return np.append(0, gaps + 1)

@@ -11,7 +11,7 @@ from cali.runtime.signatures import record as record_type
 from cali.series.dwell import UNSEEN, Dwell
 from cali.series.fitting import NO_PREDICTOR, Predictor, packed
 from cali.series.kernels.mixture import NO_TABLE, TERM
-from cali.series.kernels.scan import LEVEL, MARGINAL, N_CHANNELS, WIDTHS, Predictors
+from cali.series.kernels.scan import LEVEL, MARGINAL, N_CHANNELS, OWN, WIDTHS, Predictors
 from cali.series.lags import LONGEST_LAG
 from cali.series.signals import DAY_PHASE, SMALLEST_SD, Signals
 
@@ -43,7 +43,7 @@ def predictors_of_regressions(record: Record, signals: Signals) -> tuple[Predict
         return Predictor(np.array(lines, TERM), component[None], limits[first] / sd, 1, size / sd, miss=sd)
 
     by_column = [[predictor(*ends) for ends in channels] for channels in lists.tolist()]
-    spreads = np.array([[it[channel].miss for it in by_column] for channel in (MARGINAL, LEVEL)])
+    spreads = np.array([[it[channel].miss for it in by_column] for channel in (MARGINAL, LEVEL, OWN)])
     return packed(by_column, [[]] * len(by_column)), spreads
 
 

@@ -112,7 +112,7 @@ def _read_model(
         dwells = dwells_of_still_limits(record, nodes, signals)
     else:
         signals = _with_roles(signals, record, nodes)
-        predictors, spreads = _read_predictors(record, signals), record.array("spreads", 2, size)
+        predictors, spreads = _read_predictors(record, signals), record.array("spreads", 3, size)
         record.check((spreads > 0).all(), "spreads", "are not positive")
         dwells = tuple(_read_dwell(node, j, signals) for j, node in enumerate(nodes))
     memories = record.array("memories", size)
