@@ -63,7 +63,7 @@ class Evidence:
         """The evidence of all cells adds up. To hold a value for a while is none."""
         total = np.zeros(self.n_slots)
         for alone, related, dwell in self.marks.transpose(1, 0, 2):
-            total += np.log1p(alone**2) + np.log1p(related**2) + np.log(np.maximum(dwell, 1))
+            total += 2 * np.log1p(alone**2) + np.log1p(related**2) + np.log(np.maximum(dwell, 1))
         return total
 
     def surprises(self) -> Floats:

@@ -9,7 +9,9 @@ import numpy as np
 from cali.arrays import Floats
 from cali.model.robust import MAD_TO_SD
 from cali.series.evidence import Evidence
-from cali.series.kernels.scan import LEVEL, MARGINAL, OWN, STEP
+from cali.series.kernels.scan import LEVEL, MARGINAL, OWN, STEP, WIDTHS
+from cali.series.limits import AGAIN, BEYOND, N_BLOCKS
+from numpy.lib.stride_tricks import sliding_window_view
 from cali.series.model import ALONE, RELATED
 from cali.series.stretches import stretches
 
@@ -38,7 +40,17 @@ def fresh_marks(evidence: Evidence, j: int, start: int, stop: int) -> Floats:
                 z[known] = _against_recent(z[known])
                 found = model.residual_marks(j, channel, z)[start - low :]
                 np.maximum(marks[layer], found, out=marks[layer])
-    return marks
+    return marks / _habit(marks.max(axis=0))
+
+
+def _habit(marks: Floats) -> Floats:
+    """By slot, the mark that the new level has reached again and again; at least 1."""
+    width, habit = WIDTHS[-1], np.ones(len(marks))
+    peaks = np.maximum.reduceat(marks[SETTLED:], np.arange(0, len(marks) - SETTLED, width))
+    earlier = sliding_window_view(np.r_[np.zeros(N_BLOCKS), peaks[:-1]], N_BLOCKS)
+    reached = np.maximum(BEYOND * np.sort(earlier)[:, -AGAIN], 1)
+    habit[SETTLED:] = np.repeat(reached, width)[: len(marks) - SETTLED]
+    return habit
 
 
 def _against_recent(z: Floats) -> Floats:

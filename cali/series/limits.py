@@ -20,13 +20,10 @@ AGAIN = 3  # blocks of the reference: what it does in so many is a habit
 BULK = 2 / 3  # of the windows are taken to be normal, before the faults are known
 ROWS_PER_VALUE = 3  # a reference cannot show what is slower than itself, so it counts for less
 MOST_SORTED = 6000
-import os
-
-TAILP = float(os.environ.get("TAILP", 8))
-EXTRA = float(os.environ.get("EXTRA", 1))
-NB = int(os.environ.get("NB", 16))
-CAP = float(os.environ.get("CAP", 3))
-CH = float(os.environ.get("CH", 10))
+N_BLOCKS = 16
+WIDEST = 3  # times that tail, where the blocks of the reference are most unalike
+WELL_SAMPLED = 300  # degrees of freedom
+TAIL_ROWS = 16  # for each false alarm, in the tails of all columns of a healthy reference
 
 
 @dataclass(frozen=True)
@@ -41,12 +38,12 @@ class Strictness:
     @property
     def chance(self) -> float:
         """Of one window, of which a column has about ten that are unalike."""
-        return self.false_alarms / 1000 / (CH * max(self.n_columns, 5))
+        return self.false_alarms / 1000 / (10 * max(self.n_columns, 5))
 
     @property
     def tail(self) -> float:
         """The share of a column's windows in the reference that may lie in its tail."""
-        share = self.false_alarms / 1000 * (TAILP / self.n_columns if self.healthy else 2)
+        share = self.false_alarms / 1000 * (TAIL_ROWS / self.n_columns if self.healthy else 2)
         return min(share, 1 - BULK)
 
 
@@ -82,16 +79,22 @@ def _limit(means: Floats, floor: float, strictness: Strictness) -> float:
     sizes = np.abs(means)
     usual, high, tail = quantiles(sizes, [1 / 2, BULK, 1 - strictness.tail])
     if strictness.robust:
-        scale, tail = max(MAD_TO_SD * usual, high / ndtri((1 + BULK) / 2), floor), 0
+        scale = max(MAD_TO_SD * usual, high / ndtri((1 + BULK) / 2), floor)
         means = means[sizes <= 3 * scale]
     else:
-        peaks = np.sort(np.maximum.reduceat(sizes, np.arange(NB) * len(sizes) // NB))
         scale = max(float(np.sqrt(np.mean(np.minimum(sizes, tail) ** 2))), floor)
-        tail = max(tail, peaks[-AGAIN])
-        tail *= min(BEYOND * max(tail / (median(peaks) + 1e-300), 1) ** EXTRA, CAP)
     freedom = n_independent(means.clip(-3 * scale, 3 * scale), centred=True) / ROWS_PER_VALUE
     reach = _student_reach(round(min(max(freedom, 1), MOST_FREEDOM), 1), strictness.chance)
-    return float(max(min(reach, FARTHEST) * scale, tail))
+    limit = min(reach, FARTHEST) * scale
+    return float(limit if strictness.robust else max(limit, _beyond_tail(sizes, tail, freedom)))
+
+
+def _beyond_tail(sizes: Floats, tail: float, freedom: float) -> float:
+    """The more the peaks of its blocks differ, the further the next block may pass them all."""
+    peaks = np.sort(np.maximum.reduceat(sizes, np.arange(N_BLOCKS) * len(sizes) // N_BLOCKS))
+    tail = max(tail, peaks[-AGAIN])
+    unalike = max(tail / (median(peaks) + 1e-300), 1)
+    return tail * min(BEYOND * unalike ** (1 if freedom < WELL_SAMPLED else 2 / 5), WIDEST)
 
 
 @cache
