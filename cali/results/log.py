@@ -12,12 +12,12 @@ import pandas as pd
 
 from cali.arrays import Floats, Ints, Mask
 from cali.inputs.patching import Changes
+from cali.model.columns import Column, encode_table
 from cali.results.causes import RECENT, Incident, incident_evidence, possible_causes, ranking
 from cali.results.explanation import PosteriorExplanation
 from cali.results.warnings import ResultWarning, not_analysed
-from cali.series.reading import STEEPNESS, Piece
 from cali.series.model import LogModel
-from cali.model.columns import Column, encode_table
+from cali.series.reading import STEEPNESS, Piece
 from cali.series.signals import MOST_STATES
 
 LASTING = 16  # rows
@@ -100,8 +100,12 @@ class LogExplanation(PosteriorExplanation):
             for table in (self.observed, self.expected)
         )
         # A reading that is merely wrong does nothing to the target, unless it is the target's own.
-        errors = self._lasting_errors()[rows] & (target is not None) & (np.arange(len(names)) != target)
-        numbers = np.array([it.levels is None and j not in layout.counters for j, it in enumerate(layout.columns)])
+        errors = (
+            self._lasting_errors()[rows] & (target is not None) & (np.arange(len(names)) != target)
+        )
+        numbers = np.array(
+            [it.levels is None and j not in layout.counters for j, it in enumerate(layout.columns)]
+        )
         n_new = np.array([_n_new_values(*it) for it in zip(layout.columns, values.T, strict=True)])
         n_known = np.array([len(column.atoms) for column in layout.columns])
         return Incident(

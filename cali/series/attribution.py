@@ -17,6 +17,7 @@ from cali.series.evidence import Evidence, Fault
 from cali.series.kernels.scan import WARNING_LIMIT, WIDTHS
 from cali.series.kinds import ONSET, Trial, near, strongest, weigh
 from cali.series.model import ALONE, DWELL, RELATED
+from cali.series.reference_faults import GROSS
 from cali.series.stretches import stretches
 
 LEFT_OVER = 1 / 4  # the share of a stretch in which the rest may stay unusual
@@ -76,9 +77,11 @@ class Attribution:
             by_themselves = marks[ALONE::DWELL, near(self.evidence, k)] > 1
             if np.isnan(self.evidence.signals[k, start:stop]).all():
                 continue
-            if frozen or by_themselves.any(axis=(0, 1)).mean() <= LEFT_OVER:
+            others = marks[ALONE, near(self.evidence, k)].max(initial=1)
+            evident = frozen or (stop - start <= ONSET and marks[ALONE, k].max() > GROSS * others)
+            if evident or by_themselves.any(axis=(0, 1)).mean() <= LEFT_OVER:
                 trial = Trial.of(self.evidence, k, start, stop)
-                if frozen or (trial.left > 1).mean() <= LEFT_OVER:
+                if evident or (trial.left > 1).mean() <= LEFT_OVER:
                     return self._accepted(trial, marks[:, j].max(axis=0), frozen)
         return None
 

@@ -10,7 +10,6 @@ import numpy as np
 from cali.arrays import Floats, Mask
 from cali.model.robust import median
 from cali.runtime.threads import map_threads
-from cali.series.profiles import Calendar, Profile
 from cali.series.dwell import Dwell, resting_values
 from cali.series.kernels.mixture import NO_TABLE, TERM
 from cali.series.kernels.scan import (
@@ -27,6 +26,7 @@ from cali.series.kernels.scan import (
 from cali.series.limits import Strictness, control_limits, memory_of, robust_spread
 from cali.series.mixtures import LARGEST, N_FOLDS, fit_mixture
 from cali.series.model import LogModel, marks_of
+from cali.series.profiles import Calendar, Profile
 from cali.series.reference_faults import Layer, faulty_cells
 from cali.series.selection import ROWS_PER_TERM, Lags, Selection, values_of
 from cali.series.signals import HAS_ROW, NO_COLUMN, SMALLEST_SD, Signals
@@ -78,7 +78,10 @@ def fit_log_model(
         dwells=tuple(it.dwell for it in columns),
         memories=np.array([it.predictors[BLANKET].memory for it in columns], float),
         spreads=np.array(
-            [[_spread(z) for z in signals[:n_columns]], *([it.predictors[k].miss for it in columns] for k in (LEVEL, OWN))]
+            [
+                [_spread(z) for z in signals[:n_columns]],
+                *([it.predictors[k].miss for it in columns] for k in (LEVEL, OWN)),
+            ]
         ).clip(SMALLEST_SD),
         edges=fit.selection.edges,
         trusted=trusted,
@@ -95,7 +98,17 @@ def packed(
         starts = n_means + np.cumsum([0, *map(len, its_means)])
         profiles, n_means = [*profiles, *its_means], int(starts[-1])
         for it in predictors:
-            table.append((n_terms, len(it.terms), n_numbers, len(it.components), it.scale, it.size, it.leverage))
+            table.append(
+                (
+                    n_terms,
+                    len(it.terms),
+                    n_numbers,
+                    len(it.components),
+                    it.scale,
+                    it.size,
+                    it.leverage,
+                )
+            )
             terms.append(it.terms.copy())
             terms[-1]["table"] = np.r_[starts, NO_TABLE][it.terms["table"]]
             numbers.append(it.components.ravel())
@@ -187,7 +200,20 @@ class _Fit:
                 whole, floor / scale, self.strictness, channel in (OWN, STEP)
             )
         memory = memory_of(y - mean) if channel in (LEVEL, BLANKET) else 0
-        return Predictor(terms, mixture.components, limits, scale, size, memory, mixture.leverage, scale * median(spread)), z, shares
+        return (
+            Predictor(
+                terms,
+                mixture.components,
+                limits,
+                scale,
+                size,
+                memory,
+                mixture.leverage,
+                scale * median(spread),
+            ),
+            z,
+            shares,
+        )
 
 
 def _spread(z: Floats) -> float:

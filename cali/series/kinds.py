@@ -33,6 +33,7 @@ FEATURES = (
     "followed",  # how unusual those would be if it had its expected value instead
     "alone",  # how unusual it is by itself
     "related",  # and given other columns
+    "margin",  # by how much it passes its limit, up to a factor of e
     "still",  # the share of the episode in which it is frozen, or its quality flag is raised
     "length",
     "abrupt",  # how far it jumps at its start, and at its end
@@ -120,6 +121,7 @@ def features_of(evidence: Evidence, trial: Trial) -> dict[str, float]:
         "followed": _followed(evidence, trial),
         "alone": _logs(marks[ALONE, j]).mean(),
         "related": _logs(marks[RELATED, j]).mean(),
+        "margin": np.log(np.clip(marks[:, j].max(), 1, np.e)),
         "still": _stillness(evidence, j, start, stop),
         "length": np.log(stop - start),
         **_edges(evidence, j, start, stop),

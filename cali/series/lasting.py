@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from cali.arrays import Floats
 from cali.model.robust import MAD_TO_SD
 from cali.series.evidence import Evidence
 from cali.series.kernels.scan import LEVEL, MARGINAL, OWN, STEP, WIDTHS
 from cali.series.limits import AGAIN, BEYOND, N_BLOCKS
-from numpy.lib.stride_tricks import sliding_window_view
 from cali.series.model import ALONE, RELATED
 from cali.series.stretches import stretches
 

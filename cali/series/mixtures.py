@@ -40,7 +40,13 @@ def workspace(n_components: int, n_terms: int) -> Floats:
 def predictions(components: Floats, x: Floats, leverage: float = 0) -> Floats:
     """3 × slots: the mean, the spread, and the share of the variance that is due to no gap."""
     out = np.empty((3, x.shape[1]))
-    find_predictions(components, float(leverage), np.ascontiguousarray(x), workspace(len(components), len(x)), out)
+    find_predictions(
+        components,
+        float(leverage),
+        np.ascontiguousarray(x),
+        workspace(len(components), len(x)),
+        out,
+    )
     return out
 
 

@@ -43,7 +43,8 @@ def faulty_cells(marks: Floats) -> Mask:
             others, against = n_stirring - stirring[j], marks[Layer.CONTRADICTED, j]
             quiet = np.median(others)
             lone = [
-                against[a:b].max() > 1 and others[max(a - 2, 0) : a + 2].max() <= quiet
+                against[a:b].max() > 1
+                and others[max(a - 2, 0) : min(a + WIDTHS[2], b + 1)].max() <= quiet
                 for a, b in found
             ]
             # Where the habit is the rule, so is all that is no larger.

@@ -70,14 +70,24 @@ class Selection:
         # A held-out profile beside another view of the calendar would give its own cycle away.
         is_wave = np.r_[np.zeros(len(profiles), bool), self.owners[screened] == NO_COLUMN]
         rest = np.flatnonzero(~is_wave)[len(profiles) :]
-        offers = [np.r_[np.flatnonzero(is_wave), rest], *(np.r_[k, rest] for k in range(len(profiles)))]
+        offers = [
+            np.r_[np.flatnonzero(is_wave), rest],
+            *(np.r_[k, rest] for k in range(len(profiles))),
+        ]
         fits = [_stepwise(gram, np.r_[it, len(x) - 1], x.shape[1], most) for it in offers]
         best = int(np.argmax([gram[it, -1] @ _weights(gram, it) for it in fits]))
         chosen = fits[best]
         if channel not in (OWN, STEP) and len(chosen):
             scaled = _standardised(x)
             count = n_independent(scaled[-1] - _weights(gram, chosen) @ scaled[chosen])
+            # A residual that steps or drifts holds few independent values, but its changes hold many.
+            lines = np.r_[chosen, len(x) - 1]
+            changes = _correlations(np.diff(x[lines]))
+            firm = lines[
+                _stepwise(changes, np.arange(len(lines)), x.shape[1] / ROWS_PER_TERM, most)
+            ]
             chosen = _stepwise(gram, np.r_[offers[best], len(x) - 1], count, most)
+            chosen = chosen if len(chosen) else firm
         joined = chosen < len(profiles)
         return self.terms[screened[chosen[~joined] - len(profiles)]], chosen[joined]
 

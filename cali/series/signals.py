@@ -107,15 +107,19 @@ def is_reading(column: Column) -> bool:
 def increments(totals: Floats, has_row: Floats) -> Floats:
     """From each reading to the next; NaN at a restart, and across missing rows.
 
-    A fall that the next reading takes back is no restart, but one wrong reading.
+    A fall that is soon taken back in one leap is no restart: the readings between are wrong.
     """
     known, found = np.flatnonzero(~np.isnan(totals)), np.full(len(totals), np.nan)
-    rises = np.diff(totals[known])
-    following = np.r_[rises[1:], -np.inf][: len(rises)]
-    dips = (
-        (rises < 0) & (rises + following >= 0) & np.r_[True, rises[:-1] < -rises[1:]][: len(rises)]
-    )
-    unknown = ((rises < 0) & ~dips) | np.r_[False, dips[:-1]][: len(rises)]
+    z = totals[known]
+    rises = np.diff(z)
+    unknown = rises < 0
+    for fall in np.flatnonzero(unknown).tolist():
+        after = z[fall + 1 : fall + RISES_PER_RESTART] - z[fall]
+        back = int((after >= 0).argmax())
+        was_spike = fall > 0 and z[fall + 1] >= z[fall - 1]
+        if back and not was_spike and 2 * after[back - 1] < after[0]:
+            rises[fall : fall + back], unknown[fall : fall + back] = after[:back], False
+            unknown[fall + back] = True
     unknown |= np.diff(np.cumsum(np.isnan(has_row))[known]) > 0
     found[known[1:]] = np.where(unknown, np.nan, rises)
     return found

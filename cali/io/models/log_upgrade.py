@@ -40,10 +40,14 @@ def predictors_of_regressions(record: Record, signals: Signals) -> tuple[Predict
         its, sd = terms[low:high], max(sd, SMALLEST_SD)
         lines = [(signal, lag, 1, NO_TABLE, squared) for signal, lag, squared, _ in its.tolist()]
         component = _component(its, intercept, sd)
-        return Predictor(np.array(lines, TERM), component[None], limits[first] / sd, 1, size / sd, miss=sd)
+        return Predictor(
+            np.array(lines, TERM), component[None], limits[first] / sd, 1, size / sd, miss=sd
+        )
 
     by_column = [[predictor(*ends) for ends in channels] for channels in lists.tolist()]
-    spreads = np.array([[it[channel].miss for it in by_column] for channel in (MARGINAL, LEVEL, OWN)])
+    spreads = np.array(
+        [[it[channel].miss for it in by_column] for channel in (MARGINAL, LEVEL, OWN)]
+    )
     return packed(by_column, [[]] * len(by_column)), spreads
 
 

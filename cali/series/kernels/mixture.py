@@ -96,7 +96,9 @@ def _student_height(distance: float, m: int) -> float:
 
 
 @inner
-def predict(components: Floats, n_terms: int, leverage: float, x: Floats, work: Floats, out: Floats) -> None:
+def predict(
+    components: Floats, n_terms: int, leverage: float, x: Floats, work: Floats, out: Floats
+) -> None:
     """Terms that are NaN are marginalised. `out` gets the mean, the spread, and the share of the
     variance that would remain with every term present.
 
@@ -135,7 +137,9 @@ def predict(components: Floats, n_terms: int, leverage: float, x: Floats, work: 
 
 
 @kernel
-def find_predictions(components: Matrix, leverage: float, x: Matrix, work: Cube, out: Matrix) -> None:
+def find_predictions(
+    components: Matrix, leverage: float, x: Matrix, work: Cube, out: Matrix
+) -> None:
     predict(components, len(x), leverage, x, work, out)
 
 

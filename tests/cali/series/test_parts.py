@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from cali.series.regressions import Design
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -13,7 +14,6 @@ from cali.series.bridging import bridge
 from cali.series.fitting import fit_log_model
 from cali.series.kernels.scan import WIDTHS
 from cali.series.limits import MOST_FREEDOM, window_limits
-from cali.series.regressions import Design
 from cali.series.signals import Signals
 from cali.series.stretches import stretches
 
