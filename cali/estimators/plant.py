@@ -87,13 +87,15 @@ class Plant:
         def whole(track: Track, values: Floats) -> list[tuple[int, Reading]]:
             if len(track.rows) == 0:
                 return []
-            return [(0, self.read_rows(values[track.rows], track, slice(None), n_threads))]
+            in_order = len(tracks) == 1 and (np.diff(track.rows) > 0).all()  # then without a copy
+            its = values if in_order else values[track.rows]
+            return [(0, self.read_rows(its, track, slice(None), n_threads))]
 
         for track, border in zip(tracks, borders, strict=False):
-            for start, reading in (reader or whole)(track, values):
-                rows = track.rows[start : start + reading.scores.shape[1]]
-                cells.write(rows, reading, self.offsets_of(track.name))
-                pieces += [piece.shifted(border + start) for piece in reading.pieces]
+            found = cells.write(
+                track.rows, (reader or whole)(track, values), self.offsets_of(track.name)
+            )
+            pieces += [piece.shifted(border) for piece in found]
         order = np.concatenate([np.zeros(0, np.int64), *(track.rows for track in tracks)])
         if self.table:
             for start in range(0, len(frame), 4 * BLOCK):

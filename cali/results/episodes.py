@@ -50,8 +50,8 @@ def episode_table(
     spans = np.array([(f.start, f.stop) for f in faults], np.int64).reshape(-1, 2)
     columns, lengths = np.array([f.column for f in faults], int), spans[:, 1] - spans[:, 0]
     odds = STEEPNESS * np.log(np.maximum([f.strength for f in faults], 1.0))
-    places = {MEASUREMENT: slice(1), MECHANISTIC: slice(1, 2)}
-    chances = [sum(f.chances[places.get(f.kind, slice(2))]) for f in faults]
+    places = {MEASUREMENT: 0, MECHANISTIC: 1}
+    chances = [f.chances[places[f.kind]] if f.kind in places else sum(f.chances) for f in faults]
     table = pd.DataFrame(
         {
             "column": pd.Series([names[j] for j in columns], dtype=object).infer_objects(),

@@ -23,13 +23,20 @@ class Cells:
     def __init__(self, shape: tuple[int, int]) -> None:
         self.scores, self.expected = np.empty((2, *shape[::-1])).transpose(0, 2, 1)
         self.chances = np.zeros((2, *shape[::-1])).transpose(0, 2, 1)
-        self.marks, self.below, self.above = np.zeros((3, *shape[::-1]), np.float32).transpose(
-            0, 2, 1
-        )
+        compact: np.ndarray = np.zeros((3, *shape[::-1]), np.float32)
+        self.marks, self.below, self.above = compact.transpose(0, 2, 1)
         self.kinds, self.cut_short = np.zeros(shape, np.int8), np.zeros(shape[0], bool)
         self.row_scores = np.zeros(shape[0])
 
-    def write(self, rows: Ints, reading: Reading, offsets: Floats) -> None:
+    def write(
+        self, rows: Ints, readings: list[tuple[int, Reading]], offsets: Floats
+    ) -> list[Piece]:
+        """Those of one series, each with its first place among the `rows`."""
+        for start, reading in readings:
+            self._write(rows[start : start + len(reading.row_scores)], reading, offsets)
+        return [piece.shifted(start) for start, it in readings for piece in it.pieces]
+
+    def _write(self, rows: Ints, reading: Reading, offsets: Floats) -> None:
         self.row_scores[rows] = reading.row_scores
         for j, offset in enumerate(offsets):
             self.scores[rows, j], self.marks[rows, j] = reading.scores[j], reading.marks[j]
@@ -103,6 +110,6 @@ class Cells:
     def confidence(self) -> Floats:
         """The absolute log odds between the two kinds."""
         confidence, found = np.zeros(self.kinds.shape), np.nonzero(self.kinds)
-        logs = np.log(self.chances[:, *found] + 1e-300)
+        logs = np.log(self.chances[:, found[0], found[1]] + 1e-300)
         confidence[found] = np.abs(logs[0] - logs[1])
         return confidence

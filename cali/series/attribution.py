@@ -35,7 +35,7 @@ class Attribution:
     def __init__(self, evidence: Evidence, shortest: int = 1, reaching: int = 0) -> None:
         self.evidence, self.model, self.marks = evidence, evidence.model, evidence.marks
         self._shortest, self._reaching = shortest, reaching
-        self.blamed = np.zeros(self.marks.shape[1:], np.float32)
+        self.blamed: np.ndarray = np.zeros(self.marks.shape[1:], np.float32)
 
     def faults(self) -> list[Fault]:
         peaks = self.marks.max(axis=0)

@@ -50,20 +50,23 @@ class Evidence:
     def __init__(self, model: LogModel, signals: Floats, n_threads: int = 1) -> None:
         self.model, self.signals, self.n_slots = model, signals, signals.shape[1]
         self.recorded = signals.copy()
-        self.marks = np.empty((3, model.n_columns, self.n_slots), np.float32)
+        self.marks: np.ndarray = np.empty((3, model.n_columns, self.n_slots), np.float32)
 
         def scan(columns: Ints) -> None:
             for layer in (ALONE, RELATED, DWELL):
                 self.marks[layer, columns] = model.marks(signals, columns, layer, 0, self.n_slots)
 
         n_parts = min(self.marks[0].size // CELLS_AT_ONCE + 1, model.n_columns)
-        list(map_threads(scan, np.array_split(np.arange(model.n_columns), n_parts), n_threads))
+        self.column_groups = np.array_split(np.arange(model.n_columns), n_parts)
+        list(map_threads(scan, self.column_groups, n_threads))
 
     def row_scores(self) -> Floats:
         """The evidence of all cells adds up. To hold a value for a while is none."""
         total = np.zeros(self.n_slots)
-        for alone, related, dwell in self.marks.transpose(1, 0, 2):
-            total += 2 * np.log1p(alone**2) + np.log1p(related**2) + np.log(np.maximum(dwell, 1))
+        for columns in self.column_groups:
+            alone, related, dwell = self.marks[:, columns].astype(float)
+            logs = 2 * np.log1p(alone**2) + np.log1p(related**2) + np.log(np.maximum(dwell, 1))
+            total += logs.sum(axis=0)
         return total
 
     def surprises(self) -> Floats:

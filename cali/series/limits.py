@@ -133,6 +133,6 @@ def n_independent(series: Floats, centred: bool = False) -> float:
         correlation = z[lag:] @ z[:-lag] / power * len(z) / (len(z) - lag)
         if 10 * correlation < 1:
             break
-        total += max(3 * lag / 2, 2) * correlation**2
+        total += max(3 * lag / 2, 2) * float(correlation) ** 2
         lag *= 2
     return max(len(z) / total, 3)

@@ -13,7 +13,7 @@ import numpy as np
 
 from cali.arrays import Floats, Ints
 from cali.model.robust import MAD_TO_SD, median
-from cali.series.kernels.mixture import FREEDOM, add_moments, find_predictions
+from cali.series.kernels.mixture import CHUNK, FREEDOM, add_moments, find_predictions
 from cali.series.limits import n_independent
 
 N_MODES, N_FOLDS = 6, 4
@@ -34,7 +34,7 @@ class Mixture:
 
 
 def workspace(n_components: int, n_terms: int) -> Floats:
-    return np.empty((n_components + 1, n_terms + 6, n_terms + 1))
+    return np.empty((n_components + 1, n_terms + 6, CHUNK))
 
 
 def predictions(components: Floats, x: Floats, leverage: float = 0) -> Floats:
@@ -82,7 +82,7 @@ class _Fit:
         self.folds = [slice(*it) for it in pairwise(ends.tolist())]
 
     def regression(self) -> Mixture:
-        """Slots are weighed by their residual alone, so that a rare value of a term still counts."""
+        """Slots are weighed by their residual alone, so that a term's rare value still counts."""
         weights = np.ones(self.sample.shape[1])
         for step in range(N_STEPS // 2):
             component = self._components(_sums(self.sample, weights)[None])

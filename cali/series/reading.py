@@ -82,20 +82,26 @@ def read(
     row_scores = evidence.row_scores()[own]
     marks = evidence.surprises()
     faults, scores = _faults(evidence, shortest, int(own[0]))
-    expected, reaches = np.full(marks.shape, np.nan), np.zeros(marks.shape, np.float32)
+    expected = np.full(marks.shape, np.nan)
+    reaches: np.ndarray = np.zeros(marks.shape, np.float32)
+    part = slice(max(int(own[0]) - WIDTHS[-1] // 2, 0), int(own[-1]) + 1 + WIDTHS[-1] // 2)
 
-    def expect(j: int) -> None:
-        part = slice(int(own[0]), int(own[-1]) + 1)
-        expected[j, part] = model.predict(signals, j, LEVEL, part.start, part.stop)[0]
-        gaps = runs(np.isnan(signals[j]))
-        gaps = gaps[(gaps[:, 1] > part.start) & (gaps[:, 0] < part.stop)]
-        if len(gaps):
+    def expect(columns: Ints) -> None:
+        for j in columns.tolist():
+            stop = min(part.stop, evidence.n_slots)
+            expected[j, part] = model.predict(signals, j, LEVEL, part.start, stop)[0]
+        for j in columns[np.isnan(signals[columns, part]).any(axis=1)].tolist():
+            gaps = runs(np.isnan(signals[j]))
+            gaps = gaps[(gaps[:, 1] > part.start) & (gaps[:, 0] < part.stop)]
             where, estimates, sds = bridge(model, signals, j, gaps)
             expected[j, where], reaches[j, where] = estimates, INTERVAL * sds
-        rest = _scores_below_limit(evidence.recorded[j], expected[j], *model.spreads[1:, j])
-        np.copyto(scores[j], rest, where=np.isnan(scores[j]))
+        cells = columns, part
+        rest = _scores_below_limit(
+            evidence.recorded[cells], expected[cells], *model.spreads[1:, columns, None]
+        )
+        scores[cells] = np.where(np.isnan(scores[cells]), rest, scores[cells])
 
-    list(map_threads(expect, range(n_columns), n_threads))
+    list(map_threads(expect, evidence.column_groups, n_threads))
     pieces, recorded = [], evidence.recorded[:n_columns]
     for fault in faults:
         cells = fault.column, slice(fault.start, fault.stop)
@@ -111,7 +117,7 @@ def read(
                 Piece(replace(fault, start=start, stop=stop, is_open=is_open), shape, size)
             )
     at = kept if len(slots) == evidence.n_slots else own
-    scores, marks, expected, reaches = (it[:, at] for it in (scores, marks, expected, reaches))
+    scores, marks, expected, reaches = scores[:, at], marks[:, at], expected[:, at], reaches[:, at]
     for j, unit in model.signals.counters.items():
         expected[j] = values[kept, j] + unit * np.nan_to_num(expected[j] - recorded[j, at])
         reaches[j] *= unit
@@ -147,13 +153,13 @@ def _score(scores: Floats, faults: list[Fault], marks: Floats) -> None:
         scores[cells] = STEEPNESS / 2 * logs
 
 
-def _scores_below_limit(z: Floats, expected: Floats, miss: float, step: float) -> Floats:
+def _scores_below_limit(z: Floats, expected: Floats, miss: Floats, step: Floats) -> Floats:
     """Cells that are no finding rank by how far off and how restless their surroundings are."""
     misses, steps = np.abs(z - expected) / miss, np.abs(np.diff(z, prepend=np.nan)) / step
     sizes = np.log1p(np.nan_to_num(misses)) + np.log1p(np.nan_to_num(steps))
     half = WIDTHS[-1] // 2
-    sums = np.cumsum(np.pad(sizes, (half + 1, half - 1)))
-    around = (sums[2 * half :] - sums[: -2 * half]) / (2 * half)
+    sums = np.cumsum(np.pad(sizes, ((0, 0), (half + 1, half - 1))), axis=1)
+    around = (sums[:, 2 * half :] - sums[:, : -2 * half]) / (2 * half)
     return np.asarray(FLAG_FROM - STEEPNESS * 2 / (around + sizes / 8 + 1 / STEEPNESS))
 
 

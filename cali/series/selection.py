@@ -65,7 +65,7 @@ class Selection:
         x = np.vstack([profiles[:, self.slots], self._values[[*screened, target]]])
         x = x[:, ~np.isnan(x[-1])]
         whole = ~np.isnan(x).any(axis=0)
-        x = x[:, whole] if 3 * whole.sum() > len(whole) else x
+        x = x[:, whole] if 3 * whole.sum() > x.shape[1] else x
         most, gram = min(MOST_TERMS, x.shape[1] // ROWS_PER_TERM), _correlations(x)
         # A held-out profile beside another view of the calendar would give its own cycle away.
         is_wave = np.r_[np.zeros(len(profiles), bool), self.owners[screened] == NO_COLUMN]
@@ -80,7 +80,7 @@ class Selection:
         if channel not in (OWN, STEP) and len(chosen):
             scaled = _standardised(x)
             count = n_independent(scaled[-1] - _weights(gram, chosen) @ scaled[chosen])
-            # A residual that steps or drifts holds few independent values, but its changes hold many.
+            # A residual with a step holds few independent values, but its changes hold many.
             lines = np.r_[chosen, len(x) - 1]
             changes = _correlations(np.diff(x[lines]))
             firm = lines[

@@ -66,7 +66,7 @@ def dwells_of_still_limits(
 
 
 def _component(terms: np.ndarray, intercept: float, sd: float) -> Floats:
-    """The joint law in which the column has this regression, and the terms are in standard units."""
+    """The joint law in which the column has this regression, with terms in standard units."""
     weights, means = terms["weight"], terms["squared"] * 1.0
     source = 2 * terms["signal"] + terms["squared"]
     among = LIKENESS * (source[:, None] == source) + (1 - LIKENESS) * np.eye(len(terms))

@@ -16,6 +16,7 @@ FREEDOM = 4
 FARTHEST = 1e6  # standard units
 LARGEST_SQUARE = 6.25  # only models of formats 2 to 4 have squares, and these level off
 NO_TABLE = -1
+CHUNK = 128  # slots with the same gaps, which are predicted in one vectorised pass
 
 # A signal at a lag, averaged over `width` slots. With a `table`, the signal is a phase that picks
 # one of `width` numbers from there on in the profiles.
@@ -23,28 +24,47 @@ TERM = record("signal lag width table squared", "")
 Terms = Annotated[np.ndarray, Array(TERM)]
 
 
+@hot
+def _held(value: float) -> float:
+    return -FARTHEST if value < -FARTHEST else FARTHEST if value > FARTHEST else value
+
+
+@inner
+def _average(line: Floats, first: int, width: int, out: Floats) -> None:
+    """Over the `width` slots up to each, of which the last and three in four must be known."""
+    total, count, opened = 0.0, 0, max(first + 1 - width, 0)
+    out[:] = math.nan
+    for t in range(opened, first + len(out)):
+        if t - width >= opened and not math.isnan(line[t - width]):
+            total, count = total - _held(line[t - width]), count - 1
+        if not math.isnan(line[t]):
+            total, count = total + _held(line[t]), count + 1
+            if t >= first and 4 * count >= 3 * width:
+                out[t - first] = total / count
+
+
 @inner
 def gather(terms: np.ndarray, profiles: Floats, signals: Floats, start: int, x: Floats) -> None:
     for a in range(len(terms)):
         term = terms[a]
-        line = signals[term.signal]
-        for i in range(x.shape[1]):
-            t = start + i - term.lag
-            value = line[t] if t >= 0 else math.nan
-            if math.isnan(value):
-                x[a, i] = value
-                continue
-            if term.table != NO_TABLE:
-                value = profiles[term.table + min(int(value * term.width), term.width - 1)]
-            elif term.squared:
-                value = min(value * value, LARGEST_SQUARE)
-            elif term.width > 1:
-                total, count = 0.0, 0
-                for s in range(max(t + 1 - term.width, 0), t + 1):
-                    if not math.isnan(line[s]):
-                        total, count = total + line[s], count + 1
-                value = total / count if 4 * count >= 3 * term.width else math.nan
-            x[a, i] = -FARTHEST if value < -FARTHEST else FARTHEST if value > FARTHEST else value
+        line, into, first = signals[term.signal], x[a], start - term.lag
+        if term.table == NO_TABLE and term.width > 1:
+            _average(line, first, term.width, into)
+            continue
+        skipped = min(max(-first, 0), len(into))
+        into[:skipped] = math.nan
+        read, written = line[first + skipped :], into[skipped:]
+        for i in range(len(written)):
+            written[i] = _held(read[i])
+        if term.table != NO_TABLE or term.squared:
+            for i in range(len(written)):
+                value = written[i]
+                if math.isnan(value):
+                    continue
+                if term.squared:
+                    written[i] = min(value * value, LARGEST_SQUARE)
+                else:
+                    written[i] = profiles[term.table + min(int(value * term.width), term.width - 1)]
 
 
 @kernel
@@ -95,6 +115,46 @@ def _student_height(distance: float, m: int) -> float:
     return height
 
 
+@hot
+def _known_terms(x: Floats, n_terms: int, i: int) -> int:
+    pattern = 0
+    for a in range(n_terms):
+        pattern |= (0 if math.isnan(x[a, i]) else 1) << a
+    return pattern
+
+
+@inner
+def _condition(
+    factor: Floats, size: int, m: int, x: Floats, start: int, n: int, weighed: bool, lines: Floats
+) -> None:
+    """One component on n slots. Below the whitened terms, `lines` gets their squared distance, the
+    column's mean and the component's weight."""
+    distance, mean, weight, root = lines[size - 1], lines[size], lines[size + 1], lines[size + 2]
+    for i in range(n):
+        distance[i], mean[i], weight[i] = 0.0, factor[size, m], 1.0
+    for a in range(m):
+        white, term, centre = lines[a], x[int(factor[size + 1, a]), start:], factor[size, a]
+        for i in range(n):
+            white[i] = term[i] - centre
+        for b in range(a):
+            earlier, slope = lines[b], factor[a, b]
+            for i in range(n):
+                white[i] -= slope * earlier[i]
+        inverse, slope = factor[a, a], factor[m, a]
+        for i in range(n):
+            white[i] *= inverse
+            distance[i] += white[i] * white[i]
+            mean[i] += slope * white[i]
+    if weighed:
+        for i in range(n):
+            root[i], weight[i] = 1 / math.sqrt(1 + distance[i] / FREEDOM), factor[size + 2, 0]
+        for _ in range(FREEDOM + m):
+            for i in range(n):
+                weight[i] *= root[i]
+        for i in range(n):
+            weight[i] += 1e-290
+
+
 @inner
 def predict(
     components: Floats, n_terms: int, leverage: float, x: Floats, work: Floats, out: Floats
@@ -105,35 +165,36 @@ def predict(
     The slopes are estimates, so the variance grows by `leverage` for each unit of squared distance.
     """
     size, every, n_components = n_terms + 1, (1 << n_terms) - 1, len(components)
-    white, last, m = work[n_components, 0], every, n_terms
+    lines, last, m, start = work[n_components], every, n_terms, 0
+    total, remaining = lines[n_terms + 4], lines[n_terms + 5]
     for k in range(n_components):
         _factorise(components[k], size, every, work[k])
         work[k, size + 3, 0] = 1 / work[k, m, m] ** 2
-    for i in range(x.shape[1]):
-        pattern = 0
-        for a in range(n_terms):
-            pattern |= (0 if math.isnan(x[a, i]) else 1) << a
+    while start < x.shape[1]:
+        pattern, n = _known_terms(x, n_terms, start), 1
+        while n < min(CHUNK, x.shape[1] - start) and _known_terms(x, n_terms, start + n) == pattern:
+            n += 1
         if pattern != last:
             for k in range(n_components):
                 m = _factorise(components[k], size, pattern, work[k])
             last = pattern
-        total, centre, spread, remaining = 0.0, 0.0, 0.0, 0.0
+        centre, spread, share = out[0, start:], out[1, start:], out[2, start:]
+        for i in range(n):
+            total[i], centre[i], spread[i], remaining[i] = 0.0, 0.0, 0.0, 0.0
+        distance, mean, weight = lines[n_terms], lines[n_terms + 1], lines[n_terms + 2]
         for k in range(n_components):
-            factor = work[k]
-            distance, mean = _whiten(factor, size, m, x, i, white), factor[size, m]
-            for a in range(m):
-                mean += factor[m, a] * white[a]
-            weight = 1.0
-            if n_components > 1:
-                weight = factor[size + 2, 0] * _student_height(distance, m) + 1e-290
-            total += weight
-            step = mean - centre
-            centre += step * (weight / total)
-            growth = 1 + leverage * distance
-            spread += weight * (step * (mean - centre) + growth / factor[m, m] ** 2)
-            remaining += weight * growth * factor[size + 3, 0]
-        out[0, i], out[1, i] = centre, math.sqrt(spread / total)
-        out[2, i] = 1.0 if pattern == every else min(remaining / spread, 1.0)
+            _condition(work[k], size, m, x, start, n, n_components > 1, lines)
+            variance, least = 1 / work[k, m, m] ** 2, work[k, size + 3, 0]
+            for i in range(n):
+                total[i] += weight[i]
+                step, growth = mean[i] - centre[i], 1 + leverage * distance[i]
+                centre[i] += step * (weight[i] / total[i])
+                spread[i] += weight[i] * (step * (mean[i] - centre[i]) + growth * variance)
+                remaining[i] += weight[i] * growth * least
+        for i in range(n):
+            share[i] = 1.0 if pattern == every else min(remaining[i] / spread[i], 1.0)
+            spread[i] = math.sqrt(spread[i] / total[i])
+        start += n
 
 
 @kernel
