@@ -10,7 +10,7 @@ import numpy as np
 from cali.arrays import Floats
 
 PERIODS = (360.0, 2 * np.pi, 24.0)
-SCREENED_ROWS = 300
+SCREENED_ROWS = 1000
 N_SECTORS = 24
 FEWEST_VALUES = 24
 ALIGNED = 0.7  # the mean resultant length of two columns' difference, from which they share a turn
@@ -46,7 +46,9 @@ def find_circles(numbers: Sequence[Floats]) -> list[Circle | None]:
     """A column is an angle if it fills a period, and either crowds its ends or follows another."""
     circles = {j: c for j, values in enumerate(numbers) if (c := _spanned(values)) is not None}
     found: list[Circle | None] = [None] * len(numbers)
-    phases = {period: _phases(numbers, period) for period in {c.period for c in circles.values()}}
+    table = np.array(numbers if circles else [])
+    periods = {circle.period for circle in circles.values()}
+    phases = {period: _sampled_phases(table, period) for period in periods}
     for j, circle in circles.items():
         if found[j] is not None:
             continue
@@ -55,7 +57,7 @@ def find_circles(numbers: Sequence[Floats]) -> list[Circle | None]:
         crowding = sum(np.roll(counts, step) * (4 - abs(step)) for step in range(-3, 4))
         cut = (np.argmin(crowding) + 0.5) * circle.period / N_SECTORS
         leader = replace(circle, middle=float(circle.start + cut + circle.period / 2))
-        for k in _roughly_aligned(phases[circle.period], j):
+        for k in _candidates(table, phases[circle.period], j, circle.period):
             # A column that follows an angle is one, even if it seldom reaches the seam.
             other = circles.get(k, circle)
             if k != j and found[k] is None and other.period == circle.period:
@@ -79,18 +81,19 @@ def unroll_together(values: Floats, circles: Sequence[Circle]) -> Floats:
     return np.column_stack([c.unroll(x, around) for c, x in zip(circles, values.T, strict=True)])
 
 
-def _phases(numbers: Sequence[Floats], period: float) -> np.ndarray:
-    """Columns × a sample of rows, as unit vectors; 0 in the gaps."""
-    sample = np.array([values[:: len(values) // SCREENED_ROWS + 1] for values in numbers])
+def _sampled_phases(table: Floats, period: float) -> np.ndarray:
+    """Unit vectors, and 0 in the gaps."""
+    sample = table[:, :: table.shape[1] // SCREENED_ROWS + 1]
     return np.asarray(np.exp(2j * np.pi * np.nan_to_num(sample) / period) * ~np.isnan(sample))
 
 
-def _roughly_aligned(phases: np.ndarray, j: int) -> list[int]:
-    """A screen that spares most pairs the whole test."""
+def _candidates(table: Floats, phases: np.ndarray, j: int, period: float) -> list[int]:
+    """The columns that roughly turn with column j, and somewhere lie most of a turn further off."""
     together = np.count_nonzero(phases[:, phases[j] != 0], axis=1)
-    return list(
-        np.flatnonzero(np.abs(phases @ phases[j].conj()) >= ALIGNED / 2 * together).tolist()
-    )
+    aligned = np.flatnonzero(np.abs(phases @ phases[j].conj()) >= 0.85 * ALIGNED * together)
+    apart = table[aligned] - table[j]
+    ranges = np.fmax.reduce(apart, axis=1) - np.fmin.reduce(apart, axis=1)
+    return list(aligned[ranges >= 0.75 * period].tolist())
 
 
 def _spanned(values: Floats) -> Circle | None:

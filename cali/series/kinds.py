@@ -6,7 +6,7 @@ The experiment `log_kinds` fits its weights, and checks them on logs that the fi
 
 from __future__ import annotations
 
-import json
+import csv
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -162,8 +162,10 @@ def weigh(evidence: Evidence, trial: Trial) -> tuple[int, tuple[float, float], t
 
 @cache
 def _weights() -> Floats:
-    stored = json.loads((files("cali.series") / "kind_weights.json").read_text(encoding="utf-8"))
-    return np.array([stored[name] for name in FEATURES])
+    """A copy of the `weights.csv` that the experiment writes."""
+    text = (files("cali.series") / "kind_weights.csv").read_text(encoding="utf-8")
+    stored = {name: numbers for name, *numbers in csv.reader(text.splitlines())}
+    return np.array([stored[name] for name in FEATURES], float)
 
 
 def _logs(marks: Floats) -> Floats:

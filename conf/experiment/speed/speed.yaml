@@ -109,6 +109,14 @@ cases:
       reference_rows: 0
       rows_per_fault: 2000
     runs: {cali_time: 1, isolation_forest: 1}
+  log_50:
+    label: "log of {shape}"
+    data: {_target_: data_gen.logs.dynamic.DynamicLog, n_rows: 2000, n_nodes: 50, reference_rows: 0}
+    runs: {cali_time: 2}
+  log_500:
+    label: "log of {shape}"
+    data: {_target_: data_gen.logs.dynamic.DynamicLog, n_rows: 2000, n_nodes: 500, reference_rows: 0}
+    runs: {cali_time: 1}
   tennessee_eastman: # fitted on d00, explaining d01_te; skipped if they cannot be had
     label: Tennessee Eastman
     data: {_target_: data_gen.logs.tennessee_eastman.TennesseeEastman, faults: [1]}
@@ -207,7 +215,8 @@ targets:
   - {of: command_1m/csv_to_report, metric: peak_megabytes, at_most: 3000}
   - {of: rows_1m/cali_plus_star, at_most: 60}
   - {of: rows_1m/cali_plus_star, metric: peak_megabytes, at_most: 2000}
-  - {of: log_1m/cali_time, over: log_1m/isolation_forest, at_most: 3}
+  - {of: log_1m/cali_time, over: log_1m/isolation_forest, at_most: 2}
+  - {of: log_500/cali_time, over: log_50/cali_time, metric: cpu_seconds, at_most: 12}
   - {of: log_1m/cali_time, metric: peak_megabytes, at_most: 2000}
   - {of: tennessee_eastman/cali_time, over: small/cali_plus, at_most: 10}
   - {of: tennessee_eastman/cali_time, over: log_small/cali_time, about: 10}

@@ -1,0 +1,3 @@
+# @package _global_
+picture:
+  plants: [tennessee_eastman]
