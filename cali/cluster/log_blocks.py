@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from cali.estimators.time import CALITime
 from cali.results.episodes import episode_table, joined
 from cali.runtime.extras import require
 from cali.series.axis import tracks_of
-from cali.series.reading import Piece, blocks_of
+from cali.series.reading import Piece, Reading, blocks_of
 
 dask = require("dask", extra="cluster")
 
@@ -91,7 +91,7 @@ def _explain(model: CALITime, shares: Sequence[tuple], first: int, kept: slice) 
     if (np.diff(track.rows) < 0).any():
         where = "" if plant.series is None else f" of the series {track.name!r}"
         raise InputError(f"The rows{where} are not in time order. Sort them by {plant.time!r}.")
-    reading = plant.read_rows(plant.encode(frame), track, kept)
+    reading = _cropped(plant.read_rows(plant.encode(frame), track, slice(None)), kept)
     result = plant.explain(frame.iloc[kept], model.repair_from, 1, lambda *_: [(0, reading)])
     places, first = np.vstack([places for _, places in shares])[kept], first + kept.start
 
@@ -107,6 +107,21 @@ def _explain(model: CALITime, shares: Sequence[tuple], first: int, kept: slice) 
         pieces=[piece.shifted(first) for piece in result.pieces],
         times=pd.Series(times[ends.astype(int)].to_flat_index(), ends.astype(int) + first),
     )
+
+
+def _cropped(reading: Reading, kept: slice) -> Reading:
+    """A piece keeps the shape and the size that it has with its rows in the margins."""
+    pieces = []
+    for piece in reading.pieces:
+        fault = piece.fault
+        start, stop = max(fault.start, kept.start), min(fault.stop, kept.stop)
+        if start < stop:
+            part = replace(
+                fault, start=start, stop=stop, is_open=fault.is_open or stop < fault.stop
+            )
+            pieces.append(replace(piece, fault=part).shifted(-kept.start))
+    arrays = {name: it[..., kept] for name, it in vars(reading).items() if name != "pieces"}
+    return Reading(**arrays, pieces=pieces)
 
 
 def stacked(parts: Sequence[pd.DataFrame], values: Sequence[str]) -> pd.DataFrame:
@@ -134,4 +149,19 @@ def all_episodes(model: CALITime, found: Sequence[tuple]) -> pd.DataFrame:
         names += [series] * len(its_times)
     at = pd.concat([part for part in times if len(part)] or times or [pd.Series()])
     series_at = None if plant.series is None else pd.Series(names, at.index)
-    return episode_table(joined(pieces, ()), plant.names, plant.columns, at, series_at)[0]
+    return episode_table(_whole(pieces), plant.names, plant.columns, at, series_at)[0]
+
+
+def _whole(pieces: list[Piece]) -> list[Piece]:
+    """A fault within a lasting change is not joined to it, even if both cross one border."""
+    outer: list[Piece] = []
+    inner: list[Piece] = []
+    for piece in sorted(pieces, key=_place):
+        last, fault = outer[-1].fault if outer else None, piece.fault
+        within = last is not None and last.column == fault.column and fault.stop <= last.stop
+        (inner if within else outer).append(piece)
+    return sorted(joined(outer, ()) + joined(inner, ()), key=_place)
+
+
+def _place(piece: Piece) -> tuple[int, int, int]:
+    return piece.fault.column, piece.fault.start, -piece.fault.stop

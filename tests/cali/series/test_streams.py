@@ -56,6 +56,23 @@ def test_dask_gives_the_same_result(fleet, n_partitions):
     assert_frame_equal(result.repaired.compute()[list(log)], expected.repaired, check_dtype=False)
 
 
+@pytest.mark.parametrize("n_changed", [1500, 6000])
+def test_dask_keeps_a_lasting_change_whole_and_a_fault_within_it_apart(
+    station, edges, monkeypatch, n_changed
+):
+    """Both cross the border of a block. Of the longer change, no block sees all."""
+    monkeypatch.setattr(reading, "BLOCK", 3000)
+    model, log = CALITime(edges, time="at").fit(station(3000, seed=1)), station(7000)
+    log.loc[7000 - n_changed :, "level"] += 3
+    log.loc[5980:6029, "level"] += 9
+    expected = model.explain(log).episodes
+    found = explain_partitions(model, dd.from_pandas(log, 5)).collect_episodes()
+    assert expected[["open", "event"]][:2].values.tolist() == [[True, 0], [False, 1]]
+    rough = ["size", "probability"] if n_changed > reading.MARGIN else []
+    assert_frame_equal(found.drop(columns=rough), expected.drop(columns=rough), check_dtype=False)
+    assert_frame_equal(found[rough], expected[rough], rtol=0.1)
+
+
 def test_parquet_logs_are_read_and_must_be_sorted(fleet, tmp_path):
     model, log = fleet
     log.to_parquet(tmp_path / "log.parquet", row_group_size=500)
