@@ -51,6 +51,9 @@ class LogExplanation(PosteriorExplanation):
     _model: LogModel = field(kw_only=True)
     _warnings: tuple[ResultWarning, ...] = field(kw_only=True)
 
+    def __getstate__(self) -> dict[str, object]:
+        return super().__getstate__() | {"_model": self._model}  # `causes` needs it
+
     def episode_rows(self, line: int) -> Ints:
         """The positions of the rows in this line of `episodes`, in time order."""
         start, stop = self._spans[line]
