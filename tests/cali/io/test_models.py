@@ -23,7 +23,7 @@ from cali.model.noise import TrimmedKDE
 from cali.model.regressors import MedianSplineRegressor
 
 # Written by the first release of their format. They are never regenerated.
-FORMATS = {version: Path(__file__).parent / f"format_{version}" for version in (1, 2, 3, 4)}
+FORMATS = {version: Path(__file__).parent / f"format_{version}" for version in range(1, 6)}
 FORMAT_1 = FORMATS[1]
 METHODS = ["cali_plus", "cali", "opt"]
 
@@ -131,9 +131,7 @@ def test_what_cannot_be_stored_is_refused_before_writing(chain, tmp_path, settin
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize(
-    ("method", "version"), [*product(METHODS, FORMATS), *product(["cali_time"], [*FORMATS][1:])]
-)
+@pytest.mark.parametrize(("method", "version"), [*product(METHODS, FORMATS), ("cali_time", 5)])
 def test_files_of_every_format_still_give_their_results(method, version, tmp_path):
     expected = json.loads((FORMATS[version] / f"{method}.json").read_text())
     model = cali.load(FORMATS[version] / f"{method}.cali")
@@ -147,6 +145,27 @@ def test_files_of_every_format_still_give_their_results(method, version, tmp_pat
             np.testing.assert_allclose(scores[stored > 0], stored[stored > 0], rtol=0.15)
         else:
             np.testing.assert_allclose(scores, stored, 1e-6, 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "version"), [*product(["cali_time"], [2, 3, 4]), *product(["given", "learned"], [2])]
+)
+def test_an_older_log_model_keeps_its_clear_episodes(name, version, tmp_path):
+    path = FORMATS[version] / (name if name == "cali_time" else f"cali_time_{name}")
+    expected = json.loads(path.with_suffix(".json").read_text())
+    model, rows = cali.load(path.with_suffix(".cali")), pd.DataFrame(expected["rows"])
+    result = model.explain(rows)
+    if "kinds" in expected:
+        assert result.kinds.to_dict("list") == expected["kinds"]
+    else:
+        found = result.episodes.sort_values("start")
+        assert found["column"].tolist() == expected["episodes"]["column"]
+        assert found["kind"].tolist() == expected["episodes"]["kind"]
+        for end in ("start", "end"):
+            np.testing.assert_allclose(found[end], expected["episodes"][end], atol=4)
+    model.save(tmp_path / "upgraded.cali")
+    assert cali.load(tmp_path / "upgraded.cali").explain(rows).scores.equals(result.scores)
+    assert (model.healthy, model.false_alarms) == (False, 1)
 
 
 def test_what_format_2_added_comes_back():
@@ -168,12 +187,22 @@ def test_what_format_3_added_comes_back():
 
 
 def test_what_format_4_added_comes_back():
-    assert max(FORMATS) == archive.VERSION
     model = cali.load(FORMATS[4] / "cali_plus.cali")
     rows = pd.DataFrame(json.loads((FORMATS[4] / "cali_plus.json").read_text())["rows"])
     assert {"net = units × price", "depot settles region"} <= set(model.relations_)
     hows = {"power_of_ten", "misspelling", "day_and_month", "unit"}
     assert set(model.explain(rows).repairs.how) == hows
+
+
+def test_what_format_5_added_comes_back():
+    assert max(FORMATS) == archive.VERSION
+    loaded = cali.load(FORMATS[5] / "cali_time.cali")
+    model, at = loaded.plant_.model, loaded.columns_.index
+    assert (loaded.healthy, loaded.false_alarms) == (True, 0.5)
+    assert list(model.signals.counters) == [at("total")]
+    assert model.signals.flags[at("flow_quality")][0] == at("flow")
+    assert model.dwells[at("valve")].parents == (at("command"),)
+    assert model.follows_calendar and model.predictors.table["n_components"].max() > 1
 
 
 @pytest.mark.parametrize("version", [1, 2, 3])
@@ -268,7 +297,8 @@ def test_every_shape_and_index_is_checked(method, version, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("method", "version"), [*product(["cali_plus"], FORMATS), ("cali", 1), ("cali_time", 2)]
+    ("method", "version"),
+    [*product(["cali_plus"], FORMATS), ("cali", 1), ("cali_time", 2), ("cali_time", 5)],
 )
 def test_a_field_of_the_wrong_type_is_an_input_error(method, version, tmp_path):
     document, numbers = parts(method, version)
@@ -280,14 +310,57 @@ def test_a_field_of_the_wrong_type_is_an_input_error(method, version, tmp_path):
             load_parts(tmp_path / "m.cali", changed(document, trail, {"x": []}), numbers)
 
 
+def load_with_number(path, version, trail, value, at=0):
+    document, packed = parts("cali_time", version)
+    numbers = np.frombuffer(packed).copy()
+    numbers[dict(places(document))[(*trail, "start")] + at] = value
+    return load_parts(path, document, numbers.tobytes())
+
+
 @pytest.mark.parametrize(
-    "trail",
-    [("lists",), ("terms", "signal"), ("terms", "lag"), ("models", "first"), ("models", "stop")],
+    ("version", "trail"),
+    [
+        *product([2], [("lists",), *product(["terms"], ["signal", "lag"])]),
+        *product([2], product(["models"], ["first", "stop"])),
+        *product([5], product(["terms"], ["signal", "lag", "width", "table", "squared"])),
+        *product([5], product(["predictors"], ["first", "n_terms", "offset", "n_components"])),
+    ],
 )
 @pytest.mark.parametrize("index", [-1, 0.5, 1e6])
-def test_every_index_of_a_log_model_is_checked(trail, index, tmp_path):
-    document, packed = parts("cali_time", 2)
-    numbers = np.frombuffer(packed).copy()
-    numbers[dict(places(document))[(*trail, "start")]] = index
+def test_every_index_of_a_log_model_is_checked(version, trail, index, tmp_path):
     with pytest.raises(InputError, match="out of range"):
-        load_parts(tmp_path / "m.cali", document, numbers.tobytes())
+        load_with_number(tmp_path / "m.cali", version, trail, index)
+
+
+def test_no_part_of_a_log_model_may_reach_past_the_end_of_an_array(tmp_path):
+    predictors = cali.load(FORMATS[5] / "cali_time.cali").plant_.model.predictors
+    line = int(predictors.table["n_terms"].argmax())
+    profile = int(predictors.terms["table"].argmax())
+    for trail, value, at in [
+        (("predictors", "first"), len(predictors.terms), line),
+        (("predictors", "offset"), len(predictors.numbers) - 1, line),
+        (("predictors", "scale"), 0, line),
+        (("predictors", "leverage"), -1, line),
+        (("terms", "table"), len(predictors.profiles), profile),
+        (("terms", "width"), 0, profile),
+        (("terms", "signal"), 0, profile),  # only a phase stays within a profile
+        (("limits",), 0, 0),
+        (("spreads",), 0, 0),
+        (("memories",), 1, 0),
+    ]:
+        with pytest.raises(InputError, match="damaged"):
+            load_with_number(tmp_path / "m.cali", 5, trail, value, at)
+
+
+def test_every_shape_and_column_of_a_log_model_is_checked(tmp_path):
+    document, numbers = parts("cali_time", 5)
+    faults, any_length = [], {"encoding", "resting", "profiles"}
+    for trail, value in places(document):
+        if trail[-2:-1] == ("shape",) and value and not any_length & set(trail):
+            faults.append((trail, value - 1))
+        elif trail[-2:-1] in [("cause",), ("effect",), ("flag_of",), ("parent_states",)]:
+            faults += [(trail, -1), (trail, len(document["names"]))]
+    assert len(faults) > 40
+    for trail, value in faults:
+        with pytest.raises(InputError, match="damaged"):
+            load_parts(tmp_path / "m.cali", changed(document, trail, value), numbers)
