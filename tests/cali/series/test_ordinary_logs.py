@@ -76,7 +76,7 @@ def test_frequent_spikes_are_all_found_and_hide_no_offset(rng):
     log.loc[spikes, "oil"] = rng.uniform(110, 130, 15).round(2)
     flagged = explained(log).flagged["oil"]
     assert flagged[spikes].all() and flagged[400:470].mean() > 0.8
-    assert flagged.sum() < 100
+    assert flagged.sum() < 100  # the readings between two spikes are sound
 
 
 def test_a_probe_that_often_gives_one_wild_value_is_flagged_or_named(rng):
@@ -226,8 +226,9 @@ def test_a_door_that_does_not_follow_its_order_is_found(rng):
 @pytest.mark.parametrize("filled", ["interpolate", "ffill"])
 def test_what_a_historian_fills_in_between_stored_points_is_normal(rng, filled):
     stored = rng.random((6000, 4)) < 1 / rng.choice([8, 30, 120], (6000, 4))
+    stored[[0, -1]] = True
     points = pd.DataFrame(rng.normal(50, 5, (6000, 4))).where(stored)
-    assert len(after(4000, getattr(points, filled)().bfill()).episodes) <= 4
+    assert len(after(4000, getattr(points, filled)()).episodes) <= 4
 
 
 def test_a_wild_reading_in_the_middle_of_an_upset_is_found(rng):
@@ -292,7 +293,14 @@ def test_bad_settings_are_refused(station, name, value):
         CALITime(time="at", **{name: value}).fit(station(60))
 
 
-def test_a_change_that_stays_is_one_open_episode_and_hides_no_later_fault(rng):
+def test_a_change_that_stays_is_one_open_episode(rng):
+    log = compressor(rng, 4000)
+    log.loc[1800:, "oil"] += 4
+    episodes = after(1500, log).episodes.query("rows > 8")
+    assert episodes[["column", "rows", "open"]].values.tolist() == [["oil", 2200, True]]
+
+
+def test_a_change_that_stays_hides_no_later_fault(rng):
     log = compressor(rng, 4000)
     log.loc[1800:, "oil"] += 4
     log.loc[2600:2649, "bar"] += 1
