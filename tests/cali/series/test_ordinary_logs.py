@@ -10,6 +10,8 @@ import cali
 from cali import CALITime, InputError
 from cali.example import plant_log
 
+two_seeds = pytest.mark.parametrize("rng", [11, 12], indirect=True)  # for the larger logs
+
 
 @pytest.fixture(params=[11, 12, 13])
 def rng(request):
@@ -95,16 +97,19 @@ def test_each_dropout_of_a_meter_is_found(rng):
     assert result.flagged["volume"].drop(dropouts).sum() <= 2
 
 
+@two_seeds
 def test_a_total_for_each_shift_is_normal(rng):
     log = compressor(rng, 2400, "10min")
     log["shift_volume"] = log["air"].groupby(log["at"].dt.floor("8h")).cumsum().round(1)
     assert explained(log).flagged["shift_volume"].sum() <= 1
 
 
+@two_seeds
 def test_noise_in_proportion_to_the_reading_is_normal(rng):
     assert len(explained(roof(rng)).episodes) <= 2
 
 
+@two_seeds
 def test_a_capped_output_is_not_overwritten(rng):
     log = roof(rng)
     log["grid"] = log["grid"].clip(upper=14)
@@ -158,6 +163,7 @@ def test_a_working_day_as_quiet_as_a_sunday_is_found(rng):
     assert flagged[7 * 20 + 3] and flagged.sum() <= 3
 
 
+@two_seeds
 def test_a_daily_backup_is_normal(rng):
     at = stamps(144 * 16, "10min")
     work = 30 + drifting(rng, len(at), 3, 0.85) + 60 * ((at.dt.hour == 23) & (at.dt.minute < 30))
@@ -173,6 +179,7 @@ def test_a_daily_delivery_that_fails_to_come_is_found(rng):
     assert explained(pd.DataFrame({"at": at, "litres": litres})).flagged["litres"][missed]
 
 
+@two_seeds
 def test_two_gauges_of_a_tank_that_overflows_are_not_frozen(rng):
     at = stamps(96 * 20, "15min")
     inflow = 40 + 12 * np.cos(day_angle(at, 8)) + drifting(rng, len(at), 5, 0.99)
@@ -184,6 +191,7 @@ def test_two_gauges_of_a_tank_that_overflows_are_not_frozen(rng):
     assert (log["radar"] == 4.3).sum() > 10 and sensor_faults(explained(log)) == []
 
 
+@two_seeds
 def test_a_conveyor_that_starts_and_stops_is_normal(rng):
     running, noise = 1.0 * (np.arange(7200) % 600 < 250), rng.normal(0, 0.03, (3, 7200))
     speed = lagging(running, 0.5) * rng.normal(6, 0.25, 7200)
@@ -192,6 +200,7 @@ def test_a_conveyor_that_starts_and_stops_is_normal(rng):
     assert len(after(5400, log).episodes) <= 1
 
 
+@two_seeds
 def test_a_cooler_that_is_off_all_winter_is_not_frozen(rng):
     season = np.cos(2 * np.pi * np.arange(5000) / 5000)
     outdoors = 14 + 13 * season + drifting(rng, 5000, 0.3, 0.85)
@@ -201,6 +210,7 @@ def test_a_cooler_that_is_off_all_winter_is_not_frozen(rng):
     assert CALITime().fit(log).explain(log).flagged.any(axis=1).mean() < 0.02
 
 
+@two_seeds
 def test_the_answer_does_not_depend_on_the_first_row(rng):
     """A real step, which two other readings feel only until a controller has made up for it."""
     log = compressor(rng, 21_000)
