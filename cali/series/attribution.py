@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from heapq import heappop, heappush
 
 import numpy as np
 
@@ -38,14 +39,20 @@ class Attribution:
         self.blamed: np.ndarray = np.zeros(self.marks.shape[1:], np.float32)
 
     def faults(self) -> list[Fault]:
-        peaks = self.marks.max(axis=0)
-        suspects = [
-            (j, start, stop)
-            for j in np.flatnonzero(peaks.max(axis=1, initial=0) > 1).tolist()
-            for start, stop in self._stretches(peaks[j])
-        ]
-        suspects.sort(key=lambda it: -_excess(peaks[it[0], it[1] : it[2]]).sum())
-        lone = [fault for suspect in suspects if (fault := self._lone(*suspect))]
+        peaks = self.marks.max(axis=(0, 2), initial=0)
+        columns, n_slots = np.flatnonzero(peaks > 1).tolist(), self.evidence.n_slots
+        spikes = [(j, *span) for j in columns for span in self._spikes(j)]
+        lone = [fault for spike in spikes if (fault := self._lone(*spike))]
+        # The worst goes first. What it accounts for shrinks the others, which then queue anew.
+        queue = sorted(it for j in columns for it in self._suspects(j, 0, n_slots))
+        while queue:
+            suspect = heappop(queue)[1:]
+            now = self._suspects(*suspect)
+            if [it[1:] for it in now] != [suspect]:
+                for it in now:
+                    heappush(queue, it)
+            elif fault := self._lone(*suspect):
+                lone.append(fault)
         left = self._stretches(self.marks.max(axis=(0, 1)))
         return lone + [fault for start, stop in left for fault in self._upsets(start, stop)]
 
@@ -63,6 +70,34 @@ class Attribution:
     def _stretches(self, marks: Floats) -> list[tuple[int, int]]:
         found = stretches(marks)
         return [(a, b) for a, b in found if b - a >= self._shortest and b > self._reaching]
+
+    def _suspects(self, j: int, low: int, high: int) -> list[tuple[float, int, int, int]]:
+        """A column's stretches between these slots, each after its negated weight."""
+        marks = self.marks[:, j, low:high].max(axis=0)
+        return [
+            (-float(_excess(marks[a:b]).sum()), j, low + a, low + b)
+            for a, b in stretches(marks)
+            if b - a >= self._shortest and low + b > self._reaching
+        ]
+
+    def _spikes(self, j: int) -> Iterator[tuple[int, int]]:
+        """Wild readings within a longer stretch, which would join them to the sound ones."""
+        marks, z = self.marks[ALONE, j], self.evidence.recorded[j]
+        if self._shortest > 1 or marks.max() <= GROSS / 2 or not self.model.signals.measured[j]:
+            return
+        for start, stop in self._stretches(self.marks[:, j].max(axis=0)):
+            slots = max(start - 2, 0) + np.flatnonzero(~np.isnan(z[max(start - 2, 0) : stop + 2]))
+            if len(slots) > 2 * ONSET:
+                x = z[slots]
+                beyond = np.abs(
+                    x[1:-1] - np.clip(x[1:-1], np.fmin(x[:-2], x[2:]), np.fmax(x[:-2], x[2:]))
+                )
+                wild = slots[1:-1][beyond > GROSS * np.median(np.abs(np.diff(x)))]
+                yield from (
+                    (t, t + 1)
+                    for t in wild[marks[wild] > GROSS / 2].tolist()
+                    if t >= self._reaching
+                )
 
     def _lone(self, j: int, start: int, stop: int) -> Fault | None:
         """The fault of one column, if that leaves its neighbours normal."""
@@ -102,7 +137,7 @@ class Attribution:
         with evidence.trying(j, trial.start, trial.stop, np.nan):
             for layer in (ALONE, RELATED):  # its return is no further jump
                 again = evidence.rescanned(np.array([j]), layer, trial.low, high)[0]
-                self.marks[layer, j, trial.stop : high] = again[trial.stop - trial.low :]
+                self.marks[layer, j, trial.low : high] = again
         self.marks[:, j, trial.start : trial.stop] = 0
         evidence.set_aside(j, start, stop)
         return fault

@@ -88,6 +88,18 @@ class Evidence:
         finally:
             self.signals[lines, start:stop] = held
 
+    @contextmanager
+    def restoring(self, j: int, start: int, stop: int) -> Iterator[None]:
+        """With the column as it was recorded, for a while."""
+        held, self.signals[j, start:stop] = (
+            self.signals[j, start:stop].copy(),
+            self.recorded[j, start:stop],
+        )
+        try:
+            yield
+        finally:
+            self.signals[j, start:stop] = held
+
     def around(self, start: int, stop: int) -> tuple[int, int]:
         """The slots whose marks a change to these may move."""
         margin = WIDTHS[-1]

@@ -62,7 +62,7 @@ def fit_log_model(
     """Unless the reference is `healthy`, a first fit finds the faults in it."""
     n_columns = len(layout.columns)
     resting = [resting_values(z, signals[HAS_ROW]) for z in signals[:n_columns]]
-    strictness = Strictness(false_alarms, n_columns, healthy)
+    strictness = Strictness(false_alarms, n_columns)
     if not healthy:
         first = _Fit(layout, signals, lags, resting, replace(strictness, robust=True))
         marks = np.stack(

@@ -19,9 +19,10 @@ SETTLED = 256  # readings, after which a change is the level
 STRIDE = 16
 
 
-def lasting_changes(evidence: Evidence) -> Iterator[tuple[int, int, int]]:
-    """The column, the start and the stop of each."""
-    for j, marks in enumerate(evidence.marks.max(axis=0)):
+def lasting_changes(evidence: Evidence, blamed: Floats) -> Iterator[tuple[int, int, int]]:
+    """The column, the start and the stop of each that no other column's fault accounts for."""
+    for j, its in enumerate(blamed):
+        marks = np.maximum(evidence.marks[:, j].max(axis=0), its)
         for start, stop in stretches(marks):
             if stop - start > SETTLED + STRIDE:
                 yield j, start, stop
@@ -30,15 +31,15 @@ def lasting_changes(evidence: Evidence) -> Iterator[tuple[int, int, int]]:
 def fresh_marks(evidence: Evidence, j: int, start: int, stop: int) -> Floats:
     """Layers × slots: the column's marks against its own recent residuals."""
     model, marks = evidence.model, np.zeros((3, stop - start))
-    low = max(start - SETTLED, 0)
     for layer, channels in ((ALONE, (MARGINAL, OWN)), (RELATED, (LEVEL, STEP))):
         for channel in channels:
-            mean, spread, _ = model.predict(evidence.recorded, j, channel, low, stop)
-            z = (evidence.recorded[j, low:stop] - mean) / spread
+            with evidence.restoring(j, start, stop):
+                mean, spread, _ = model.predict(evidence.signals, j, channel, start, stop)
+            z = (evidence.recorded[j, start:stop] - mean) / spread
             known = ~np.isnan(z)
             if known.sum() > STRIDE:
                 z[known] = _against_recent(z[known])
-                found = model.residual_marks(j, channel, z)[start - low :]
+                found = model.residual_marks(j, channel, z)
                 np.maximum(marks[layer], found, out=marks[layer])
     return marks / _habit(marks.max(axis=0))
 

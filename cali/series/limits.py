@@ -23,7 +23,7 @@ MOST_SORTED = 6000
 N_BLOCKS = 16
 WIDEST = 3  # times that tail, where the blocks of the reference are most unalike
 WELL_SAMPLED = 300  # degrees of freedom
-TAIL_ROWS = 16  # for each false alarm, in the tails of all columns of a healthy reference
+TAIL_ROWS = 16  # for each false alarm, in the tails of all columns together
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,6 @@ class Strictness:
 
     false_alarms: float
     n_columns: int
-    healthy: bool
     robust: bool = False
 
     @property
@@ -43,8 +42,7 @@ class Strictness:
     @property
     def tail(self) -> float:
         """The share of a column's windows in the reference that may lie in its tail."""
-        share = self.false_alarms / 1000 * (TAIL_ROWS / self.n_columns if self.healthy else 2)
-        return min(share, 1 - BULK)
+        return min(self.false_alarms / 1000 * min(TAIL_ROWS / self.n_columns, 1 / 2), 1 - BULK)
 
 
 def control_limits(

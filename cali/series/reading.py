@@ -127,12 +127,12 @@ def read(
 
 def _faults(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[Fault], Floats]:
     """With the scores of their cells. A fault within a lasting change comes after that change."""
-    lasting = [(*it, fresh_marks(evidence, *it)) for it in lasting_changes(evidence)]
     attribution = Attribution(evidence, shortest, reaching)
     faults = attribution.faults()
     scores = np.full(attribution.blamed.shape, np.nan)
     _score(scores, faults, attribution.blamed)
-    if lasting:
+    changes = lasting_changes(evidence, attribution.blamed)
+    if lasting := [(*it, fresh_marks(evidence, *it)) for it in changes]:
         evidence.marks[:] = 0
         for j, start, stop, fresh in lasting:
             evidence.marks[:, j, start + SETTLED : stop] = fresh[:, SETTLED:]

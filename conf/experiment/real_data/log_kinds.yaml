@@ -8,9 +8,11 @@ defaults:
 methods:
   learned:
     label: CALITime
+    colour: "#009E73"
     _target_: experiments.pictures.log_kinds.Episodes
   given:
     label: "CALITime*"
+    colour: "#009E73"
     _target_: experiments.pictures.log_kinds.Episodes
     graph_given: true
 

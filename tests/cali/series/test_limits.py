@@ -26,7 +26,7 @@ from cali.series.limits import (
 from cali.series.model import marks_of
 from cali.series.signals import HAS_ROW, Signals
 
-USUAL, ROBUST = Strictness(1, 5, healthy=True), Strictness(1, 5, healthy=False, robust=True)
+USUAL, ROBUST = Strictness(1, 5), Strictness(1, 5, robust=True)
 SENSOR = Column(None, 0.0, 1.0, np.zeros(0), True, 0.0)
 SWITCH = Column(None, 0.0, 1.0, np.array([0.0, 1.0]), False, 0.0)
 quick = settings(max_examples=30, deadline=None, derandomize=True)
@@ -49,7 +49,7 @@ def test_a_limit_is_students_quantile_of_a_windows_mean(memory, strictness):
 def test_fewer_false_alarms_and_more_columns_widen_the_limits():
     z = autoregression(0.5)
     cases = [(10, 5), (1, 5), (0.1, 5), (0.1, 50)]
-    limits = [window_limits(z, 0, Strictness(*it, healthy=True)) for it in cases]
+    limits = [window_limits(z, 0, Strictness(*it)) for it in cases]
     for narrow, wide in pairwise(limits):  # none lies within what the reference often did
         assert (narrow <= wide).all() and narrow[-1] < wide[-1]
     assert (limits[0] < limits[2]).all()
