@@ -48,7 +48,7 @@ class Attribution:
         while queue:
             suspect = heappop(queue)[1:]
             now = self._suspects(*suspect)
-            if [it[1:] for it in now] != [suspect]:
+            if 2 * sum(stop - start for *_, start, stop in now) < suspect[2] - suspect[1]:
                 for it in now:
                     heappush(queue, it)
             elif fault := self._lone(*suspect):
@@ -117,8 +117,20 @@ class Attribution:
             if evident or by_themselves.any(axis=(0, 1)).mean() <= LEFT_OVER:
                 trial = Trial.of(self.evidence, k, start, stop)
                 if evident or (trial.left > 1).mean() <= LEFT_OVER:
+                    trial = trial if evident else self._likelier(trial)
                     return self._accepted(trial, marks[:, j].max(axis=0), frozen)
         return None
+
+    def _likelier(self, trial: Trial) -> Trial:
+        """Two columns that predict each other both stand out. The other may be the faulty one."""
+        evidence = self.evidence
+        for k in strongest(trial.users, trial.gains(evidence))[:1]:
+            if not np.isnan(evidence.signals[k, trial.start : trial.stop]).all():
+                rival = Trial.of(evidence, k, trial.start, trial.stop)
+                (kind, _, _), (_, own, _) = weigh(evidence, rival), weigh(evidence, trial)
+                if kind == MEASUREMENT and 2 * own[0] < 1 and (rival.left > 1).mean() <= LEFT_OVER:
+                    return rival
+        return trial
 
     def _accepted(self, trial: Trial, marks: Floats, frozen: bool) -> Fault:
         evidence, j = self.evidence, trial.j
