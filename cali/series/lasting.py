@@ -7,9 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Mask
+from cali.inference.kinds import MEASUREMENT
 from cali.model.robust import MAD_TO_SD
-from cali.series.evidence import Evidence
+from cali.series.evidence import Evidence, Fault
 from cali.series.kernels.scan import LEVEL, MARGINAL, OWN, STEP, WIDTHS
 from cali.series.limits import AGAIN, BEYOND, N_BLOCKS
 from cali.series.model import ALONE, RELATED
@@ -41,17 +42,29 @@ def fresh_marks(evidence: Evidence, j: int, start: int, stop: int) -> Floats:
                 z[known] = _against_recent(z[known])
                 found = model.residual_marks(j, channel, z)
                 np.maximum(marks[layer], found, out=marks[layer])
-    return marks / _habit(marks.max(axis=0))
+    marks[:, :SETTLED] = 0
+    return marks / habit(marks.max(axis=0))
 
 
-def _habit(marks: Floats) -> Floats:
-    """By slot, the mark that the new level has reached again and again; at least 1."""
-    width, habit = WIDTHS[-1], np.ones(len(marks))
-    peaks = np.maximum.reduceat(marks[SETTLED:], np.arange(0, len(marks) - SETTLED, width))
+def habit(marks: Floats) -> Floats:
+    """By slot, a little over the mark that has of late been reached again and again; at least 1."""
+    peaks = np.maximum.reduceat(marks, np.arange(0, len(marks), WIDTHS[-1]))
     earlier = sliding_window_view(np.r_[np.zeros(N_BLOCKS), peaks[:-1]], N_BLOCKS)
     reached = np.maximum(BEYOND * np.sort(earlier)[:, -AGAIN], 1)
-    habit[SETTLED:] = np.repeat(reached, width)[: len(marks) - SETTLED]
-    return habit
+    return np.asarray(np.repeat(reached, WIDTHS[-1])[: len(marks)])
+
+
+def without_new_habits(faults: list[Fault], blamed: Floats, settled: Mask) -> list[Fault]:
+    """What a changed process does again and again is part of that change."""
+    brief = {it for it in faults if it.stop - it.start < SETTLED and settled[it.start]}
+    brief = {it for it in brief if it.kind != MEASUREMENT}
+    habits = {j: habit(blamed[j] * settled) for j in {it.column for it in brief}}
+    return [
+        it
+        for it in faults
+        if it not in brief
+        or blamed[it.column, it.start : it.stop].max() > habits[it.column][it.start]
+    ]
 
 
 def _against_recent(z: Floats) -> Floats:

@@ -16,7 +16,7 @@ from cali.series.attribution import LONGEST_JUDGED, Attribution
 from cali.series.bridging import bridge
 from cali.series.evidence import Evidence, Fault
 from cali.series.kernels.scan import LEVEL, WIDTHS
-from cali.series.lasting import SETTLED, fresh_marks, lasting_changes
+from cali.series.lasting import SETTLED, fresh_marks, lasting_changes, without_new_habits
 from cali.series.model import LogModel
 from cali.series.stretches import runs
 
@@ -129,18 +129,23 @@ def _faults(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[Faul
     """With the scores of their cells. A fault within a lasting change comes after that change."""
     attribution = Attribution(evidence, shortest, reaching)
     faults = attribution.faults()
+    settled = np.zeros(evidence.n_slots, bool)
+    for fault in faults:
+        settled[fault.start + SETTLED : fault.stop] = True
+    faults = without_new_habits(faults, attribution.blamed, settled)
     scores = np.full(attribution.blamed.shape, np.nan)
     _score(scores, faults, attribution.blamed)
-    changes = lasting_changes(evidence, attribution.blamed)
-    if lasting := [(*it, fresh_marks(evidence, *it)) for it in changes]:
-        evidence.marks[:] = 0
+    if settled.any():
+        changes = lasting_changes(evidence, attribution.blamed)
+        lasting = [(*it, fresh_marks(evidence, *it)) for it in changes]
+        evidence.marks *= settled  # what a long upset has taken in since is a fault of its own
         for j, start, stop, fresh in lasting:
-            evidence.marks[:, j, start + SETTLED : stop] = fresh[:, SETTLED:]
+            evidence.marks[:, j, start:stop] = fresh
         for fault in faults:
-            settled = fault.column, slice(fault.start + SETTLED, fault.stop)
-            scores[settled] = 0
+            scores[fault.column, fault.start + SETTLED : fault.stop] = 0
         later = Attribution(evidence, shortest, reaching)
         found = list(later.within_lasting_changes())
+        found = without_new_habits(found, later.blamed, settled)
         _score(scores, found, later.blamed)
         faults += found
     return faults, scores

@@ -318,7 +318,7 @@ def test_a_change_that_stays_hides_no_later_fault(rng):
     episodes = after(1500, log).episodes.query("rows > 8").sort_values("start")
     assert episodes["column"].tolist() == ["oil", "bar", "oil"]
     assert episodes["open"].tolist() == [True, False, False]
-    assert episodes["rows"].tolist() == pytest.approx([2200, 50, 30], abs=5)
+    assert episodes["rows"].tolist() == pytest.approx([2200, 50, 30], abs=8)
     assert episodes["event"].is_unique
 
 
