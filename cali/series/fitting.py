@@ -199,6 +199,8 @@ class _Fit:
             limits, size = control_limits(
                 whole, floor / scale, self.strictness, channel in (OWN, STEP)
             )
+            if not layout.measured[j]:  # a switch may well lead or lag by a few rows
+                limits[:, :2] = np.inf
         memory = memory_of(y - mean) if channel in (LEVEL, BLANKET) else 0
         return (
             Predictor(

@@ -92,7 +92,9 @@ def _beyond_tail(sizes: Floats, tail: float, freedom: float) -> float:
     peaks = np.sort(np.maximum.reduceat(sizes, np.arange(N_BLOCKS) * len(sizes) // N_BLOCKS))
     tail = max(tail, peaks[-AGAIN])
     unalike = max(tail / (median(peaks) + 1e-300), 1)
-    return tail * min(BEYOND * unalike ** (1 if freedom < WELL_SAMPLED else 2 / 5), WIDEST)
+    if peaks[-1] < BEYOND * tail:  # the largest is no accident, but one more of the habit
+        tail = peaks[-1]
+    return tail * min(BEYOND * unalike ** (1 if freedom < WELL_SAMPLED else 1 / 10), WIDEST)
 
 
 @cache
