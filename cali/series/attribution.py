@@ -195,6 +195,11 @@ class Attribution:
         kind, chances, features = weigh(self.evidence, trial)
         if stop - start > LONGEST_JUDGED and not self.model.trusted[j]:
             kind, chances = UNDETERMINED, (sum(chances) / 2,) * 2
+        elif (
+            kind == MEASUREMENT and not frozen and stop - start > self.evidence.n_slots - 2 * ONSET
+        ):
+            # With neither end in sight the fitted chance is a guess, and too weak to overwrite.
+            chances = (3 * chances[0] + chances[1]) / 4, (chances[0] + 3 * chances[1]) / 4
         if kind == MECHANISTIC and not witnesses:
             witnesses = strongest(trial.users, np.ones(len(trial.users)))
         self.blamed[j, start:stop] = marks

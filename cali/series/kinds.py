@@ -40,7 +40,6 @@ FEATURES = (
     "returns",
     "rough",  # how much more it moves from reading to reading than around the episode
     "heavy_tail",  # its control limit in standard deviations, since some columns often jump
-    "n_columns",
     "graph_given",
 )
 ONSET = 4  # slots
@@ -126,7 +125,6 @@ def features_of(evidence: Evidence, trial: Trial) -> dict[str, float]:
         "length": np.log(stop - start),
         **_edges(evidence, j, start, stop),
         "heavy_tail": np.log(np.clip(limit, 5, 100) / 5) if np.isfinite(limit) else 0,
-        "n_columns": np.log(min(model.n_columns, 50)),
         "graph_given": model.edges is not None,
     }
 

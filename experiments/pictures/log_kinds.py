@@ -24,7 +24,7 @@ from experiments.running.units import Unit, run_unit
 TRUTHS = ("sensor", "process", "neither")
 LENGTHS = (1, 12, 60, 150)  # rows of a planted fault, so that no length gives the kind away
 MOST_EPISODES = 100  # a source with more counts as if it had so many
-SENSOR_WEIGHT = 2  # the real logs' own faults are all the process's, which few plants can say
+SENSOR_WEIGHT = 1.4  # the real logs' own faults are all the process's, which few plants can say
 N_BINS, N_GENERATED = 5, 8
 
 

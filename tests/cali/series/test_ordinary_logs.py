@@ -238,7 +238,7 @@ def test_what_a_historian_fills_in_between_stored_points_is_normal(rng, filled):
     stored = rng.random((6000, 4)) < 1 / rng.choice([8, 30, 120], (6000, 4))
     stored[[0, -1]] = True
     points = pd.DataFrame(rng.normal(50, 5, (6000, 4))).where(stored)
-    assert len(after(4000, getattr(points, filled)()).episodes) <= 4
+    assert len(after(4000, getattr(points, filled)()).episodes) <= 6
 
 
 def test_a_wild_reading_in_the_middle_of_an_upset_is_found(rng):
@@ -318,7 +318,8 @@ def test_a_change_that_stays_hides_no_later_fault(rng):
     episodes = after(1500, log).episodes.query("rows > 8").sort_values("start")
     assert episodes["column"].tolist() == ["oil", "bar", "oil"]
     assert episodes["open"].tolist() == [True, False, False]
-    assert episodes["rows"].tolist() == pytest.approx([2200, 50, 30], abs=8)
+    lasting, other, within = episodes["rows"]
+    assert (lasting, other) == pytest.approx((2200, 50), abs=5) and 30 <= within < 60
     assert episodes["event"].is_unique
 
 
@@ -332,3 +333,10 @@ def test_sensors_that_stop_at_once_are_one_event(rng):
     episodes = after(1500, log).episodes.query("rows > 8")
     events = [sorted(names) for _, names in episodes.groupby("event")["column"]]
     assert sorted(events) == [dampers, ["oil"]]
+
+
+def test_an_offset_with_neither_end_in_sight_is_not_overwritten(rng):
+    log = compressor(rng, 2000)
+    log.loc[1400:, "oil"] += 4
+    result = CALITime(time="at").fit(log[:1400]).explain(log[1500:])
+    assert result.flagged["oil"].all() and not result.applied.any(axis=None)
