@@ -44,7 +44,7 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
     from cali.report import evidence
 
     targets = {} if out is None else _targets(request, out, terminal)
-    job = _prepare(request, terminal)
+    job = _prepare(request, terminal, will_repair=True)
     table, model = job.table, job.estimator
     with _announcing_compilation(terminal):
         if job.training is not None:
@@ -54,6 +54,9 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
             findings = io.BytesIO()
             outcomes: list[Outcome] = [write_findings(findings, table, explanation)]
             warnings = explanation.warnings
+        if table.spelling_notes:
+            job.notes.extend(late := table.spelling_notes_after(explanation.repaired))
+            outcomes.append(late)
         if out is not None:
             with terminal.step(f"Writing to {out}", writes=True):
                 page = _page(request, job, explanation, terminal)
@@ -164,10 +167,16 @@ def _targets(request: Request, out: Path, terminal: Terminal) -> dict[str, Path]
 
 
 def _prepare(
-    request: Request, terminal: Terminal, for_other_rows: bool = False, with_outside: bool = True
+    request: Request,
+    terminal: Terminal,
+    for_other_rows: bool = False,
+    with_outside: bool = True,
+    will_repair: bool = False,
 ) -> Prepared:
     with terminal.step(f"Reading {request.data}"):
         job = request.prepare(for_other_rows, with_outside)
+    if will_repair:  # the repairs decide which spellings stay apart
+        job.notes[:] = [it for it in job.notes if it not in job.table.spelling_notes.values()]
     for note in job.notes:
         terminal.note(note)
     return job

@@ -38,7 +38,8 @@ def sentence(view: View, case: Case) -> str:
     if case.reason is not None:
         return _with_reason(view, case, case.reason)
     opening = f"{name} is {case.recorded_text}{_parents_say(view, case)}"
-    anomaly = f"{opening}: {_adverb(case.p_anomalous, 1.0)} an anomaly."
+    adverb = _adverb(case.p_anomalous, 1.0)
+    anomaly = f"{opening}{_row_says(view, case)}: {adverb} an anomaly."
     if case.kind.name == "undetermined":
         return f"{anomaly} {_why_undetermined(view, case)}"
     if case.column in view.trusted:
@@ -108,6 +109,14 @@ def _parents_say(view: View, case: Case) -> str:
     return f" where {suggested} is usual"
 
 
+def _row_says(view: View, case: Case) -> str:
+    """The value that the findings expect, where it is not the parents'."""
+    texts = {_value(view, case, which) for which in (RECORDED, SUGGESTED)}
+    if np.isnan(case.values[EXPECTED]) or _value(view, case, EXPECTED) in texts:
+        return ""
+    return f", and the rest of the row points to {_about(view, case, EXPECTED)}"
+
+
 def _children_say(view: View, case: Case) -> str:
     def agreeing(value: int, against: int) -> list[str]:
         return [view.labels[w.column] for w in case.witnesses if w.agrees(value, against)]
@@ -139,7 +148,8 @@ def _children_say(view: View, case: Case) -> str:
 def _verdict(view: View, case: Case) -> str:
     verdict = VERDICTS[case.kind.name]
     if case.kind_share < PROBABLE:
-        return f"{_adverb(case.p_anomalous, 1.0)} an anomaly, of unclear kind"
+        adverb = _adverb(case.p_anomalous, 1.0)
+        return f"{adverb} an anomaly, of unclear kind but more likely {verdict}"
     # A learned edge may point the wrong way, which the probability does not know.
     share = (
         min(case.kind_share, VERY_PROBABLE) if view.explanation.graph_learned else case.kind_share

@@ -108,6 +108,7 @@ class Table:
         self._styles: dict[str, NumberStyle] = {}
         self._samples: dict[str, list[str]] = {}
         self._spellings: dict[str, dict[Any, str]] = {}
+        self.spelling_notes: dict[str, str] = {}  # those about levels that look alike, by column
         self.rows = self._observations()
         ids = [] if id_column is None else [id_column]
         self._check_names([*(columns or ()), *exclude, *categorical, *ids])
@@ -308,11 +309,21 @@ class Table:
             )
         levels, self._spellings[column.name] = column.categories(known)
         if alike := kinds.look_alikes([*known, *self._spellings[column.name]]):
-            self._notes.append(
-                f"{name_list(alike)} in {column.name!r} count as different categories, unless "
-                "one is reported as a misspelling. If they are one, spell them alike."
-            )
+            self.spelling_notes[column.name] = _spelling_note(column.name, alike)
+            self._notes.append(self.spelling_notes[column.name])
         return levels
+
+    def spelling_notes_after(self, repaired: pd.DataFrame) -> list[str]:
+        """For the levels that still look alike in the repaired `frame`."""
+        columns = dict(zip(self.frame.columns, (it for _, it in repaired.items()), strict=False))
+        notes = []
+        for name, note in self.spelling_notes.items():
+            left = columns.get(name, self.frame.get(name, pd.Series())).dropna().unique().tolist()
+            if set(left) >= set(self._spellings[name]):  # its look-alike may be a model's level
+                notes.append(note)
+            elif alike := kinds.look_alikes(left):
+                notes.append(_spelling_note(name, alike))
+        return notes
 
     def _check_formulas(self, name: str) -> None:
         fault = unsaved_formulas(self.cells, name, self.rows)
@@ -365,6 +376,13 @@ class Table:
             f"{where} could have a decimal mark or a thousands separator. Name the decimal mark "
             "with --decimal . or --decimal ,"
         )
+
+
+def _spelling_note(name: str, alike: Sequence[Any]) -> str:
+    return (
+        f"{name_list(alike)} in {name!r} count as different categories. If they are one, spell "
+        "them alike."
+    )
 
 
 def _renamings(cells: Cells) -> list[str]:

@@ -146,3 +146,18 @@ def test_another_models_explanation_is_refused(plus, mixed):
         evidence(plus[0], mixed[1], 1)
     with pytest.raises(InputError, match="fitted model"):
         evidence(CALIPlus(), plus[1], 1)
+
+
+def test_an_undetermined_finding_quotes_what_the_findings_expect(plus):
+    model, result = plus
+    expected = result.expected.copy()
+    expected.loc[30, "fare"] = 3.0
+    sentence = by_cell(model, replace(result, expected=expected))[30, "fare"]
+    assert re.search(r"the rest of the row points to about 3(\.0+)?:", sentence)
+    assert "rest of the row" not in by_cell(*plus)[30, "fare"]
+
+
+def test_an_unclear_kind_names_the_one_that_it_is_counted_under(plus):
+    model, result = plus
+    unsure = replace(result, confidence=result.confidence.clip(upper=0.3))
+    assert by_cell(model, unsure)[10, "time"].endswith("but more likely recorded wrongly.")

@@ -70,3 +70,14 @@ def test_partitions_get_the_same_repairs(orders, spoiled_orders):
     model = cali.CALIPlus().fit(spoiled_orders)
     result = explain_partitions(model, dd.from_pandas(spoiled_orders, npartitions=3))
     pd.testing.assert_frame_equal(result.repaired.compute(), orders, check_dtype=False)
+
+
+@pytest.mark.parametrize(("n_cells", "noted"), [(1, False), (0, True)])
+def test_only_spellings_that_stay_apart_get_a_note(orders, n_cells, noted):
+    orders.loc[: n_cells - 1, "goods"] = "FURNITURE"
+    orders["unit"] = ["mA", "MA" if noted else "kA"] * (len(orders) // 2)
+    orders.to_csv("orders.csv", index=False)
+    said = CliRunner().invoke(app, ["explain", "orders.csv", "--out", "out"]).output
+    assert "FURNITURE" not in Path("out/repaired.csv").read_text(encoding="utf-8")
+    for text in (said, Path("out/report.html").read_text(encoding="utf-8")):
+        assert " ".join(text.split()).count("count as different categories") == noted
