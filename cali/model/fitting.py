@@ -27,7 +27,7 @@ from cali.model.warp import Warp
 FEWEST_ROWS = 8
 MOST_CHECKED_ROWS = 5000
 START_SUSPICION = 0.03
-WARP_ALLOWANCE = 0.005  # nats a row: if both fit a root alike, its anomalies show better in logs
+WARP_ALLOWANCE = 0.005  # nats a row: if both fit alike, logs tell a long tail better from anomalies
 WARP_COST = 10.0  # nats: a few anomalies on one side must not be enough to earn a logarithm
 STEADY = 0.7
 DRIFT = 0.15  # of the bend in a parent's effect, for each unit beyond the knots
@@ -79,8 +79,7 @@ class MechanismFit:
             warp = Warp.symmetrising(z[trust > 0], column.resolution)
             if warp.width and "warp" not in without:
                 warped = _DensityFit(warp, z, jittered, parents, trust, start, without)
-                allowance = 0.0 if parents else WARP_ALLOWANCE * trust.sum()
-                if warped.score + allowance - WARP_COST > self.density.score:
+                if warped.score + WARP_ALLOWANCE * trust.sum() - WARP_COST > self.density.score:
                     self.density, self.support = warped, replace(self.support, warp=warp)
 
     def plausibility(self, z: Floats) -> Floats:

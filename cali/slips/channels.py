@@ -18,6 +18,9 @@ HOWS = (
 SIGN, TRANSPOSED, CHANGED, DROPPED, DOUBLED, UNIT, SWAP = range(len(POWERS), len(HOWS))
 # The shares of a table's anomalies that each slip is expected to cause, before any is seen.
 PRIOR_SHARES = np.array([2, 2, 1, 1, 0.5, 0.5, 0.1, 0.1, 1, 1.5, 1, 0.5, 1, 1, 1]) / 100
+# The slips' rival: a real value so many times its prediction, in a column with a long tail.
+TAIL_FACTORS = np.array([3.0, 10.0, 30.0, 100.0])
+PRIOR_TAILS = np.full(len(TAIL_FACTORS), 0.0005)
 MOST_PLACES = 6
 # A slip shows less the later its digit, and the rates count only anomalies that show.
 LATER_PLACE = 0.5

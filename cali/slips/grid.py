@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,14 +12,19 @@ ALL_DIGITS = 15  # that a double is sure to keep
 ON_GRID = 0.98  # of the values; the others may be errors
 MOST_VALUES = 500
 MOST_STEPS = 1e13  # in a value, beyond which every double is a multiple
+MOST_ZEROS = 3
+EVEN_ZEROS = 0.1  # the chance that a digit is 0, where no one prefers round numbers
+EVEN_VALUES = 20.0  # the weight of that chance against a column's own count
 
 
 @dataclass(frozen=True)
 class Grid:
-    """A `step` of 0 allows any number of decimals."""
+    """A `step` of 0 allows any number of decimals. `zeros` are the chances that the last digit is
+    0, then that the one before it is too, and so on."""
 
     step: float = 0.0
     digits: int = ALL_DIGITS
+    zeros: tuple[float, ...] = (EVEN_ZEROS,) * MOST_ZEROS
 
     @classmethod
     def of(cls, values: Floats) -> Grid:
@@ -42,6 +47,30 @@ class Grid:
         # Only if the large values are coarser than the step do the digits limit anything.
         coarser = len(digits) and _units(top, digits[0]) > 1.5 * step
         return cls(step, int(digits[0]) if coarser else ALL_DIGITS)
+
+    def with_zeros_of(self, values: Floats) -> Grid:
+        """Often some of a column's values were rounded more than others, or are simple ratios."""
+        if not self.is_rounded:
+            return self
+        sizes, zeros = np.abs(values[(np.abs(values) < 1e100) & (values != 0)]), []
+        sizes = sizes[self.holds(sizes)]
+        for place in range(1, MOST_ZEROS + 1):
+            sizes = sizes[sizes >= 10**place * self.steps(sizes)]
+            n_values, sizes = len(sizes), sizes[_is_multiple(sizes, 10**place * self.steps(sizes))]
+            share = (len(sizes) + EVEN_VALUES * EVEN_ZEROS) / (n_values + EVEN_VALUES)
+            zeros.append(max(share, EVEN_ZEROS))
+        return replace(self, zeros=tuple(zeros))
+
+    def popularity(self, values: Floats) -> Floats:
+        """How many times as often as its neighbours a value occurs, for the zeros it ends in."""
+        factors, so_far, steps = np.ones(values.shape), values != 0, self.steps(values)
+        for place, chance in enumerate(self.zeros if self.is_rounded else (), 1):
+            so_far &= np.abs(values) >= 10**place * steps
+            zero = _is_multiple(values, 10**place * steps)
+            ratios = np.where(zero, chance / EVEN_ZEROS, (1 - chance) / (1 - EVEN_ZEROS))
+            factors[so_far] *= ratios[so_far]
+            so_far &= zero
+        return factors
 
     @property
     def is_rounded(self) -> bool:

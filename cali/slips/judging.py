@@ -86,7 +86,10 @@ def learn_slips(
     judge: Judge, values: Floats, recorded: Floats, found: Posterior, without: frozenset[str]
 ) -> NumberSlips:
     """From the fitted rows, and the causal model's last posterior of them."""
-    grids = [Grid.of(column) for column in recorded.T]
+    grids = [
+        Grid.of(column).with_zeros_of(column[scores < 0])
+        for column, scores in zip(recorded.T, found.scores.T, strict=True)
+    ]
     angles = [column.circle is not None for column in judge.verdicts.columns]
     plain = np.where(angles, np.nan, recorded)
     slips = NumberSlips.before_learning(

@@ -55,6 +55,7 @@ class Revised:
 @dataclass(frozen=True)
 class NumberSlips:
     """`shares` are columns × channels: of a column's anomalies, those that each slip causes.
+    `tails` are columns × `TAIL_FACTORS`: those that are real values far out in a long tail.
     `n_anomalies` were expected among the fitted cells."""
 
     grids: tuple[Grid, ...]
@@ -62,6 +63,7 @@ class NumberSlips:
     shares: Floats
     units: tuple[Unit | None, ...]
     n_anomalies: float = 0.0
+    tails: Floats | None = None
 
     @classmethod
     def before_learning(cls, grids: Sequence[Grid], relations: Sequence[Relation]) -> NumberSlips:
@@ -75,10 +77,12 @@ class NumberSlips:
             chances, errors = expit(case.scores[its.rows, j]), rows.error_shares[its.rows, j]
             explained = its.by_channel().max(axis=1)
             units[j] = find_unit(its.prediction, chances * np.minimum(2 * errors, 1), explained)
-            evidence[j] = chances, its.in_unit(units[j]).by_channel() * _as_error(errors)[:, None]
+            slips = its.in_unit(units[j]).by_channel() * _as_error(errors)[:, None]
+            evidence[j] = chances, np.column_stack([slips, its.prediction.tail_ratios()])
         numeric = np.array([column.levels is None for column in verdicts.columns])
         shares = learn_shares(evidence, len(units)) * numeric[:, None]
-        return replace(counted, shares=shares, units=tuple(units))
+        shares, tails = np.hsplit(shares, [len(PRIOR_SHARES)])
+        return replace(counted, shares=shares, tails=tails, units=tuple(units))
 
     def discounted(self, found: Posterior) -> Posterior:
         """The more of a column's anomalies prove slips, the rarer are those that match none."""
@@ -133,8 +137,9 @@ class _Case:
         gains, exact, reasons = np.zeros(ratios.shape), {}, {}
         for j, its in self.hypotheses.items():
             its, cells = its.in_unit(self.model.units[j]), (its.rows, j)
-            odds = self._odds(j, its)
-            gains[cells], was = odds.sum(axis=1), ratios[cells]
+            tail = self._tail_odds(j, its)
+            odds = self._odds(j, its) / (1 + tail[:, None])
+            gains[cells], was = odds.sum(axis=1), _beside_tail(ratios[cells], tail)
             ratios[cells] = self._kind_ratios(j, its, odds, was)
             best = odds.argmax(axis=1)
             values = its.values[np.arange(len(best)), best]
@@ -203,6 +208,14 @@ class _Case:
         errors = _as_error(self.rows.error_shares[its.rows, j])
         return np.asarray(np.minimum(its.ratios, 1e100) * priors * errors[:, None])
 
+    def _tail_odds(self, j: int, its: Hypotheses) -> Floats:
+        """Of a real value in the column's long tail, against an anomaly that is no slip either."""
+        if self.model.tails is None or self.verdicts.known[1, j] == 0:
+            return np.zeros(len(its.rows))
+        tails = self.model.tails[j]
+        rest = 1 - self.model.shares[j].sum() - tails.sum()
+        return np.asarray(np.minimum(its.prediction.tail_ratios(), 1e100) @ tails / rest)
+
     def _kind_ratios(self, j: int, its: Hypotheses, odds: Floats, was: Floats) -> Floats:
         unit, others = self.model.units[j], np.ones(len(odds))
         slips = odds.sum(axis=1)
@@ -247,6 +260,13 @@ class _Case:
         ]
         evidence = f"{' or '.join(names[j] for j in rivals)} could be the wrong one instead"
         return Reason(How.RELATION, words, evidence if rivals else "")
+
+
+def _beside_tail(kind_ratios: Floats, tail_odds: Floats) -> Floats:
+    """A value in a long tail is real, though the columns that depend on it need not follow it."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        real = np.log(tail_odds) + np.logaddexp(0, -kind_ratios)
+        return np.asarray(-np.logaddexp(-kind_ratios, real))
 
 
 def _with_blame(scores: Floats, blame: Floats) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 from cali.arrays import Floats, Mask
 from cali.model.columns import Column
 from cali.model.replacement import TabulatedReplacement
+from cali.slips.channels import TAIL_FACTORS
 from cali.slips.grid import Grid
 
 STUDENT_4_AT_95 = 2.132
@@ -45,12 +46,27 @@ class Prediction:
         """
         steps, own = self.grid.steps(values), self.grid.steps(self.recorded)[:, None]
         masses = self._densities(values, steps) * (steps if per_unit is None else own / per_unit)
+        if per_unit is None:
+            masses *= np.where(self.exact[:, None], 1.0, self.grid.popularity(values))
         low, high = self.column.limits
         masses *= (values >= low) & (values <= high)
         if not self.column.continuous:
             masses *= np.isclose(values[:, :, None], self.column.point_masses).any(axis=2)
         fineness = np.where(self.grid.holds(self.recorded), 1.0, OFF_GRID)
+        if per_unit is None:
+            fineness *= self.grid.popularity(self.recorded)
         return np.asarray(np.minimum(masses, 1) / (own * (self._rivals * fineness)[:, None]))
+
+    def tail_ratios(self) -> Floats:
+        """Cells × `TAIL_FACTORS`: the same for a real value of that many times its prediction.
+
+        Only its digits tell it from a slip of that size: they are any, where a slip leaves a trace.
+        So only skewed columns of rounded numbers have one, off point masses and exact relations.
+        """
+        if not (self.grid.is_rounded and self.column.continuous and self.q.support.warp.width):
+            return np.zeros((len(self.recorded), len(TAIL_FACTORS)))
+        free = ~self.exact & ~np.isin(self.recorded, self.column.point_masses)
+        return self.ratios(self.recorded[:, None] / TAIL_FACTORS, TAIL_FACTORS) * free[:, None]
 
     def _warped(self, values: Floats) -> tuple[Floats, Floats]:
         """In the coordinate in which the column's noise is fitted, with its slope."""

@@ -4,7 +4,7 @@ A column is stored as its position among the model's names.
 """
 
 from collections.abc import Hashable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,10 @@ import numpy as np
 from cali.arrays import Ints
 from cali.io.models.archive import Record
 from cali.io.models.values import labels_from_json, to_json
-from cali.slips.channels import HOWS
+from cali.slips.channels import HOWS, TAIL_FACTORS
 from cali.slips.dates import N_KERNELS, DateColumn, DateModel, Distance
 from cali.slips.dependencies import Dependency
-from cali.slips.grid import ALL_DIGITS, Grid
+from cali.slips.grid import ALL_DIGITS, MOST_ZEROS, Grid
 from cali.slips.numbers import NumberSlips
 from cali.slips.profiles import Profile
 from cali.slips.recording import Recording
@@ -30,7 +30,7 @@ Names = Sequence[Hashable]
 def write_recording(recording: Recording, names: Names) -> dict[str, Any]:
     words, dates = recording.words, recording.dates
     return {
-        "numbers": recording.numbers and asdict(recording.numbers),
+        "numbers": recording.numbers and _write_numbers(recording.numbers),
         "words": {
             "columns": [_write_words(column, names) for column in words.columns],
             "dependencies": [asdict(dependency) for dependency in words.dependencies],
@@ -67,11 +67,13 @@ def _whole(record: Record, key: str, *shape: int | None, low: int = 0, below: fl
     return values.astype(np.int64)
 
 
+def _write_numbers(numbers: NumberSlips) -> dict[str, Any]:
+    grids = [asdict(grid) | {"zeros": np.array(grid.zeros)} for grid in numbers.grids]
+    return asdict(numbers) | {"grids": grids}
+
+
 def _read_numbers(record: Record, n_columns: int) -> NumberSlips:
-    grids = tuple(
-        Grid(grid.number("step", 0), _position(grid, "digits", ALL_DIGITS + 1))
-        for grid in record.records("grids", n_columns)
-    )
+    grids = tuple(map(_read_grid, record.records("grids", n_columns)))
     shares = record.array("shares", n_columns, len(HOWS))
     record.check(shares.min() >= 0 and shares.sum(axis=1).max() < 1, "shares", "are no shares")
     units = record.get("units", list)
@@ -83,7 +85,21 @@ def _read_numbers(record: Record, n_columns: int) -> NumberSlips:
     )
     relations = tuple(_read_relation(it, n_columns) for it in record.records("relations"))
     by_column = tuple(it and next(given) for it in units)
-    return NumberSlips(grids, relations, shares, by_column, record.number("n_anomalies", 0))
+    tails = None
+    if record.fields.get("tails") is not None:  # the earliest models of format 4 have none
+        tails = record.array("tails", n_columns, len(TAIL_FACTORS))
+        total = shares.sum(axis=1) + tails.sum(axis=1)
+        record.check(tails.min() >= 0 and total.max() < 1, "tails", "are no shares")
+    return NumberSlips(grids, relations, shares, by_column, record.number("n_anomalies", 0), tails)
+
+
+def _read_grid(record: Record) -> Grid:
+    grid = Grid(record.number("step", 0), _position(record, "digits", ALL_DIGITS + 1))
+    if "zeros" not in record.fields:  # as in the earliest models of format 4
+        return grid
+    zeros = record.array("zeros", MOST_ZEROS)
+    record.check(zeros.min() > 0 and zeros.max() < 1, "zeros", "are no chances")
+    return replace(grid, zeros=tuple(zeros.tolist()))
 
 
 def _read_relation(record: Record, n_columns: int) -> Relation:
