@@ -184,6 +184,7 @@ class Attribution:
             together = peaks[part].max(axis=0)
             followers = np.flatnonzero(part & reaches[j] & (np.arange(len(part)) != j))
             for first, last in stretches(together):
+                first += _overreach(together[first:last])
                 trial = Trial.of(self.evidence, j, start + first, start + last)
                 moved = strongest(followers, (peaks[followers, first:last] > 1).sum(axis=1))
                 yield self._fault(trial, together[first:last], moved, False)
@@ -210,6 +211,12 @@ class Attribution:
 
 def _excess(marks: Floats) -> Floats:
     return np.asarray(np.log(np.maximum(marks / WARNING_LIMIT, 1)), float)
+
+
+def _overreach(marks: Floats) -> int:
+    """The slots before a gross upset that only its widest windows have taken in."""
+    lead = marks[: WIDTHS[-1]]
+    return int((lead > 2).argmax()) if np.median(marks) > GROSS / 2 else 0
 
 
 def _held(evidence: Evidence, trial: Trial) -> tuple[int, int]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
+from cali.series.axis import LONGEST_GAP
 from cali.series.signals import HAS_ROW, Signals
 
 GRACE = 6  # readings, for which any combination of known states may last
@@ -94,12 +95,12 @@ def resting_values(z: Floats, has_row: Floats) -> Floats:
 
 
 class _Runs:
-    """Of equal readings. None goes on across missing rows."""
+    """Of equal readings. A few missing rows end none, but a long pause does."""
 
     def __init__(self, z: Floats, has_row: Floats) -> None:
         self.n_slots, self.slots = len(z), np.flatnonzero(~np.isnan(z))
         readings, parts = z[self.slots], np.cumsum(np.isnan(has_row))[self.slots]
-        after_gap = np.diff(parts, prepend=-1) > 0
+        after_gap = np.diff(parts, prepend=-LONGEST_GAP) >= LONGEST_GAP
         self.starts = np.flatnonzero(after_gap | (np.diff(readings, prepend=np.nan) != 0))
         self.values, self.lengths = (
             readings[self.starts],

@@ -43,7 +43,9 @@ def autoregression(memory, n=40_000, seed=0):
 def test_a_limit_is_students_quantile_of_a_windows_mean(memory, strictness):
     sds = [np.sqrt(np.mean(memory ** np.abs(np.c_[:w] - np.r_[:w]))) for w in WIDTHS]
     expected = stats.t.isf(strictness.chance / 2, MOST_FREEDOM) * np.array(sds)
-    assert_allclose(window_limits(autoregression(memory), 0, strictness), expected, rtol=0.12)
+    ratios = window_limits(autoregression(memory), 0, strictness) / expected
+    # Unless it is robust, it also stays beyond the largest of these 40,000.
+    assert ratios.min() > 0.88 and ratios.max() < (1.12 if strictness.robust else 1.3)
 
 
 def test_fewer_false_alarms_and_more_columns_widen_the_limits():
