@@ -127,8 +127,10 @@ def test_a_sensor_is_frozen_well_beyond_its_longest_run_but_not_at_rest():
     assert dwell.limits == pytest.approx([5 * (2 + FEW_RUNS / 398) + GRACE])  # two are its ends
     z[100:115], z[300:330], z[500:600], z[700:800] = 0.1, 0.2, z.max(), z.min() - 1
     assert over(dwell.marks(layout, laid_out(layout, z), 0)) == [*range(301, 330)]
-    apart = np.arange(2000) + 3 * (np.arange(2000) >= 315)
-    assert over(dwell.marks(layout, laid_out(layout, z, slots=apart), 0)) == []
+    after = np.arange(2000) >= 315
+    skipped, paused = (laid_out(layout, z, slots=np.arange(2000) + n * after) for n in (3, 12))
+    assert over(dwell.marks(layout, skipped, 0)) == [*range(301, 333)]
+    assert over(dwell.marks(layout, paused, 0)) == []
 
 
 @pytest.mark.parametrize(("starts", "frozen"), [([100], True), ([100, 400, 700], False)])
