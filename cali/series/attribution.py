@@ -189,6 +189,12 @@ class Attribution:
                 moved = strongest(followers, (peaks[followers, first:last] > 1).sum(axis=1))
                 yield self._fault(trial, together[first:last], moved, False)
 
+    def _unlike_the_fit(self, trial: Trial, frozen: bool) -> bool:
+        """The chances were fitted to readings with an end of their fault in sight. For states, and
+        for faults that fill the log, they are a guess and must not suffice to overwrite."""
+        fills_the_log = trial.stop - trial.start > self.evidence.n_slots - 2 * ONSET
+        return not self.model.signals.measured[trial.j] or (fills_the_log and not frozen)
+
     def _fault(
         self, trial: Trial, marks: Floats, witnesses: tuple[int, ...], frozen: bool
     ) -> Fault:
@@ -196,10 +202,7 @@ class Attribution:
         kind, chances, features = weigh(self.evidence, trial)
         if stop - start > LONGEST_JUDGED and not self.model.trusted[j]:
             kind, chances = UNDETERMINED, (sum(chances) / 2,) * 2
-        elif (
-            kind == MEASUREMENT and not frozen and stop - start > self.evidence.n_slots - 2 * ONSET
-        ):
-            # With neither end in sight the fitted chance is a guess, and too weak to overwrite.
+        elif kind == MEASUREMENT and self._unlike_the_fit(trial, frozen):
             chances = (3 * chances[0] + chances[1]) / 4, (chances[0] + 3 * chances[1]) / 4
         if kind == MECHANISTIC and not witnesses:
             witnesses = strongest(trial.users, np.ones(len(trial.users)))

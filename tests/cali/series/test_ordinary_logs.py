@@ -340,3 +340,11 @@ def test_an_offset_with_neither_end_in_sight_is_not_overwritten(rng):
     log.loc[1400:, "oil"] += 4
     result = CALITime(time="at").fit(log[:1400]).explain(log[1500:])
     assert result.flagged["oil"].all() and not result.applied.any(axis=None)
+
+
+def test_a_mode_that_the_reference_never_had_is_not_overwritten(rng):
+    log = compressor(rng, 2000)
+    log["mode"] = np.where(log["air"] > 140, "high", "low")
+    log.loc[1700:1759, "mode"] = "service"
+    result = CALITime(time="at").fit(log[:1400]).explain(log[1400:])
+    assert result.flagged.loc[1700:1759, "mode"].all() and not result.applied["mode"].any()
