@@ -78,11 +78,8 @@ def fit_log_model(
         dwells=tuple(it.dwell for it in columns),
         memories=np.array([it.predictors[BLANKET].memory for it in columns], float),
         spreads=np.array(
-            [
-                [_spread(z) for z in signals[:n_columns]],
-                *([it.predictors[k].miss for it in columns] for k in (LEVEL, OWN)),
-            ]
-        ).clip(SMALLEST_SD),
+            [_spreads(z, it.predictors[LEVEL]) for z, it in zip(signals, columns, strict=False)]
+        ).T.clip(SMALLEST_SD),
         edges=fit.selection.edges,
         trusted=trusted,
     )
@@ -218,9 +215,11 @@ class _Fit:
         )
 
 
-def _spread(z: Floats) -> float:
-    known = z[~np.isnan(z)]
-    return float(known.clip(-LARGEST, LARGEST).std()) if len(known) else 1
+def _spreads(z: Floats, given_others: Predictor) -> tuple[float, float, float]:
+    known = z[~np.isnan(z)].clip(-LARGEST, LARGEST)
+    if len(known) < 2:
+        return 1, 1, 1
+    return float(known.std()), given_others.miss, float(np.abs(np.diff(known)).mean())
 
 
 def _seen_together(known: Mask) -> list[int]:

@@ -38,7 +38,7 @@ class LogModel:
     memories : columns
         The correlation of the repair model's error with that of the slot before.
     spreads : 3 × columns
-        The standard deviation of each, and of its error given other columns, and given its past.
+        The standard deviation of each, that of its error given other columns, and its mean step.
     edges : columns × columns, or None
         The given graph, from cause to effect.
     """
