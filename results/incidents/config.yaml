@@ -59,11 +59,23 @@ methods:
     marker: v
     _target_: baselines.logs.traversals.IncidentScoreOrdering
     scorer: rescaled_median_cdf
+  correlation:
+    label: Correlation with the target
+    colour: '#D55E00'
+    marker: o
+    _target_: baselines.logs.correlation.TargetCorrelation
   robust_z:
     label: Robust z (BARO)
     colour: '#555555'
     marker: v
     _target_: baselines.logs.robust_z.RobustZ
+  local_z:
+    label: Local z
+    colour: '#0072B2'
+    marker: <
+    _target_: baselines.logs.local_z.LocalZ
+    window: 200
+    floor: 0.3
   pca:
     label: PCA
     colour: '#332288'

@@ -30,6 +30,12 @@ data:
   nonlinearity: 0.3
   wandering: 0.5
   cycle: 0.5
+  n_modes: 1
+  calendar: 0.0
+  start: '2024-01-01'
+  timezone: null
+  n_counters: 0
+  n_states: 0
 graph:
   _target_: baselines.discovery.learned_graph.LearnedGraph
   learner:
@@ -93,6 +99,15 @@ methods:
     lags: 2
     variance: 0.99
     level: 0.001
+  smoothed_pca:
+    label: Dynamic PCA, moving mean
+    colour: '#661100'
+    marker: p
+    _target_: baselines.logs.pca.Pca
+    lags: 2
+    variance: 0.99
+    level: 0.001
+    window: 16
   hampel:
     label: Hampel
     colour: '#CC6677'
@@ -105,6 +120,13 @@ methods:
     colour: '#555555'
     marker: v
     _target_: baselines.logs.robust_z.RobustZ
+  local_z:
+    label: Local z
+    colour: '#0072B2'
+    marker: <
+    _target_: baselines.logs.local_z.LocalZ
+    window: 200
+    floor: 0.3
 most_seeds: 3
 settings:
   key: data
@@ -117,6 +139,14 @@ settings:
       reference_rows: 0
     weak:
       strength: 1.5
+    ordinary:
+      reference_rows: 2000
+      n_modes: 3
+      calendar: 3.0
+      start: '2024-02-26'
+      timezone: Europe/Berlin
+      n_counters: 2
+      n_states: 2
   ticks:
     reference: 'Healthy
 
@@ -130,6 +160,9 @@ settings:
     weak: 'Faults
 
       of 1.5 sd'
+    ordinary: 'Ordinary
+
+      plant'
   without:
     short_reference:
     - cali_time_star
@@ -139,6 +172,9 @@ settings:
     - monitor
     weak:
     - cali_time_star
+    - monitor
+    - cali_plus
+    ordinary:
     - monitor
     - cali_plus
 metrics:

@@ -93,6 +93,15 @@ methods:
     lags: 2
     variance: 0.99
     level: 0.001
+  smoothed_pca:
+    label: Dynamic PCA, moving mean
+    colour: '#661100'
+    marker: p
+    _target_: baselines.logs.pca.Pca
+    lags: 2
+    variance: 0.99
+    level: 0.001
+    window: 16
   hampel:
     label: Hampel
     colour: '#CC6677'
@@ -100,6 +109,11 @@ methods:
     _target_: baselines.logs.hampel.Hampel
     half_width: 12
     threshold: 3.0
+  always:
+    label: Always alarming
+    colour: '#BBBBBB'
+    marker: _
+    _target_: baselines.logs.always.AlwaysAlarm
 most_seeds: 1
 metrics:
 - faulty_rows_found

@@ -63,6 +63,15 @@ methods:
     lags: 2
     variance: 0.99
     level: 0.001
+  smoothed_pca:
+    label: Dynamic PCA, moving mean
+    colour: '#661100'
+    marker: p
+    _target_: baselines.logs.pca.Pca
+    lags: 2
+    variance: 0.99
+    level: 0.001
+    window: 16
   hampel:
     label: Hampel
     colour: '#CC6677'
@@ -75,6 +84,13 @@ methods:
     colour: '#555555'
     marker: v
     _target_: baselines.logs.robust_z.RobustZ
+  local_z:
+    label: Local z
+    colour: '#0072B2'
+    marker: <
+    _target_: baselines.logs.local_z.LocalZ
+    window: 200
+    floor: 0.3
 most_seeds: 1
 metrics:
 - cell_average_precision
