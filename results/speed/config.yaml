@@ -281,6 +281,24 @@ cases:
     runs:
       cali_time: 1
       isolation_forest: 1
+  log_50:
+    label: log of {shape}
+    data:
+      _target_: data_gen.logs.dynamic.DynamicLog
+      n_rows: 2000
+      n_nodes: 50
+      reference_rows: 0
+    runs:
+      cali_time: 2
+  log_500:
+    label: log of {shape}
+    data:
+      _target_: data_gen.logs.dynamic.DynamicLog
+      n_rows: 2000
+      n_nodes: 500
+      reference_rows: 0
+    runs:
+      cali_time: 1
   tennessee_eastman:
     label: Tennessee Eastman
     data:
@@ -510,7 +528,11 @@ targets:
   at_most: 2000
 - of: log_1m/cali_time
   over: log_1m/isolation_forest
-  at_most: 3
+  at_most: 2
+- of: log_500/cali_time
+  over: log_50/cali_time
+  metric: cpu_seconds
+  at_most: 12
 - of: log_1m/cali_time
   metric: peak_megabytes
   at_most: 2000

@@ -16,7 +16,7 @@ def test_the_docs_agree_with_the_results():
     pages = "".join(page.read_text() for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
     templates = (ROOT / "results/doc_tables").glob("*.jinja")
     unused = {t.name for t in templates if MARK.format(t.name) not in pages}
-    assert unused == {"macros.jinja", "speed_macros.jinja"}
+    assert unused == {"macros.jinja", "log_macros.jinja", "speed_macros.jinja"}
     assert [line for line in pages.splitlines() if BROKEN_CLAIM in line] == []
 
 
