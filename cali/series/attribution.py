@@ -11,10 +11,10 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from cali.arrays import Floats, Ints
+from cali.arrays import Floats
 from cali.inference.kinds import MEASUREMENT, MECHANISTIC, UNDETERMINED
-from cali.series.bridging import bridge
 from cali.series.evidence import Evidence, Fault
+from cali.series.extents import held_extent, overreach, trimmed_extent
 from cali.series.kernels.scan import WARNING_LIMIT, WIDTHS
 from cali.series.kinds import ONSET, Trial, near, strongest, weigh
 from cali.series.model import ALONE, DWELL, RELATED
@@ -67,17 +67,17 @@ class Attribution:
                 fault = replace(fault, kind=UNDETERMINED, chances=(sum(fault.chances) / 2,) * 2)
             yield fault
 
-    def _stretches(self, marks: Floats) -> list[tuple[int, int]]:
-        found = stretches(marks)
+    def _stretches(self, marks: Floats, low: int = 0) -> list[tuple[int, int]]:
+        """The `marks` begin at slot `low`."""
+        found = ((low + a, low + b) for a, b in stretches(marks))
         return [(a, b) for a, b in found if b - a >= self._shortest and b > self._reaching]
 
     def _suspects(self, j: int, low: int, high: int) -> list[tuple[float, int, int, int]]:
         """A column's stretches between these slots, each after its negated weight."""
         marks = self.marks[:, j, low:high].max(axis=0)
         return [
-            (-float(_excess(marks[a:b]).sum()), j, low + a, low + b)
-            for a, b in stretches(marks)
-            if b - a >= self._shortest and low + b > self._reaching
+            (-float(_excess(marks[a - low : b - low]).sum()), j, a, b)
+            for a, b in self._stretches(marks, low)
         ]
 
     def _spikes(self, j: int) -> Iterator[tuple[int, int]]:
@@ -123,18 +123,20 @@ class Attribution:
 
     def _likelier(self, trial: Trial) -> Trial:
         """Two columns that predict each other both stand out. The other may be the faulty one."""
-        evidence = self.evidence
-        for k in strongest(trial.users, trial.gains(evidence))[:1]:
-            if not np.isnan(evidence.signals[k, trial.start : trial.stop]).all():
-                rival = Trial.of(evidence, k, trial.start, trial.stop)
-                (kind, _, _), (_, own, _) = weigh(evidence, rival), weigh(evidence, trial)
-                if kind == MEASUREMENT and 2 * own[0] < 1 and (rival.left > 1).mean() <= LEFT_OVER:
-                    return rival
-        return trial
+        evidence, start, stop = self.evidence, trial.start, trial.stop
+        witnesses = strongest(trial.users, trial.gains(evidence))
+        if not witnesses or np.isnan(evidence.signals[witnesses[0], start:stop]).all():
+            return trial
+        _, (sensor, _), _ = weigh(evidence, trial)
+        if 2 * sensor >= 1:
+            return trial
+        rival = Trial.of(evidence, witnesses[0], start, stop)
+        is_lone = (rival.left > 1).mean() <= LEFT_OVER
+        return rival if is_lone and weigh(evidence, rival)[0] == MEASUREMENT else trial
 
     def _accepted(self, trial: Trial, marks: Floats, frozen: bool) -> Fault:
         evidence, j = self.evidence, trial.j
-        start, stop = _held(evidence, trial) if frozen else _trimmed(evidence, trial)
+        start, stop = held_extent(evidence, trial) if frozen else trimmed_extent(evidence, trial)
         weighed = trial
         if (start, stop) != (trial.start, trial.stop):
             weighed = Trial.of(evidence, j, start, stop)
@@ -184,7 +186,7 @@ class Attribution:
             together = peaks[part].max(axis=0)
             followers = np.flatnonzero(part & reaches[j] & (np.arange(len(part)) != j))
             for first, last in stretches(together):
-                first += _overreach(together[first:last])
+                first += overreach(together[first:last])
                 trial = Trial.of(self.evidence, j, start + first, start + last)
                 moved = strongest(followers, (peaks[followers, first:last] > 1).sum(axis=1))
                 yield self._fault(trial, together[first:last], moved, False)
@@ -214,34 +216,3 @@ class Attribution:
 
 def _excess(marks: Floats) -> Floats:
     return np.asarray(np.log(np.maximum(marks / WARNING_LIMIT, 1)), float)
-
-
-def _overreach(marks: Floats) -> int:
-    """The slots before a gross upset that only its widest windows have taken in."""
-    lead = marks[: WIDTHS[-1]]
-    return int((lead > 2).argmax()) if np.median(marks) > GROSS / 2 else 0
-
-
-def _held(evidence: Evidence, trial: Trial) -> tuple[int, int]:
-    held = np.flatnonzero(evidence.marks[DWELL, trial.j, trial.start : trial.stop] > 1)
-    return trial.start + int(held[0]), trial.start + int(held[-1]) + 1
-
-
-def _trimmed(evidence: Evidence, trial: Trial) -> tuple[int, int]:
-    """Without the sound readings at either end, which windows and echoes have taken in."""
-    j, start, stop = trial.j, trial.start, trial.stop
-    if not evidence.model.signals.measured[j] or stop - start == 1:
-        return start, stop
-    _, estimates, sds = bridge(evidence.model, evidence.signals, j, np.array([[start, stop]]))
-    misses = np.abs(evidence.recorded[j, start:stop] - estimates)
-    if np.isnan(misses).all():
-        return start, stop
-    if stop - start <= WIDTHS[2]:
-        large: Ints = np.flatnonzero(3 * misses >= np.nanmax(misses))
-        return start + int(large[0]), start + int(large[-1]) + 1
-    level = np.minimum(np.nanmean(misses) / 2, 3 * sds)
-    totals = np.r_[0, np.cumsum(np.nan_to_num(np.minimum(misses - level, level)))]
-    last = len(totals) - 1 - int(np.argmax(totals[::-1]))
-    first = int(np.argmin(totals[: last + 1]))
-    last = len(misses) if stop == evidence.n_slots and len(misses) - last < ONSET else last
-    return (start + first, start + last) if 2 * (last - first) > stop - start else (start, stop)
