@@ -78,9 +78,10 @@ class Plant:
         repair_from: float,
         n_threads: int,
         reader: Callable[[Track, Floats], list[tuple[int, Reading]]] | None = None,
+        tracks: list[Track] | None = None,
     ) -> LogExplanation:
         """`reader` gives the readings of a series, each with its first row."""
-        tracks, values = tracks_of(frame, self.time, self.series), self.encode(frame)
+        tracks, values = tracks or tracks_of(frame, self.time, self.series), self.encode(frame)
         cells, pieces = Cells((len(frame), len(self.names))), []
         borders = np.cumsum([0, *(len(track.rows) for track in tracks)]).tolist()
 

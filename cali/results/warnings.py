@@ -24,6 +24,7 @@ class WarningCode(StrEnum):
     IDLE_EDGE = "idle_edge"
     CUT_SHORT = "cut_short"
     NEW_SERIES = "new_series"
+    TIME_LEAP = "time_leap"
     NOT_ANALYSED = "not_analysed"
 
 
