@@ -15,10 +15,10 @@ from cali.arrays import Floats
 from cali.errors import InputError, name_list
 from cali.estimators.base import GraphExplainer
 from cali.estimators.table_cells import TableCells
+from cali.inference.decisions import Decisions
 from cali.inference.kernels.packing import FlexibleSCM, pack
 from cali.inference.rates import Rates
 from cali.inference.training import train
-from cali.inference.verdicts import Verdicts
 from cali.inputs.dag import DAG
 from cali.inputs.frames import check_enough_rows, copy_of
 from cali.inputs.outside import DATES, LABELS
@@ -162,7 +162,7 @@ class TableExplainer(GraphExplainer):
         known = np.full((2, len(dag)), np.nan) if known is None else known
         nodes = [self.graph_.nodes[name] for name in dag.names]
         shares = np.array([1.0 if n.get("may_be_sink") else n.get("sink_share", 0) for n in nodes])
-        self.verdicts_ = Verdicts(scm, self.encodings_, rates, regimes, known, shares)
+        self.decisions_ = Decisions(scm, self.encodings_, rates, regimes, known, shares)
         self.recording_ = recording or Recording()
         self.rates_ = self._rate_table(rates.measurement, rates.mechanistic)
         return self
@@ -179,14 +179,14 @@ class TableExplainer(GraphExplainer):
         return self.recording_.outside
 
     def _judge(self) -> Judge:
-        return Judge(self.packed_, self.verdicts_, self.recording_.numbers)
+        return Judge(self.packed_, self.decisions_, self.recording_.numbers)
 
     def explain(self, frame: Any) -> PosteriorExplanation:
         """Explain the fitted rows or new ones. No row's result depends on the others."""
         frame, source = self._table_to_explain(frame)
         repair_from = check_repair_from(self.repair_from)
         names, recording = self.dag_.names, self.recording_
-        found, vouched = recording.check(frame, _trusted(names, self.verdicts_.known))
+        found, vouched = recording.check(frame, _trusted(names, self.decisions_.known))
         modelled = recording.as_modelled(frame, found)
         values = encode_table(self.encodings_, names, modelled)
         cells = TableCells(frame, self._positions(frame.columns), self._judge())

@@ -10,9 +10,9 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from cali.arrays import Floats, Ints, Mask
+from cali.inference.decisions import CERTAIN
 from cali.inference.kinds import CLEAN, MEASUREMENT, UNDETERMINED
 from cali.inference.posterior import FLAG_FROM, SURE_ROW, Posterior
-from cali.inference.verdicts import CERTAIN
 from cali.inputs.patching import with_values
 from cali.model.columns import Column, decode_table
 from cali.runtime.threads import map_chunks, map_threads
@@ -34,7 +34,7 @@ class TableCells:
 
     def __init__(self, frame: pd.DataFrame, order: Sequence[int], judge: Judge) -> None:
         self.frame, self.order, self.judge = frame, order, judge
-        self.columns = [judge.verdicts.columns[j] for j in order]
+        self.columns = [judge.decisions.columns[j] for j in order]
         # Chunks write straight into the results, which are the bulk of the memory.
         self._tables = np.empty((5, *frame.shape[::-1])).transpose(0, 2, 1)
         self.scores, self.confidence, self.p_measurement, self.p_mechanistic = self._tables[:4]

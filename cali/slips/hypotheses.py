@@ -9,10 +9,10 @@ import numpy as np
 from scipy.special import expit, log_expit
 
 from cali.arrays import Floats, Ints, Mask
+from cali.inference.decisions import Decisions
 from cali.inference.kinds import CLEAN, MECHANISTIC
 from cali.inference.posterior import Posterior
 from cali.inference.repairs import pool_repairs, repair_from_parents
-from cali.inference.verdicts import Verdicts
 from cali.slips.channels import CHANGED, DROPPED, HOWS, SWAP, UNIT, Candidates, candidates
 from cali.slips.grid import Grid
 from cali.slips.prediction import Prediction
@@ -68,27 +68,27 @@ def suspects_of(scores: Floats, error_shares: Floats, eligible: Mask) -> Mask:
     return np.asarray(suspects)
 
 
-def true_values(verdicts: Verdicts, found: Posterior, values: Floats, cells: Mask) -> Floats:
+def true_values(decisions: Decisions, found: Posterior, values: Floats, cells: Mask) -> Floats:
     """3 × rows × columns, in standard units: the interval and the median of these cells, if they
     are errors."""
     kinds, lacking = found.kinds(), cells & np.isnan(found.repairs)
     if lacking.any():
-        found = repair_from_parents(found, verdicts.scm, values, lacking)
+        found = repair_from_parents(found, decisions.scm, values, lacking)
     estimates = np.array([found.lower, found.repairs, found.upper])
     rows, columns = np.nonzero(cells & (lacking | (kinds == CLEAN) | (kinds == MECHANISTIC)))
-    if verdicts.regimes and len(rows):
+    if decisions.regimes and len(rows):
         # One at a time, since they are rivals.
         own = np.arange(len(rows)), columns
         wanted = found.scores[rows] + found.scores[rows, columns, None] > 0
         wanted[own] = True
-        atoms = [column.atoms for column in verdicts.columns]
-        pooled = pool_repairs(found.take(rows), verdicts.regimes, values[rows], atoms, wanted)
+        atoms = [column.atoms for column in decisions.columns]
+        pooled = pool_repairs(found.take(rows), decisions.regimes, values[rows], atoms, wanted)
         estimates[:, rows, columns] = pooled.lower[own], pooled.repairs[own], pooled.upper[own]
     return estimates
 
 
 def hypotheses_of(
-    verdicts: Verdicts,
+    decisions: Decisions,
     grids: Sequence[Grid],
     recorded: Floats,
     scores: Floats,
@@ -100,9 +100,9 @@ def hypotheses_of(
     """By column. `recorded` and `quantiles` are in the columns' own units."""
     found = {}
     for j in np.flatnonzero(cells.any(axis=0)).tolist():
-        rows, q = np.flatnonzero(cells[:, j]), verdicts.scm.replacements[j].held_out(n_anomalies)
+        rows, q = np.flatnonzero(cells[:, j]), decisions.scm.replacements[j].held_out(n_anomalies)
         prediction = Prediction(
-            verdicts.columns[j],
+            decisions.columns[j],
             grids[j],
             q,
             recorded[rows, j],
@@ -113,7 +113,7 @@ def hypotheses_of(
         ratios = _sharpest(tried, tried.chances * prediction.ratios(tried.values))
         none = np.full(len(rows), -1)
         found[j] = Hypotheses(rows, prediction, tried.values, ratios, tried.channels, none)
-    rates = verdicts.rates.measurement + verdicts.rates.mechanistic
+    rates = decisions.rates.measurement + decisions.rates.mechanistic
     return _with_swaps(found, recorded, scores, cells, rates)
 
 

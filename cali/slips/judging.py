@@ -10,10 +10,10 @@ import pandas as pd
 from scipy.special import expit
 
 from cali.arrays import Floats, Ints
+from cali.inference.decisions import Decisions
 from cali.inference.kernels.layout import Model
 from cali.inference.kinds import CLEAN
 from cali.inference.posterior import Posterior, posterior
-from cali.inference.verdicts import Verdicts
 from cali.inputs.frames import as_numbers
 from cali.model.columns import Column
 from cali.slips.channels import PRIOR_SHARES
@@ -47,19 +47,19 @@ class Recorded:
 @dataclass(frozen=True)
 class Judge:
     packed: Model
-    verdicts: Verdicts
+    decisions: Decisions
     slips: NumberSlips | None
 
     def first(self, values: Floats, found: Posterior | None = None) -> tuple[Posterior, Floats]:
         """The verdict without slips, and the kinds' log odds under the graph as it is."""
-        pooled = self.verdicts.pooled(found or posterior(self.packed, values), values)
-        return self.verdicts.settled(pooled, values), pooled.kind_ratios
+        pooled = self.decisions.pooled(found or posterior(self.packed, values), values)
+        return self.decisions.settled(pooled, values), pooled.kind_ratios
 
     def second(self, rows: Rows, again: bool = True) -> Revised:
         """With slips. The other findings of a row are judged anew once its slips are undone."""
         if self.slips is None or len(rows.values) == 0:
             return Revised(rows.found, {}, {})
-        revised = self.slips.revise(self.verdicts, rows)
+        revised = self.slips.revise(self.decisions, rows)
         undone, recorded = np.zeros(rows.values.shape, bool), rows.recorded.copy()
         for cell, value in revised.exact.items():
             if revised.found.scores[cell] > 0:
@@ -90,7 +90,7 @@ def learn_slips(
         Grid.of(column).with_zeros_of(column[scores < 0])
         for column, scores in zip(recorded.T, found.scores.T, strict=True)
     ]
-    angles = [column.circle is not None for column in judge.verdicts.columns]
+    angles = [column.circle is not None for column in judge.decisions.columns]
     plain = np.where(angles, np.nan, recorded)
     slips = NumberSlips.before_learning(
         grids, () if "relations" in without else find_relations(plain, grids)
@@ -102,7 +102,7 @@ def learn_slips(
         return replace(slips, shares=slips.shares + PRIOR_SHARES)
     settled, ratios = judge.first(values[at], found.take(at))
     return slips.learned(
-        judge.verdicts, Rows(values[at], recorded[at], settled, error_shares(ratios))
+        judge.decisions, Rows(values[at], recorded[at], settled, error_shares(ratios))
     )
 
 

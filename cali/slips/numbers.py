@@ -9,9 +9,9 @@ import numpy as np
 from scipy.special import expit, logit
 
 from cali.arrays import Floats, Mask
+from cali.inference.decisions import DECISIVE_ODDS, Decisions
 from cali.inference.kinds import CLEAN, MEASUREMENT
 from cali.inference.posterior import Posterior
-from cali.inference.verdicts import DECISIVE_ODDS, Verdicts
 from cali.slips.channels import HOWS, PRIOR_SHARES, SWAP, UNIT, words_for
 from cali.slips.grid import Grid
 from cali.slips.hypotheses import Hypotheses, hypotheses_of, suspects_of, true_values
@@ -70,16 +70,16 @@ class NumberSlips:
         shares = np.zeros((len(grids), len(PRIOR_SHARES)))
         return cls(tuple(grids), tuple(relations), shares, (None,) * len(grids))
 
-    def learned(self, verdicts: Verdicts, rows: Rows) -> NumberSlips:
+    def learned(self, decisions: Decisions, rows: Rows) -> NumberSlips:
         counted = replace(self, n_anomalies=float(expit(rows.found.scores).sum()))
-        case, units, evidence = _Case(counted, verdicts, rows), list(self.units), {}
+        case, units, evidence = _Case(counted, decisions, rows), list(self.units), {}
         for j, its in case.hypotheses.items():
             chances, errors = expit(case.scores[its.rows, j]), rows.error_shares[its.rows, j]
             explained = its.by_channel().max(axis=1)
             units[j] = find_unit(its.prediction, chances * np.minimum(2 * errors, 1), explained)
             slips = its.in_unit(units[j]).by_channel() * _as_error(errors)[:, None]
             evidence[j] = chances, np.column_stack([slips, its.prediction.tail_ratios()])
-        numeric = np.array([column.levels is None for column in verdicts.columns])
+        numeric = np.array([column.levels is None for column in decisions.columns])
         shares = learn_shares(evidence, len(units)) * numeric[:, None]
         shares, tails = np.hsplit(shares, [len(PRIOR_SHARES)])
         return replace(counted, shares=shares, tails=tails, units=tuple(units))
@@ -93,8 +93,8 @@ class NumberSlips:
         broken = (relation.broken(recorded, self.grids) for relation in self.relations)
         return np.asarray(sum(broken, np.zeros(len(recorded))) > 0)
 
-    def revise(self, verdicts: Verdicts, rows: Rows) -> Revised:
-        return _Case(self, verdicts, rows).revised()
+    def revise(self, decisions: Decisions, rows: Rows) -> Revised:
+        return _Case(self, decisions, rows).revised()
 
 
 def _as_error(error_shares: Floats) -> Floats:
@@ -103,10 +103,10 @@ def _as_error(error_shares: Floats) -> Floats:
 
 
 class _Case:
-    def __init__(self, model: NumberSlips, verdicts: Verdicts, rows: Rows) -> None:
-        self.model, self.verdicts, self.rows = model, verdicts, rows
-        found, columns, recorded = rows.found, verdicts.columns, rows.recorded
-        trusted = verdicts.known[0] == 0
+    def __init__(self, model: NumberSlips, decisions: Decisions, rows: Rows) -> None:
+        self.model, self.decisions, self.rows = model, decisions, rows
+        found, columns, recorded = rows.found, decisions.columns, rows.recorded
+        trusted = decisions.known[0] == 0
         self.relations = RelationEvidence.of(
             model.relations, recorded, found.scores, columns, model.grids, trusted
         )
@@ -115,13 +115,13 @@ class _Case:
         eligible = (np.abs(recorded) < 1e100) & ~trusted & [c.circle is None for c in columns]
         cells = suspects_of(self.scores, rows.error_shares, eligible)
         self.exact = ~np.isnan(implied[1])
-        self.estimates = true_values(verdicts, found, rows.values, cells & ~self.exact)
+        self.estimates = true_values(decisions, found, rows.values, cells & ~self.exact)
         centres, scales = np.array([(column.centre, column.scale) for column in columns]).T
         self.centres, self.scales = centres, scales
         quantiles = np.where(self.exact, implied, centres + scales * self.estimates)
         cells &= np.isfinite(quantiles).all(axis=0)
         self.hypotheses = hypotheses_of(
-            verdicts,
+            decisions,
             model.grids,
             recorded,
             self.scores,
@@ -189,7 +189,7 @@ class _Case:
     def _after_relations(self) -> tuple[Floats, Floats]:
         """The kinds, and the true values in standard units."""
         blame, ratios = self.relations.blame, self.rows.found.kind_ratios.copy()
-        low, high = np.array([column.standard_limits for column in self.verdicts.columns]).T
+        low, high = np.array([column.standard_limits for column in self.decisions.columns]).T
         estimates = self.estimates.clip(low, high)
         if not self.exact.any():
             return ratios, estimates
@@ -198,7 +198,7 @@ class _Case:
         outside = (estimates[1] < implied[0]) | (estimates[1] > implied[2])
         unmendable = (implied[0] > high) | (implied[2] < low)
         doubtful = np.where(blame > 0, (blame < SINGLED_OUT) | unmendable, outside & (ratios > 0))
-        ratios[doubtful & (self.verdicts.known[0] != 0)] = np.nan
+        ratios[doubtful & (self.decisions.known[0] != 0)] = np.nan
         return ratios, np.where(self.exact & (blame > 0), implied.clip(low, high), estimates)
 
     def _odds(self, j: int, its: Hypotheses) -> Floats:
@@ -210,7 +210,7 @@ class _Case:
 
     def _tail_odds(self, j: int, its: Hypotheses) -> Floats:
         """Of a real value in the column's long tail, against an anomaly that is no slip either."""
-        if self.model.tails is None or self.verdicts.known[1, j] == 0:
+        if self.model.tails is None or self.decisions.known[1, j] == 0:
             return np.zeros(len(its.rows))
         tails = self.model.tails[j]
         rest = 1 - self.model.shares[j].sum() - tails.sum()
@@ -232,7 +232,7 @@ class _Case:
         return float(value if untouched else grid.nearest(np.array([value]))[0])
 
     def _names(self) -> list[str]:
-        return [str(name) for name in self.verdicts.scm.dag.names]
+        return [str(name) for name in self.decisions.scm.dag.names]
 
     def _reason(self, cell: tuple[int, int], channel: int, value: float, partner: int) -> Reason:
         names, unit = self._names(), self.model.units[cell[1]]

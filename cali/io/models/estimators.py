@@ -89,7 +89,7 @@ def _write(model: Any) -> dict[str, Any]:
     }
     if method == "cali_plus":
         nodes = write_flexible(model.scm_, model.encodings_)
-        knowledge = write_knowledge(dag, model.graph_, model.verdicts_.known)
+        knowledge = write_knowledge(dag, model.graph_, model.decisions_.known)
         nodes = [node | more for node, more in zip(nodes, knowledge, strict=True)]
         content["rates"] = _write_kinds(model.priors_)
         content["regimes"] = model.regimes_ and write_regimes(model.regimes_)

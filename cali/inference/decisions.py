@@ -26,7 +26,7 @@ CERTAIN = 700.0
 
 
 @dataclass(frozen=True)
-class Verdicts:
+class Decisions:
     """All arrays are in the DAG's order.
 
     Attributes
