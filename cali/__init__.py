@@ -43,6 +43,7 @@ _HOMES = {
 released.install()
 services.register(
     resolve_graph="cali.io.graphs:resolve_graph",
+    read_verdicts="cali.io.verdicts:read_verdicts",
     save="cali.io.models:save",
     notebook_html="cali.report.notebook:notebook_html",
 )

@@ -18,6 +18,7 @@ def explain(
     reference: Any = None,
     healthy: bool | None = None,
     false_alarms: float | None = None,
+    verdicts: Any = None,
     progress: Progress = False,
     **settings: Any,
 ) -> PosteriorExplanation:
@@ -32,6 +33,8 @@ def explain(
         and `frame` is not.
     false_alarms : float, optional
         For logs: about how many false episodes in 1,000 healthy rows you will bear.
+    verdicts : file, table or list of dicts, optional
+        What you know of some cells of `frame`. See `CALIPlus.explain`.
     progress, **settings
         These go to the estimator's `fit`, and to its constructor.
     """
@@ -43,9 +46,10 @@ def explain(
             raise InputError(
                 f"{next(iter(given))} is for logs. Leave it out, or name the log's time with time=."
             )
-        return TableExplainer(graph, **settings).fit(training, progress=progress).explain(frame)
+        table = TableExplainer(graph, **settings).fit(training, progress=progress)
+        return table.explain(frame, verdicts)
     from cali.estimators.log import LogExplainer  # a table need not wait for its import
 
     settings |= {"healthy": reference is not None} | given
     model = LogExplainer(graph, time=time, series=series, **settings)
-    return model.fit(training, progress=progress).explain(frame)
+    return model.fit(training, progress=progress).explain(frame, verdicts)

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 
 from cali.errors import InputError
 from cali.estimators.base import Explainer
@@ -28,6 +29,8 @@ from cali.runtime.threads import serial_blas, thread_count
 from cali.series.dependence import rank_memories
 from cali.series.lags import graph_in_use, lagged_graph
 from cali.series.limits import FALSE_ALARMS
+from cali.verdicts.episodes import obeyed_in_log
+from cali.verdicts.placing import place_verdicts
 
 FAINT_MEMORY = 0.1  # a rank correlation with the row before
 
@@ -104,11 +107,23 @@ class LogExplainer(Explainer):
         self.encodings_ = list(plant.model.signals.columns)
         return self
 
-    def explain(self, frame: Any) -> LogExplanation:
-        """Explain the fitted log or another. A cell's result depends on the rows around it."""
+    def explain(self, frame: Any, verdicts: Any = None) -> LogExplanation:
+        """Explain the fitted log or another. A cell's result depends on the rows around it.
+
+        `verdicts` are as for `CALIPlus`, but may name a `start` and an `end` in place of a row.
+        """
         frame, source = self._table_to_explain(frame)
+        result = replace(self._explained(frame), _source=source)
+        if verdicts is None:
+            return result
+        given, notes = place_verdicts(result, verdicts)
+        return obeyed_in_log(
+            replace(result, _notes=notes), given, lambda it: self._explained(_with(frame, it))
+        )
+
+    def _explained(self, frame: pd.DataFrame) -> LogExplanation:
         repair_from, n_threads = check_repair_from(self.repair_from), thread_count(self.n_jobs)
-        return replace(self.plant_.explain(frame, repair_from, n_threads), _source=source)
+        return self.plant_.explain(frame, repair_from, n_threads)
 
     def monitor(self) -> Monitor:
         """Follow a live log: `update` explains rows as they come, by earlier rows alone."""
@@ -120,6 +135,13 @@ class LogExplainer(Explainer):
 
     def _numeric(self) -> set[Hashable]:
         return numeric_names(self.columns_, self.encodings_)
+
+
+def _with(frame: pd.DataFrame, columns: pd.DataFrame) -> pd.DataFrame:
+    frame = frame.copy(deep=False)
+    for name, column in columns.items():
+        frame.isetitem(frame.columns.get_loc(name), column.array)
+    return frame
 
 
 def _checked_flag(healthy: Any) -> bool:

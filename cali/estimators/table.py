@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 import networkx as nx
@@ -15,8 +16,10 @@ from cali.arrays import Floats
 from cali.errors import InputError, name_list
 from cali.estimators.base import GraphExplainer
 from cali.estimators.table_cells import TableCells
+from cali.estimators.table_verdicts import as_errors, as_gaps
 from cali.inference.decisions import Decisions
 from cali.inference.kernels.packing import FlexibleSCM, pack
+from cali.inference.kinds import MEASUREMENT
 from cali.inference.rates import Rates
 from cali.inference.training import train
 from cali.inputs.dag import DAG
@@ -32,6 +35,9 @@ from cali.runtime.progress import Progress, reporting
 from cali.runtime.threads import serial_blas, thread_count
 from cali.slips.judging import Judge, Recorded, learn_slips
 from cali.slips.recording import Recording
+from cali.verdicts.cases import Cases
+from cali.verdicts.obeying import obeyed
+from cali.verdicts.placing import place_verdicts, verdicts_to_learn
 
 RECORDING_PARTS = ("slips", "relations", "words", "dates")
 PARTS = (
@@ -142,6 +148,7 @@ class TableExplainer(GraphExplainer):
         known: Floats | None = None,
         learned: nx.DiGraph | None = None,
         recording: Recording | None = None,
+        cases: Cases | None = None,
     ) -> Self:
         """Take on a model instead of fitting one: a saved one, or the true one of a simulation.
 
@@ -163,7 +170,7 @@ class TableExplainer(GraphExplainer):
         nodes = [self.graph_.nodes[name] for name in dag.names]
         shares = np.array([1.0 if n.get("may_be_sink") else n.get("sink_share", 0) for n in nodes])
         self.decisions_ = Decisions(scm, self.encodings_, rates, regimes, known, shares)
-        self.recording_ = recording or Recording()
+        self.recording_, self.cases_ = recording or Recording(), cases or Cases()
         self.rates_ = self._rate_table(rates.measurement, rates.mechanistic)
         return self
 
@@ -181,9 +188,53 @@ class TableExplainer(GraphExplainer):
     def _judge(self) -> Judge:
         return Judge(self.packed_, self.decisions_, self.recording_.numbers)
 
-    def explain(self, frame: Any) -> PosteriorExplanation:
-        """Explain the fitted rows or new ones. No row's result depends on the others."""
+    def explain(self, frame: Any, verdicts: Any = None) -> PosteriorExplanation:
+        """Explain the fitted rows or new ones. No row's result depends on the others.
+
+        `verdicts` are obeyed exactly: a file, table or list of dicts with a `row`, a `column`, a
+        `verdict` ("wrong", "real" or "fine") and, if it is known, the true `value`.
+        """
         frame, source = self._table_to_explain(frame)
+        result = replace(self._with_cases(frame), _source=source)
+        said = self.cases_.recalled(frame, self._modelled())
+        if verdicts is not None:
+            given, notes = place_verdicts(result, verdicts)
+            said, result = said + given, replace(result, _notes=notes)
+        return obeyed(result, said, partial(self._true_values, frame), self._with_cases)
+
+    def learn(self, frame: Any, verdicts: Any) -> Self:
+        """Learn from verdicts on this table's cells, and return this model.
+
+        Findings like a "fine" one no longer alarm, and those like a "wrong" or a "real" one become
+        surer. A `UserWarning` names the verdicts that do not apply. `fit` forgets them all.
+        """
+        frame, source = self._table_to_explain(frame)
+        result = replace(self._explained(frame), _source=source)
+        self.cases_ = self.cases_.adding(
+            result, verdicts_to_learn(result, verdicts), self._modelled()
+        )
+        return self
+
+    def _modelled(self) -> list[Hashable]:
+        return [name for name in self.dag_.names if name not in self._outside()]
+
+    def _with_cases(self, frame: pd.DataFrame) -> PosteriorExplanation:
+        return self.cases_.revised(self._explained(frame), partial(self._as_errors, frame))
+
+    def _as_errors(self, frame: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
+        """By a model in which the process never changes."""
+        model, known = copy.copy(self), self.decisions_.known.copy()
+        known[1] = 0
+        model.decisions_ = replace(self.decisions_, known=known)
+        return as_errors(model._explained, frame, cells)
+
+    def _true_values(self, frame: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
+        cells = self._as_errors(frame, cells)
+        if (rest := cells["kind"] != MEASUREMENT).any():
+            cells.loc[rest] = as_gaps(self._explained, frame, cells[rest], self._outside())
+        return cells
+
+    def _explained(self, frame: pd.DataFrame) -> PosteriorExplanation:
         repair_from = check_repair_from(self.repair_from)
         names, recording = self.dag_.names, self.recording_
         found, vouched = recording.check(frame, _trusted(names, self.decisions_.known))
@@ -214,7 +265,6 @@ class TableExplainer(GraphExplainer):
             _cut_short=cells.cut_short,
             _reasons=cells.reasons,
             _model=copy.copy(self),
-            _source=source,
         )
 
 

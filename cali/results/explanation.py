@@ -17,6 +17,7 @@ from cali.inputs.patching import Changes, with_values
 from cali.inputs.tables import Source
 from cali.results.causes import possible_causes, ranking
 from cali.results.lines import cells_at, storable
+from cali.results.verdict import Answer, Verdict
 from cali.results.warnings import ResultWarning, not_analysed
 from cali.runtime.services import service
 from cali.slips.reasons import How, Reason
@@ -62,6 +63,7 @@ class Explanation:
     graph_learned: bool
     _model: Any = field(default=None, kw_only=True)  # as it was when it gave this result
     _source: Source | None = field(default=None, kw_only=True)
+    _notes: tuple[ResultWarning, ...] = field(default=(), kw_only=True)  # on verdicts
 
     @property
     def carried(self) -> dict[Hashable, str]:
@@ -96,7 +98,7 @@ class Explanation:
     def warnings(self) -> tuple[ResultWarning, ...]:
         """What to know before acting on the findings, gravest first. Checked on first use."""
         found = () if self._model is None else self._model.warnings_for(self)
-        return (*found, *not_analysed(self.carried))
+        return (*self._notes, *found, *not_analysed(self.carried))
 
     def causes(self, target: Hashable = None) -> pd.DataFrame:
         """The columns as causes of all findings, or of what happened to `target`; likeliest first.
@@ -159,6 +161,15 @@ class PosteriorExplanation(Explanation):
     repair_from: float = field(default=REPAIR_FROM, kw_only=True)
     _cut_short: np.ndarray | None = field(default=None, kw_only=True)
     _reasons: Mapping[tuple[int, int], Reason] | None = field(default=None, kw_only=True)
+    _verdicts: tuple[Verdict, ...] = field(default=(), kw_only=True)
+
+    def verdict_at(self, row: int, column: int) -> Answer | None:
+        """What the user has said of the cell at these positions: "wrong", "real" or "fine"."""
+        return self._answers.get((row, column))
+
+    @cached_property
+    def _answers(self) -> dict[tuple[int, int], Answer]:
+        return {(row, it.column): it.answer for it in self._verdicts for row in it.rows.tolist()}
 
     def reason_at(self, row: int, column: int) -> Reason | None:
         """How the finding at these positions went wrong, if more is known than its kind."""
@@ -208,6 +219,9 @@ class PosteriorExplanation(Explanation):
         """rows × columns: true where `repaired` overwrites the recorded value."""
         applied = np.zeros(self.scores.shape, bool)
         applied[self._errors] = self.p_measurement.to_numpy()[self._errors] >= self.repair_from
+        for verdict in self._verdicts:  # a cell may be known to be wrong, and its value unknown
+            known = self.expected.iloc[verdict.rows, verdict.column].notna()
+            applied[verdict.rows, verdict.column] &= known.to_numpy()
         return pd.DataFrame(applied, self.scores.index, self.scores.columns, copy=False)
 
     @cached_property

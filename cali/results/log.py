@@ -62,7 +62,7 @@ class LogExplanation(PosteriorExplanation):
     @cached_property
     def warnings(self) -> tuple[ResultWarning, ...]:
         """What to know before acting on the findings, gravest first."""
-        return (*self._warnings, *not_analysed(self.carried))
+        return (*self._notes, *self._warnings, *not_analysed(self.carried))
 
     def _whole_with(self, changes: Changes) -> pd.DataFrame:
         table = self._observed_with(changes)

@@ -10,6 +10,7 @@ from cali.errors import name_list
 class WarningCode(StrEnum):
     """The stable name of each check. A code equals its text, as in `code == "drift"`."""
 
+    VERDICT_NOT_APPLIED = "verdict_not_applied"
     FEW_ROWS = "few_rows"
     NO_EDGES = "no_edges"
     MISSING_CODE = "missing_code"

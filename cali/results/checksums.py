@@ -1,0 +1,23 @@
+"""Hashes of recorded values, by which a verdict knows its cells again."""
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+
+def cell_hashes(column: pd.Series) -> np.ndarray:
+    """Alike for every type that can hold the value; 0 for a gap."""
+    if types.is_numeric_dtype(column.dtype) and not types.is_bool_dtype(column.dtype):
+        numbers = column.to_numpy(dtype=float, na_value=np.nan)
+        # Readers differ in the last bit of a decimal number, but not in a whole one.
+        with np.errstate(over="ignore"):
+            numbers = np.where(numbers % 1 == 0, numbers, numbers.astype(np.float32)) + 0.0
+        return np.where(np.isnan(numbers), np.uint64(0), pd.util.hash_array(numbers))
+    codes, levels = pd.factorize(column)
+    texts = np.array([str(level).strip() for level in levels], dtype=object)
+    return np.append(pd.util.hash_array(texts), np.uint64(0))[codes]
+
+
+def checksum(readings: pd.Series) -> str:
+    """It starts with a letter, so that a spreadsheet keeps it as it is."""
+    return f"k{int(cell_hashes(readings).sum()) % 2**32:08x}"

@@ -1,0 +1,1 @@
+"""What a user says of findings: reading it, obeying it, and learning from it."""
