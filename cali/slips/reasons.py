@@ -25,6 +25,7 @@ class How(StrEnum):
     DATE_DISTANCE = "date_distance"
     DAY_AND_MONTH = "day_and_month"
     YEAR = "year"
+    VERDICT = "verdict"
 
 
 @dataclass(frozen=True)

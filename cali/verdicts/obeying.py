@@ -10,9 +10,11 @@ import pandas as pd
 
 from cali.inference.kinds import MEASUREMENT, MECHANISTIC
 from cali.results.verdict import Verdict
+from cali.slips.reasons import How, Reason
 from cali.verdicts.amending import Result, amended, cells_of, with_cells
 from cali.verdicts.placing import not_applied
 
+GIVEN = Reason(How.VERDICT, "corrected by a verdict")
 # Gives lines of `cells_of` the `expected` value, interval and reason that they have as errors.
 Estimate = Callable[[pd.DataFrame], pd.DataFrame]
 
@@ -34,7 +36,7 @@ def obeyed(
     if (missed & ~given).any():
         cells.loc[missed & ~given] = estimate(cells[missed & ~given])
     other = given & (said["value"] != cells["expected"].where(cells["expected"].notna(), None))
-    cells.loc[other | ~wrong, "reason"] = None
+    cells.loc[~wrong, "reason"], cells.loc[other, "reason"] = None, GIVEN
     cells.loc[given, "expected"] = said.loc[given, "value"]
     exact = [value if isinstance(value, float) else np.nan for value in said.loc[given, "value"]]
     cells.loc[given, ["lower", "upper"]] = np.array([exact, exact]).T

@@ -15,7 +15,7 @@ import numpy as np
 from cali.arrays import Floats
 from cali.errors import InputError
 
-FORMAT, VERSION = "cali-model", 5
+FORMAT, VERSION = "cali-model", 6
 DOCUMENT, NUMBERS = "model.json", "numbers.f64"
 MAX_BYTES = {DOCUMENT: 128 * 2**20, NUMBERS: 1024 * 2**20}
 DOUBLE = np.dtype("<f8")

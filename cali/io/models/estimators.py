@@ -21,6 +21,7 @@ from cali.inputs.dag import DAG
 from cali.inputs.priors import KINDS
 from cali.io.atomic import write_atomically
 from cali.io.models.archive import Damaged, Record, open_archive, pack_archive
+from cali.io.models.cases import read_cases, write_cases
 from cali.io.models.flexible import read_flexible, write_flexible
 from cali.io.models.knowledge import read_knowledge, write_knowledge
 from cali.io.models.logs import read_plant, write_plant
@@ -28,6 +29,7 @@ from cali.io.models.recording import read_recording, write_recording
 from cali.io.models.regimes import read_regimes, write_regimes
 from cali.io.models.upgrades import upgrade_from_1, upgrade_from_2, upgrade_from_3
 from cali.io.models.values import Unstorable, from_json, labels_from_json, to_json
+from cali.model.columns import numeric_names
 from cali.series.lags import lagged_graph
 
 # By name, so that a method's libraries are imported only for its own files.
@@ -94,6 +96,7 @@ def _write(model: Any) -> dict[str, Any]:
         content["rates"] = _write_kinds(model.priors_)
         content["regimes"] = model.regimes_ and write_regimes(model.regimes_)
         content["recording"] = write_recording(model.recording_, dag.names)
+        content["cases"] = write_cases(model.cases_, dag.names)
     else:
         from cali.io.models.additive import write_additive
 
@@ -142,6 +145,8 @@ def _read(record: Record, methods: Mapping[str, str], outer_version: int | None 
         regimes = (
             read_regimes(record.record("regimes"), encodings) if record.has("regimes") else None
         )
+        recording = read_recording(record.record("recording"), names)
+        numeric = numeric_names(names, encodings) - set(recording.outside)
         return model.adopt(
             columns,
             encodings,
@@ -150,7 +155,8 @@ def _read(record: Record, methods: Mapping[str, str], outer_version: int | None 
             regimes=regimes,
             known=known,
             learned=graph,
-            recording=read_recording(record.record("recording"), names),
+            recording=recording,
+            cases=read_cases(record.records("cases") if version >= 6 else [], names, numeric),
         )
     from cali.io.models.additive import read_additive
 

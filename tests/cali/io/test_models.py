@@ -23,7 +23,7 @@ from cali.model.noise import TrimmedKDE
 from cali.model.regressors import MedianSplineRegressor
 
 # Written by the first release of their format. They are never regenerated.
-FORMATS = {version: Path(__file__).parent / f"format_{version}" for version in range(1, 6)}
+FORMATS = {version: Path(__file__).parent / f"format_{version}" for version in range(1, 7)}
 FORMAT_1 = FORMATS[1]
 METHODS = ["cali_plus", "cali", "opt"]
 
@@ -195,7 +195,6 @@ def test_what_format_4_added_comes_back():
 
 
 def test_what_format_5_added_comes_back():
-    assert max(FORMATS) == archive.VERSION
     loaded = cali.load(FORMATS[5] / "cali_time.cali")
     model, at = loaded.plant_.model, loaded.columns_.index
     assert (loaded.healthy, loaded.false_alarms) == (True, 0.5)
@@ -203,6 +202,14 @@ def test_what_format_5_added_comes_back():
     assert model.signals.flags[at("flow_quality")][0] == at("flow")
     assert model.dwells[at("valve")].parents == (at("command"),)
     assert model.follows_calendar and model.predictors.table["n_components"].max() > 1
+
+
+def test_what_format_6_added_comes_back():
+    assert max(FORMATS) == archive.VERSION
+    rows = pd.DataFrame(json.loads((FORMATS[6] / "cali_plus.json").read_text())["rows"])
+    result = cali.load(FORMATS[6] / "cali_plus.cali").explain(rows)
+    assert (result.repaired["goods"][0], result.repaired["grams"][3]) == ("Hardware", 297)
+    assert not result.flagged["outside"].any()
 
 
 @pytest.mark.parametrize("version", [1, 2, 3])
