@@ -62,6 +62,8 @@ def levels_of_model(request: Asked, model: Any) -> dict[Any, Any]:
             f"{request.model} is the model of a {'log' if of_log else 'table'}. "
             f"Leave {wrong} or --model out."
         )
+    if of_log:  # a fit in Python may have found them in an index
+        model.time, model.series = model.plant_.time, model.plant_.series
     names = model.columns_ if of_log else model.dag_.names
     encodings = dict(zip(names, getattr(model, "encodings_", ()), strict=False))
     levels = {name: encodings[name].levels if encodings else None for name in model.columns_}

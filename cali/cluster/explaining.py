@@ -79,7 +79,7 @@ class PartitionedExplanation:
 
     def __init__(self, model: Model, partitions: Partitions, ids: list[Hashable]) -> None:
         columns = partitions.empty.columns
-        check_has_columns(columns, _needed(model))
+        check_has_columns([*columns, *partitions.empty.index.names], _needed(model))
         for name in ids:
             if name not in columns:
                 raise InputError(f"ids: there is no column {name!r}.{suggestion(name, columns)}")
@@ -217,7 +217,7 @@ def _block_repairs(
 
 
 def _needed(model: Model) -> list[Hashable]:
-    return model.plant_.needed if isinstance(model, CALITime) else model.columns_
+    return model._fitted_columns() if isinstance(model, CALITime) else model.columns_
 
 
 def _explanations(

@@ -39,23 +39,18 @@ class Explainer:
 
             raise NotFittedError(f"Call fit on this {type(self).__name__} first.")
 
-    def _axes(self) -> list[Hashable]:
-        """The columns that place a row, and are neither analysed nor carried."""
-        return []
-
     def _fitted_names(self) -> list[Hashable]:
         """All columns of the fitted table. A loaded model knows only those that it needs."""
         self._check_fitted()
-        return vars(self).get("_names_in") or [*self._axes(), *self.columns_]
+        return vars(self).get("_names_in") or self.columns_
 
     def _frame_to_fit(self, table: Any, axes: Sequence[Hashable] = ()) -> pd.DataFrame:
         frame, self._names_in = table_to_fit(table, self._named_in_settings, axes)
         return frame
 
     def _table_to_explain(self, table: Any) -> tuple[pd.DataFrame, Source | None]:
-        fitted, axes = self._fitted_names(), self._axes()
-        needed = [*axes, *self.columns_]
-        return table_to_explain(table, needed, self._numeric(), fitted, axes, self._outside())
+        fitted = self._fitted_names()
+        return table_to_explain(table, self.columns_, self._numeric(), fitted, (), self._outside())
 
     def _outside(self) -> Sequence[Hashable]:
         """The analysed columns that the causal model does not see, and that new rows may lack."""

@@ -3,6 +3,8 @@
 from collections.abc import Hashable
 from typing import Any
 
+import pandas as pd
+
 from cali.errors import InputError
 from cali.estimators.table import TableExplainer
 from cali.results.explanation import PosteriorExplanation
@@ -41,7 +43,7 @@ def explain(
     training = frame if reference is None else reference
     of_logs = {"healthy": healthy, "false_alarms": false_alarms}
     given = {name: value for name, value in of_logs.items() if value is not None}
-    if time is None and series is None:
+    if time is None and series is None and not isinstance(frame, pd.Series):
         if given:
             raise InputError(
                 f"{next(iter(given))} is for logs. Leave it out, or name the log's time with time=."

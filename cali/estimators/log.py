@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from cali.errors import InputError
-from cali.estimators.base import Explainer
+from cali.estimators.log_inputs import LogReader
 from cali.estimators.monitor import Monitor
 from cali.estimators.plant import Plant
 from cali.estimators.plant_learning import learn_plant
@@ -35,7 +35,7 @@ from cali.verdicts.placing import place_verdicts
 FAINT_MEMORY = 0.1  # a rank correlation with the row before
 
 
-class LogExplainer(Explainer):
+class LogExplainer(LogReader):
     """See `CALITime`, which adds scikit-learn's interface."""
 
     saved_as, _last_fitted = "cali_time", "plant_"
@@ -67,7 +67,7 @@ class LogExplainer(Explainer):
 
     def fit(self, frame: Any, y: None = None, *, progress: Progress = False) -> Self:
         """Learn what is normal from a log, of which most must be. See `CALIPlus.fit`."""
-        frame = self._frame_to_fit(frame, [n for n in (self.time, self.series) if n is not None])
+        frame, time, series = self._log_to_fit(frame)
         check_enough_rows(frame)
         check_repair_from(self.repair_from)
         check_count("max_fit_rows", self.max_fit_rows, least=MIN_ROWS)
@@ -77,15 +77,15 @@ class LogExplainer(Explainer):
             "false_alarms": _checked_rate(self.false_alarms),
             "n_threads": thread_count(self.n_jobs),
         }
-        memories = rank_memories(frame, self.time, self.series)
-        names = [name for name in frame.columns if name not in (self.time, self.series)]
+        memories = rank_memories(frame, time, series)
+        names = [name for name in frame.columns if name not in (time, series)]
         if not names:
             raise InputError("The log has no column besides its time and series.")
         trusted = known_rates(names, None, self.trusted)[0] == 0
         given = None if self.graph is None else lagged_graph(self.graph, names)
         with serial_blas(), reporting(progress), stage("Fitting the log"):
             plant = learn_plant(
-                frame, names, self.time, self.series, given, trusted, self.max_fit_rows, **settings
+                frame, names, time, series, given, trusted, self.max_fit_rows, **settings
             )
         without_memory = 2 * len(memories) > len(names) and memories.max() < FAINT_MEMORY
         without_memory &= not plant.model.follows_calendar
@@ -123,15 +123,12 @@ class LogExplainer(Explainer):
 
     def _explained(self, frame: pd.DataFrame) -> LogExplanation:
         repair_from, n_threads = check_repair_from(self.repair_from), thread_count(self.n_jobs)
-        return self.plant_.explain(frame, repair_from, n_threads)
+        return self._plant_for(frame).explain(frame, repair_from, n_threads)
 
     def monitor(self) -> Monitor:
         """Follow a live log: `update` explains rows as they come, by earlier rows alone."""
         self._check_fitted()
         return Monitor(self.plant_, check_repair_from(self.repair_from), self._table_to_explain)
-
-    def _axes(self) -> list[Hashable]:
-        return [name for name in (self.plant_.time, self.plant_.series) if name is not None]
 
     def _numeric(self) -> set[Hashable]:
         return numeric_names(self.columns_, self.encodings_)

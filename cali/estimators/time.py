@@ -15,7 +15,8 @@ class CALITime(LogExplainer, Repairer):
         The causal graph, which may have loops. An edge's `lag` is in rows, and is learned where
         it is not given. None lets every column depend on all others.
     time : column, optional
-        The times: dates or numbers. Without it, rows are in order and evenly spaced.
+        The times: dates or numbers, in a column or a level of the index. Without it, they are the
+        dates or durations in the index; without those, rows are in order and evenly spaced.
     series : column, optional
         Tells apart several machines that work alike. Each keeps its own usual levels.
     trusted : collection of columns

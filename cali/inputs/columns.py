@@ -53,6 +53,8 @@ def why_carried(column: pd.Series) -> str | None:
     Numbers are carried only if their name says so too, since a counter may well be a cause.
     """
     content = types.infer_dtype(column)
+    if content == "integer" and column.dtype == object and column.dropna().abs().max() >= 2**64:
+        return kinds.ID  # nothing is measured to so many digits
     if holds_numbers(column) or (content in _NUMBERS and column.dtype == object):
         return _why_not_numbers(column)
     if types.is_complex_dtype(column.dtype):

@@ -15,6 +15,8 @@ from cali.errors import InputError
 from cali.inputs.frames import as_frame, copy_of
 from cali.inputs.patching import Changes, arrow_with_values, table_with_values, with_values
 
+UNNAMED = "value"  # the column of a Series without a name
+
 
 class Form:
     """A DataFrame, or rows without names. Either comes back as a DataFrame.
@@ -61,6 +63,18 @@ class Form:
             rows = changes[name][0]
             for row, value in zip(rows.tolist(), column.iloc[rows].tolist(), strict=True):
                 yield name, row, value
+
+
+class OneColumn(Form):
+    """A Series, as the column `name` if that is given."""
+
+    def __init__(self, table: pd.Series, name: Hashable = None) -> None:
+        own = UNNAMED if table.name is None else table.name
+        super().__init__(table.to_frame(own if name is None else name))
+        self._name = table.name
+
+    def restored(self, changes: Changes) -> Any:
+        return super().restored(changes).iloc[:, 0].rename(self._name)
 
 
 class Records(Form):
@@ -193,7 +207,16 @@ class Foreign(Form):
     """The DataFrame of another library that Narwhals knows, such as polars."""
 
     def _to_pandas(self, table: Any) -> Any:
-        return from_arrow(table.to_arrow())
+        others = {
+            name: _from_objects(table.get_column(name).to_list())
+            for name in table.columns
+            if _has_no_arrow_type(table.schema[name])
+        }
+        if not others:
+            return from_arrow(table.to_arrow())
+        rest = table.drop(*others)
+        columns = dict(from_arrow(rest.to_arrow()).items()) if rest.columns else {}
+        return pd.DataFrame(columns | others)[table.columns]
 
     def _copy(self) -> Any:
         return self.table.clone().to_native()
@@ -204,6 +227,9 @@ class Foreign(Form):
         table = narwhals.from_native(self.table, eager_only=True).clone()
         for name, (rows, estimates) in changes.items():
             given = table.get_column(str(name))
+            if _has_no_arrow_type(given.dtype):
+                table = table.with_columns(self._with_objects(given, rows, estimates))
+                continue
             column = arrow_with_values(given.to_arrow(), rows, estimates)
             if given.dtype in (narwhals.Categorical, narwhals.Enum):
                 column = column.cast(pa.string())
@@ -214,9 +240,21 @@ class Foreign(Form):
             table = table.with_columns(new)
         return table.to_native()
 
+    def _with_objects(self, given: Any, rows: np.ndarray, estimates: pd.Series) -> Any:
+        import narwhals
+
+        values, native = given.to_list(), given.to_native()
+        for row, estimate in zip(rows.tolist(), estimates.tolist(), strict=True):
+            values[row] = round(estimate) if given.dtype.is_integer() else estimate
+        return narwhals.from_native(
+            type(native)(given.name, values, native.dtype), series_only=True
+        )
+
 
 def form_of(table: Any) -> Form:
     """Tell what a table is. Whatever is no table is refused by `as_frame`."""
+    if isinstance(table, Form):
+        return table
     if isinstance(table, pd.DataFrame | pd.Series | str):
         return Form(table)
     if isinstance(table, np.ndarray):
@@ -250,6 +288,16 @@ def from_arrow(table: Any) -> pd.DataFrame:
             signed = pa.dictionary(pa.int32(), kind.value_type, kind.ordered)
             table = table.set_column(j, field.with_type(signed), table.column(j).cast(signed))
     return table.to_pandas(use_threads=False)
+
+
+def _has_no_arrow_type(dtype: Any) -> bool:
+    import narwhals
+
+    return dtype in (narwhals.Int128, narwhals.UInt128, narwhals.Object)
+
+
+def _from_objects(values: list[Any]) -> pd.Series:
+    return pd.Series(values, dtype=object).infer_objects()
 
 
 def _array_with(array: np.ndarray, rows: np.ndarray, changed: pd.Series) -> np.ndarray:

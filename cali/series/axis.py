@@ -70,7 +70,7 @@ def tracks_of(frame: pd.DataFrame, time: Hashable, series: Hashable) -> list[Tra
 
 
 def is_dated(column: pd.Series) -> bool:
-    return not holds_numbers(column) and not types.is_timedelta64_dtype(column.dtype)
+    return not holds_numbers(column) and not _holds_durations(column)
 
 
 def seconds_of(column: pd.Series) -> Floats:
@@ -80,7 +80,10 @@ def seconds_of(column: pd.Series) -> Floats:
         seconds = column.to_numpy(dtype=float)
         refuse_cells(column, np.isinf(seconds), "is no time", "Correct it or drop the row.")
         return seconds
-    if not types.is_timedelta64_dtype(column.dtype):
+    if _holds_durations(column):
+        column = column if isinstance(column.dtype, np.dtype) else column.astype(object)
+        column = pd.to_timedelta(column)
+    else:
         if isinstance(column.dtype, pd.PeriodDtype):
             column = column.dt.to_timestamp()
         times = pd.to_datetime(column, format="ISO8601", errors="coerce", utc=True)
@@ -88,6 +91,10 @@ def seconds_of(column: pd.Series) -> Floats:
         refuse_cells(column, times.isna().to_numpy(), "is no ISO 8601 time", advice)
         column = times - pd.Timestamp(0, tz="UTC")
     return np.asarray(column.dt.total_seconds(), dtype=float)
+
+
+def _holds_durations(column: pd.Series) -> bool:
+    return column.dtype.kind == "m" or types.infer_dtype(column) == "timedelta"
 
 
 def _local_seconds(column: pd.Series) -> Floats | None:
