@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -11,16 +10,20 @@ import pandas as pd
 
 from cali.arrays import Floats
 from cali.errors import InputError
-from cali.estimators.monitor_state import Memory, read_state, series_key, write_state
+from cali.estimators.monitor_state import read_state, series_key, write_state
 from cali.estimators.plant import Plant
 from cali.inputs.tables import Source
+from cali.model.columns import encode_table
 from cali.results.log import LogExplanation
 from cali.results.warnings import ResultWarning, WarningCode
+from cali.series.alarms import Standing
 from cali.series.axis import Track, tracks_of
+from cali.series.following import Memory, follow
 from cali.series.reading import Reading
-from cali.series.timeline import Timeline, walk
+from cali.series.recent import Marker
+from cali.series.timeline import Timeline, Walk, walk
 
-MEMORY = 192  # rows: three of the widest windows
+AT_ONCE = 1024  # rows
 
 
 class Monitor:
@@ -39,43 +42,29 @@ class Monitor:
         read: Callable[[Any], tuple[pd.DataFrame, Source | None]],
     ) -> None:
         self._plant, self._repair_from, self._read = plant, repair_from, read
-        stills = np.concatenate([np.r_[it.limits, it.joint] for it in plant.model.dwells])
-        longest = stills[stills < 10 * MEMORY].max(initial=0)
-        self._length = int(max(MEMORY, 2 * longest)) + plant.model.reach_back
+        self._marker = Marker(plant.model, plant.clock)
         self._timelines: dict[str, Timeline[Memory]] = {}
 
     def update(self, rows: Any) -> LogExplanation:
         """Explain new rows. If they are refused, the monitor is as it was."""
-        timelines: dict[str, Timeline[Memory]] = {}
-        far: list[int] = []
-
-        def follow(track: Track, values: Floats) -> list[tuple[int, Reading]]:
-            readings: list[tuple[int, Reading]] = []
-
-            def advance(memory: Memory, run: slice) -> Memory:
-                part = track[run]
-                past, times = memory
-                both = np.vstack([past, values[part.rows]])
-                times = np.hstack([times, [part.seconds, part.local]])
-                known = Track(track.name, np.arange(len(both)), *times)
-                for stop in range(len(past) + 1, len(both) + 1):
-                    seen = slice(max(stop - self._length, 0), stop)
-                    last = slice(stop - 1 - seen.start, None)
-                    reading = self._plant.read_rows(both[seen], known[seen], last)
-                    readings.append((run.start + stop - 1 - len(past), reading))
-                return both[-self._length :].copy(), times[:, -self._length :].copy()
-
-            found = walk(self._timeline(track), track.seconds, self._plant.clock, advance)
-            timelines[series_key(track.name)] = found.timeline
-            far.extend(track.rows[found.far].tolist())
-            return readings
-
-        frame, source = self._read(rows)
-        tracks = [self._in_order(track) for track in self._tracks(frame)]
-        result = self._plant.explain(frame, self._repair_from, 1, follow, tracks)
-        self._timelines |= timelines
-        leaps = (_leap_warning(frame[self._plant.time], far),) if far else ()
-        return replace(result, _source=source, _warnings=(*leaps, *result._warnings))
+        plant, (frame, source) = self._plant, self._read(rows)
+        frame = frame.copy()  # the caller may change theirs before reading the result
+        tracks, values = self._in_order(frame), self._encoded(frame)
+        followed = [self._follow(track, values) for track in tracks]
+        walks = {series_key(t.name): (t, it) for t, (it, _) in zip(tracks, followed, strict=True)}
+        far = [row for track, it in walks.values() for row in track.rows[it.far].tolist()]
+        result = plant.explanation(
+            frame,
+            values,
+            tracks,
+            [readings for _, readings in followed],
+            self._repair_from,
+            live=True,
+            _source=source,
+            _notes=(_leap_warning(frame[plant.time], far),) if far else (),
+        )
+        self._timelines |= {key: it.timeline for key, (_, it) in walks.items()}
+        return result
 
     def misplaced(self, rows: Any) -> dict[int, str]:
         """The positions of the rows to keep from `update`, each "late" or "far in the future".
@@ -85,47 +74,80 @@ class Monitor:
         long leap with the code `time_leap`. The monitor does not change.
         """
         found: dict[int, str] = {}
-        for track in map(_as_it_came, self._tracks(self._read(rows)[0])):
-            misplaced = walk(self._timeline(track), track.seconds, self._plant.clock).misplaced
+        for track in self._as_they_came(self._read(rows)[0]):
+            misplaced = self._walk(track).misplaced
             found |= {int(track.rows[at]): reason for at, reason in misplaced.items()}
         return dict(sorted(found.items()))
 
     def state(self) -> dict[str, Any]:
         """All that the monitor remembers, in a form that `json.dumps` takes."""
-        return write_state(self._plant, self._timelines)
+        return write_state(self._plant, self._marker, self._timelines)
 
     def restore(self, state: dict[str, Any]) -> None:
         """Go on exactly where the monitor that gave this `state` was, which had the same model."""
-        self._timelines = read_state(self._plant, state)
+        self._timelines = read_state(self._plant, self._marker, state)
 
     def _timeline(self, track: Track) -> Timeline[Memory]:
-        nothing = np.zeros((0, len(self._plant.names))), np.zeros((2, 0))
-        return self._timelines.get(series_key(track.name)) or Timeline(nothing)
+        known = self._timelines.get(series_key(track.name))
+        return known or Timeline(Memory(self._marker.blank, Standing()))
 
-    def _tracks(self, frame: pd.DataFrame) -> list[Track]:
-        tracks = tracks_of(frame, self._plant.time, self._plant.series)
-        if self._plant.time is not None:
-            return tracks
-        counts = [it.seconds + self._timeline(it).n_rows for it in tracks]
-        return [Track(it.name, it.rows, n, n) for it, n in zip(tracks, counts, strict=True)]
+    def _encoded(self, frame: pd.DataFrame) -> Floats:
+        """As `Plant.encode`, where choosing the columns by name takes longer than all else."""
+        plant, places = self._plant, {name: j for j, name in enumerate(frame.columns.tolist())}
+        analysed = frame.take([places[name] for name in plant.names], axis=1)
+        return encode_table(plant.columns, plant.names, analysed)
 
-    def _in_order(self, track: Track) -> Track:
+    def _follow(
+        self, track: Track, values: Floats
+    ) -> tuple[Walk[Memory], list[tuple[int, Reading]]]:
+        plant, readings = self._plant, []
+
+        def advance(memory: Memory, run: slice) -> Memory:
+            for start in range(run.start, run.stop, AT_ONCE):
+                part = track[start : min(start + AT_ONCE, run.stop)]
+                its = values[part.rows] - plant.offsets_of(track.name)
+                memory, reading = follow(self._marker, memory, its, part, plant.shortest)
+                readings.append((start, reading))
+            return memory
+
+        return walk(self._timeline(track), track.seconds, plant.clock, advance), readings
+
+    def _walk(self, track: Track) -> Walk[Memory]:
+        return walk(self._timeline(track), track.seconds, self._plant.clock)
+
+    def _as_they_came(self, frame: pd.DataFrame) -> list[Track]:
+        tracks = tracks_of(frame, None, self._plant.series)
+        if self._plant.time is None:
+            counts = [it.seconds + self._timeline(it).n_rows for it in tracks]
+            return [Track(it.name, it.rows, n, n) for it, n in zip(tracks, counts, strict=True)]
+        seconds, local = _times_of(frame, self._plant.time)
+        return [Track(it.name, it.rows, seconds[it.rows], local[it.rows]) for it in tracks]
+
+    def _in_order(self, frame: pd.DataFrame) -> list[Track]:
         """As the rows came, if the monitor would have taken them one by one; or else by time."""
-        timeline, clock, came = self._timeline(track), self._plant.clock, _as_it_came(track)
-        found = walk(timeline, came.seconds, clock)
-        if not found.late and not found.set_back:
-            return came
-        if walk(timeline, track.seconds, clock).late:
-            raise InputError(
-                "These rows are older than those that the monitor has had. "
-                "Start a new monitor, or call explain on the whole log."
-            )
-        return track
+        tracks, by_time = self._as_they_came(frame), None
+        for at, found in enumerate(map(self._walk, tuple(tracks))):
+            if found.late or found.set_back:
+                by_time = by_time or tracks_of(frame, self._plant.time, self._plant.series)
+                tracks[at] = by_time[at]
+                if self._walk(by_time[at]).late:
+                    raise InputError(
+                        "These rows are older than those that the monitor has had. "
+                        "Start a new monitor, or call explain on the whole log."
+                    )
+        return tracks
 
 
-def _as_it_came(track: Track) -> Track:
-    order = np.argsort(track.rows, kind="stable")
-    return Track(track.name, track.rows[order], track.seconds[order], track.local[order])
+def _times_of(frame: pd.DataFrame, time: Hashable) -> tuple[Floats, Floats]:
+    """The seconds of each row, and those on the local clock."""
+    times = frame[time].array
+    if isinstance(times, pd.arrays.DatetimeArray) and not times.isna().any():  # spares the parser
+        ticks = np.timedelta64(1, "s") / np.timedelta64(1, times.unit)
+        local = times.tz_localize(None) if times.tz else times
+        return times.view("i8") / ticks, local.view("i8") / ticks
+    (track,) = tracks_of(frame, time, None)
+    came = np.argsort(track.rows)
+    return track.seconds[came], track.local[came]
 
 
 def _leap_warning(times: pd.Series, rows: list[int]) -> ResultWarning:

@@ -14,10 +14,14 @@ import numpy as np
 from cali.arrays import Floats
 from cali.errors import InputError
 from cali.estimators.plant import Plant
+from cali.series.alarms import Alarm, Standing
+from cali.series.evidence import Fault
+from cali.series.following import Memory
+from cali.series.reading import Piece
+from cali.series.recent import Marker, Recent
 from cali.series.timeline import Leap, Timeline
 
-VERSION = 1
-Memory = tuple[Floats, Floats]
+VERSION = 2
 
 
 def series_key(name: Hashable) -> str:
@@ -27,16 +31,18 @@ def series_key(name: Hashable) -> str:
     return repr(name)
 
 
-def write_state(plant: Plant, timelines: Mapping[str, Timeline[Memory]]) -> dict[str, Any]:
+def write_state(
+    plant: Plant, marker: Marker, timelines: Mapping[str, Timeline[Memory]]
+) -> dict[str, Any]:
     series = {
         key: {
-            "last": _written_time(it.last),
+            "last": _written_number(it.last),
             "rows": int(it.n_rows),
             "memory": _written_memory(it.memory),
             "leaps": [
                 [
-                    _written_time(leap.before),
-                    _written_time(leap.after),
+                    _written_number(leap.before),
+                    _written_number(leap.after),
                     int(leap.n_rows),
                     _written_memory(leap.memory),
                 ]
@@ -45,31 +51,36 @@ def write_state(plant: Plant, timelines: Mapping[str, Timeline[Memory]]) -> dict
         }
         for key, it in timelines.items()
     }
-    state = {"version": VERSION, "model": _shape(plant), "series": series}
+    state = {"version": VERSION, "model": _shape(plant, marker), "series": series}
     return state | {"checksum": _checksum(series)}
 
 
-def read_state(plant: Plant, state: Any) -> dict[str, Timeline[Memory]]:
+def read_state(plant: Plant, marker: Marker, state: Any) -> dict[str, Timeline[Memory]]:
     try:
         if state["version"] != VERSION:
             raise InputError(
                 f"The monitor's state has version {state['version']!r}, and this release reads "
                 f"version {VERSION}. Start a new monitor."
             )
-        if state["model"] != _shape(plant):
+        if state["model"] != _shape(plant, marker):
             raise InputError(
                 "The monitor's state is of another model. Use that one, or start a new monitor."
             )
         if state["checksum"] != _checksum(state["series"]):
             raise ValueError("The checksum differs.")
-        return {key: _read_timeline(it) for key, it in state["series"].items()}
+        timelines = {key: _read_timeline(it) for key, it in state["series"].items()}
+        for it in timelines.values():  # the kernels check no index
+            memories = [it.memory, *(leap.memory for leap in it.leaps)]
+            if any(_shapes(memory.recent) != _shapes(marker.blank) for memory in memories):
+                raise ValueError("An array has another shape.")
+        return timelines
     except InputError:
         raise
-    except (AttributeError, IndexError, KeyError, TypeError, ValueError, zlib.error) as error:
+    except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
         raise InputError("The monitor's state is damaged. Start a new monitor.") from error
 
 
-def _shape(plant: Plant) -> dict[str, Any]:
+def _shape(plant: Plant, marker: Marker) -> dict[str, Any]:
     """What gives the remembered numbers their meaning. The limits may change in between."""
     units = np.array([(column.centre, column.scale) for column in plant.columns], "<f8")
     return {
@@ -77,16 +88,20 @@ def _shape(plant: Plant) -> dict[str, Any]:
         "series": str(plant.series),
         "columns": [str(name) for name in plant.names],
         "units": zlib.crc32(units.tobytes()),
-        "reach": plant.model.reach_back,
+        "arrays": _shapes(marker.blank),
     }
+
+
+def _shapes(recent: Recent) -> list[list[int]]:
+    return [list(it.shape) for it in vars(recent).values()]
 
 
 def _checksum(series: Any) -> int:
     return zlib.crc32(json.dumps(series, sort_keys=True).encode())
 
 
-def _written_time(seconds: float) -> str:
-    return float(seconds).hex()  # JSON has no infinity
+def _written_number(number: float) -> str:
+    return float(number).hex()  # JSON has neither infinity nor NaN
 
 
 def _read_timeline(record: Any) -> Timeline[Memory]:
@@ -98,19 +113,50 @@ def _read_timeline(record: Any) -> Timeline[Memory]:
     return Timeline(_read_memory(record["memory"]), last, n_rows, leaps)
 
 
-def _written_memory(memory: Memory) -> Any:
-    return [_written_array(it) for it in memory]
+def _written_memory(memory: Memory) -> dict[str, Any]:
+    standing = memory.standing
+    return {
+        "recent": {name: _written_array(it) for name, it in vars(memory.recent).items()},
+        "alarms": list(map(_written_alarm, standing.alarms)),
+        "ceilings": None if standing.ceilings is None else _written_array(standing.ceilings),
+        "due": standing.due,
+    }
 
 
 def _read_memory(record: Any) -> Memory:
-    values, times = map(_read_array, record)
-    return values, times
+    recent = Recent(**{name: _read_array(it) for name, it in record["recent"].items()})
+    ceilings = None if record["ceilings"] is None else _read_array(record["ceilings"])
+    alarms = tuple(map(_read_alarm, record["alarms"]))
+    return Memory(recent, Standing(alarms, ceilings, record["due"]))
+
+
+def _written_alarm(alarm: Alarm) -> dict[str, Any]:
+    record = vars(alarm) | {"watched": alarm.watched.tolist()}
+    if piece := alarm.piece:
+        fault = {name: np.asarray(it).tolist() for name, it in vars(piece.fault).items()}
+        fault["features"] = [_written_number(it) for it in piece.fault.features]
+        fault["strength"] = _written_number(piece.fault.strength)
+        record["piece"] = [fault, piece.shape, _written_number(piece.size)]
+    return record
+
+
+def _read_alarm(record: Any) -> Alarm:
+    piece = None
+    if record["piece"]:
+        fault, shape, size = record["piece"]
+        fault = {name: tuple(it) if isinstance(it, list) else it for name, it in fault.items()}
+        fault["features"] = tuple(map(float.fromhex, fault["features"]))
+        fault["strength"] = float.fromhex(fault["strength"])
+        piece = Piece(Fault(**fault), shape, float.fromhex(size))
+    return Alarm(**record | {"piece": piece, "watched": np.array(record["watched"], np.int64)})
 
 
 def _written_array(array: Floats) -> list[Any]:
-    return [list(array.shape), base64.b64encode(array.astype("<f8").tobytes()).decode()]
+    dtype = array.dtype.newbyteorder("<")
+    return [dtype.str, list(array.shape), base64.b64encode(array.astype(dtype).tobytes()).decode()]
 
 
 def _read_array(record: Any) -> Floats:
-    shape, text = record
-    return np.frombuffer(base64.b64decode(text, validate=True), "<f8").astype(float).reshape(shape)
+    dtype, shape, text = record
+    array = np.frombuffer(base64.b64decode(text, validate=True), dtype)
+    return array.astype(array.dtype.newbyteorder("=")).reshape(shape)

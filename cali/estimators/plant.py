@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
-from cali.arrays import Floats, Ints
+from cali.arrays import Floats
 from cali.estimators.table import TableExplainer
 from cali.inference.kinds import KINDS
 from cali.model.columns import Column, decode_table, encode_table
@@ -19,7 +21,7 @@ from cali.results.log_cells import Cells
 from cali.results.log_checks import log_warnings
 from cali.series.axis import Clock, Track, tracks_of
 from cali.series.model import LogModel
-from cali.series.reading import BLOCK, Piece, Reading, read
+from cali.series.reading import BLOCK, Reading, read
 
 LASTING = 8  # rows: among independent ones, CALI+ is the better judge of anything shorter
 
@@ -55,6 +57,11 @@ class Plant:
         """The columns that a log must have."""
         return [*(name for name in (self.time, self.series) if name is not None), *self.names]
 
+    @property
+    def shortest(self) -> int:
+        """The rows of the shortest fault that is not left to the `table`."""
+        return LASTING if self.table else 1
+
     def offsets_of(self, series: Hashable) -> Floats:
         return self.offsets.get(series, np.zeros(len(self.names)))
 
@@ -66,11 +73,8 @@ class Plant:
         slots = self.clock.slots(track.seconds)
         if self.offsets:
             values = values - self.offsets_of(track.name)
-        signals, shortest = (
-            self.model.signals.lay_out(values, track, slots),
-            LASTING if self.table else 1,
-        )
-        return read(self.model, values, signals, slots, kept, shortest, n_threads)
+        signals = self.model.signals.lay_out(values, track, slots)
+        return read(self.model, values, signals, slots, kept, self.shortest, n_threads)
 
     def explain(
         self,
@@ -78,12 +82,9 @@ class Plant:
         repair_from: float,
         n_threads: int,
         reader: Callable[[Track, Floats], list[tuple[int, Reading]]] | None = None,
-        tracks: list[Track] | None = None,
     ) -> LogExplanation:
         """`reader` gives the readings of a series, each with its first row."""
-        tracks, values = tracks or tracks_of(frame, self.time, self.series), self.encode(frame)
-        cells, pieces = Cells((len(frame), len(self.names))), []
-        borders = np.cumsum([0, *(len(track.rows) for track in tracks)]).tolist()
+        tracks, values = tracks_of(frame, self.time, self.series), self.encode(frame)
 
         def whole(track: Track, values: Floats) -> list[tuple[int, Reading]]:
             if len(track.rows) == 0:
@@ -92,73 +93,95 @@ class Plant:
             its = values if in_order else values[track.rows]
             return [(0, self.read_rows(its, track, slice(None), n_threads))]
 
-        for track, border in zip(tracks, borders, strict=False):
-            found = cells.write(
-                track.rows, (reader or whole)(track, values), self.offsets_of(track.name)
-            )
-            pieces += [piece.shifted(border) for piece in found]
+        readings = [(reader or whole)(track, values) for track in tracks]
+        return self.explanation(frame, values, tracks, readings, repair_from).completed()
+
+    def explanation(
+        self,
+        frame: pd.DataFrame,
+        values: Floats,
+        tracks: list[Track],
+        readings: list[list[tuple[int, Reading]]],
+        repair_from: float,
+        live: bool = False,
+        **known: Any,
+    ) -> LogExplanation:
+        """From the `readings` of each track, which it uses up. It has the episodes at once, and
+        the tables of cells when one is read; so `frame` must not change."""
+        borders = np.cumsum([0, *(len(track.rows) for track in tracks)]).tolist()
         order = np.concatenate([np.zeros(0, np.int64), *(track.rows for track in tracks)])
+        pieces = [
+            piece.shifted(border + start)
+            for border, its in zip(borders, readings, strict=False)
+            for start, reading in its
+            for piece in reading.pieces
+        ]
+
+        @cache
+        def cells() -> Cells:
+            found = Cells((len(frame), len(self.names)))
+            for track, its in zip(tracks, readings, strict=True):
+                found.write(track.rows, its, self.offsets_of(track.name))
+            readings.clear()
+            return found
+
+        cut_short = np.zeros(len(frame), bool)
         if self.table:
             for start in range(0, len(frame), 4 * BLOCK):
                 rows = np.arange(start, min(start + 4 * BLOCK, len(frame)))
                 single = self.table.explain(frame.iloc[rows][list(self.names)])
-                cells.take_single_rows(rows, single, self.columns)
-            pieces += cells.single_row_pieces(order, values, pieces)
-        cells.hold_within(self.columns, values)
-        unknown = [t.name for t in tracks if self.offsets and t.name not in self.offsets]
-        pieces = joined(pieces, set(borders))
-        return self._explanation(frame, order, cells, pieces, unknown, repair_from)
-
-    def _explanation(
-        self,
-        frame: pd.DataFrame,
-        order: Ints,
-        cells: Cells,
-        pieces: list[Piece],
-        unknown: list[Hashable],
-        repair_from: float,
-    ) -> LogExplanation:
-        names, columns = list(self.names), self.columns
-        observed = frame[names].copy()
-        time, series = (
-            None if name is None else frame[name].copy() for name in (self.time, self.series)
-        )
+                cells().take_single_rows(rows, single, self.columns)
+            pieces += cells().single_row_pieces(order, values, pieces)
+            cut_short = cells().cut_short
+        pieces = joined(pieces, set(borders), live)
+        times = frame.index.to_flat_index() if self.time is None else frame[self.time]
         episodes, spans = episode_table(
             pieces,
-            names,
-            columns,
-            pd.Series((frame.index.to_flat_index() if time is None else pd.Index(time))[order]),
-            None if series is None else pd.Series(series.array[order]),
+            self.names,
+            self.columns,
+            pd.Series(times.array[order], copy=False),
+            None if self.series is None else pd.Series(frame[self.series].array[order]),
         )
+        unknown = [t.name for t in tracks if self.offsets and t.name not in self.offsets]
+        return LogExplanation.deferring(
+            lambda: self._tables(frame, values, cells(), unknown),
+            graph=self.graph,
+            graph_learned=self.model.edges is None,
+            repair_from=repair_from,
+            episodes=episodes,
+            order=order,
+            pieces=tuple(pieces),
+            _spans=spans,
+            _all_columns=frame.columns,
+            _model=self.model,
+            _cut_short=cut_short,
+            **known,
+        )
+
+    def _tables(
+        self, frame: pd.DataFrame, values: Floats, cells: Cells, unknown: list[Hashable]
+    ) -> dict[str, Any]:
+        columns, observed = self.columns, frame[list(self.names)].copy()
+        cells.hold_within(columns, values)
 
         def labelled(table: np.ndarray) -> pd.DataFrame:
             return pd.DataFrame(table, observed.index, observed.columns, table.dtype, copy=False)
 
-        intervals = cells.intervals(columns)
-        return LogExplanation(
-            observed=observed,
-            scores=labelled(cells.scores),
-            kinds=labelled(np.array(KINDS, dtype=object)[cells.kinds]),
-            confidence=labelled(cells.confidence()),
-            row_scores=pd.Series(cells.row_scores, frame.index, name="row_score"),
-            expected=decode_table(columns, cells.expected, like=observed),
-            graph=self.graph,
-            graph_learned=self.model.edges is None,
-            p_measurement=labelled(cells.chances[0]),
-            p_mechanistic=labelled(cells.chances[1]),
-            intervals=intervals,
-            repair_from=repair_from,
-            episodes=episodes,
-            order=order,
-            time=time,
-            series=series,
-            pieces=tuple(pieces),
-            _spans=spans,
-            _all_columns=frame.columns,
-            _marks=cells.marks,
-            _model=self.model,
-            _cut_short=cells.cut_short,
-            _warnings=log_warnings(
+        return {
+            "observed": observed,
+            "scores": labelled(cells.scores),
+            "kinds": labelled(np.array(KINDS, dtype=object)[cells.kinds]),
+            "confidence": labelled(cells.confidence()),
+            "row_scores": pd.Series(cells.row_scores, frame.index, name="row_score"),
+            "p_measurement": labelled(cells.chances[0]),
+            "p_mechanistic": labelled(cells.chances[1]),
+            "intervals": cells.intervals(columns),
+            "time": None if self.time is None else frame[self.time].copy(),
+            "series": None if self.series is None else frame[self.series].copy(),
+            "_marks": cells.marks,
+            "_warnings": log_warnings(
                 observed, columns, cells.kinds, self.n_rows, unknown, int(cells.cut_short.sum())
             ),
-        )
+            # Last, since it overwrites the estimates in standard units.
+            "expected": decode_table(columns, cells.expected, like=observed),
+        }

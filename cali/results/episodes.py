@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,8 +18,11 @@ from cali.series.reading import STEEPNESS, Piece
 TOGETHER = 8  # rows
 
 
-def joined(pieces: Iterable[Piece], borders: Container[int]) -> list[Piece]:
-    """With those joined that meet, as at the end of a block; but not at the `borders` of series."""
+def joined(pieces: Iterable[Piece], borders: Container[int], live: bool = False) -> list[Piece]:
+    """With those joined that meet, as at the end of a block; but not at the `borders` of series.
+
+    The longer of two knows more, but in a `live` log the later one does.
+    """
     whole: list[Piece] = []
     ending: dict[tuple[int, int, int], int] = {}  # by column, kind and stop
     for piece in sorted(pieces, key=lambda it: (it.fault.column, it.fault.start, -it.fault.stop)):
@@ -29,8 +33,7 @@ def joined(pieces: Iterable[Piece], borders: Container[int]) -> list[Piece]:
             whole.append(piece)
         else:
             a = whole[at].fault
-            # A monitor gives single rows, of which the latest knows most.
-            longer = whole[at] if 1 < b.stop - b.start < a.stop - a.start else piece
+            longer = whole[at] if 1 < b.stop - b.start < a.stop - a.start and not live else piece
             fault = replace(longer.fault, start=a.start, stop=b.stop, is_open=b.is_open)
             whole[at] = replace(longer, fault=fault)
         ending[b.column, b.kind, b.stop] = at
@@ -45,35 +48,38 @@ def episode_table(
     series: pd.Series | None,
 ) -> tuple[pd.DataFrame, Ints]:
     """Worst first, with each line's span. Pieces count rows as the index of `times` does."""
-    scales = np.array([np.nan if column.levels else column.scale for column in encodings])
+    strengths, lengths = np.reshape(
+        [(max(it.fault.strength, 1.0), it.fault.stop - it.fault.start) for it in pieces], (-1, 2)
+    ).T
+    weights = (STEEPNESS * np.log(strengths) + 0.1) * np.sqrt(lengths)
+    pieces = [pieces[at] for at in np.argsort(-weights, kind="stable").tolist()]
     faults = [piece.fault for piece in pieces]
     spans = np.array([(f.start, f.stop) for f in faults], np.int64).reshape(-1, 2)
-    columns, lengths = np.array([f.column for f in faults], int), spans[:, 1] - spans[:, 0]
-    odds = STEEPNESS * np.log(np.maximum([f.strength for f in faults], 1.0))
+    scales = [np.nan if encodings[f.column].levels else encodings[f.column].scale for f in faults]
     places = {MEASUREMENT: 0, MECHANISTIC: 1}
     chances = [f.chances[places[f.kind]] if f.kind in places else sum(f.chances) for f in faults]
-    table = pd.DataFrame(
-        {
-            "column": pd.Series([names[j] for j in columns], dtype=object).infer_objects(),
-            "kind": pd.Series([KINDS[f.kind] for f in faults], dtype=str),
-            "shape": pd.Series([piece.shape for piece in pieces], dtype=str),
-            "start": times.loc[spans[:, 0]].array,
-            "end": times.loc[spans[:, 1] - 1].array,
-            "rows": lengths,
-            "size": np.array([piece.size for piece in pieces]) * scales[columns],
-            "probability": np.array(chances, float),
-            "witnesses": pd.Series(
-                [tuple(names[k] for k in f.witnesses) for f in faults], dtype=object
-            ),
-        }
-    )
+    witnesses = (tuple(names[k] for k in f.witnesses) for f in faults)
+    table = {
+        "column": pd.Series([names[f.column] for f in faults], dtype=object).infer_objects().array,
+        "kind": pd.Index([KINDS[f.kind] for f in faults], dtype=str),
+        "shape": pd.Index([piece.shape for piece in pieces], dtype=str),
+        "start": _at(times, spans[:, 0]),
+        "end": _at(times, spans[:, 1] - 1),
+        "rows": spans[:, 1] - spans[:, 0],
+        "size": np.array([piece.size for piece in pieces]) * scales,
+        "probability": np.array(chances, float),
+        "witnesses": np.fromiter(witnesses, object, len(faults)),
+    }
     if series is not None:
-        table["series"] = series.loc[spans[:, 0]].array
-    worst_first = np.argsort(-(odds + 0.1) * np.sqrt(lengths), kind="stable")
+        table["series"] = _at(series, spans[:, 0])
     table["open"] = np.array([f.is_open for f in faults], bool)
-    table, spans = table.iloc[worst_first].reset_index(drop=True), spans[worst_first]
     table["event"] = _events(spans, None if series is None else pd.factorize(table["series"])[0])
-    return table, spans
+    return pd.DataFrame(table, copy=False), spans
+
+
+def _at(column: pd.Series, labels: Ints) -> Any:
+    by_position = column.index.equals(pd.RangeIndex(len(column)))
+    return column.array[labels] if by_position else column.loc[labels].array
 
 
 def _events(spans: Ints, series: Ints | None) -> Ints:

@@ -14,6 +14,7 @@ from cali.arrays import Floats, Ints, Mask
 from cali.inputs.patching import Changes
 from cali.model.columns import Column, encode_table
 from cali.results.causes import RECENT, Incident, incident_evidence, possible_causes, ranking
+from cali.results.deferred import Deferred
 from cali.results.explanation import PosteriorExplanation
 from cali.results.warnings import ResultWarning, not_analysed
 from cali.series.model import LogModel
@@ -25,7 +26,7 @@ MOST_INCIDENT_ROWS = 50_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LogExplanation(PosteriorExplanation):
+class LogExplanation(PosteriorExplanation, Deferred):
     """The explanation of `CALITime`. Its tables hold the analysed columns, in the caller's order.
 
     Attributes
@@ -52,6 +53,7 @@ class LogExplanation(PosteriorExplanation):
     _warnings: tuple[ResultWarning, ...] = field(kw_only=True)
 
     def __getstate__(self) -> dict[str, object]:
+        self.completed()
         return super().__getstate__() | {"_model": self._model}  # `causes` needs it
 
     def episode_rows(self, line: int) -> Ints:

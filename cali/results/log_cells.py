@@ -28,13 +28,10 @@ class Cells:
         self.kinds, self.cut_short = np.zeros(shape, np.int8), np.zeros(shape[0], bool)
         self.row_scores = np.zeros(shape[0])
 
-    def write(
-        self, rows: Ints, readings: list[tuple[int, Reading]], offsets: Floats
-    ) -> list[Piece]:
+    def write(self, rows: Ints, readings: list[tuple[int, Reading]], offsets: Floats) -> None:
         """Those of one series, each with its first place among the `rows`."""
         for start, reading in readings:
             self._write(rows[start : start + len(reading.row_scores)], reading, offsets)
-        return [piece.shifted(start) for start, it in readings for piece in it.pieces]
 
     def _write(self, rows: Ints, reading: Reading, offsets: Floats) -> None:
         self.row_scores[rows] = reading.row_scores

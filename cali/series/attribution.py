@@ -16,7 +16,7 @@ from cali.inference.kinds import MEASUREMENT, MECHANISTIC, UNDETERMINED
 from cali.series.evidence import Evidence, Fault
 from cali.series.extents import held_extent, overreach, trimmed_extent
 from cali.series.kernels.scan import WARNING_LIMIT, WIDTHS
-from cali.series.kinds import ONSET, Trial, near, strongest, weigh
+from cali.series.kinds import ONSET, Trial, Weight, near, strongest, weigh
 from cali.series.model import ALONE, DWELL, RELATED
 from cali.series.reference_faults import GROSS
 from cali.series.stretches import stretches
@@ -37,6 +37,7 @@ class Attribution:
         self.evidence, self.model, self.marks = evidence, evidence.model, evidence.marks
         self._shortest, self._reaching = shortest, reaching
         self.blamed: np.ndarray = np.zeros(self.marks.shape[1:], np.float32)
+        self._weights: list[tuple[Trial, Weight]] = []
 
     def faults(self) -> list[Fault]:
         peaks = self.marks.max(axis=(0, 2), initial=0)
@@ -121,18 +122,26 @@ class Attribution:
                     return self._accepted(trial, marks[:, j].max(axis=0), frozen)
         return None
 
+    def _weighed(self, trial: Trial) -> Weight:
+        """Once for each trial, which is dropped before the evidence changes."""
+        for earlier, weight in self._weights:
+            if earlier is trial:
+                return weight
+        self._weights = [*self._weights[-1:], (trial, weigh(self.evidence, trial))]
+        return self._weights[-1][1]
+
     def _likelier(self, trial: Trial) -> Trial:
         """Two columns that predict each other both stand out. The other may be the faulty one."""
         evidence, start, stop = self.evidence, trial.start, trial.stop
         witnesses = strongest(trial.users, trial.gains(evidence))
         if not witnesses or np.isnan(evidence.signals[witnesses[0], start:stop]).all():
             return trial
-        _, (sensor, _), _ = weigh(evidence, trial)
+        _, (sensor, _), _ = self._weighed(trial)
         if 2 * sensor >= 1:
             return trial
         rival = Trial.of(evidence, witnesses[0], start, stop)
         is_lone = (rival.left > 1).mean() <= LEFT_OVER
-        return rival if is_lone and weigh(evidence, rival)[0] == MEASUREMENT else trial
+        return rival if is_lone and self._weighed(rival)[0] == MEASUREMENT else trial
 
     def _accepted(self, trial: Trial, marks: Floats, frozen: bool) -> Fault:
         evidence, j = self.evidence, trial.j
@@ -201,7 +210,7 @@ class Attribution:
         self, trial: Trial, marks: Floats, witnesses: tuple[int, ...], frozen: bool
     ) -> Fault:
         j, start, stop = trial.j, trial.start, trial.stop
-        kind, chances, features = weigh(self.evidence, trial)
+        kind, chances, features = self._weighed(trial)
         if stop - start > LONGEST_JUDGED and not self.model.trusted[j]:
             kind, chances = UNDETERMINED, (sum(chances) / 2,) * 2
         elif kind == MEASUREMENT and self._unlike_the_fit(trial, frozen):

@@ -17,7 +17,7 @@ def bridge(model: LogModel, signals: Floats, j: int, gaps: Ints) -> tuple[Ints, 
     """
     low, high = max(int(gaps[0, 0]) - 1, 0), min(int(gaps[-1, 1]) + 1, signals.shape[1])
     predicted, sds, _ = model.predict(signals, j, BLANKET, low, high)
-    errors = np.r_[signals[j, low:high] - predicted, np.nan]  # the last is for beyond either end
+    errors = np.append(signals[j, low:high] - predicted, np.nan)  # the last is beyond either end
     lengths = gaps[:, 1] - gaps[:, 0]
     starts, stops = np.repeat(gaps - low, lengths, axis=0).T
     inside = starts + np.arange(len(starts)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
@@ -27,6 +27,6 @@ def bridge(model: LogModel, signals: Floats, j: int, gaps: Ints) -> tuple[Ints, 
     )
     across = left * right
     weights = np.array([left - across * right, right - across * left]) / (1 - across**2)
-    estimates = predicted[inside] + (np.nan_to_num(ends) * weights).sum(axis=0)
+    estimates = predicted[inside] + (np.where(np.isnan(ends), 0, ends) * weights).sum(axis=0)
     unexplained = np.maximum(1 - weights[0] * left - weights[1] * right, 0)
     return low + inside, estimates, sds[inside] * np.sqrt(unexplained)

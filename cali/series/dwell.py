@@ -67,7 +67,7 @@ class Dwell:
     def marks(self, layout: Signals, signals: Floats, j: int) -> Floats:
         """By the column alone. As elsewhere, 1 is the limit."""
         if not layout.measured[j]:
-            runs = _Runs(_combinations(layout, signals, [j]), signals[HAS_ROW])
+            runs = _Runs(combinations(layout, signals, [j]), signals[HAS_ROW])
             return runs.marks(self.limits[runs.values.astype(np.int64)])
         z = signals[j]
         if np.count_nonzero((z[1:] == z[:-1]) | np.isnan(z[1:])) < self.limits[0] / 2:
@@ -81,7 +81,7 @@ class Dwell:
         return marks
 
     def joint_marks(self, layout: Signals, signals: Floats, j: int) -> Floats:
-        runs = _Runs(_combinations(layout, signals, [j, *self.parents]), signals[HAS_ROW])
+        runs = _Runs(combinations(layout, signals, [j, *self.parents]), signals[HAS_ROW])
         return runs.marks(self.joint[runs.values.astype(np.int64)])
 
 
@@ -127,7 +127,7 @@ def _sizes(layout: Signals, columns: Sequence[int]) -> list[int]:
     return [len(layout.columns[j].atoms) + 1 for j in columns]
 
 
-def _combinations(layout: Signals, signals: Floats, columns: Sequence[int]) -> Floats:
+def combinations(layout: Signals, signals: Floats, columns: Sequence[int]) -> Floats:
     """One number for each. A parent in an unknown state is its own finding, and counts as a gap."""
     combined = np.zeros(signals.shape[1])
     for j in columns:
@@ -142,7 +142,7 @@ def _combinations(layout: Signals, signals: Floats, columns: Sequence[int]) -> F
 def _state_limits(
     layout: Signals, signals: Floats, columns: Sequence[int], unseen: float, robust: bool
 ) -> Floats:
-    runs = _Runs(_combinations(layout, signals, columns), signals[HAS_ROW])
+    runs = _Runs(combinations(layout, signals, columns), signals[HAS_ROW])
     limits = np.full(int(np.prod(_sizes(layout, columns))), unseen, float)
     for value in np.unique(runs.values).tolist():
         lengths, cut_off = (it[runs.values == value] for it in (runs.lengths, runs.cut_off))

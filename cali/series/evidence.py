@@ -47,10 +47,12 @@ class Fault:
 class Evidence:
     """The marks (layers × columns × slots) of `signals`, in which faulty readings become NaN."""
 
-    def __init__(self, model: LogModel, signals: Floats, n_threads: int = 1) -> None:
+    def __init__(
+        self, model: LogModel, signals: Floats, n_threads: int = 1, marks: Floats | None = None
+    ) -> None:
         self.model, self.signals, self.n_slots = model, signals, signals.shape[1]
-        self.recorded = signals.copy()
-        self.marks: np.ndarray = np.empty((3, model.n_columns, self.n_slots), np.float32)
+        self.recorded, shape = signals.copy(), (3, model.n_columns, self.n_slots)
+        self.marks: np.ndarray = np.empty(shape, np.float32) if marks is None else marks
 
         def scan(columns: Ints) -> None:
             for layer in (ALONE, RELATED, DWELL):
@@ -58,7 +60,8 @@ class Evidence:
 
         n_parts = min(self.marks[0].size // CELLS_AT_ONCE + 1, model.n_columns)
         self.column_groups = np.array_split(np.arange(model.n_columns), n_parts)
-        list(map_threads(scan, self.column_groups, n_threads))
+        if marks is None:
+            list(map_threads(scan, self.column_groups, n_threads))
 
     def row_scores(self) -> Floats:
         """The evidence of all cells adds up. To hold a value for a while is none."""

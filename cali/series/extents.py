@@ -37,7 +37,7 @@ def trimmed_extent(evidence: Evidence, trial: Trial) -> tuple[int, int]:
         large: Ints = np.flatnonzero(3 * misses >= np.nanmax(misses))
         return start + int(large[0]), start + int(large[-1]) + 1
     level = np.minimum(np.nanmean(misses) / 2, 3 * sds)
-    totals = np.r_[0, np.cumsum(np.nan_to_num(np.minimum(misses - level, level)))]
+    totals = np.append(0, np.nancumsum(np.minimum(misses - level, level)))
     last = len(totals) - 1 - int(np.argmax(totals[::-1]))
     first = int(np.argmin(totals[: last + 1]))
     last = len(misses) if stop == evidence.n_slots and len(misses) - last < ONSET else last

@@ -46,6 +46,8 @@ ONSET = 4  # slots
 LARGEST_MARK = 10  # more than this says no more
 MOST_WITNESSES = 5
 
+Weight = tuple[int, tuple[float, float], tuple[float, ...]]  # a kind, its chances, their features
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -102,10 +104,12 @@ def strongest(columns: Ints, amounts: Floats) -> tuple[int, ...]:
 def features_of(evidence: Evidence, trial: Trial) -> dict[str, float]:
     model, j, start, stop = evidence.model, trial.j, trial.start, trial.stop
     marks = evidence.marks[:, :, start:stop]
-    far = np.setdiff1d(np.arange(model.n_columns), [j, *near(evidence, j)])
+    far = ~(model.uses[j] | model.uses[:, j])
+    far[j] = False
     left_far = marks[:, far].max(axis=(0, 1), initial=0)
-    others = np.delete(evidence.marks[:, :, trial.low : start], j, axis=1)
-    earlier = others.max(axis=(0, 1), initial=0)
+    others = evidence.marks[:, :, trial.low : start].max(axis=0)
+    others[j] = 0
+    earlier = others.max(axis=0)
     limit = model.predictors.limits.reshape(model.n_columns, -1, 2, 4)[j, OWN, 0, 0]
     return {
         "constant": 1,
@@ -134,8 +138,7 @@ def chances_of(features: Floats, weights: Floats | None = None) -> Floats:
     return np.asarray(softmax(features @ (_weights() if weights is None else weights), axis=-1))
 
 
-def weigh(evidence: Evidence, trial: Trial) -> tuple[int, tuple[float, float], tuple[float, ...]]:
-    """The kind, its chances and their features."""
+def weigh(evidence: Evidence, trial: Trial) -> Weight:
     found = features_of(evidence, trial)
     features = tuple(float(found[name]) for name in FEATURES)
     sensor, process, _ = chances_of(np.array(features)).tolist()
@@ -193,7 +196,7 @@ def _edges(evidence: Evidence, j: int, start: int, stop: int) -> dict[str, float
     slots = low + np.flatnonzero(~np.isnan(evidence.recorded[j, low:high]))
     moves = np.abs(np.diff(evidence.recorded[j, slots]))
     first, last = (np.searchsorted(slots, [start, stop]) - 1).tolist()
-    outside = np.r_[moves[: max(first - 1, 0)], moves[last + 2 :]]
+    outside = np.concatenate([moves[: max(first - 1, 0)], moves[last + 2 :]])
     if len(outside) < ONSET:
         return {"abrupt": 0, "returns": 0, "rough": 0}
     floor = evidence.model.signals.floors[j]

@@ -119,8 +119,10 @@ class LogModel:
 
     def marks(self, signals: Floats, columns: Ints, layer: int, start: int, stop: int) -> Floats:
         """Columns × slots: how unusual each cell's surroundings are; 1 is the control limit."""
-        part, marks = signals[:, start:stop], np.zeros((len(columns), stop - start))
-        if layer != DWELL:
+        part = signals[:, start:stop]
+        if layer == DWELL:
+            marks = np.zeros((len(columns), stop - start))
+        else:
             channels = (MARGINAL, OWN) if layer == ALONE else (LEVEL, STEP)
             marks = self._scanned(signals, columns, channels, start, stop)
         for line, j in zip(marks, columns.tolist(), strict=True):
@@ -136,14 +138,15 @@ class LogModel:
         return marks_of(z, np.ones(len(z)), limits, limits, self.predictors.table["size"][p])
 
     @cached_property
-    def _largest(self) -> tuple[int, int]:
+    def largest(self) -> tuple[int, int]:
+        """The most components and terms of any prediction."""
         table = self.predictors.table
         return int(table["n_components"].max()), int(table["n_terms"].max())
 
     def _scanned(
         self, signals: Floats, columns: Ints, channels: Sequence[int], start: int, stop: int
     ) -> Floats:
-        (n_components, n_terms), n = self._largest, stop - start
+        (n_components, n_terms), n = self.largest, stop - start
         chosen = (columns[:, None] * N_CHANNELS + channels).ravel()
         marks = np.zeros((len(chosen), n))
         scan(

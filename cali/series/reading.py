@@ -81,7 +81,7 @@ def read(
     evidence = Evidence(model, signals, n_threads)
     row_scores = evidence.row_scores()[own]
     marks = evidence.surprises()
-    faults, scores = _faults(evidence, shortest, int(own[0]))
+    faults, scores = faults_of(evidence, shortest, int(own[0]))
     expected = np.full(marks.shape, np.nan)
     reaches: np.ndarray = np.zeros(marks.shape, np.float32)
     part = slice(max(int(own[0]) - WIDTHS[-1] // 2, 0), int(own[-1]) + 1 + WIDTHS[-1] // 2)
@@ -96,9 +96,9 @@ def read(
             where, estimates, sds = bridge(model, signals, j, gaps)
             expected[j, where], reaches[j, where] = estimates, INTERVAL * sds
         cells = columns, part
-        rest = _scores_below_limit(
-            evidence.recorded[cells], expected[cells], *model.spreads[1:, columns, None]
-        )
+        z, spreads = evidence.recorded[cells], model.spreads[1:, columns, None]
+        sizes = sizes_of(z, np.diff(z, prepend=np.nan), expected[cells], *spreads)
+        rest = scores_below_limit(sizes, _around(sizes))
         scores[cells] = np.where(np.isnan(scores[cells]), rest, scores[cells])
 
     list(map_threads(expect, evidence.column_groups, n_threads))
@@ -106,11 +106,10 @@ def read(
     for fault in faults:
         cells = fault.column, slice(fault.start, fault.stop)
         if not model.signals.measured[fault.column] and fault.kind == MEASUREMENT:
-            atoms = model.signals.columns[fault.column].atoms
-            expected[cells] = atoms[np.abs(expected[cells][:, None] - atoms).argmin(axis=1)]
+            expected[cells] = nearest_states(model, fault.column, expected[cells])
         start, stop = np.searchsorted(own, [fault.start, fault.stop]).tolist()
         if start < stop:
-            shape, size = _shape(fault, recorded[cells] - expected[cells])
+            shape, size = shape_of(fault, recorded[cells] - expected[cells])
             size *= model.signals.counters.get(fault.column, 1)
             is_open = fault.is_open or fault.stop > own[-1] + 1
             pieces.append(
@@ -125,8 +124,11 @@ def read(
     return Reading(scores, row_scores, marks, expected, reaches, pieces)
 
 
-def _faults(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[Fault], Floats]:
-    """With the scores of their cells. A fault within a lasting change comes after that change."""
+def faults_of(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[Fault], Floats]:
+    """With the scores of their cells. A fault within a lasting change comes after that change.
+
+    Both `explain` and the monitor get their faults here.
+    """
     attribution = Attribution(evidence, shortest, reaching)
     faults = attribution.faults()
     settled = np.zeros(evidence.n_slots, bool)
@@ -154,21 +156,37 @@ def _faults(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[Faul
 def _score(scores: Floats, faults: list[Fault], marks: Floats) -> None:
     for fault in faults:
         cells = fault.column, slice(fault.start, fault.stop)
-        logs = np.log(np.maximum(marks[cells], 1)) + np.log(max(fault.strength, 1))
-        scores[cells] = STEEPNESS / 2 * logs
+        scores[cells] = fault_scores(fault, marks[cells])
 
 
-def _scores_below_limit(z: Floats, expected: Floats, miss: Floats, step: Floats) -> Floats:
-    """Cells that are no finding rank by how far off and how restless their surroundings are."""
-    misses, steps = np.abs(z - expected) / miss, np.abs(np.diff(z, prepend=np.nan)) / step
-    sizes = np.log1p(np.nan_to_num(misses)) + np.log1p(np.nan_to_num(steps))
+def fault_scores(fault: Fault, marks: Floats) -> Floats:
+    logs = np.log(np.maximum(marks, 1)) + np.log(max(fault.strength, 1))
+    return np.asarray(STEEPNESS / 2 * logs)
+
+
+def nearest_states(model: LogModel, j: int, estimates: Floats) -> Floats:
+    atoms = model.signals.columns[j].atoms
+    return np.asarray(atoms[np.abs(estimates[:, None] - atoms).argmin(axis=1)])
+
+
+def sizes_of(z: Floats, moves: Floats, expected: Floats, miss: Floats, step: Floats) -> Floats:
+    """How far off and how restless each cell is."""
+    misses, steps = np.abs(z - expected) / miss, np.abs(moves) / step
+    return np.asarray(np.log1p(np.fmax(misses, 0)) + np.log1p(np.fmax(steps, 0)))
+
+
+def _around(sizes: Floats) -> Floats:
     half = WIDTHS[-1] // 2
     sums = np.cumsum(np.pad(sizes, ((0, 0), (half + 1, half - 1))), axis=1)
-    around = (sums[:, 2 * half :] - sums[:, : -2 * half]) / (2 * half)
+    return np.asarray((sums[:, 2 * half :] - sums[:, : -2 * half]) / (2 * half))
+
+
+def scores_below_limit(sizes: Floats, around: Floats) -> Floats:
+    """Cells that are no finding rank by their size, and the mean size `around` them."""
     return np.asarray(FLAG_FROM - STEEPNESS * 2 / (around + sizes / 8 + 1 / STEEPNESS))
 
 
-def _shape(fault: Fault, misses: Floats) -> tuple[str, float]:
+def shape_of(fault: Fault, misses: Floats) -> tuple[str, float]:
     """Its name, and its size: the offset, the end of a drift, the spread of noise."""
     misses = misses[~np.isnan(misses)]
     names = (

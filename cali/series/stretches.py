@@ -8,7 +8,14 @@ from cali.series.kernels.scan import WARNING_LIMIT, WIDTHS
 
 def runs(chosen: Mask) -> Ints:
     """Runs × 2: the start and the stop of each run of true values."""
-    return np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(chosen) + 2, bool)
+    padded[1:-1] = chosen
+    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)
+
+
+def longest_pause(longer: float, shorter: float = np.inf) -> float:
+    """Between two runs of these lengths that are one stretch."""
+    return 2 + min(longer / 3, 3 * shorter, WIDTHS[-1])
 
 
 def stretches(marks: Floats) -> list[tuple[int, int]]:
@@ -23,7 +30,7 @@ def stretches(marks: Floats) -> list[tuple[int, int]]:
         while joined:
             first, last, top = joined[-1]
             shorter, longer = sorted([last - first, stop - start])
-            if start - last > 2 + min(longer / 3, 3 * shorter, WIDTHS[-1]):
+            if start - last > longest_pause(longer, shorter):
                 break
             start, peak = first, max(peak, top)
             joined.pop()

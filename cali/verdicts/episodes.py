@@ -16,7 +16,7 @@ from cali.results.lines import cells_at
 from cali.results.log import LogExplanation
 from cali.results.verdict import Verdict
 from cali.series.evidence import Fault
-from cali.series.reading import Piece, _shape
+from cali.series.reading import Piece, shape_of
 from cali.series.stretches import runs
 from cali.verdicts.obeying import obeyed
 
@@ -107,7 +107,7 @@ def _described(fault: Fault, result: LogExplanation, before: LogExplanation) -> 
         column.encode(table.iloc[rows, fault.column])
         for table in (result.observed, result.expected)
     )
-    return Piece(fault, *_shape(fault, observed - expected))
+    return Piece(fault, *shape_of(fault, observed - expected))
 
 
 def _as_of_kind(shape: str, kind: int) -> str:

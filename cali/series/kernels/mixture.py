@@ -25,7 +25,7 @@ Terms = Annotated[np.ndarray, Array(TERM)]
 
 
 @hot
-def _held(value: float) -> float:
+def bounded(value: float) -> float:
     return -FARTHEST if value < -FARTHEST else FARTHEST if value > FARTHEST else value
 
 
@@ -36,9 +36,9 @@ def _average(line: Floats, first: int, width: int, out: Floats) -> None:
     out[:] = math.nan
     for t in range(opened, first + len(out)):
         if t - width >= opened and not math.isnan(line[t - width]):
-            total, count = total - _held(line[t - width]), count - 1
+            total, count = total - bounded(line[t - width]), count - 1
         if not math.isnan(line[t]):
-            total, count = total + _held(line[t]), count + 1
+            total, count = total + bounded(line[t]), count + 1
             if t >= first and 4 * count >= 3 * width:
                 out[t - first] = total / count
 
@@ -55,7 +55,7 @@ def gather(terms: np.ndarray, profiles: Floats, signals: Floats, start: int, x: 
         into[:skipped] = math.nan
         read, written = line[first + skipped :], into[skipped:]
         for i in range(len(written)):
-            written[i] = _held(read[i])
+            written[i] = bounded(read[i])
         if term.table != NO_TABLE or term.squared:
             for i in range(len(written)):
                 value = written[i]

@@ -47,6 +47,16 @@ def _best_stretch(u: Floats, first: int, stop: int, sign: float, level: float) -
 
 
 @inner
+def telling_part(u: Floats, first: int, stop: int, sign: float, ratio: float) -> tuple[int, int]:
+    """The part of a window that gives it this `ratio` to its limit."""
+    begin, end = _best_stretch(u, first, stop, sign, ratio / 2)
+    level = 0.0
+    for t in range(begin, end):
+        level += sign * u[t] / (end - begin)
+    return _best_stretch(u, first, stop, sign, level / 3)
+
+
+@inner
 def _mark_windows(u: Floats, width: int, one_sided: bool, marks: Floats) -> None:
     """A window that stands out marks only the part of it that makes it do so."""
     total = 0.0
@@ -55,11 +65,7 @@ def _mark_windows(u: Floats, width: int, one_sided: bool, marks: Floats) -> None
         first, sign = last + 1 - width, -1.0 if total < 0 and not one_sided else 1.0
         ratio = sign * total / width
         if first >= 0 and ratio > WARNING_LIMIT:
-            begin, end = _best_stretch(u, first, last + 1, sign, ratio / 2)
-            level = 0.0
-            for t in range(begin, end):
-                level += sign * u[t] / (end - begin)
-            begin, end = _best_stretch(u, first, last + 1, sign, level / 3)
+            begin, end = telling_part(u, first, last + 1, sign, ratio)
             for t in range(begin, end):
                 marks[t] = max(marks[t], ratio)
         elif first >= 0:  # far from any finding, it still helps to rank the cells
@@ -67,7 +73,7 @@ def _mark_windows(u: Floats, width: int, one_sided: bool, marks: Floats) -> None
 
 
 @inner
-def _limit(own: float, fallback: float, share: float) -> float:
+def limit_at(own: float, fallback: float, share: float) -> float:
     """What missing terms add to a residual lasts as long as the column's own moves do."""
     return own if share >= 1 else math.sqrt(share * own**2 + (1 - share) * fallback**2)
 
@@ -87,20 +93,29 @@ def mark(
             z[n], shares[n], places[n] = z[i], shares[i], i
             n += 1
     for i in range(n):
-        limit = _limit(limits[MEAN, 0], fallback[MEAN, 0], shares[i])
+        limit = limit_at(limits[MEAN, 0], fallback[MEAN, 0], shares[i])
         found[i] = abs(z[i]) / limit
         z[i] = min(max(z[i], -limit), limit)  # so that one spike cannot carry a wide window
     for moment in range(2):
         for w in range(1, len(WIDTHS)):
             if limits[moment, w] < math.inf:
                 for i in range(n):
-                    limit = _limit(limits[moment, w], fallback[moment, w], shares[i])
+                    limit = limit_at(limits[moment, w], fallback[moment, w], shares[i])
                     u[i] = (abs(z[i]) - size if moment else z[i]) / limit
                 _mark_windows(u[:n], _WIDTHS[w], moment == ENERGY, found)
     for i in range(n):
         marks[places[i]] = max(marks[places[i]], found[i])
         for t in range(places[i - 1] + 1 if i else places[0], places[i]):
             marks[t] = max(marks[t], min(found[i - 1], found[i]))
+
+
+@inner
+def load_components(model: Predictors, p: int, components: Floats) -> None:
+    line = model.table[p]
+    length = (line.n_terms + 1) * (line.n_terms + 2) + 1
+    for k in range(line.n_components):
+        for a in range(length):
+            components[k, a] = model.numbers[line.offset + k * length + a]
 
 
 @kernel
@@ -129,10 +144,7 @@ def scan(
         line, j = model.table[p], p // N_CHANNELS
         if line.n_components == 0:
             continue
-        length = (line.n_terms + 1) * (line.n_terms + 2) + 1
-        for k in range(line.n_components):
-            for a in range(length):
-                components[k, a] = model.numbers[line.offset + k * length + a]
+        load_components(model, p, components)
         terms = model.terms[line.first : line.first + line.n_terms]
         gather(terms, model.profiles, signals, start, x)
         predict(components[: line.n_components], line.n_terms, line.leverage, x, work, lines)
