@@ -18,7 +18,14 @@ app = typer.Typer(
     "input or output path; 130 interrupted; 141 standard output was closed.",
 )
 
-Data = Annotated[Path, typer.Argument(metavar="DATA", help="A CSV, TSV, .xlsx or Parquet file.")]
+Data = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="DATA...",
+        help="A CSV, TSV, .xlsx, Parquet, TOA5, JSON Lines or Prometheus file, also as .gz or "
+        ".zip. Several files, or a pattern such as 'logs/*.csv', are read as one.",
+    ),
+]
 Graph = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The causal graph. Without it, one is learned.")
 ]
@@ -69,7 +76,10 @@ def explain(
     ] = None,
     reference: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Learn what is normal from this healthy period."),
+        typer.Option(
+            metavar="FILE",
+            help="Learn what is normal from this healthy period: a file or a quoted pattern.",
+        ),
     ] = None,
     target: Annotated[
         str | None, typer.Option(metavar="NAME", help="Rank the causes of what happened to it.")
@@ -94,7 +104,7 @@ def explain(
         from cali.cli import commands
 
         request = commands.Request(
-            data,
+            data[0],
             graph,
             model,
             choice,
@@ -106,6 +116,7 @@ def explain(
             reference,
             target,
             alarms,
+            more_data=data[1:],
         )
         commands.explain(request, out or (None if csv else Path("cali-report")), csv, terminal)
 
@@ -132,7 +143,16 @@ def fit(
         from cali.cli import commands
 
         request = commands.Request(
-            data, graph, None, choice, fitting, learning, reading, timing=timing, alarms=alarms
+            data[0],
+            graph,
+            None,
+            choice,
+            fitting,
+            learning,
+            reading,
+            timing=timing,
+            alarms=alarms,
+            more_data=data[1:],
         )
         commands.fit(request, out, terminal)
 
@@ -158,7 +178,15 @@ def discover(
         from cali.cli import commands
 
         request = commands.Request(
-            data, None, None, choice, Fitting(), learning, reading, timing=Timing(no_time=True)
+            data[0],
+            None,
+            None,
+            choice,
+            Fitting(),
+            learning,
+            reading,
+            timing=Timing(no_time=True),
+            more_data=data[1:],
         )
         commands.discover(request, out, terminal)
 

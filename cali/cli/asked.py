@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from cali.cli.options import Alarms, Choice, Fitting, Learning, Method, Reading, Timing
 from cali.errors import InputError
 from cali.io.tables.options import ReadOptions
+from cali.io.tables.patterns import expand, in_words
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Asked:
     reference: Path | None = None
     target: str | None = None
     alarms: Alarms = field(default_factory=Alarms)
+    more_data: Sequence[Path] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         choice, learning = self.choice, self.learning
@@ -88,9 +92,21 @@ class Asked:
         }
         return next((option for option, value in given.items() if value), None)
 
+    @cached_property
+    def data_files(self) -> list[Path]:
+        return expand([self.data, *self.more_data])
+
+    @cached_property
+    def reference_files(self) -> list[Path]:
+        return expand([self.reference] if self.reference else [])
+
+    @property
+    def data_name(self) -> str:
+        return in_words(self.data_files)
+
     @property
     def inputs(self) -> list[Path | None]:
-        return [self.data, self.graph, self.model, self.reference]
+        return [*self.data_files, self.graph, self.model, *self.reference_files]
 
     @property
     def read_options(self) -> ReadOptions:

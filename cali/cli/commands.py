@@ -17,7 +17,7 @@ import cali
 from cali.cli.destinations import check_destination, is_same_file
 from cali.cli.episodes import cause_summary, log_summary
 from cali.cli.findings import graph_caveat, shared_causes, summary, write_findings
-from cali.cli.outputs import EXTRAS, Outcome, plan_extras
+from cali.cli.outputs import Outcome, Plan, plan_extras
 from cali.cli.request import Prepared, Request
 from cali.cli.terminal import Terminal, write_output
 from cali.errors import InputError
@@ -25,6 +25,7 @@ from cali.example import plant, plant_log
 from cali.inputs.tables import Chosen
 from cali.io.atomic import atomic_files, write_atomically
 from cali.io.graphs import graph_to_dot, write_graph
+from cali.io.tables.patterns import in_words
 from cali.io.tables.table import Table
 from cali.io.tables.writing import write_repaired
 from cali.results.explanation import Explanation
@@ -61,9 +62,9 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
             with terminal.step(f"Writing to {out}", writes=True):
                 page = _page(request, job, explanation, terminal)
                 plan = plan_extras(out, request.inputs, table, explanation)
-                targets |= plan.written
+                listing = {path: RESULTS[name] for name, path in targets.items()} | plan.listing
                 texts = {"findings.csv": findings.getvalue(), "report.html": page.encode()}
-                outcomes += _write_results(targets, plan.stale, texts, table, explanation)
+                outcomes += _write_results(targets, plan, texts, table, explanation)
             for path in plan.obstructed:
                 terminal.warn(
                     f"{path} was not written: the file of that name is an input or your own, and "
@@ -91,9 +92,9 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
         terminal.say(graph_caveat(explanation.graph, isinstance(explanation, LogExplanation)))
     if targets:
         terminal.say()
-        width = max(len(str(path)) for path in targets.values())
-        for name, path in targets.items():
-            terminal.say(f"{path!s:<{width}}  {RESULTS.get(name) or EXTRAS[name].meaning}")
+        width = max(len(str(path)) for path in listing)
+        for path, meaning in listing.items():
+            terminal.say(f"{path!s:<{width}}  {meaning}")
 
 
 def fit(request: Request, out: Path, terminal: Terminal) -> None:
@@ -175,7 +176,7 @@ def _prepare(
     with_outside: bool = True,
     will_repair: bool = False,
 ) -> Prepared:
-    with terminal.step(f"Reading {request.data}"):
+    with terminal.step(f"Reading {request.data_name}"):
         job = request.prepare(for_other_rows, with_outside)
     if will_repair:  # the repairs decide which spellings stay apart
         job.notes[:] = [it for it in job.notes if it not in job.table.spelling_notes.values()]
@@ -190,6 +191,8 @@ def _row_labels(request: Request, table: Table) -> pd.Index:
         ids = pd.Index(table.text(name, np.arange(len(table.frame))), name=name)
         if ids.is_unique:
             return ids
+    if (origin := table.cells.origin).files:
+        return pd.Index(origin.labels(table.frame.index.to_numpy()), name=origin.row_name)
     return table.frame.index
 
 
@@ -220,7 +223,7 @@ def _page(request: Request, job: Prepared, explanation: Explanation, terminal: T
     return render_report(
         job.estimator,
         explanation,
-        title=request.data.name.encode(errors="replace").decode(),
+        title=in_words([it.name for it in request.data_files]).encode(errors="replace").decode(),
         notes=[*job.notes, *terminal.warnings],
         row_name=str(explanation.scores.index.name),
         target=job.target,
@@ -229,21 +232,20 @@ def _page(request: Request, job: Prepared, explanation: Explanation, terminal: T
 
 def _write_results(
     targets: dict[str, Path],
-    stale: list[Path],
+    plan: Plan,
     texts: dict[str, bytes],
     table: Table,
     result: Explanation,
 ) -> list[Outcome]:
     """All take their places or none, so that two runs are never mixed."""
-    with atomic_files(targets.values(), remove=stale) as opened:
+    with atomic_files([*targets.values(), *plan.written], remove=plan.stale) as opened:
         files = {name: opened[path] for name, path in targets.items()}
         for name, text in texts.items():
             files[name].write(text)
         if "graph.dot" in files:
             files["graph.dot"].write(graph_to_dot(result.graph).encode())
         neutralised = write_repaired(files["repaired.csv"], table, result)
-        extras = (extra.write(files[n], table, result) for n, extra in EXTRAS.items() if n in files)
-        return [neutralised, *extras]
+        return [neutralised, *plan.write(opened, table, result)]
 
 
 def _tell(outcomes: list[Outcome], terminal: Terminal) -> None:

@@ -30,8 +30,11 @@ def write_episodes(file: BinaryIO, table: Table, explanation: LogExplanation) ->
     fields["witnesses"] = (" | ".join(map(str, names)) for names in found["witnesses"])
     ends = np.array([explanation.episode_rows(k)[[0, -1]] for k in range(len(found))], np.int64)
     columns = explanation.scores.columns.get_indexer(pd.Index(found["column"]))
-    for name, rows in zip(("first_row", "last_row"), ends.reshape(-1, 2).T, strict=True):
-        fields[name] = map(str, table.lines(rows, columns))
+    for end, rows in zip(("first", "last"), ends.reshape(-1, 2).T, strict=True):
+        files, lines = table.cells.origin.locate(table.lines(rows, columns))
+        fields[f"{end}_row"] = map(str, lines)
+        if table.cells.origin.files:
+            fields["file" if end == "first" else "last_file"] = files
     if "series" in found:
         fields["series"] = map(str, found["series"])
     fields["open"] = ("true" if is_open else "false" for is_open in found["open"])

@@ -30,7 +30,10 @@ def write_findings(file: BinaryIO, table: Table, explanation: Explanation) -> in
     """Worst first, with plain numbers whatever the table's style. Returns as `write_csv` does."""
     rows, columns = explanation.finding_cells
     found = explanation.findings
-    fields: dict[str, Any] = {"row": table.lines(rows, columns).astype(str).tolist()}
+    files, lines = table.cells.origin.locate(table.lines(rows, columns))
+    fields: dict[str, Any] = {"row": lines.astype(str).tolist()}
+    if table.cells.origin.files:
+        fields["file"] = files
     if table.id_column is not None:
         fields["id"] = table.text(table.id_column, rows)
     fields |= {"column": table.frame.columns[columns], "kind": found["kind"]}

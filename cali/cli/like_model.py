@@ -30,7 +30,7 @@ def read_like(
             unused = set(cells.names) - set(labels)
             has = "was fitted with" if request.model else "has"
             raise InputError(
-                f"The {source} {has} a column {name!r}, which {request.data} lacks."
+                f"The {source} {has} a column {name!r}, which {request.data_name} lacks."
                 f"{suggestion(name, unused)}"
             )
     if request.choice.id_column in labels:
@@ -79,7 +79,7 @@ def outside_of(model: Any) -> Collection[Any]:
 def _arrange_like(
     request: Asked, estimator: Any, analysed: Collection[str], source: str
 ) -> Arranged:
-    cells = read_cells(request.data, request.read_options)
+    cells = read_cells(request.data_files, request.read_options)
     if not _is_for_logs(estimator):
         return arrange(cells, request.read_options, analysed=analysed)
     time, series = request.timing.time, request.timing.series
@@ -95,20 +95,20 @@ def _arrange_like(
         series = str(estimator.series)
         if series not in cells.names:
             raise InputError(
-                f"The {source} has its series in {series!r}, which {request.data} lacks. "
+                f"The {source} has its series in {series!r}, which {request.data_name} lacks. "
                 "Name the column with --series."
             )
     names = split_names(None if time is None else [time], cells.names)
     arranged = arrange(cells, request.read_options, names, series, analysed)
     if estimator.time is not None and arranged.times is None:
         raise InputError(
-            f"The {source} has its time in {estimator.time!r}, which {request.data} lacks. "
+            f"The {source} has its time in {estimator.time!r}, which {request.data_name} lacks. "
             "Name the column with --time."
         )
     if arranged.series is not None and series is None:
         raise InputError(
-            f"{request.data} has a series for each {arranged.series!r}, and the {source} has "
-            "none. Fit with --series, or explain one series at a time."
+            f"{request.data_name} has a series for each {arranged.series!r}, and the {source} "
+            "has none. Fit with --series, or explain one series at a time."
         )
     return arranged
 

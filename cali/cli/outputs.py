@@ -1,6 +1,6 @@
 """The results that only some runs write, and what becomes of those that an earlier run left."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -60,9 +60,16 @@ EXTRAS = {
 class Plan:
     """`obstructed` are wanted, but an input or a user's own file has their name."""
 
-    written: dict[str, Path] = field(default_factory=dict)
+    written: dict[Path, Extra] = field(default_factory=dict)
     stale: list[Path] = field(default_factory=list)
     obstructed: list[Path] = field(default_factory=list)
+
+    @property
+    def listing(self) -> dict[Path, str]:
+        return {path: extra.meaning for path, extra in self.written.items()}
+
+    def write(self, opened: Mapping[Path, BinaryIO], table: Table, result: Any) -> list[Outcome]:
+        return [extra.write(opened[path], table, result) for path, extra in self.written.items()]
 
 
 def plan_extras(out: Path, inputs: Iterable[Path | None], table: Table, result: Any) -> Plan:
@@ -75,7 +82,7 @@ def plan_extras(out: Path, inputs: Iterable[Path | None], table: Table, result: 
         if not extra.is_wanted(table, result):
             plan.stale += [path] * is_earlier
         elif is_earlier or not found.exists():
-            plan.written[name] = path
+            plan.written[path] = extra
         else:
             plan.obstructed.append(path)
     return plan

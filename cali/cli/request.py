@@ -44,7 +44,9 @@ class Request(Asked):
             levels, outside = levels_of_model(self, estimator), outside_of(estimator)
             table, frame = read_like(self, estimator, levels, outside)
         elif self.reference:
-            healthy, training, estimator = read_to_fit(self, self.reference, for_other_rows=True)
+            healthy, training, estimator = read_to_fit(
+                self, self.reference_files, for_other_rows=True
+            )
             outside = healthy.outside
             table, frame = read_like(self, estimator, levels_of_table(healthy), outside)
             notes = [f"In the reference: {n}" for n in healthy.notes if n not in table.notes]
@@ -54,7 +56,9 @@ class Request(Asked):
                     "--not-healthy."
                 )
         else:
-            table, frame, estimator = read_to_fit(self, self.data, for_other_rows, with_outside)
+            table, frame, estimator = read_to_fit(
+                self, self.data_files, for_other_rows, with_outside
+            )
             training, outside = frame, table.outside
             if self.healthy and not for_other_rows:
                 notes = [

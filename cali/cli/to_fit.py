@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -21,13 +22,14 @@ from cali.io.graphs import read_graph
 from cali.io.tables.files import read_cells
 from cali.io.tables.logs import Arranged, arrange
 from cali.io.tables.long import Pivoted
+from cali.io.tables.patterns import in_words
 from cali.io.tables.table import Table
 
 
 def read_to_fit(
-    request: Asked, path: Path, for_other_rows: bool, with_outside: bool = True
+    request: Asked, paths: Sequence[Path], for_other_rows: bool, with_outside: bool = True
 ) -> tuple[Table, pd.DataFrame, Any]:
-    cells, timing = read_cells(path, request.read_options), request.timing
+    cells, timing = read_cells(paths, request.read_options), request.timing
     analysed = split_names(request.choice.columns, cells.names)
     with suppress(InputError):  # its nodes may be the tags of a long export
         analysed += read_graph(request.graph, cells.names, lagged=True) if request.graph else []
@@ -53,8 +55,8 @@ def read_to_fit(
         return table, frame, estimator
     if option := request.alarms.given:
         raise InputError(
-            f"{option} is for logs, and {path} was taken as a table of independent rows. Leave it "
-            "out, or name the log's time with --time."
+            f"{option} is for logs, and {in_words(paths)} was taken as a table of independent "
+            "rows. Leave it out, or name the log's time with --time."
         )
     if not (request.graph or request.choice.columns):
         if for_other_rows:  # only the model of a log can use them

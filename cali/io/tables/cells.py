@@ -39,6 +39,21 @@ class Origin:
     parquet: pq.ParquetFile | None = None
     categorical: set[str] = field(default_factory=set)  # the columns that the file says are such
     periods: set[str] = field(default_factory=set)
+    files: Sequence[str] = ()  # if there are several, whose lines are then numbered through
+    lines_before: Sequence[int] = (0,)  # for each of them
+
+    def locate(self, lines: Ints) -> tuple[list[str], Ints]:
+        """The file of each line, if there are several, and its number in that file."""
+        which = np.searchsorted(self.lines_before, lines) - 1
+        files = [self.files[k] for k in which] if self.files else []
+        return files, lines - np.asarray(self.lines_before)[which]
+
+    def labels(self, lines: Ints) -> list[str]:
+        """Such as `12`, or `12 of monday.csv`."""
+        files, numbers = self.locate(lines)
+        if not files:
+            return list(map(str, numbers))
+        return [f"{number} of {file}" for number, file in zip(numbers, files, strict=True)]
 
 
 class Cells:
@@ -113,7 +128,7 @@ class Cells:
         return np.ones(len(self.lines), dtype=bool)
 
     def place(self, position: int, name: str | None = None) -> str:
-        return f"{self.origin.row_name} {self.lines_of(name)[position]}"
+        return f"{self.origin.row_name} {self.origin.labels(self.lines_of(name)[[position]])[0]}"
 
 
 def check_width(n_columns: int) -> None:

@@ -4,8 +4,8 @@ import gzip
 import io
 import os
 import zlib
+from collections.abc import Sequence
 from contextlib import ExitStack
-from pathlib import Path
 from typing import BinaryIO, cast
 
 from cali.errors import InputError, suggestion
@@ -14,10 +14,15 @@ from cali.io.tables.delimited import read_delimited
 from cali.io.tables.excel import read_excel
 from cali.io.tables.options import ReadOptions
 from cali.io.tables.parquet import read_parquet
+from cali.io.tables.patterns import expand
+
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 
-def read_cells(path: str | os.PathLike[str], options: ReadOptions) -> Cells:
-    path = Path(path)
+def read_cells(paths: Paths, options: ReadOptions) -> Cells:
+    path, *others = expand([paths] if isinstance(paths, str | os.PathLike) else paths)
+    if others:
+        raise InputError("Give one file.")
     try:
         with ExitStack() as stack:
             file: BinaryIO = stack.enter_context(path.open("rb"))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
@@ -18,7 +17,7 @@ from cali.inputs.text import kinds
 from cali.inputs.text.kinds import Reading, TextColumn
 from cali.inputs.text.numbers import NumberStyle
 from cali.io.tables.cells import Cells, excerpt, number_list
-from cali.io.tables.files import read_cells
+from cali.io.tables.files import Paths, read_cells
 from cali.io.tables.formulas import ADVICE, unsaved_formulas, without_unsaved
 from cali.io.tables.header import rows_of_remarks
 from cali.io.tables.long import Pivoted
@@ -28,7 +27,7 @@ MAX_ANALYSED_COLUMNS = 2_000
 
 
 def read_table(
-    path: str | os.PathLike[str],
+    path: Paths,
     *,
     columns: Collection[str] | None = None,
     exclude: Collection[str] = (),
@@ -36,7 +35,7 @@ def read_table(
     categorical: Collection[str] = (),
     **options: Any,
 ) -> Table:
-    """Read a CSV, TSV, Excel or Parquet file as people save them.
+    """Read a table's file as people save it, or a list or a pattern of files as one table.
 
     Parameters
     ----------
@@ -338,10 +337,11 @@ class Table:
             return
         word = column.text[int(strays[0])].as_py()
         if self._options.stray_as_missing:
+            lines = self.cells.lines_of(column.name)[self.rows[strays]]
             self._notes.append(
                 f"Read as missing in {column.name!r}, because it is not a number: {excerpt(word)}"
                 f"{' and the like' * (len(strays) > 1)}, {self.cells.origin.row_name} "
-                f"{number_list(self.cells.lines_of(column.name)[self.rows[strays]])}."
+                f"{number_list(self.cells.origin.labels(lines))}."
             )
             return
         others = f" (the first of {len(strays):,} such cells)" if len(strays) > 1 else ""
