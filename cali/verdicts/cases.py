@@ -16,7 +16,7 @@ from cali.inference.decisions import DECISIVE_ODDS
 from cali.inference.kinds import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED
 from cali.inference.posterior import FLAG_FROM
 from cali.results.checksums import cell_hashes
-from cali.results.explanation import PosteriorExplanation
+from cali.results.explanation import REPAIR_FROM, PosteriorExplanation
 from cali.results.verdict import Answer, Verdict
 from cali.slips.hypotheses import SUSPECT_FROM
 from cali.verdicts.amending import amended
@@ -25,8 +25,16 @@ from cali.verdicts.obeying import Estimate
 
 ANSWERS = (Answer.WRONG, Answer.REAL, Answer.FINE)
 # The prior standard deviation, in log odds, of an effect that findings with these traits share.
-EFFECTS = {(): 0.7, ("kind",): 0.7, ("how",): 0.7, ("name",): 0.7, ("name", "kind", "how"): 0.7}
-VOTES = np.array([3.0, 9.0, 9.0])  # of a case just like the finding, against the model's one
+# Answers on doubtful findings say little of those that are `sure` enough to be overwritten.
+EFFECTS = {
+    (): 0.5,
+    ("sure",): 1.4,
+    ("kind",): 0.5,
+    ("how", "sure"): 0.7,
+    ("name", "sure"): 0.7,
+    ("name", "kind", "how"): 0.5,
+}
+VOTES = 9.0  # of a case just like the finding, against the model's one
 SURPRISE = 0.03  # no answer is taken to have been less likely, or one would outweigh all others
 PAIRS_AT_ONCE = 2_000_000
 
@@ -151,10 +159,14 @@ class Cases:
         return np.where((cells["kind"] != CLEAN).to_numpy()[:, None], calibrated, chances)
 
     def _voted(self, cells: pd.DataFrame, chances: Floats) -> Floats:
-        totals, step = chances.copy(), PAIRS_AT_ONCE // len(self.cases) + 1
+        """A "wrong" case only multiplies the model's odds, whereas the others can overrule it,
+        since a wrong overwrite is worse than a missed error."""
+        votes, step = np.zeros(chances.shape), PAIRS_AT_ONCE // len(self.cases) + 1
         for start in range(0, len(cells), step):
             alike = likeness(cells[start : start + step], self._lines)
-            totals[start : start + step] += alike**2 @ self._answers * VOTES
+            votes[start : start + step] = alike**2 @ self._answers * VOTES
+        anomalous = np.where(cells["kind"] == CLEAN, chances[:, 1], 1 - chances[:, 2])
+        totals = chances + votes * np.column_stack([chances[:, 0], anomalous, np.ones(len(cells))])
         return np.asarray(totals / totals.sum(axis=1, keepdims=True))
 
 
@@ -165,9 +177,10 @@ def _chances(lines: pd.DataFrame) -> Floats:
 
 
 def _effect_keys(lines: pd.DataFrame) -> list[list[tuple]]:
+    lines = lines.assign(sure=lines["p_measurement"] >= REPAIR_FROM)
     return [
         [(traits, tuple(line[it] for it in traits)) for traits in EFFECTS]
-        for line in lines[["name", "kind", "how"]].to_dict("records")
+        for line in lines[["name", "kind", "how", "sure"]].to_dict("records")
     ]
 
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 from pandas.api import types
+from scipy.special import logit
 
 from cali.arrays import Floats, Ints
 from cali.inputs.frames import as_numbers
 from cali.results.checksums import cell_hashes
 from cali.results.explanation import PosteriorExplanation
-from cali.verdicts.amending import cells_of
+from cali.verdicts.amending import SURE, cells_of
 
 RESIDUAL_WIDTH = 0.5  # in logs: a residual half as large again is alike, a threefold one is not
 OTHER_CAUSE = 0.1  # the likeness that is left if only one of two has a slip, or each another
@@ -37,7 +38,7 @@ def traits_of(result: PosteriorExplanation, rows: Ints, columns: Ints) -> pd.Dat
 
 def likeness(a: pd.DataFrame, b: pd.DataFrame) -> Floats:
     """From 0 to 1, for each pair of lines with traits. Findings in one column are alike if they
-    hold the same value, or miss the expected one by about as much in the same direction."""
+    hold the same value, or miss the expected one by about as much, and as surprisingly."""
 
     def same(trait: str) -> np.ndarray:
         codes = pd.factorize(pd.concat([a[trait], b[trait]]))[0]
@@ -47,5 +48,12 @@ def likeness(a: pd.DataFrame, b: pd.DataFrame) -> Floats:
     with np.errstate(all="ignore"):
         near = np.nan_to_num(np.exp(-((np.log(first / second) / RESIDUAL_WIDTH) ** 2) / 2))
         equal = same("recorded") & ~(first * second < 0)
+    near *= np.exp(-((_surprise(a)[:, None] - _surprise(b)) ** 2) / 2)
     alike = np.maximum(near * np.where(same("how"), 1, OTHER_CAUSE), equal)
     return np.asarray(alike * same("name"))
+
+
+def _surprise(lines: pd.DataFrame) -> Floats:
+    """The score, on a scale on which 1 is as far from 3 as 4 is from 10."""
+    anomalous = (lines["p_measurement"] + lines["p_mechanistic"]).to_numpy(dtype=float)
+    return np.asarray(np.arcsinh(logit(anomalous.clip(0, 1)).clip(-SURE, SURE)))

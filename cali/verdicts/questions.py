@@ -11,7 +11,7 @@ from cali.verdicts.likeness import likeness, traits_of
 MOST_COMPARED = 1500
 # How much an answer tells of any other finding, of one in its column, and of one just like it.
 OF_TABLE, OF_COLUMN, OF_ALIKE = 0.1, 0.2, 0.7
-LEAST_DOUBT = 0.03
+LEAST_DOUBT = 0.1  # a sure finding is worth checking too, as it gets overwritten
 
 
 def instructive_findings(result: PosteriorExplanation, n: int) -> Ints:
