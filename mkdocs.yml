@@ -64,6 +64,7 @@ nav:
       - Slips, words and dates: slips.md
       - Logs: logs.md
       - The report: report.md
+      - Verdicts: verdicts.md
       - The command: cli.md
       - Table files: files.md
       - Graphs: graphs.md

@@ -44,7 +44,9 @@ def run_shell_line(line):
         assert done.returncode == 0, f"{line}\n{done.stderr.decode()}"
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/api.md", "docs/logs.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/guide.md", "docs/api.md", "docs/logs.md", "docs/verdicts.md"]
+)
 def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     if page == "README.md":  # its first block also installs and tests, which is left out here

@@ -5,8 +5,17 @@ from typing import Annotated
 
 import typer
 
-from cali.cli.options import Alarms, Choice, Fitting, Learning, Reading, Timing, with_option_groups
-from cali.cli.terminal import session
+from cali.cli.options import (
+    Alarms,
+    Choice,
+    Fitting,
+    Learning,
+    Pipeline,
+    Reading,
+    Timing,
+    with_option_groups,
+)
+from cali.cli.terminal import FINDINGS, session
 
 app = typer.Typer(
     add_completion=False,
@@ -15,7 +24,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit codes: 0 done, with or without findings; 1 an unexpected failure; 2 bad options, "
-    "input or output path; 130 interrupted; 141 standard output was closed.",
+    "input or output path; 3 findings that --fail-on names; 130 interrupted; "
+    "141 standard output was closed.",
 )
 
 Data = Annotated[
@@ -28,6 +38,14 @@ Data = Annotated[
 ]
 Graph = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The causal graph. Without it, one is learned.")
+]
+Verdicts = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="What you know: the report's verdicts.csv, or findings.csv or episodes.csv with a "
+        "column 'verdict' that says wrong, real or fine.",
+    ),
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress and no summary.")]
 
@@ -91,6 +109,8 @@ def explain(
             help="Overwrite a measurement error from this probability up (0.9); 0 for all.",
         ),
     ] = None,
+    verdicts: Verdicts = None,
+    pipeline: Pipeline,
     quiet: Quiet = False,
     timing: Timing,
     choice: Choice,
@@ -100,7 +120,7 @@ def explain(
     alarms: Alarms,
 ) -> None:
     """Find the root causes, repair the table and write a report."""
-    with session(quiet, output_is_data=csv) as terminal:
+    with session(quiet, output_is_data=csv or pipeline.json) as terminal:
         from cali.cli import commands
 
         request = commands.Request(
@@ -117,8 +137,13 @@ def explain(
             target,
             alarms,
             more_data=data[1:],
+            verdicts=verdicts,
+            pipeline=pipeline,
         )
-        commands.explain(request, out or (None if csv else Path("cali-report")), csv, terminal)
+        folder = out or (None if csv or pipeline.json else Path("cali-report"))
+        failed = commands.explain(request, folder, csv, terminal)
+    if failed:
+        raise typer.Exit(FINDINGS)
 
 
 @app.command()
@@ -130,6 +155,11 @@ def fit(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The model's file.")] = Path(
         "model.cali"
     ),
+    model: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Start from this model, and only learn the --verdicts."),
+    ] = None,
+    verdicts: Verdicts = None,
     quiet: Quiet = False,
     timing: Timing,
     choice: Choice,
@@ -145,7 +175,7 @@ def fit(
         request = commands.Request(
             data[0],
             graph,
-            None,
+            model,
             choice,
             fitting,
             learning,
@@ -153,6 +183,7 @@ def fit(
             timing=timing,
             alarms=alarms,
             more_data=data[1:],
+            verdicts=verdicts,
         )
         commands.fit(request, out, terminal)
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from cali.cli.options import Alarms, Choice, Fitting, Learning, Method, Reading, Timing
+from cali.cli.options import Alarms, Choice, Fitting, Learning, Method, Pipeline, Reading, Timing
 from cali.errors import InputError
 from cali.io.tables.options import ReadOptions
 from cali.io.tables.patterns import expand, in_words
@@ -29,6 +29,8 @@ class Asked:
     target: str | None = None
     alarms: Alarms = field(default_factory=Alarms)
     more_data: Sequence[Path] = field(default=(), kw_only=True)
+    verdicts: Path | None = field(default=None, kw_only=True)
+    pipeline: Pipeline = field(default_factory=Pipeline, kw_only=True)
 
     def __post_init__(self) -> None:
         choice, learning = self.choice, self.learning
@@ -69,8 +71,9 @@ class Asked:
                 "--repair-from needs probabilities, which the paper's method does not give: it "
                 f"overwrites every measurement error. {advice}"
             )
-        if self.fitting.trusted is not None:
-            raise InputError(f"--trusted is not part of the paper's method. {advice}")
+        for option, value in (("--trusted", self.fitting.trusted), ("--verdicts", self.verdicts)):
+            if value is not None:
+                raise InputError(f"{option} is not part of the paper's method. {advice}")
 
     @property
     def healthy(self) -> bool:
@@ -106,7 +109,7 @@ class Asked:
 
     @property
     def inputs(self) -> list[Path | None]:
-        return [*self.data_files, self.graph, self.model, *self.reference_files]
+        return [*self.data_files, self.graph, self.model, self.verdicts, *self.reference_files]
 
     @property
     def read_options(self) -> ReadOptions:

@@ -18,8 +18,10 @@ from cali.cli.destinations import check_destination, is_same_file
 from cali.cli.episodes import cause_summary, log_summary
 from cali.cli.findings import graph_caveat, shared_causes, summary, write_findings
 from cali.cli.outputs import Outcome, Plan, plan_extras
+from cali.cli.pipelines import json_summary, kinds_to_fail_on
 from cali.cli.request import Prepared, Request
 from cali.cli.terminal import Terminal, write_output
+from cali.cli.verdicts import check_hold_no_verdicts, keep_given_digits, of_table
 from cali.errors import InputError
 from cali.example import plant, plant_log
 from cali.inputs.tables import Chosen
@@ -28,7 +30,8 @@ from cali.io.graphs import graph_to_dot, write_graph
 from cali.io.tables.patterns import in_words
 from cali.io.tables.table import Table
 from cali.io.tables.writing import write_repaired
-from cali.results.explanation import Explanation
+from cali.io.verdicts import read_verdicts
+from cali.results.explanation import Explanation, PosteriorExplanation
 from cali.results.log import LogExplanation
 from cali.results.wording import counted
 
@@ -41,17 +44,23 @@ RESULTS = {
 EXAMPLES_CONSIDERED = 100  # the summary shows the worst of each kind among these
 
 
-def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -> None:
-    from cali.report import evidence
-
-    targets = {} if out is None else _targets(request, out, terminal)
+def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -> bool:
+    """Returns whether there are findings of a kind to fail on."""
+    if csv and request.pipeline.json:
+        raise InputError("--csv and --json both take standard output. Leave one of them out.")
+    failing = kinds_to_fail_on(request.pipeline.fail_on)
+    verdicts = request.verdicts and read_verdicts(request.verdicts)
+    targets, listing = {} if out is None else _targets(request, out, terminal), {}
     job = _prepare(request, terminal, will_repair=True)
     table, model = job.table, job.estimator
     with _announcing_compilation(terminal):
         if job.training is not None:
             _fit(model, Chosen(job.training, job.outside), terminal)
         with terminal.step(f"Explaining {counted(len(job.frame), 'row')}"):
-            explanation = model.explain(job.frame.set_axis(_row_labels(request, table)))
+            frame = job.frame.set_axis(_row_labels(request, table))
+            explanation = model.explain(frame, *[of_table(verdicts, table)] if verdicts else ())
+            if isinstance(explanation, PosteriorExplanation):
+                keep_given_digits(table, explanation)
             findings = io.BytesIO()
             outcomes: list[Outcome] = [write_findings(findings, table, explanation)]
             warnings = explanation.warnings
@@ -76,6 +85,21 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
         terminal.warn(str(warning))
     if csv:
         write_output(findings.getvalue())
+    n_failing = int(explanation.findings["kind"].isin(failing).sum())
+    if request.pipeline.json:
+        write_output(json_summary(explanation, job.notes, listing, n_failing > 0))
+    _say_results(job, explanation, listing, terminal)
+    if n_failing:
+        terminal.note(f"--fail-on names the kind of {counted(n_failing, 'finding')}.")
+    return n_failing > 0
+
+
+def _say_results(
+    job: Prepared, explanation: Explanation, listing: dict[Path, str], terminal: Terminal
+) -> None:
+    from cali.report import evidence
+
+    model = job.estimator
     if isinstance(explanation, LogExplanation):
         _say(log_summary(model, explanation), terminal)
         if explanation.episodes.empty and job.training is job.frame:
@@ -90,7 +114,7 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
     if explanation.graph_learned:
         terminal.say()
         terminal.say(graph_caveat(explanation.graph, isinstance(explanation, LogExplanation)))
-    if targets:
+    if listing:
         terminal.say()
         width = max(len(str(path)) for path in listing)
         for path, meaning in listing.items():
@@ -98,10 +122,20 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
 
 
 def fit(request: Request, out: Path, terminal: Terminal) -> None:
+    if request.model and not request.verdicts:
+        raise InputError(
+            "With --model, fit only learns verdicts. Give --verdicts, or leave it out."
+        )
     check_destination(out, request.inputs)
+    verdicts = request.verdicts and read_verdicts(request.verdicts)
     job = _prepare(request, terminal, for_other_rows=True)
     with _announcing_compilation(terminal):
-        _fit(job.estimator, Chosen(job.frame, job.outside), terminal)
+        if job.training is not None:
+            _fit(job.estimator, Chosen(job.frame, job.outside), terminal)
+        if verdicts:
+            n_given = sum(line.answer is not None for line in verdicts.lines)
+            with terminal.step(f"Learning from {counted(n_given, 'verdict')}"):
+                job.estimator.learn(job.frame, of_table(verdicts, job.table))
     job.estimator.save(out)
     terminal.say(f"Saved a model of {counted(job.table.frame.shape[1], 'column')}. To use it:")
     zone = request.timing.time_zone  # it describes the file, and so is not saved
@@ -162,6 +196,7 @@ def _targets(request: Request, out: Path, terminal: Terminal) -> dict[str, Path]
     targets = {name: out / name for name in RESULTS}
     if is_same_file(targets["graph.dot"], request.graph):
         del targets["graph.dot"]  # an earlier run's graph, edited: it is the graph used already
+    check_hold_no_verdicts(out / name for name in ("findings.csv", "episodes.csv"))
     for path in targets.values():
         check_destination(path, request.inputs)
     if any(path.exists() for path in targets.values()):

@@ -112,6 +112,21 @@ class Alarms:
 
 
 @dataclass(frozen=True)
+class Pipeline:
+    json: Annotated[
+        bool, _option("--json", None, "Print a summary in JSON; write files only with --out.")
+    ] = False
+    fail_on: Annotated[
+        list[str] | None,
+        _option(
+            "--fail-on",
+            "KIND",
+            "Exit with 3 on a finding that is measurement, mechanistic or undetermined; or any.",
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
 class Reading:
     sheet: Annotated[str | None, _option("--sheet", "NAME", "The Excel sheet, or its number.")] = (
         None

@@ -16,7 +16,7 @@ import typer
 
 from cali.errors import InputError
 
-FAILED, BAD_INPUT, INTERRUPTED, OUTPUT_CLOSED = 1, 2, 130, 141
+FAILED, BAD_INPUT, FINDINGS, INTERRUPTED, OUTPUT_CLOSED = 1, 2, 3, 130, 141
 _FOR_PROGRAMMERS = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ResourceWarning)
 _DIRECTION_MARKS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 

@@ -9,6 +9,7 @@ from typing import Any, cast
 
 import pandas as pd
 
+from cali.arrays import Ints
 from cali.errors import InputError, name_list, suggestion
 from cali.inputs.forms import form_of
 from cali.results.verdict import Answer
@@ -28,7 +29,7 @@ class FileRows:
     `lines` and `files` take a column's position, since a long export has a line for each cell.
     """
 
-    lines: Callable[[int], Sequence[Any]]
+    lines: Callable[[int], Ints]
     ids: Sequence[str] | None = None
     files: Callable[[int], Sequence[str]] | None = None
 

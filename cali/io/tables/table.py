@@ -101,6 +101,7 @@ class Table:
     ) -> None:
         self._keep_constants, self._dispensable = keep_constants, dispensable
         self.outside: list[str] = []
+        self.exact: dict[str, set[float]] = {}  # numbers that `spell` must not round, by column
         self.cells, self._options = cells, options
         self._positions = {name: j for j, name in enumerate(cells.names)}
         self._notes = [*cells.notes, *_renamings(cells)]
@@ -188,7 +189,12 @@ class Table:
         """Write values as the column writes its own; if plain, only with its precision."""
         if name in self._spellings:
             return [self._spellings[name].get(level, str(level)) for level in values]
-        return self._styles[name].spell(np.fromiter(values, float), self._samples[name], plain)
+        style, numbers = self._styles[name], np.fromiter(values, float)
+        texts = style.spell(numbers, self._samples[name], plain)
+        for k in np.flatnonzero(np.isin(numbers, list(self.exact.get(name, ())))).tolist():
+            digits = np.format_float_positional(numbers[k], trim="-").replace(".", style.decimal)
+            texts[k] = style.spell(numbers[[k]], [digits], plain)[0]
+        return texts
 
     def _column(self, name: str) -> TextColumn:
         text = self.cells.column(self._positions[name])
