@@ -24,9 +24,11 @@ from cali.cli.terminal import Terminal, write_output
 from cali.cli.verdicts import check_hold_no_verdicts, keep_given_digits, of_table
 from cali.errors import InputError
 from cali.example import plant, plant_log
+from cali.inputs.quality import graded
 from cali.inputs.tables import Chosen
 from cali.io.atomic import atomic_files, write_atomically
 from cali.io.graphs import graph_to_dot, write_graph
+from cali.io.tables.held_repairs import with_writable_repairs
 from cali.io.tables.patterns import in_words
 from cali.io.tables.table import Table
 from cali.io.tables.writing import write_repaired
@@ -61,8 +63,10 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
             explanation = model.explain(frame, *[of_table(verdicts, table)] if verdicts else ())
             if isinstance(explanation, PosteriorExplanation):
                 keep_given_digits(table, explanation)
+            explanation, unwritten = with_writable_repairs(table, explanation)
+            job.notes.extend(unwritten)
             findings = io.BytesIO()
-            outcomes: list[Outcome] = [write_findings(findings, table, explanation)]
+            outcomes: list[Outcome] = [write_findings(findings, table, explanation), unwritten]
             warnings = explanation.warnings
         if table.spelling_notes:
             job.notes.extend(late := table.spelling_notes_after(explanation.repaired))
@@ -237,8 +241,9 @@ def _fit(model: Any, chosen: Chosen, terminal: Terminal) -> None:
         if model.graph is None
         else "Learning what is normal"
     )
-    n_axes = sum(getattr(model, axis, None) is not None for axis in ("time", "series"))
-    with terminal.step(f"{task} in {counted(chosen.frame.shape[1] - n_axes, 'column')}"):
+    n_others = len(graded(chosen.frame))
+    n_others += sum(getattr(model, axis, None) is not None for axis in ("time", "series"))
+    with terminal.step(f"{task} in {counted(chosen.frame.shape[1] - n_others, 'column')}"):
         model.fit(chosen)
 
 

@@ -11,19 +11,27 @@ from cali.cli.asked import Asked
 from cali.cli.lists import split_names
 from cali.cli.timing import carry_axes, with_axes
 from cali.errors import InputError, suggestion
+from cali.io.tables.changes import Expected
 from cali.io.tables.files import read_cells
 from cali.io.tables.logs import Arranged, arrange
+from cali.io.tables.long import Pivoted
 from cali.io.tables.table import Table
 
 
 def read_like(
-    request: Asked, estimator: Any, levels: Mapping[Any, Any], outside: Collection[Any] = ()
+    request: Asked,
+    estimator: Any,
+    levels: Mapping[Any, Any],
+    outside: Collection[Any] = (),
+    reference: Table | None = None,
 ) -> tuple[Table, pd.DataFrame]:
     """The data, with the columns that the estimator has from elsewhere; those `outside` its
     causal model as far as the data have them."""
     source = "model" if request.model else "reference"
     labels = {str(label).strip(): label for label in levels if label not in outside}
-    arranged = _arrange_like(request, estimator, labels, source)
+    arranged = _arrange_like(
+        request, estimator, labels, source, _expected(estimator, labels, reference)
+    )
     cells = arranged.cells
     for name in labels:
         if name not in cells.names:
@@ -42,6 +50,8 @@ def read_like(
         id_column=request.choice.id_column,
         fitted={name: levels[label] for name, label in labels.items()},
         why_not_chosen="not in the model",
+        of_log=_is_for_logs(estimator),
+        sizes=_sizes(estimator, labels, reference),
     )
     checked = {str(label).strip(): label for label in outside}
     table.take_up({name: levels[it] or () for name, it in checked.items() if name in cells.names})
@@ -76,8 +86,26 @@ def outside_of(model: Any) -> Collection[Any]:
     return model.recording_.outside if hasattr(model, "recording_") else ()
 
 
+def _expected(estimator: Any, tags: Collection[str], reference: Table | None) -> Expected:
+    """An export of changes gets its rows at the pace of those that the model learns from."""
+    if reference is None:
+        has_time = _is_for_logs(estimator) and estimator.time is not None
+        return Expected(tags, estimator.plant_.clock.step if has_time else None)
+    period = reference.cells.period if isinstance(reference.cells, Pivoted) else None
+    return Expected(tags, period, only_changes=period is not None)
+
+
+def _sizes(
+    estimator: Any, labels: Mapping[str, Any], reference: Table | None
+) -> dict[str, float | None]:
+    if reference is not None:
+        return {str(n): it.abs().median() for n, it in reference.frame.select_dtypes(float).items()}
+    known = estimator._known()
+    return {name: known[label].size for name, label in labels.items()}
+
+
 def _arrange_like(
-    request: Asked, estimator: Any, analysed: Collection[str], source: str
+    request: Asked, estimator: Any, analysed: Collection[str], source: str, expected: Expected
 ) -> Arranged:
     cells = read_cells(request.data_files, request.read_options)
     if not _is_for_logs(estimator):
@@ -99,7 +127,7 @@ def _arrange_like(
                 "Name the column with --series."
             )
     names = split_names(None if time is None else [time], cells.names)
-    arranged = arrange(cells, request.read_options, names, series, analysed)
+    arranged = arrange(cells, request.read_options, names, series, analysed, expected)
     if estimator.time is not None and arranged.times is None:
         raise InputError(
             f"The {source} has its time in {estimator.time!r}, which {request.data_name} lacks. "

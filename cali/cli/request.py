@@ -48,7 +48,7 @@ class Request(Asked):
                 self, self.reference_files, for_other_rows=True
             )
             outside = healthy.outside
-            table, frame = read_like(self, estimator, levels_of_table(healthy), outside)
+            table, frame = read_like(self, estimator, levels_of_table(healthy), outside, healthy)
             notes = [f"In the reference: {n}" for n in healthy.notes if n not in table.notes]
             if self.alarms.healthy is None and getattr(estimator, "healthy", False):
                 notes.append(

@@ -3,15 +3,21 @@
 from typing import Any
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 
 from cali.cli.options import Timing
 from cali.errors import InputError, name_list
+from cali.inputs.quality import QualityOf
 from cali.inputs.text import kinds
 from cali.io.graphs.lags import lags_of
+from cali.io.tables.flags import read_grades
+from cali.io.tables.instants import elapsed
 from cali.io.tables.logs import Arranged
 from cali.io.tables.table import Table
 from cali.io.tables.zones import in_zone
+
+FEWEST_SUBJECTS = 20
 
 
 def is_log(
@@ -20,8 +26,7 @@ def is_log(
     """Decide, and say so in the table's notes. `obstacle` is an option that only tables take."""
     if timing.no_time:
         return False
-    lagged = graph is not None and any(any(lags_of(graph, *edge)) for edge in graph.edges)
-    if timing.asks_for_log or (lagged and not obstacle):
+    if timing.asks_for_log or (has_lags(graph) and not obstacle):
         if len(arranged.candidates) > 1:
             raise InputError(
                 f"{_candidates(arranged)} could each be the time. Name it with --time."
@@ -36,7 +41,13 @@ def is_log(
                 f"{_candidates(arranged)} is its time."
             )
         return False
-    if not _rows_depend(table, arranged):
+    if not arranged.only_changes and not _rows_depend(table, arranged):
+        return False
+    if _is_panel(arranged):
+        table.note(
+            f"Rows were taken as independent, as {arranged.times.name!r} starts again and again, "
+            "like the visits of many subjects. If this is a log, name its --time and --series."
+        )
         return False
     if obstacle:
         table.note(
@@ -44,17 +55,22 @@ def is_log(
             "for tables. Leave it out to have them treated as a log."
         )
         return False
+    why = "it holds only changes" if arranged.only_changes else "its rows depend on one another"
     table.note(
-        f"Treated as a log{_by(arranged)}, as its rows depend on one another. "
-        "--no-time treats them as independent."
+        f"Treated as a log{_by(arranged)}, as {why}. --no-time treats the rows as independent."
     )
     return True
+
+
+def has_lags(graph: nx.DiGraph | None) -> bool:
+    return graph is not None and any(any(lags_of(graph, *edge)) for edge in graph.edges)
 
 
 def with_axes(
     table: Table, arranged: Arranged, frame: pd.DataFrame, estimator: Any, zone: str | None
 ) -> pd.DataFrame:
-    """The frame with its time and series under the estimator's labels; either may be None."""
+    """The frame with its time and series under the estimator's labels, either of which may be None,
+    and with the grades of its readings."""
     axes, time, series = {}, estimator.time, estimator.series
     if time is not None:
         assert arranged.times is not None
@@ -73,16 +89,25 @@ def with_axes(
             raise InputError(
                 f"{arranged.series!r} is empty in {place}. Every row needs its series."
             )
-    frame = frame.copy(deep=False)
-    for label, values in axes.items():
-        frame[label] = values.array
-    return frame
+    labels = dict(zip(table.frame.columns, frame.columns, strict=False))
+    axes |= {QualityOf(labels[name]): pd.Series(its) for name, its in read_grades(table).items()}
+    added = pd.DataFrame({label: values.array for label, values in axes.items()}, frame.index)
+    return pd.concat([frame.drop(columns=list(axes), errors="ignore"), added], axis=1)
 
 
 def carry_axes(table: Table, arranged: Arranged) -> None:
     table.carry(arranged.axes, kinds.AXIS)
     if not table.frame.shape[1]:
         raise InputError("The log has no column to analyse beside its time and its series.")
+
+
+def _is_panel(arranged: Arranged) -> bool:
+    assert arranged.times is not None
+    times = arranged.times.values.dropna()
+    if arranged.series is not None or arranged.only_changes or times.nunique() > len(times) / 4:
+        return False
+    steps = np.diff(elapsed(times))
+    return bool(min((steps < 0).sum(), (steps > 0).sum()) >= FEWEST_SUBJECTS)
 
 
 def _rows_depend(table: Table, arranged: Arranged) -> bool:

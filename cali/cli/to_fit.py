@@ -14,11 +14,13 @@ import cali
 from cali.cli.asked import Asked
 from cali.cli.lists import split_edges, split_names
 from cali.cli.options import Method
-from cali.cli.timing import carry_axes, is_log, with_axes
+from cali.cli.timing import carry_axes, has_lags, is_log, with_axes
 from cali.errors import InputError, name_list, suggestion
 from cali.inputs.dag import check_acyclic
 from cali.inputs.text import kinds
 from cali.io.graphs import read_graph
+from cali.io.graphs.lags import bypassed
+from cali.io.tables.changes import Expected
 from cali.io.tables.files import read_cells
 from cali.io.tables.logs import Arranged, arrange
 from cali.io.tables.long import Pivoted
@@ -34,9 +36,21 @@ def read_to_fit(
     with suppress(InputError):  # its nodes may be the tags of a long export
         analysed += read_graph(request.graph, cells.names, lagged=True) if request.graph else []
     time = split_names(None if timing.time is None else [timing.time], cells.names)
-    arranged = arrange(cells, request.read_options, time, timing.series, analysed)
+    arranged = arrange(
+        cells,
+        request.read_options,
+        time,
+        timing.series,
+        analysed,
+        _expected(request, for_other_rows),
+    )
     graph = read_graph(request.graph, arranged.cells.names, lagged=True) if request.graph else None
-    table = _table_to_fit(request, arranged, graph, keep_constants=for_other_rows)
+    may_be_log = not timing.no_time and bool(
+        timing.asks_for_log or arranged.times or has_lags(graph)
+    )
+    table = _table_to_fit(request, arranged, graph, for_other_rows, may_be_log)
+    if graph is not None and arranged.only_changes:
+        graph = bypassed(graph, [node for node in graph if node in table.carried])
     if is_log(table, arranged, graph, timing, request.only_for_tables):
         from cali.estimators.log import LogExplainer
 
@@ -53,6 +67,9 @@ def read_to_fit(
             estimator.false_alarms = request.alarms.false_alarms
         frame = with_axes(table, arranged, table.frame, estimator, timing.time_zone)
         return table, frame, estimator
+    if table.is_read_as_log and not isinstance(table.cells, Pivoted):
+        table = _table_to_fit(request, arranged, graph, for_other_rows, of_log=False)
+        is_log(table, arranged, graph, timing, request.only_for_tables)  # for its notes
     if option := request.alarms.given:
         raise InputError(
             f"{option} is for logs, and {in_words(paths)} was taken as a table of independent "
@@ -77,7 +94,17 @@ def read_to_fit(
     return table, table.frame, _estimator(request, table, graph)
 
 
-def _table_to_fit(request: Asked, arranged: Arranged, graph: Any, keep_constants: bool) -> Table:
+def _expected(request: Asked, for_other_rows: bool) -> Expected:
+    """A tag that did not change may be missing from an export, such as an alarm in a reference."""
+    tags = [request.target] if request.target and for_other_rows else []
+    with suppress(InputError):  # it is refused later, with the columns at hand
+        tags += read_graph(request.graph, lagged=True) if request.graph else []
+    return Expected(tags)
+
+
+def _table_to_fit(
+    request: Asked, arranged: Arranged, graph: Any, keep_constants: bool, of_log: bool
+) -> Table:
     choice, cells = request.choice, arranged.cells
     columns = None if choice.columns is None else split_names(choice.columns, cells.names)
     exclude = split_names(choice.exclude, cells.names)
@@ -95,6 +122,7 @@ def _table_to_fit(request: Asked, arranged: Arranged, graph: Any, keep_constants
                 f"The graph has {node!r}, which --columns, --exclude or --id leaves out. "
                 "Analyse it, or remove it from the graph."
             )
+    spare = [node for node in graph or () if arranged.only_changes or not graph.degree[node]]
     from_graph = graph is not None and columns is None
     return Table(
         cells,
@@ -105,7 +133,8 @@ def _table_to_fit(request: Asked, arranged: Arranged, graph: Any, keep_constants
         categorical=split_names(choice.categorical, cells.names),
         why_not_chosen="not in the graph" if from_graph else "not chosen",
         keep_constants=keep_constants,
-        dispensable=[node for node in graph or () if from_graph and not graph.degree[node]],
+        dispensable=spare if from_graph else (),
+        of_log=of_log,
     )
 
 

@@ -13,12 +13,23 @@ from cali.errors import InputError
 from cali.inference.kinds import KINDS
 from cali.inputs.dag import DAG
 from cali.inputs.tables import Chosen, Source, names_in, rereadable, table_to_explain, table_to_fit
+from cali.inputs.text.sensors import Fitted
+from cali.model.columns import Column
 from cali.results.explanation import Explanation
 from cali.results.warnings import ResultWarning
 from cali.runtime.progress import stage
 from cali.runtime.services import service
 
 RATE_COLUMNS = ["measurement", "mechanistic", "undetermined"]
+
+
+def known_columns(names: Sequence[Hashable], columns: Sequence[Column]) -> dict[Hashable, Fitted]:
+    pairs = zip(names, columns, strict=True)
+    return {name: Fitted(it.levels, _usual_size(it)) for name, it in pairs}
+
+
+def _usual_size(column: Column) -> float | None:
+    return max(abs(column.centre), column.scale) if column.continuous else None
 
 
 class Explainer:
@@ -44,20 +55,21 @@ class Explainer:
         self._check_fitted()
         return vars(self).get("_names_in") or self.columns_
 
-    def _frame_to_fit(self, table: Any, axes: Sequence[Hashable] = ()) -> pd.DataFrame:
-        frame, self._names_in = table_to_fit(table, self._named_in_settings, axes)
+    def _frame_to_fit(self, table: Any) -> pd.DataFrame:
+        frame, self._names_in = table_to_fit(table, self._named_in_settings)
         return frame
 
     def _table_to_explain(self, table: Any) -> tuple[pd.DataFrame, Source | None]:
         fitted = self._fitted_names()
-        return table_to_explain(table, self.columns_, self._numeric(), fitted, (), self._outside())
+        return table_to_explain(table, self.columns_, self._known, fitted, (), self._outside())
 
     def _outside(self) -> Sequence[Hashable]:
         """The analysed columns that the causal model does not see, and that new rows may lack."""
         return ()
 
-    def _numeric(self) -> set[Hashable]:
-        return set(self.columns_)
+    def _known(self) -> dict[Hashable, Fitted]:
+        """What the model knows of the columns that it encodes."""
+        return dict.fromkeys(self.columns_, Fitted())
 
     def _named_in_settings(self, names: list[Hashable]) -> list[Hashable]:
         settings = ("trusted", "rates", "order", "required_edges", "forbidden_edges")

@@ -21,7 +21,6 @@ from cali.inputs.frames import MIN_ROWS, check_enough_rows
 from cali.inputs.priors import check_repair_from, known_rates
 from cali.inputs.settings import check_count, generator
 from cali.inputs.tables import Chosen
-from cali.model.columns import numeric_names
 from cali.results.explanation import REPAIR_FROM
 from cali.results.log import LogExplanation
 from cali.runtime.progress import Progress, reporting, stage
@@ -129,9 +128,6 @@ class LogExplainer(LogReader):
         """Follow a live log: `update` explains rows as they come, by earlier rows alone."""
         self._check_fitted()
         return Monitor(self.plant_, check_repair_from(self.repair_from), self._table_to_explain)
-
-    def _numeric(self) -> set[Hashable]:
-        return numeric_names(self.columns_, self.encodings_)
 
 
 def _with(frame: pd.DataFrame, columns: pd.DataFrame) -> pd.DataFrame:

@@ -94,7 +94,7 @@ class Monitor:
     def _encoded(self, frame: pd.DataFrame) -> Floats:
         """As `Plant.encode`, where choosing the columns by name takes longer than all else."""
         plant, places = self._plant, {name: j for j, name in enumerate(frame.columns.tolist())}
-        analysed = frame.take([places[name] for name in plant.names], axis=1)
+        analysed = plant.sound(frame).take([places[name] for name in plant.names], axis=1)
         return encode_table(plant.columns, plant.names, analysed)
 
     def _follow(

@@ -11,11 +11,13 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Mask
 from cali.estimators.table import TableExplainer
 from cali.inference.kinds import KINDS
+from cali.inputs.quality import BAD, graded, without_flagged
 from cali.model.columns import Column, decode_table, encode_table
 from cali.results.episodes import episode_table, joined
+from cali.results.flagged import faults_of_flagged
 from cali.results.log import LogExplanation
 from cali.results.log_cells import Cells
 from cali.results.log_checks import log_warnings
@@ -66,7 +68,15 @@ class Plant:
         return self.offsets.get(series, np.zeros(len(self.names)))
 
     def encode(self, frame: pd.DataFrame) -> Floats:
-        return encode_table(self.columns, self.names, frame[list(self.names)])
+        return encode_table(self.columns, self.names, self.sound(frame)[list(self.names)])
+
+    def sound(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """With gaps for the readings that a quality flag calls bad."""
+        return without_flagged(frame, self._bad(frame))
+
+    def _bad(self, frame: pd.DataFrame) -> dict[Hashable, Mask]:
+        bad = {name: its == BAD for name, its in graded(frame).items() if its.max(initial=0) == BAD}
+        return {n: its for n, its in bad.items() if not self.model.trusted[self.names.index(n)]}
 
     def read_rows(self, values: Floats, track: Track, kept: slice, n_threads: int = 1) -> Reading:
         """Explain the `kept` among these consecutive rows of one series."""
@@ -117,9 +127,11 @@ class Plant:
             for piece in reading.pieces
         ]
 
+        bad = self._bad(frame)
+
         @cache
         def cells() -> Cells:
-            found = Cells((len(frame), len(self.names)))
+            found = Cells((len(frame), len(self.names)), with_gaps=bool(bad))
             for track, its in zip(tracks, readings, strict=True):
                 found.write(track.rows, its, self.offsets_of(track.name))
             readings.clear()
@@ -129,10 +141,15 @@ class Plant:
         if self.table:
             for start in range(0, len(frame), 4 * BLOCK):
                 rows = np.arange(start, min(start + 4 * BLOCK, len(frame)))
-                single = self.table.explain(frame.iloc[rows][list(self.names)])
+                single = self.table.explain(self.sound(frame.iloc[rows])[list(self.names)])
                 cells().take_single_rows(rows, single, self.columns)
             pieces += cells().single_row_pieces(order, values, pieces)
             cut_short = cells().cut_short
+        for name, flagged in bad.items():
+            if self.model.signals.measured[j := self.names.index(name)]:
+                z = np.where(flagged, self.columns[j].encode(frame[name]), np.nan)
+                miss = self.model.spreads[1, j]
+                pieces += faults_of_flagged(cells(), j, z, order, borders, miss, live)
         pieces = joined(pieces, set(borders), live)
         times = frame.index.to_flat_index() if self.time is None else frame[self.time]
         episodes, spans = episode_table(

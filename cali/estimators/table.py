@@ -14,7 +14,7 @@ import pandas as pd
 
 from cali.arrays import Floats
 from cali.errors import InputError, name_list
-from cali.estimators.base import GraphExplainer
+from cali.estimators.base import GraphExplainer, known_columns
 from cali.estimators.table_cells import TableCells
 from cali.estimators.table_verdicts import as_errors, as_gaps
 from cali.inference.decisions import Decisions
@@ -28,7 +28,8 @@ from cali.inputs.outside import DATES, LABELS
 from cali.inputs.priors import check_repair_from, known_rates
 from cali.inputs.settings import generator, sample_rows
 from cali.inputs.tables import choose_columns
-from cali.model.columns import Column, encode_table, numeric_names
+from cali.inputs.text.sensors import Fitted
+from cali.model.columns import Column, encode_table
 from cali.model.regimes import Regimes
 from cali.results.explanation import REPAIR_FROM, PosteriorExplanation
 from cali.runtime.progress import Progress, reporting
@@ -179,8 +180,9 @@ class TableExplainer(GraphExplainer):
         """The exact relations, dependencies and distances of dates that were learned, in words."""
         return self.recording_.relations(self.dag_.names)
 
-    def _numeric(self) -> set[Hashable]:
-        return numeric_names(self.dag_.names, self.encodings_) - set(self._outside())
+    def _known(self) -> dict[Hashable, Fitted]:
+        known = known_columns(self.dag_.names, self.encodings_)
+        return {name: it for name, it in known.items() if name not in self._outside()}
 
     def _outside(self) -> Sequence[Hashable]:
         return self.recording_.outside

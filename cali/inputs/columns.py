@@ -29,9 +29,15 @@ class Spelling:
 
     style: NumberStyle
     sample: list[str]
+    among_numbers: bool = False  # which stay numbers
 
-    def __call__(self, values: pd.Series) -> pd.Series:
-        return pd.Series(self.style.spell(values.to_numpy(dtype=float), self.sample))
+    def __call__(self, values: pd.Series, cells: pd.Series) -> pd.Series:
+        """The values as they would be written in place of these cells."""
+        numbers = values.to_numpy(dtype=float)
+        texts = pd.Series(self.style.spell(numbers, self.sample, cells=list(map(str, cells))))
+        if self.among_numbers:
+            return texts.astype(object).where([isinstance(it, str) for it in cells], numbers)
+        return texts
 
 
 def plain(column: pd.Series) -> pd.Series:
@@ -70,7 +76,7 @@ def why_carried(column: pd.Series) -> str | None:
             return CONTAINERS
     if _is_category(column):
         return None
-    text = _text(column)
+    text = text_of(column)
     if content in _INSTANTS or (text.n_present and text.holds_dates()):
         return kinds.DATES
     if not categorical and text.holds_labels():
@@ -85,8 +91,8 @@ def can_model(column: pd.Series) -> bool:
     if column.dtype.kind == "M" or types.infer_dtype(column) in _INSTANTS:
         return False
     if holds_numbers(column) or are_few_levels(column.nunique(), column.count()):
-        return not (types.infer_dtype(column) == "string" and _text(column).holds_dates())
-    return _written_numbers(_text(column)) is not None and not _text(column).holds_labels()
+        return not (types.infer_dtype(column) == "string" and text_of(column).holds_dates())
+    return _written_numbers(text_of(column)) is not None and not text_of(column).holds_labels()
 
 
 def read_numbers(column: pd.Series, expected: bool) -> tuple[pd.Series, Spelling | None]:
@@ -100,12 +106,15 @@ def read_numbers(column: pd.Series, expected: bool) -> tuple[pd.Series, Spelling
         return column, None
     if not expected and _is_category(column):
         return column, None
-    text = _text(column)
+    text = text_of(column)
     if not expected and text.holds_labels() and text.has_few_levels():
         return column.astype("category"), None
     reading = text.read_numbers(None) if expected else _written_numbers(text)
-    if reading is None:
-        return column, None
+    return (column, None) if reading is None else numbers_of(column, text, reading)
+
+
+def numbers_of(column: pd.Series, text: TextColumn, reading: Reading) -> tuple[pd.Series, Spelling]:
+    """Refuses the cells that are no number, or could be two."""
     strays = np.zeros(len(column), bool)
     strays[text.strays(reading.values)] = True
     refuse_cells(column, strays, "is not numeric", "Correct it or leave the column out.")
@@ -114,12 +123,12 @@ def read_numbers(column: pd.Series, expected: bool) -> tuple[pd.Series, Spelling
             f"{written!r} in column {column.name!r} could have a decimal mark or a thousands "
             "separator. Convert the column to numbers."
         )
-    spelling = Spelling(reading.style, text.sample)
+    spelling = Spelling(reading.style, text.sample, types.infer_dtype(column) != "string")
     numbers = pd.Series(reading.values, column.index, name=column.name)
-    return numbers, spelling if types.infer_dtype(column) == "string" else None
+    return numbers, spelling
 
 
-def _text(column: pd.Series) -> TextColumn:
+def text_of(column: pd.Series) -> TextColumn:
     values = np.where(column.isna(), "", column.to_numpy(dtype=object))
     return TextColumn(str(column.name), pa.chunked_array([map(str, values)], pa.string()), ())
 
@@ -138,7 +147,7 @@ def _is_category(column: pd.Series) -> bool:
 def _why_not_numbers(column: pd.Series) -> str | None:
     if not _is_named_as_label(column.name) or types.is_bool_dtype(column.dtype):
         return None
-    reason = _text(column).why_not_numbers(
+    reason = text_of(column).why_not_numbers(
         pd.to_numeric(column).to_numpy(dtype=float, na_value=np.nan)
     )
     return reason if reason in (kinds.ID, kinds.DATES) else None

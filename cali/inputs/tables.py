@@ -16,6 +16,8 @@ from cali.inputs.forms import Form, form_of
 from cali.inputs.frames import check_has_columns
 from cali.inputs.outside import outside_columns
 from cali.inputs.patching import Changes
+from cali.inputs.sensors import read_sensor
+from cali.inputs.text.sensors import Fitted, Note
 
 UNKNOWN = "not in the model"
 
@@ -38,27 +40,31 @@ class Source:
     form: Form
     others: Sequence[Hashable]
     spellings: Mapping[Hashable, Spelling] = field(default_factory=dict)
+    notes: Sequence[tuple[Hashable, Note]] = ()  # on how columns were read
 
     @cached_property
     def carried(self) -> dict[Hashable, str]:
         return {name: why_carried(plain(self.form.frame[name])) or UNKNOWN for name in self.others}
 
     def restored(self, changes: Changes) -> Any:
-        written = {
-            name: (rows, self.spellings[name](values) if name in self.spellings else values)
-            for name, (rows, values) in changes.items()
-        }
+        written = dict(changes)
+        for name in changes.keys() & self.spellings.keys():
+            rows, values = changes[name]
+            written[name] = rows, self.spellings[name](values, self.form.frame[name].iloc[rows])
         return self.form.restored(written)
 
 
 def table_to_fit(
-    table: Any, wanted: Callable[[list[Hashable]], Collection[Hashable]], axes: Collection = ()
+    table: Any,
+    wanted: Callable[[list[Hashable]], Collection[Hashable]],
+    axes: Collection = (),
+    of_log: bool = False,
 ) -> tuple[pd.DataFrame, list[Hashable]]:
     """The columns to analyse, with the `axes` of a log as they are; and the names of all.
 
     `wanted` picks those among all names that the settings speak of, which are never carried.
     """
-    chosen, names = choose_columns(table, wanted, axes)
+    chosen, names = choose_columns(table, wanted, axes, of_log=of_log)
     return chosen.frame, names
 
 
@@ -67,6 +73,7 @@ def choose_columns(
     wanted: Callable[[list[Hashable]], Collection[Hashable]],
     axes: Collection = (),
     sorts: Collection[str] = (),
+    of_log: bool = False,
 ) -> tuple[Chosen, list[Hashable]]:
     """As `table_to_fit`, and with these `sorts` of `cali.inputs.outside`."""
     if isinstance(table, Chosen):
@@ -76,6 +83,7 @@ def choose_columns(
     if not all(axis in names for axis in axes):
         return Chosen(frame), names  # whole, for the error that suggests the right name
     columns = {name: plain(column) for name, column in frame.items() if name not in axes}
+    columns = {name: read_sensor(column, of_log)[0] for name, column in columns.items()}
     carried = {name: why for name, column in columns.items() if (why := why_carried(column))}
     outside = outside_columns(columns, carried, sorts)
     if carried:
@@ -97,36 +105,44 @@ def choose_columns(
 def table_to_explain(
     table: Any,
     needed: Sequence[Hashable],
-    numeric: Collection[Hashable],
+    known: Callable[[], Mapping[Hashable, Fitted]],
     fitted: Sequence[Hashable],
     axes: Collection = (),
     optional: Collection[Hashable] = (),
+    of_log: bool = False,
 ) -> tuple[pd.DataFrame, Source | None]:
     """The `needed` columns in the caller's order, and the source unless they are all of it.
 
     Columns without names stand for those that were `fitted`, or else for those needed.
     An `optional` one that the table lacks comes last, and is empty.
+    `known` gives what the model knows of its columns.
     """
     form = form_of(table)
     required = [name for name in needed if name not in optional]
     if form.nameless:
         form.frame = _named(form.frame, fitted, needed, required)
-    frame, known = form.frame, set(needed)
+    frame, wanted = form.frame, set(needed)
     check_has_columns(frame.columns, required)
-    others = [name for name in frame.columns if name not in known]
+    others = [name for name in frame.columns if name not in wanted]
     read, spellings = {}, dict[Hashable, Spelling]()
-    for name, dtype in zip(frame.columns, frame.dtypes, strict=True):
-        if name in known and name not in axes and not _is_plain(dtype):
-            read[name] = plain(frame[name])
-            if name in numeric:
+    notes: list[tuple[Hashable, Note]] = []
+    dtypes = zip(frame.columns, frame.dtypes, strict=True)
+    unread = [n for n, dtype in dtypes if n in wanted and n not in axes and not _is_plain(dtype)]
+    encodings = known() if unread else {}
+    for name in unread:
+        read[name] = plain(frame[name])
+        if encoding := encodings.get(name):
+            read[name], spelling, its = read_sensor(read[name], of_log, encoding)
+            if encoding.levels is None and spelling is None:
                 read[name], spelling = read_numbers(read[name], True)
-                spellings |= {name: spelling} if spelling else {}
-    analysed = _with_columns(frame, [name for name in frame.columns if name in known], read)
+            spellings |= {name: spelling} if spelling else {}
+            notes += [(name, note) for note in its]
+    analysed = _with_columns(frame, [name for name in frame.columns if name in wanted], read)
     if absent := [name for name in optional if name not in frame.columns]:
         analysed = analysed.reindex(columns=[*analysed.columns, *absent])
-    if analysed is frame and type(form) is Form:
+    if analysed is frame and type(form) is Form and not notes:
         return frame, None
-    return analysed, Source(form.snapshot(), others, spellings)
+    return analysed, Source(form.snapshot(), others, spellings, notes)
 
 
 def rereadable(setting: Any) -> Any:

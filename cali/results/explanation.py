@@ -18,7 +18,7 @@ from cali.inputs.tables import Source
 from cali.results.causes import possible_causes, ranking
 from cali.results.lines import cells_at, storable
 from cali.results.verdict import Answer, Verdict
-from cali.results.warnings import ResultWarning, not_analysed
+from cali.results.warnings import ResultWarning, how_read
 from cali.runtime.services import service
 from cali.slips.reasons import How, Reason
 
@@ -98,7 +98,7 @@ class Explanation:
     def warnings(self) -> tuple[ResultWarning, ...]:
         """What to know before acting on the findings, gravest first. Checked on first use."""
         found = () if self._model is None else self._model.warnings_for(self)
-        return (*self._notes, *found, *not_analysed(self.carried))
+        return (*self._notes, *found, *how_read(self._source))
 
     def causes(self, target: Hashable = None) -> pd.DataFrame:
         """The columns as causes of all findings, or of what happened to `target`; likeliest first.
@@ -159,6 +159,7 @@ class PosteriorExplanation(Explanation):
     p_mechanistic: pd.DataFrame
     intervals: np.ndarray
     repair_from: float = field(default=REPAIR_FROM, kw_only=True)
+    _unwritable: np.ndarray | None = field(default=None, kw_only=True)  # in the caller's file
     _cut_short: np.ndarray | None = field(default=None, kw_only=True)
     _reasons: Mapping[tuple[int, int], Reason] | None = field(default=None, kw_only=True)
     _verdicts: tuple[Verdict, ...] = field(default=(), kw_only=True)
@@ -222,6 +223,8 @@ class PosteriorExplanation(Explanation):
         for verdict in self._verdicts:  # a cell may be known to be wrong, and its value unknown
             known = self.expected.iloc[verdict.rows, verdict.column].notna()
             applied[verdict.rows, verdict.column] &= known.to_numpy()
+        if self._unwritable is not None:
+            applied &= ~self._unwritable
         return pd.DataFrame(applied, self.scores.index, self.scores.columns, copy=False)
 
     @cached_property

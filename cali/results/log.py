@@ -16,7 +16,7 @@ from cali.model.columns import Column, encode_table
 from cali.results.causes import RECENT, Incident, incident_evidence, possible_causes, ranking
 from cali.results.deferred import Deferred
 from cali.results.explanation import PosteriorExplanation
-from cali.results.warnings import ResultWarning, not_analysed
+from cali.results.warnings import ResultWarning, how_read
 from cali.series.model import LogModel
 from cali.series.reading import STEEPNESS, Piece
 from cali.series.signals import MOST_STATES
@@ -64,7 +64,7 @@ class LogExplanation(PosteriorExplanation, Deferred):
     @cached_property
     def warnings(self) -> tuple[ResultWarning, ...]:
         """What to know before acting on the findings, gravest first."""
-        return (*self._notes, *self._warnings, *not_analysed(self.carried))
+        return (*self._notes, *self._warnings, *how_read(self._source))
 
     def _whole_with(self, changes: Changes) -> pd.DataFrame:
         table = self._observed_with(changes)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cali.arrays import Floats, Ints
+from cali.arrays import Floats, Ints, Mask
 from cali.inference.kinds import CLEAN, KINDS, MEASUREMENT
 from cali.model.columns import Column, encode_table
 from cali.results.explanation import PosteriorExplanation
@@ -20,7 +20,8 @@ class Cells:
     `chances` are of the two kinds. The ends of an interval are kept as distances from `expected`.
     """
 
-    def __init__(self, shape: tuple[int, int]) -> None:
+    def __init__(self, shape: tuple[int, int], with_gaps: bool = False) -> None:
+        self._with_gaps = with_gaps  # whether `below` is wanted there too
         self.scores, self.expected = np.empty((2, *shape[::-1])).transpose(0, 2, 1)
         self.chances = np.zeros((2, *shape[::-1])).transpose(0, 2, 1)
         compact: np.ndarray = np.zeros((3, *shape[::-1]), np.float32)
@@ -38,12 +39,17 @@ class Cells:
         for j, offset in enumerate(offsets):
             self.scores[rows, j], self.marks[rows, j] = reading.scores[j], reading.marks[j]
             self.expected[rows, j] = reading.expected[j] + offset
+        if self._with_gaps:
+            self.below[rows] = reading.reaches.T
         for fault in (piece.fault for piece in reading.pieces):
             its, j = rows[fault.start : fault.stop], fault.column
             known = self.scores[its, j] > NEVER
             self.kinds[its[known], j] = fault.kind
             self.chances[:, its[known], j] = np.array(fault.chances)[:, None]
             self.below[its, j] = self.above[its, j] = reading.reaches[j, fault.start : fault.stop]
+
+    def has_reading(self, j: int) -> Mask:
+        return np.asarray(self.scores[:, j] > NEVER)
 
     def hold_within(self, columns: Sequence[Column], values: Floats) -> None:
         """Keep estimates to what a column can hold, or what a clean cell shows that it can."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from cali.errors import name_list
+from cali.inputs.tables import Source
 
 
 class WarningCode(StrEnum):
@@ -26,6 +27,9 @@ class WarningCode(StrEnum):
     CUT_SHORT = "cut_short"
     NEW_SERIES = "new_series"
     TIME_LEAP = "time_leap"
+    STATUS_WORDS = "status_words"
+    UNITS = "units"
+    QUALITY_FLAGS = "quality_flags"
     NOT_ANALYSED = "not_analysed"
 
 
@@ -52,6 +56,17 @@ class ResultWarning:
 
     def __str__(self) -> str:
         return self.message
+
+
+def how_read(source: Source | None) -> tuple[ResultWarning, ...]:
+    """The notes on a caller's columns that were not taken just as they are."""
+    if source is None:
+        return ()
+    notes = (
+        ResultWarning(WarningCode(it.code), (name,), it.message, (it.code.replace("_", " "),))
+        for name, it in source.notes
+    )
+    return (*notes, *not_analysed(source.carried))
 
 
 def not_analysed(carried: Mapping[Hashable, str]) -> tuple[ResultWarning, ...]:

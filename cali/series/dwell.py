@@ -56,6 +56,10 @@ class Dwell:
             return cls(
                 np.array([_limit(lengths, robust) if len(lengths) else np.inf]), resting, (), none
             )
+        is_recorded = [not np.isnan(signals[k]).all() for k in (j, *parents)]
+        parents = [
+            k for k, known in zip(parents, is_recorded[1:], strict=True) if known and is_recorded[0]
+        ]
         while np.prod(_sizes(layout, [j, *parents]), dtype=float) > MOST_COMBINATIONS:
             parents = parents[:-1]
         limits = _state_limits(layout, signals, [j], UNSEEN, robust)

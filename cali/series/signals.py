@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
+from cali.inputs.quality import flags_among, is_opc, is_quality_word
 from cali.model.columns import Column
 from cali.model.robust import median
 from cali.series.axis import DAY, Track
@@ -20,8 +20,6 @@ NO_COLUMN = -1
 DAY_PHASE, WEEK_PHASE, HAS_ROW = -3, -2, -1  # the last signals
 SMALLEST_SD = 1e-3  # standard units
 FEWEST_RISES, RISES_PER_RESTART = 20, 10
-QUALITY_NAME = re.compile(r"(.+?)[\W_]*(status|quality|qual|qc|flag)", re.IGNORECASE)
-QUALITY_WORDS = {"good", "ok", "valid", "bad", "uncertain", "suspect", "questionable", "invalid"}
 
 
 @dataclass(frozen=True)
@@ -143,14 +141,14 @@ def find_flags(
     names: Sequence[Hashable], columns: Sequence[Column], values: Floats
 ) -> dict[int, tuple[int, float]]:
     """Quality flags go by their words, or are named after a sensor."""
-    sensors = {str(name).lower(): j for j, name in enumerate(names) if is_reading(columns[j])}
-    flags = {}
+    sensors = {name: j for j, name in enumerate(names) if is_reading(columns[j])}
+    named, flags = flags_among(names, sensors), {}
     for j, (name, column) in enumerate(zip(names, columns, strict=True)):
-        named = QUALITY_NAME.fullmatch(str(name))
-        sensor = sensors.get(named[1].lower(), NO_COLUMN) if named else NO_COLUMN
+        sensor = sensors[named[name]] if name in named else NO_COLUMN
         words = {str(level).lower() for level in column.levels or ()}
         known = values[~np.isnan(values[:, j]), j]
-        in_words = len(words) > 1 and words <= QUALITY_WORDS
+        in_words = len(words) > 1 and all(map(is_quality_word, words))
+        in_words |= is_opc(name, column.point_masses.tolist())
         if len(known) and not column.continuous and (sensor != NO_COLUMN or in_words):
             distinct, counts = np.unique(known, return_counts=True)
             flags[j] = sensor, float(distinct[counts.argmax()])

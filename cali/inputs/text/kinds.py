@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
@@ -15,7 +16,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cali.arrays import Floats, Ints
+from cali.arrays import Floats, Ints, Mask
 from cali.inputs.frames import MAX_LEVELS, are_few_levels
 from cali.inputs.text.numbers import NumberStyle, as_mask, sample_of
 from cali.inputs.text.respelling import respelled
@@ -60,17 +61,28 @@ class TextColumn:
         self.text = _without(_narrowed(self.trimmed), MISSING | self.also_missing)
         self.n_present = len(raw) - self.text.null_count
         self.sample = sample_of(self.text)
+        self._style: NumberStyle | None = None
+
+    def without(self, gaps: Mask) -> TextColumn:
+        return TextColumn(self.name, pc.if_else(gaps, "", self.trimmed), self.also_missing)
+
+    def in_style(self, style: NumberStyle) -> TextColumn:
+        """With its numbers in this style, but for the decimal mark."""
+        column = copy.copy(self)
+        column._style = style
+        return column
 
     @cached_property
     def n_distinct(self) -> int:
         return int(pc.count_distinct(self.text).as_py())
 
     def may_hold_numbers(self) -> bool:
-        return any(map(looks_like_number, self.sample))
+        return self._style is not None or any(map(looks_like_number, self.sample))
 
     def read_numbers(self, decimal: str | None) -> Reading:
         """With the given decimal mark, or else the one under which more cells are numbers."""
-        style = NumberStyle.of(self.sample[::10] if len(self.sample) > 500 else self.sample)
+        sample = self.sample[::10] if len(self.sample) > 500 else self.sample
+        style = self._style or NumberStyle.of(sample)
         if decimal is not None:
             style = style if decimal == "." else style.with_other_mark()
             return Reading(style, style.parse(self.text))

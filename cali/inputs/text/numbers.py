@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -69,8 +70,13 @@ class NumberStyle:
         numbers = pc.replace_substring(digits, ",", ".").cast(pa.float64())
         return np.asarray(numbers.to_numpy(zero_copy_only=False))
 
-    def spell(self, values: Floats, like: list[str], plain: bool = False) -> list[str]:
-        """Write numbers with the precision of `like` and, unless plain, its marks and unit."""
+    def spell(
+        self, values: Floats, like: list[str], plain: bool = False, cells: Sequence[str] = ()
+    ) -> list[str]:
+        """Write numbers with the precision of `like` and, unless plain, its marks and unit.
+
+        `cells` are those that they replace, which matter if the unit varies.
+        """
         mark = re.escape(self.decimal)
         shape = re.compile(rf"\d*(?:{mark}(\d*))?(?:[eE]([-+]?\d{{1,3}}))?")
         bare = (re.sub(rf"[^\d{mark}eE+-]", "", text.removesuffix(self.suffix)) for text in like)

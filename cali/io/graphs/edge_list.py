@@ -9,7 +9,7 @@ from cali.io.graphs.cells import Row, split_rows
 from cali.io.graphs.draft import Draft
 from cali.io.graphs.lags import HEADINGS
 
-_AFFIX = r"(?:node|variable|var|column|name|id)?"
+_AFFIX = r"(?:node|variable|var|column|name|label|id)?"
 _CAUSE, _EFFECT = (
     re.compile(rf"{_AFFIX}(?:{words})s?{_AFFIX}|(?:node|variable|var|vertex){end}")
     for words, end in (
@@ -67,11 +67,29 @@ def lag_position(header: Sequence[str], ends: tuple[int, int]) -> int | None:
 
 
 def named_positions(cells: Sequence[str]) -> tuple[int, int] | None:
+    """Of the cause and the effect. Where they have both ids and labels, those of the labels."""
+    return next(iter(_named_pairs(cells)), None)
+
+
+def _named_pairs(cells: Sequence[str]) -> list[tuple[int, int]]:
     words = [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
     causes, effects = (
         [k for k, word in enumerate(words) if role.fullmatch(word)] for role in (_CAUSE, _EFFECT)
     )
-    return (causes[0], effects[0]) if causes and effects else None
+    pairs = list(zip(causes, effects, strict=False))
+    named = [pair for pair in pairs if all(re.search("label|name", words[k]) for k in pair)]
+    return list(dict.fromkeys([*named, *pairs]))
+
+
+def _fitting_pair(rows: Sequence[Row], draft: Draft) -> tuple[int, int] | None:
+    """The table's columns may be called by the ids as well."""
+
+    def n_fitting(pair: tuple[int, int]) -> int:
+        ends = {row.cells[k] for row in rows[1:] for k in pair if k < len(row.cells)}
+        return sum(map(draft.fits_column, ends))
+
+    pairs = _named_pairs(rows[0].cells)
+    return max(pairs, key=n_fitting) if len(pairs) > 1 else next(iter(pairs), None)
 
 
 def mark_among(cells: Iterable[str]) -> str:
@@ -83,7 +101,7 @@ def mark_among(cells: Iterable[str]) -> str:
 def _header(rows: Sequence[Row], draft: Draft) -> tuple[int, int] | None:
     """The positions of cause and effect if the first row is a header; None if it is an edge."""
     first, body = rows[0], rows[1:]
-    named = named_positions(first.cells)
+    named = _fitting_pair(rows, draft)
     positions = named or (0, 1)
     if len(first.cells) < 2:
         return None

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from itertools import product
 from typing import Any
 
 import networkx as nx
@@ -72,6 +73,16 @@ def renamed(graph: nx.DiGraph, names: Mapping[Hashable, Hashable]) -> nx.DiGraph
     for cause, effect, lag in graph.edges(data="lag"):
         add_lagged_edge(copy, names[cause], names[effect], lag)
     return copy
+
+
+def bypassed(graph: nx.DiGraph, nodes: Iterable[Hashable]) -> nx.DiGraph:
+    """Without these nodes: their causes lead straight to their effects, at an unknown lag."""
+    graph = graph.copy()
+    for node in nodes:
+        pairs = product(graph.predecessors(node), graph.successors(node))
+        graph.add_edges_from([(cause, effect) for cause, effect in pairs if cause != effect])
+        graph.remove_node(node)
+    return graph
 
 
 def with_lags_as_text(graph: nx.DiGraph) -> nx.DiGraph:

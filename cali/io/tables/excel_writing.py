@@ -104,7 +104,9 @@ def _edits(table: "Table", sheet: Sheet, explanation: "Explanation") -> Edits:
         rows, values = rows[is_read], values[is_read]
         lines = table.lines(rows, np.full(len(rows), table.frame.columns.get_loc(name)))
         column = table.cells.position_of(name)
-        spelled = zip(table.spell(name, values), table.spell(name, values, plain=True), strict=True)
+        spelled = zip(
+            table.spell(name, values, rows=rows), table.spell(name, values, plain=True), strict=True
+        )
         for line, (text, plain) in zip(lines.tolist(), spelled, strict=True):
             number = plain.replace(sheet.decimal, ".")
             is_number = re.fullmatch(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?", number)

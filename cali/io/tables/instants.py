@@ -6,6 +6,7 @@ import pandas as pd
 from cali.arrays import Floats, Ints
 
 PAUSE = 0.6  # of the sampling period: a longer one separates two rounds of readings
+LONGEST_SILENCE = 2_000  # periods; in a longer one the logger was off
 
 
 def elapsed(times: pd.Series) -> Floats:
@@ -21,12 +22,16 @@ def steps_by_tag(times: Floats, tags: Ints, series: Ints) -> pd.Series:
     return pd.Series(steps[within], tags[order][1:][within])
 
 
-def assign_rows(times: Floats, tags: Ints, series: Ints) -> Ints:
-    """Each reading's row, numbered as they first occur. No row gets two readings of a tag."""
+def _period(times: Floats, tags: Ints, series: Ints) -> float:
     steps = steps_by_tag(times, tags, series).groupby(level=0)
     counts = steps.size()
     # A tag that is seldom logged, such as an alarm, does not set the pace.
-    period = steps.median()[counts >= counts.max() / 10].min() if len(counts) else np.inf
+    return float(steps.median()[counts >= counts.max() / 10].min()) if len(counts) else np.inf
+
+
+def assign_rows(times: Floats, tags: Ints, series: Ints, period: float | None = None) -> Ints:
+    """Each reading's row, numbered as they first occur. No row gets two readings of a tag."""
+    period = period or _period(times, tags, series)
     # A repeated stamp, as when the clocks go back, gets a row of its own.
     repeat = pd.Series(tags).groupby([series, times, tags]).cumcount().to_numpy()
     order = np.lexsort((times, repeat, series))
@@ -58,3 +63,19 @@ def _further_starts(
             further.append(first)
         seen.add(tag)
     return further
+
+
+def rows_in_silences(times: Floats, series: Ints, period: float, most: int) -> tuple[Ints, Floats]:
+    """A row for each period in which nothing changed: the row that it follows, and by how much.
+
+    The longest silences stay empty, as far as there would be over `most` rows.
+    """
+    order = np.lexsort((times, series))
+    silences = np.diff(times[order]) * (np.diff(series[order]) == 0)
+    counts = np.maximum(np.round(silences / period) - 1, 0)
+    counts[counts > LONGEST_SILENCE] = 0
+    rising = np.argsort(counts, kind="stable")
+    counts[rising[np.cumsum(counts[rising]) > most]] = 0
+    after = np.repeat(np.arange(len(counts)), counts.astype(np.int64))
+    nth = np.arange(len(after)) - (np.cumsum(counts) - counts)[after] + 1
+    return order[after], nth * period

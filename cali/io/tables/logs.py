@@ -9,9 +9,17 @@ import pandas as pd
 from cali.arrays import Ints
 from cali.errors import InputError, name_list, suggestion
 from cali.io.tables.cells import Cells
+from cali.io.tables.changes import Expected
 from cali.io.tables.formulas import require_saved
 from cali.io.tables.header import rows_of_remarks
-from cali.io.tables.long import Pivoted, find_long_form, lacking_readings, may_be_long, series_in
+from cali.io.tables.long import Pivoted
+from cali.io.tables.long_form import (
+    find_long_form,
+    is_named_as_long,
+    lacking_readings,
+    may_be_long,
+    series_in,
+)
 from cali.io.tables.options import ReadOptions
 from cali.io.tables.times import Times, find_time, glance, read_times
 
@@ -29,6 +37,10 @@ class Arranged:
     def axes(self) -> list[str]:
         return [*(self.times.columns if self.times else ()), *filter(None, [self.series])]
 
+    @property
+    def only_changes(self) -> bool:
+        return isinstance(self.cells, Pivoted) and bool(self.cells.held)
+
     def series_labels(self, rows: Ints) -> pd.Series:
         assert self.series is not None
         require_saved(self.cells, self.series, rows)
@@ -42,6 +54,7 @@ def arrange(
     time: Sequence[str] = (),
     series: str | None = None,
     analysed: Collection[str] = (),
+    expected: Expected | None = None,
 ) -> Arranged:
     """Find the time and the series unless they are named, and pivot a long export.
 
@@ -57,7 +70,9 @@ def arrange(
     if series in time:
         raise InputError(f"{series!r} cannot be both --time and --series.")
     seen = glance(cells, options)
-    candidates = find_time(seen, time, [*analysed, *filter(None, [series])])
+    candidates = find_time(
+        seen, time, [*analysed, *filter(None, [series])], is_named_as_long(cells.names)
+    )
     if len(candidates) != 1:
         return Arranged(cells, None, series, candidates)
     remarks = rows_of_remarks(cells)
@@ -73,7 +88,7 @@ def arrange(
     ):
         if times.fault:
             raise InputError(times.fault)
-        wide = Pivoted(cells, rows, form, times)
+        wide = Pivoted(cells, rows, form, times, expected or Expected())
         wide.notes += [
             f"Not analysed (it holds {w}): {cells.place(k)}." for k, w in remarks.items()
         ]

@@ -50,10 +50,10 @@ def is_repaired_parquet(path: str | os.PathLike[str]) -> bool:
 def _repairs(table: Table, explanation: Explanation, schema: pa.Schema) -> dict[int, pd.Series]:
     """By the file's column: the new values, indexed by its rows from 0."""
     cells, parts = table.cells, defaultdict(list)
-    for name, rows, values in applied_repairs(table.frame.columns, explanation):
-        j, rows = cells.position_of(name), table.rows[rows]
+    for name, at, values in applied_repairs(table.frame.columns, explanation):
+        j, rows = cells.position_of(name), table.rows[at]
         kind = getattr(schema.field(j).type, "value_type", schema.field(j).type)
-        new: list[Any] = table.spell(name, values, plain=_holds_numbers(kind))
+        new: list[Any] = table.spell(name, values, _holds_numbers(kind), at)
         if _holds_numbers(kind):
             new = [Decimal(text.replace(",", ".")) for text in new]
         found = pd.Series(new, cells.lines_of(name)[rows] - 1, dtype=object)

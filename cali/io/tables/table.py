@@ -16,7 +16,11 @@ from cali.inputs.outside import DATES, LABELS, OF_LABELS, outside_columns
 from cali.inputs.text import kinds
 from cali.inputs.text.kinds import Reading, TextColumn
 from cali.inputs.text.numbers import NumberStyle
-from cali.io.tables.cells import Cells, excerpt, number_list
+from cali.inputs.text.sensors import Fitted, as_sensor
+from cali.inputs.text.statuses import switch_of
+from cali.inputs.text.units import UnitStyle
+from cali.io.tables.cells import Cells, excerpt
+from cali.io.tables.column_numbers import NumberReader
 from cali.io.tables.files import Paths, read_cells
 from cali.io.tables.formulas import ADVICE, unsaved_formulas, without_unsaved
 from cali.io.tables.header import rows_of_remarks
@@ -71,6 +75,7 @@ class Table:
 
     With `keep_constants`, a column of one number is analysed: it may yet move in other rows.
     A chosen column that is `dispensable` is carried if it holds neither numbers nor categories.
+    `of_log` and the usual `sizes` of a model's numbers are as in `cali.inputs.text.sensors`.
 
     Attributes
     ----------
@@ -80,6 +85,8 @@ class Table:
         The other columns, each with the reason why it is not analysed.
     outside : list of str
         The columns of `frame` that `take_up` added.
+    is_read_as_log : bool
+        Whether `of_log` may have changed how a column was read.
     id_column : str or None
     notes : list of str
         What the user should know about how the file was read.
@@ -98,8 +105,11 @@ class Table:
         why_not_chosen: str = "not chosen",
         keep_constants: bool = False,
         dispensable: Collection[str] = (),
+        of_log: bool = False,
+        sizes: Mapping[str, float | None] | None = None,
     ) -> None:
         self._keep_constants, self._dispensable = keep_constants, dispensable
+        self._of_log, self.is_read_as_log = of_log or isinstance(cells, Pivoted), False
         self.outside: list[str] = []
         self.exact: dict[str, set[float]] = {}  # numbers that `spell` must not round, by column
         self.cells, self._options = cells, options
@@ -121,7 +131,8 @@ class Table:
                 f"The table has {len(wanted):,} columns, and at most {MAX_ANALYSED_COLUMNS:,} can "
                 "be analysed together. Choose some with --columns or a graph."
             )
-        declared = {**dict.fromkeys(categorical, ()), **(fitted or {})}
+        levels = {**dict.fromkeys(categorical, ()), **(fitted or {})}
+        declared = {name: Fitted(its, (sizes or {}).get(name)) for name, its in levels.items()}
         self.frame = self._read_columns(wanted, declared, guess_use=columns is None)
         for name in cells.names:
             if fault := unsaved_formulas(cells, name, self.rows):
@@ -185,12 +196,18 @@ class Table:
             lines[here] = self.cells.lines_of(self.frame.columns[j])[self.rows[rows[here]]]
         return lines
 
-    def spell(self, name: str, values: Iterable[Any], plain: bool = False) -> list[str]:
-        """Write values as the column writes its own; if plain, only with its precision."""
+    def spell(
+        self, name: str, values: Iterable[Any], plain: bool = False, rows: Ints | None = None
+    ) -> list[str]:
+        """Write values as the column writes its own, or its cells in these `rows` if their units
+        differ; if plain, only with its precision."""
         if name in self._spellings:
             return [self._spellings[name].get(level, str(level)) for level in values]
         style, numbers = self._styles[name], np.fromiter(values, float)
-        texts = style.spell(numbers, self._samples[name], plain)
+        cells = self.text(name, rows) if rows is not None and isinstance(style, UnitStyle) else ()
+        texts = style.spell(numbers, self._samples[name], plain, cells)
+        if isinstance(style, UnitStyle):  # another prefix would round them
+            style = NumberStyle(style.decimal, suffix=f" {style.unit}")
         for k in np.flatnonzero(np.isin(numbers, list(self.exact.get(name, ())))).tolist():
             digits = np.format_float_positional(numbers[k], trim="-").replace(".", style.decimal)
             texts[k] = style.spell(numbers[[k]], [digits], plain)[0]
@@ -200,6 +217,25 @@ class Table:
         text = self.cells.column(self._positions[name])
         text = text.slice(self.rows[0], len(self.rows))
         return TextColumn(name, text, self._options.missing)
+
+    def _sensor(self, name: str, fitted: Fitted | None) -> TextColumn:
+        written = self._column(name)
+        if fitted is not None and fitted.levels == ():  # the user says that all are categories
+            return written
+        column, notes = as_sensor(
+            written, self._of_log, fitted, lambda: self.cells.has_source(name)[self.rows]
+        )
+        self._notes += [note.message for note in notes]
+        self.is_read_as_log |= self._of_log and column is not written
+        return column
+
+    def _why_not_text(self, column: TextColumn) -> str | None:
+        reason, is_tag = column.why_not_text(), isinstance(self.cells, Pivoted)
+        may_move = reason == kinds.CONSTANT and self._keep_constants and self._of_log
+        if may_move and (is_tag or switch_of(column.sample[:1])):
+            self.is_read_as_log = True
+            return None
+        return reason
 
     def _observations(self) -> Ints:
         remarks = {} if isinstance(self.cells, Pivoted) else rows_of_remarks(self.cells)
@@ -228,79 +264,47 @@ class Table:
         return next((name for name, why in self.carried.items() if why == kinds.ID), None)
 
     def _read_columns(
-        self, names: Sequence[str], declared: Mapping[str, Sequence[Any] | None], guess_use: bool
+        self, names: Sequence[str], declared: Mapping[str, Fitted], guess_use: bool
     ) -> pd.DataFrame:
         data: dict[str, Any] = {}
         readings: dict[str, Reading] = {}
+        numbers = NumberReader(self.cells, self.rows, self._options, self._notes)
+        unrepeated, absent = (getattr(self.cells, it, ()) for it in ("unrepeated", "absent"))
         for name in names:
-            column = self._column(name)
-            is_spare = name in self._dispensable and not self._can_model(column)
+            column = self._sensor(name, fitted := declared.get(name))
+            is_spare = name in self._dispensable and not numbers.can_model(column)
             guess = (guess_use or is_spare) and name not in declared
             periods = name in self.cells.origin.periods
-            if guess and (not column.n_present or periods or column.holds_dates()):
+            is_empty = not column.n_present and not (self._keep_constants and name in absent)
+            if name in unrepeated and fitted is None and (guess_use or name in self._dispensable):
+                self.carried[name] = kinds.MANY_LEVELS
+            elif guess and (is_empty or periods or column.holds_dates()):
                 self.carried[name] = kinds.DATES if column.n_present else kinds.EMPTY
-            elif guess and self._holds_labels(column):
+            elif guess and numbers.holds_labels(column):
                 self.carried[name] = kinds.LABELS
-            elif reading := self._as_numbers(column, declared, guess):
+            elif reading := numbers.read(column, fitted, guess):
                 reason = column.why_not_numbers(reading.values) if guess else None
                 if reason and not (reason == kinds.CONSTANT and self._keep_constants):
                     self.carried[name] = reason
                 else:
-                    self._check_strays(column, reading)
+                    numbers.check_strays(column, reading)
                     data[name], readings[name] = reading.values, reading
                     self._samples[name] = column.sample
-            elif guess and (reason := column.why_not_text()):
+            elif guess and (reason := self._why_not_text(column)):
                 self.carried[name] = reason
             else:
-                data[name] = self._as_categories(column, declared.get(name) or ())
+                data[name] = self._as_categories(column, (fitted and fitted.levels) or ())
             # Its formulas may be all that makes a column empty or constant.
             if self.carried.get(name) in (None, kinds.EMPTY, kinds.CONSTANT):
                 self._check_formulas(name)
         if not data:
             raise InputError(" ".join(["No column can be analysed.", *self.notes]))
-        shown = {reading.style.decimal for reading in readings.values() if reading.shows_mark}
-        if len(shown) > 1:
-            commas = [name for name, reading in readings.items() if reading.style.decimal == ","]
-            self._notes.append(
-                f"A comma was read as the decimal mark in {name_list(commas)}, and a point in "
-                "other columns. --decimal sets one mark for all."
-            )
+        self._styles = numbers.settled_styles(readings)
         for name, reading in readings.items():
-            self._styles[name] = style = self._settle_mark(name, reading, shown)
-            if style != reading.style and reading.doubt is not None:
-                data[name] = style.parse(self._column(name).text)
+            if self._styles[name] != reading.style and reading.doubt is not None:
+                data[name] = self._styles[name].parse(self._column(name).text)
         index = pd.Index(self.cells.lines[self.rows], name=self.cells.origin.row_name)
         return pd.DataFrame(data, index, copy=False)
-
-    def _as_numbers(
-        self, column: TextColumn, declared: Mapping[str, Sequence[Any] | None], guess: bool
-    ) -> Reading | None:
-        if column.name in declared:
-            numeric = declared[column.name] is None
-            return column.read_numbers(self._options.decimal) if numeric else None
-        if column.n_present and not column.may_hold_numbers():
-            return None
-        if column.name in self.cells.origin.categorical and column.has_few_levels():
-            return None
-        if column.holds_codes() and (guess or column.has_few_levels()):
-            return None
-        if self._holds_labels(column) and column.has_few_levels():
-            return None
-        reading = column.read_numbers(self._options.decimal)
-        if column.is_numeric(reading.values) or not column.n_present:
-            return reading
-        # With the wrong --decimal, numbers must be reported and not turn into text.
-        if self._options.decimal and column.is_numeric(column.read_numbers(None).values):
-            return reading
-        return None
-
-    def _can_model(self, column: TextColumn) -> bool:
-        if column.has_few_levels():
-            return True
-        return not column.holds_labels() and self._as_numbers(column, {}, False) is not None
-
-    def _holds_labels(self, column: TextColumn) -> bool:
-        return not self._options.stray_as_missing and column.holds_labels()
 
     def _as_categories(self, column: TextColumn, known: Sequence[Any]) -> pd.Categorical:
         if not known and not column.has_few_levels():
@@ -336,52 +340,6 @@ class Table:
             raise InputError(
                 f"{fault} {ADVICE} Or read such cells as missing with --stray-as-missing."
             )
-
-    def _check_strays(self, column: TextColumn, reading: Reading) -> None:
-        strays = column.strays(reading.values)
-        if not len(strays):
-            return
-        word = column.text[int(strays[0])].as_py()
-        if self._options.stray_as_missing:
-            lines = self.cells.lines_of(column.name)[self.rows[strays]]
-            self._notes.append(
-                f"Read as missing in {column.name!r}, because it is not a number: {excerpt(word)}"
-                f"{' and the like' * (len(strays) > 1)}, {self.cells.origin.row_name} "
-                f"{number_list(self.cells.origin.labels(lines))}."
-            )
-            return
-        others = f" (the first of {len(strays):,} such cells)" if len(strays) > 1 else ""
-        mark = f" The decimal mark is {reading.style.decimal!r} (--decimal)."
-        place = self.cells.place(self.rows[strays[0]], column.name)
-        raise InputError(
-            f"Column {column.name!r} holds numbers, but {place} "
-            f"has {excerpt(word)}{others}.{mark * (not set(word).isdisjoint('.,'))} Correct it, or "
-            "read such cells as missing with --stray-as-missing. If the column holds categories, "
-            "name it with --categorical."
-        )
-
-    def _settle_mark(self, name: str, reading: Reading, shown: set[str]) -> NumberStyle:
-        """A column that does not show its decimal mark takes that of the others."""
-        style, delimiter = reading.style, self.cells.origin.delimiter
-        if reading.shows_mark or self._options.decimal:
-            return style
-        if delimiter and len(shown) == 1:
-            return style if shown == {"."} else style.with_other_mark()
-        if reading.doubt is None:
-            return style
-        text = self.text(name, np.array([reading.doubt]))[0].strip()
-        as_text = self._positions[name] in self.cells.origin.numbers_as_text
-        if not ("," in text or as_text or delimiter == ";" or (delimiter and shown)):
-            return style
-        place = self.cells.place(self.rows[reading.doubt], name)
-        where = f"{excerpt(text)} in column {name!r}, {place},"
-        if "," in text and (shown == {"."} or (delimiter == "," and not shown)):
-            self._notes.append(f"{where} was read as thousands. If it is not, give --decimal ,")
-            return style
-        raise InputError(
-            f"{where} could have a decimal mark or a thousands separator. Name the decimal mark "
-            "with --decimal . or --decimal ,"
-        )
 
 
 def _spelling_note(name: str, alike: Sequence[Any]) -> str:

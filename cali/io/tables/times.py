@@ -22,7 +22,8 @@ from cali.io.tables.stamps import DAY, is_clock, parse_clock, parse_stamps
 
 GLANCE = 2_000  # rows that tell what a column holds
 UNIX_TIME = "was read as Unix time"
-_TIME_NAME = re.compile(r"(unix|epoch)?(ts|timestamp|datetime|time|epoch)(utc|s|ms|us|ns)?")
+_TIME_NAME = re.compile(r"(unix|epoch)?(ts|t(ime)?stamp|datetime|time|epoch)(utc|s|ms|us|ns)?")
+_OF_READING = {"sourcetimestamp", "sourcetime", "lastchanged"}  # and not of its arrival
 _EPOCH_UNITS = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
@@ -47,6 +48,14 @@ class Times:
     def take(self, rows: Ints) -> "Times":
         east = None if self.east is None else self.east.iloc[rows].reset_index(drop=True)
         return replace(self, values=self.values.iloc[rows].reset_index(drop=True), east=east)
+
+    def delayed(self, seconds: np.ndarray) -> "Times":
+        if not seconds.any():
+            return self
+        if self.values.dtype.kind != "M":
+            return replace(self, values=(self.values + seconds).round(9))
+        delays = pd.to_timedelta(np.round(seconds * 1e6), unit="us").as_unit("us")
+        return replace(self, values=self.values + delays)
 
     def on_local_clock(self) -> pd.Series:
         """The times for a model. Only ISO 8601 text can hold an offset for each row."""
@@ -74,7 +83,10 @@ def glance(cells: Cells, options: ReadOptions) -> dict[str, TextColumn]:
 
 
 def find_time(
-    seen: dict[str, TextColumn], named: Sequence[str] = (), analysed: Collection[str] = ()
+    seen: dict[str, TextColumn],
+    named: Sequence[str] = (),
+    analysed: Collection[str] = (),
+    is_long: bool = False,
 ) -> list[tuple[str, ...]]:
     """The columns that could be the time. A date and a time of day count as one."""
     if len(named) > 2:
@@ -92,7 +104,8 @@ def find_time(
         return [(named[0],)]
     # Durations are spelled like times of day, but do not rise from row to row.
     found = dates + [name for name in clocks if _rises(parse_clock(pa.array(free[name].sample)))]
-    return [(name,) for name in found or [n for n, c in free.items() if _counts_time(c)]]
+    found = found or [name for name, column in free.items() if _counts_time(column, is_long)]
+    return [(name,) for name in [n for n in found if plain_name(n) in _OF_READING] or found]
 
 
 def read_times(cells: Cells, rows: Ints, columns: tuple[str, ...], options: ReadOptions) -> Times:
@@ -139,8 +152,11 @@ def _rises(values: pd.Series) -> bool:
     return bool((values.diff().iloc[1:] >= 0).mean() > 0.9)
 
 
-def _counts_time(column: TextColumn) -> bool:
-    """Numbers are a time by their name and their order: a trip's `time` is a measurement."""
+def _counts_time(column: TextColumn, is_long: bool) -> bool:
+    """Numbers are a time by their name and their order: a trip's `time` is a measurement.
+
+    Beside the tags and values of a long export, the name is enough.
+    """
     if not column.may_hold_numbers():
         return False
     values = column.read_numbers(None).values
@@ -149,7 +165,7 @@ def _counts_time(column: TextColumn) -> bool:
     if not _TIME_NAME.fullmatch(plain_name(column.name)) or column.n_distinct < 2:
         return False
     repeats = column.n_distinct <= column.n_present / 2
-    return _epoch_unit(values) is not None or (repeats and _rises(pd.Series(values)))
+    return is_long or _epoch_unit(values) is not None or (repeats and _rises(pd.Series(values)))
 
 
 def _epoch_unit(values: np.ndarray) -> str | None:

@@ -40,7 +40,7 @@ def write_repaired(file: BinaryIO, table: "Table", explanation: "Explanation") -
     """
     cells = table.cells
     repairs = {
-        cells.names.index(name): (table.rows[rows], pa.array(table.spell(name, values)))
+        cells.names.index(name): (table.rows[rows], pa.array(table.spell(name, values, rows=rows)))
         for name, rows, values in applied_repairs(table.frame.columns, explanation)
     }
     if isinstance(cells, Pivoted):

@@ -152,6 +152,6 @@ def test_tables_that_only_look_long(read):
 
 def test_a_stray_reading_is_named_by_its_own_line(read):
     long = long_form().astype({"value": str})
-    long.loc[50, "value"] = "Bad"
-    with pytest.raises(InputError, match="'c' holds numbers, but line 52 has 'Bad'"):
+    long.loc[50, "value"] = "4O5"
+    with pytest.raises(InputError, match="'c' holds numbers, but line 52 has '4O5'"):
         wide_form(read(long))
