@@ -87,7 +87,7 @@ def _share(parts: dict[Hashable, tuple], series: _Name, low: int, high: int) -> 
 
 def _explain(model: CALITime, shares: Sequence[tuple], first: int, kept: slice) -> Block:
     frame = pd.concat([frame for frame, _ in shares])
-    plant = model._plant_for(frame)
+    plant = model.plant_.for_rows(frame)
     (track,) = tracks_of(frame, plant.time, plant.series)
     if (np.diff(track.rows) < 0).any():
         where = "" if plant.series is None else f" of the series {track.name!r}"

@@ -122,7 +122,7 @@ class LogExplainer(LogReader):
 
     def _explained(self, frame: pd.DataFrame) -> LogExplanation:
         repair_from, n_threads = check_repair_from(self.repair_from), thread_count(self.n_jobs)
-        return self._plant_for(frame).explain(frame, repair_from, n_threads)
+        return self.plant_.for_rows(frame).explain(frame, repair_from, n_threads)
 
     def monitor(self) -> Monitor:
         """Follow a live log: `update` explains rows as they come, by earlier rows alone."""

@@ -24,7 +24,6 @@ from cali.inputs.quality import (
 )
 from cali.inputs.tables import Chosen, Source, table_to_explain, table_to_fit
 from cali.inputs.text.sensors import Fitted, Note
-from cali.series.axis import Clock
 
 QUALITY_FLAGS = "quality_flags"
 
@@ -98,12 +97,6 @@ class LogReader(Explainer):
     def _fitted_columns(self) -> list[Hashable]:
         """Those that the model needs, but for a time and series that an index gave unasked."""
         return [*(name for name in (self.time, self.series) if name is not None), *self.columns_]
-
-    def _plant_for(self, frame: pd.DataFrame) -> Plant:
-        """Rows that may come without their time are in order."""
-        if self.plant_.time is None or self.plant_.time in frame:
-            return self.plant_
-        return replace(self.plant_, time=None, clock=Clock())
 
     def _form_of(self, table: Any) -> Form:
         if not isinstance(table, pd.Series) or len(self.columns_) > 1:

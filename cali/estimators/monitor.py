@@ -53,7 +53,7 @@ class Monitor:
         followed = [self._follow(track, values) for track in tracks]
         walks = {series_key(t.name): (t, it) for t, (it, _) in zip(tracks, followed, strict=True)}
         far = [row for track, it in walks.values() for row in track.rows[it.far].tolist()]
-        result = plant.explanation(
+        result = plant.for_rows(frame).explanation(
             frame,
             values,
             tracks,
@@ -120,6 +120,13 @@ class Monitor:
         if self._plant.time is None:
             counts = [it.seconds + self._timeline(it).n_rows for it in tracks]
             return [Track(it.name, it.rows, n, n) for it, n in zip(tracks, counts, strict=True)]
+        if self._plant.time not in frame:  # it came from an index, and these rows have none
+            steps = [self._plant.clock.step * (it.seconds + 1) for it in tracks]
+            lasts = [np.nan_to_num(self._timeline(it).last, neginf=0) for it in tracks]
+            return [
+                Track(it.name, it.rows, a + n, a + n)
+                for it, a, n in zip(tracks, lasts, steps, strict=True)
+            ]
         seconds, local = _times_of(frame, self._plant.time)
         return [Track(it.name, it.rows, seconds[it.rows], local[it.rows]) for it in tracks]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -63,6 +63,11 @@ class Plant:
     def shortest(self) -> int:
         """The rows of the shortest fault that is not left to the `table`."""
         return LASTING if self.table else 1
+
+    def for_rows(self, frame: pd.DataFrame) -> Plant:
+        """Rows that may come without their time are in order."""
+        is_timed = self.time is None or self.time in frame
+        return self if is_timed else replace(self, time=None, clock=Clock())
 
     def offsets_of(self, series: Hashable) -> Floats:
         return self.offsets.get(series, np.zeros(len(self.names)))

@@ -8,8 +8,9 @@ import pandas as pd
 from pandas.api import types
 
 from cali.inputs.columns import Spelling, numbers_of, text_of
+from cali.inputs.text.kinds import TextColumn
 from cali.inputs.text.numbers import as_mask
-from cali.inputs.text.sensors import Fitted, Note, as_sensor
+from cali.inputs.text.sensors import FEW_VALUES, Fitted, Note, as_sensor
 from cali.inputs.text.spelling import looks_like_number
 from cali.inputs.text.statuses import is_status
 
@@ -28,12 +29,19 @@ def read_sensor(
         return column, None, []
     written = text_of(column)
     text, notes = as_sensor(written, of_log, fitted)
-    if text is written:
+    if text is written and not (of_log and fitted is None and _is_measured(text)):
         return column, None, notes
     is_numeric = fitted.levels is None if fitted else text.may_hold_numbers()
     if is_numeric:
         return *numbers_of(column, text, text.read_numbers(None)), notes
     return column.where(as_mask(text.text.is_valid())).astype("category"), None, notes
+
+
+def _is_measured(text: TextColumn) -> bool:
+    """A sensor's readings repeat as levels do, also where they are text such as 45.5 °C."""
+    if text.n_distinct <= FEW_VALUES or text.holds_codes() or not text.may_hold_numbers():
+        return False
+    return not len(text.strays(text.read_numbers(None).values))
 
 
 def _may_be_sensor(column: pd.Series, fitted: Fitted | None) -> bool:

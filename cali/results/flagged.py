@@ -43,6 +43,7 @@ def faults_of_flagged(
             cells.kinds[rows, j], cells.scores[rows, j] = MEASUREMENT, STEEPNESS * np.log(its)
             cells.chances[:, rows, j] = np.array(chances)[:, None]
             cells.below[rows, j] = cells.above[rows, j] = reaches[at]
+            cells.marks[rows, j] = its
             cells.row_scores[rows] += 2 * np.log1p(its**2)
             span, strength = (int(at[0]), int(at[-1]) + 1), float(np.median(its))
             frozen, is_open = len(at) > 1 and np.ptp(z[rows]) == 0, stop == len(places)

@@ -82,6 +82,8 @@ class LogExplanation(PosteriorExplanation, Deferred):
             The `evidence`, the number of `findings`, and the `path` to the target.
         """
         paths, names = possible_causes(self.graph, self.graph_learned, target), self.scores.columns
+        flags = {names[j] for j in self._model.signals.flags} - {target}  # evidence, and no cause
+        paths = {name: path for name, path in paths.items() if name not in flags}
         possible, evidence = np.array([name in paths for name in names]), np.zeros(len(names))
         if len(self.order):
             parents = nx.to_numpy_array(self.graph, list(names), weight=None) > 0

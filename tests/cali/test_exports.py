@@ -159,10 +159,13 @@ def test_a_flag_counts_though_the_reference_never_raised_it(name):
         assert result.applied["temp"][FAULT].all() and result.causes().index[0] == "temp"
         assert [w.code for w in result.warnings] == ["quality_flags"]
         assert list(result.repaired) == list(log)
-    whole, monitor = model.monitor().update(log[395:410]), model.monitor()
-    singly = pd.concat(monitor.update(log[k : k + 1]).kinds for k in range(395, 410))
-    assert name == "QC temp" or (whole.kinds["temp"] == "measurement").any()
-    assert singly.shape == whole.kinds.shape
+    whole, monitor = (
+        model.monitor().update(log[390:410].replace({name: {0: "Bad"}})),
+        model.monitor(),
+    )
+    singly = [monitor.update(log[k : k + 1].replace({name: {0: "Bad"}})) for k in range(390, 410)]
+    assert whole.kinds.equals(pd.concat(it.kinds for it in singly))
+    assert whole.applied["temp"].loc[400:].mean() > 0.8
 
 
 def press(seed=0, stuck=False):

@@ -72,6 +72,9 @@ def test_rows_are_in_order_where_the_model_or_the_rows_have_no_time():
     untimed, timed = (cali.CALITime().fit(pump(index)[:350]) for index in (None, MINUTES))
     assert found(untimed.explain(pump(MINUTES[::-1]))) == [["temp", MINUTES[299], MINUTES[260]]]
     assert found(timed.explain(pump().to_numpy())) == [["temp", 400, 439]]
+    monitor = timed.monitor()
+    monitor.update(pump(MINUTES)[350:390])
+    assert monitor.update(pump()[390:420]).flagged["temp"].loc[400:].all()
 
 
 @pytest.mark.parametrize("name", ["temp", None])
