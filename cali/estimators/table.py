@@ -233,7 +233,12 @@ class TableExplainer(GraphExplainer):
     def _true_values(self, frame: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
         cells = self._as_errors(frame, cells)
         if (rest := cells["kind"] != MEASUREMENT).any():
-            cells.loc[rest] = as_gaps(self._explained, frame, cells[rest], self._outside())
+            slips, place = self.recording_.numbers, self.dag_.names.index
+            modelled = {
+                name: (self.encodings_[place(name)], slips.grids[place(name)] if slips else None)
+                for name in self._modelled()
+            }
+            cells.loc[rest] = as_gaps(self._explained, frame, cells[rest], modelled)
         return cells
 
     def _explained(self, frame: pd.DataFrame) -> PosteriorExplanation:

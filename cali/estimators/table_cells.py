@@ -114,7 +114,7 @@ class TableCells:
                 intervals[here] = np.nan
             elif self.judge.slips and column.levels is None:
                 grid = self.judge.slips.grids[self.order[j]]
-                repairs = _holdable(self._tables[4][rows[here], j], column, grid)
+                repairs = holdable(self._tables[4][rows[here], j], column, grid)
                 exact = np.array([self._exact.get((row, j), np.nan) for row in rows[here].tolist()])
                 repairs = np.where(np.isnan(exact), repairs, exact)
                 expected.iloc[rows[here], j] = repairs
@@ -170,7 +170,7 @@ class TableCells:
         self.kinds[cells] = np.where(np.greater(scores, FLAG_FROM), kind, CLEAN)
 
 
-def _holdable(estimates: Floats, column: Column, grid: Grid) -> Floats:
+def holdable(estimates: Floats, column: Column, grid: Grid) -> Floats:
     if not column.continuous:
         levels = column.point_masses
         return np.asarray(levels[np.abs(estimates[:, None] - levels).argmin(axis=1)])

@@ -236,8 +236,12 @@ class PosteriorExplanation(Explanation):
     @cached_property
     def repairs(self) -> pd.DataFrame:
         """One line for each measurement error, with a 90% interval unless it is a category."""
-        proposed = self._observed_with(self._changes(*self._errors))
-        table = self._lines(*self._errors, observed=self.observed, repaired=proposed)
+        rows, columns = self._errors
+        known = cells_at(self.expected, rows, columns).notna().to_numpy()
+        proposed = self._observed_with(self._changes(rows[known], columns[known]))
+        table = self._lines(rows, columns, observed=self.observed, repaired=proposed)
+        if not known.all():
+            table["repaired"] = table["repaired"].where(known)
         applied = self.applied.to_numpy(dtype=bool)[self._errors]
         (lower, upper), how = self.intervals.T, self._hows(*self._errors)
         return table.assign(lower=lower, upper=upper, applied=applied, how=how)

@@ -83,8 +83,10 @@ def with_cells(table: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
     """With the `expected` of each line in its place."""
     table = table.copy(deep=False)
     for j, its in cells.sort_values("row").groupby("column"):
-        values = pd.Series(its["expected"].tolist())
-        table.isetitem(j, with_values(table.iloc[:, j], its["row"].to_numpy(), values).array)
+        column, values = table.iloc[:, j], pd.Series(its["expected"].tolist())
+        if column.dtype.kind in "iu" and values.isna().any():
+            column = column.astype(object)
+        table.isetitem(j, with_values(column, its["row"].to_numpy(), values).array)
     return table
 
 

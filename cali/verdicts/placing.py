@@ -89,7 +89,7 @@ def _true_value(line: Line, result: PosteriorExplanation, j: int, row: int, deci
     if given is None:
         return None
     expected = result.expected.iloc[:, j]
-    if types.is_float_dtype(expected.dtype):
+    if expected.dtype.kind in "fiu":
         number = as_number(given, decimal)
         if not np.isfinite(number) or (types.is_integer_dtype(column.dtype) and number % 1):
             holds = "whole numbers" if types.is_integer_dtype(column.dtype) else "numbers"

@@ -62,10 +62,19 @@ def test_the_blame_leaves_other_cells_once_the_true_error_is_known(model, spoile
     assert model.explain(frame, verdicts).kinds.loc[50, "c"] == "measurement"
 
 
-def test_a_wrong_cell_without_any_estimate_is_named_and_left(model, spoiled):
+def test_a_wrong_one_of_two_levels_becomes_the_other(model, spoiled):
     row = int(spoiled["a"].idxmax())
-    result = model.explain(spoiled, [say(row, "site", "wrong")])
-    assert result.repaired.loc[row, "site"] == "north" and "give a value" in unapplied(result)
+    assert model.explain(spoiled, [say(row, "site", "wrong")]).repaired.loc[row, "site"] == "south"
+
+
+def test_a_wrong_cell_without_any_estimate_is_named_and_left(spoiled):
+    frame = spoiled[["a", "b"]].assign(grade=pd.qcut(spoiled["a"], 3, labels=False))
+    row = int(frame["a"].idxmax())
+    result = cali.explain(
+        frame, [("a", "b"), ("a", "grade")], verdicts=[say(row, "grade", "wrong")]
+    )
+    assert result.repaired.loc[row, "grade"] == 2 and "give a value" in unapplied(result)
+    assert result.repairs.set_index("row")["repaired"].isna()[row]
 
 
 def test_a_verdict_on_a_changed_cell_is_named_and_not_applied(model, spoiled):
