@@ -164,34 +164,52 @@ class Narrator:
         return int(around.argmax()) if around.any() else None
 
     def _doing(self, rank: int, line: dict[Hashable, Any], is_inner: bool) -> str:
-        """Words that blame the sensor, such as "reads too high", are kept for its faults."""
-        shape, size, is_sensor = line["shape"], float(line["size"]), line["kind"] == "measurement"
         j, rows = int(self._columns[rank]), self.explanation.episode_rows(rank)
         column = self.explanation.observed.iloc[:, j]
         held = column.take(rows).dropna().unique()
-        stands = len(held) == 1 and len(rows) > 1
-        if self.is_counter(column.name):
-            return "stops counting" if stands else _counting(shape, 0 if is_inner else size)
-        if shape == "frozen":
-            return "is frozen" if is_sensor else "stands still"
         if j not in self._switches:
             self._switches[j] = not holds_numbers(column) or column.nunique() <= MOST_STATES
-        if len(held) == 1 and self._switches[j]:
+        value = None
+        if len(held) == 1:
             value = f"{float(held[0]):.7g}" if _is_amount(column) else quoted(held[0])
-            return f"stays at {value}" if stands else f"shows {value}"
-        if self._switches[j]:
-            return "switches unusually"
-        if is_inner:  # its shape and size include those of the longer episode
-            return "spikes" if shape == "spike" else "changes again"
-        if not (np.isfinite(size) and size):
-            return "is unusual"
-        amount = number(abs(size))
-        if shape == "offset" and not is_sensor:
-            return f"is about {amount} {'higher' if size > 0 else 'lower'} than expected"
-        return _DOINGS.get(shape, "is unusual").format(
-            by=f" {'up' if size > 0 else 'down'} by about {amount}",
-            off=f"about {amount} too {'high' if size > 0 else 'low'}",
-        )
+        sort = "counter" if self.is_counter(column.name) else "switch" * self._switches[j]
+        shape, size = line["shape"], float(line["size"])
+        return what_it_does(sort, line["kind"], shape, size, value, len(rows), is_inner)
+
+
+def what_it_does(
+    sort: str,
+    kind: str,
+    shape: str,
+    size: float,
+    value: str | None,
+    n_rows: int,
+    is_inner: bool = False,
+) -> str:
+    """Of a "counter", a "switch" or another `sort` of column; `value` if it holds only one.
+
+    Words that blame the sensor, such as "reads too high", are kept for its faults.
+    """
+    is_sensor, stands = kind == "measurement", value is not None and n_rows > 1
+    if sort == "counter":
+        return "stops counting" if stands else _counting(shape, 0 if is_inner else size)
+    if shape == "frozen":
+        return "is frozen" if is_sensor else "stands still"
+    if sort == "switch" and value is not None:
+        return f"stays at {value}" if stands else f"shows {value}"
+    if sort == "switch":
+        return "switches unusually"
+    if is_inner:  # its shape and size include those of the longer episode
+        return "spikes" if shape == "spike" else "changes again"
+    if not (np.isfinite(size) and size):
+        return "is unusual"
+    amount = number(abs(size))
+    if shape == "offset" and not is_sensor:
+        return f"is about {amount} {'higher' if size > 0 else 'lower'} than expected"
+    return _DOINGS.get(shape, "is unusual").format(
+        by=f" {'up' if size > 0 else 'down'} by about {amount}",
+        off=f"about {amount} too {'high' if size > 0 else 'low'}",
+    )
 
 
 def _is_amount(column: pd.Series) -> bool:

@@ -19,12 +19,17 @@ _MARKS = {
 _ADVICE = "Name its encoding with --encoding (cp1250, cp1251, shift_jis, ...), or save it as UTF-8."
 
 
+def declared_encoding(start: bytes, given: str | None) -> str | None:
+    """The one that a file's first bytes or the user name."""
+    marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    return marked or given or _unmarked_utf16(start)
+
+
 def find_encoding(file: BinaryIO, given: str | None, notes: list[str]) -> str:
     """An encoding under which the whole file decodes."""
     file.seek(0)
     start = file.read(4096)
-    marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
-    declared = marked or given or _unmarked_utf16(start)
+    declared = declared_encoding(start, given)
     if not declared and len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > len(start) / 50:
         raise InputError("The file is binary, not a table. Give a CSV, TSV, .xlsx or Parquet file.")
     encoding = declared or "utf-8"

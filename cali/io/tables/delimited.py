@@ -36,7 +36,7 @@ def read_delimited(file: BinaryIO, options: ReadOptions) -> Cells:
             start[0] = "\n"
         delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(start))
         check_width(len(max(_loose_rows(start[:5], delimiter), key=len, default=[])))
-        dialect = _Dialect(delimiter, _is_padded(start, delimiter))
+        dialect = Dialect(delimiter, is_padded(start, delimiter))
         head = [record for record in dialect.records(start) if "".join(record[1]).strip()]
         line, header = find_header(head, options.header_line, "line")
         if titles := [number for number, _ in head if number < line]:
@@ -60,8 +60,13 @@ def read_delimited(file: BinaryIO, options: ReadOptions) -> Cells:
         return Cells(rows.header, rows.chunks(stream, last_line, notes), origin, notes)
 
 
+def read_more(text: str, header: list[str], dialect: "Dialect") -> Iterator[Chunk]:
+    """Further rows under a header that is known, without the ragged ones. Lines count from 1."""
+    return _Rows(dialect, header, skip_ragged=True).chunks(io.StringIO(text, newline=""), 0, [])
+
+
 @dataclass(frozen=True)
-class _Dialect:
+class Dialect:
     delimiter: str
     padded: bool  # spaces follow the delimiter, so a quote opens after them
 
@@ -102,7 +107,7 @@ class _Dialect:
 
 @dataclass
 class _Rows:
-    dialect: _Dialect
+    dialect: Dialect
     header: list[str]
     skip_ragged: bool
     skipped: list[int] = field(default_factory=list)
@@ -221,7 +226,7 @@ def _find_delimiter(lines: Sequence[str]) -> str:
     return " " if merit(best) == 0 and merit(" ") > 1 else best
 
 
-def _is_padded(lines: Sequence[str], delimiter: str) -> bool:
+def is_padded(lines: Sequence[str], delimiter: str) -> bool:
     text = "".join(lines)
     return delimiter == " " or text.count(delimiter + " ") > 0.9 * text.count(delimiter)
 
