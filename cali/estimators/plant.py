@@ -155,7 +155,7 @@ class Plant:
                 z = np.where(flagged, self.columns[j].encode(frame[name]), np.nan)
                 miss = self.model.spreads[1, j]
                 pieces += faults_of_flagged(cells(), j, z, order, borders, miss, live)
-        pieces = joined(pieces, set(borders), live)
+        parts, pieces = tuple(pieces) if live else (), joined(pieces, set(borders), live)
         times = frame.index.to_flat_index() if self.time is None else frame[self.time]
         episodes, spans = episode_table(
             pieces,
@@ -173,6 +173,7 @@ class Plant:
             episodes=episodes,
             order=order,
             pieces=tuple(pieces),
+            parts=parts,
             _spans=spans,
             _all_columns=frame.columns,
             _model=self.model,

@@ -46,6 +46,7 @@ class LogExplanation(PosteriorExplanation, Deferred):
     time: pd.Series | None = field(kw_only=True)
     series: pd.Series | None = field(kw_only=True)
     pieces: tuple[Piece, ...] = field(kw_only=True)  # the episodes, in the terms of the model
+    parts: tuple[Piece, ...] = field(kw_only=True, default=())  # a monitor's, each as first judged
     _spans: Ints = field(kw_only=True)  # of each episode, as places in `order`
     _all_columns: pd.Index = field(kw_only=True)
     _marks: Floats = field(kw_only=True)  # as in `Reading`, but rows × columns
