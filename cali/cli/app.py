@@ -16,6 +16,7 @@ from cali.cli.options import (
     with_option_groups,
 )
 from cali.cli.terminal import FINDINGS, session
+from cali.cli.watch import watch
 
 app = typer.Typer(
     add_completion=False,
@@ -186,6 +187,9 @@ def fit(
             verdicts=verdicts,
         )
         commands.fit(request, out, terminal)
+
+
+app.command()(watch)
 
 
 @app.command()

@@ -1,0 +1,1 @@
+"""Following a growing log, and telling when its episodes open and close."""

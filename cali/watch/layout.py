@@ -1,0 +1,158 @@
+"""How a log is written, settled from its first lines for all that follow."""
+
+from __future__ import annotations
+
+import io
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cali.errors import InputError, suggestion
+from cali.inputs.text.kinds import TextColumn
+from cali.io.tables.cells import Cells
+from cali.io.tables.delimited import Dialect, is_padded, read_delimited
+from cali.io.tables.header import rows_of_remarks
+from cali.io.tables.logs import arrange
+from cali.io.tables.long import may_be_long
+from cali.io.tables.options import ReadOptions
+from cali.io.tables.times import find_time, glance
+from cali.watch.rows import TooEarly
+from cali.watch.times import sort_of_time
+
+SAMPLE_LINES = 2_000
+ENOUGH_LINES, ENOUGH_ROWS = 40, 5  # to be sure that a log does not suit the model
+FIRST_ROWS = 5
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The model's `columns`, and the names of its time and series, unless the user gave others."""
+
+    columns: list[str]
+    has_time: bool
+    time: Sequence[str]
+    is_time_given: bool
+    series: str | None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`head` are the lines of the header and around it. A long export has a `tag` and a `value`."""
+
+    delimiter: str
+    padded: bool
+    header: list[str]
+    head: list[str]
+    time: list[str]
+    time_sort: str
+    series: str | None
+    tag: str | None = None
+    value: str | None = None
+
+    @property
+    def dialect(self) -> Dialect:
+        return Dialect(self.delimiter, self.padded)
+
+    def needed(self, columns: Sequence[str]) -> list[str]:
+        own = [self.tag, self.value] if self.tag else columns
+        return [name for name in (*self.time, self.series, *own) if name is not None]
+
+
+def plain_label(text: str) -> str:
+    return unicodedata.normalize("NFC", text.strip())
+
+
+def find_layout(
+    lines: Sequence[str], wanted: Wanted, options: ReadOptions, notes: list[str]
+) -> Layout:
+    """Raises `TooEarly` while more lines may mend what is amiss."""
+    lines, n_rows = lines[: SAMPLE_LINES + (options.header_line or 0)], 0
+    try:
+        sample = io.BytesIO("".join(lines).encode())
+        cells = read_delimited(sample, replace(options, encoding="utf-8", skip_ragged=True))
+        n_rows = len(cells.lines)
+        return _layout(cells, lines, wanted, options, notes)
+    except InputError as error:
+        if n_rows < ENOUGH_ROWS and len(lines) < ENOUGH_LINES + (options.header_line or 0):
+            raise TooEarly(str(error), is_usual=not n_rows) from error
+        raise
+
+
+def _layout(
+    cells: Cells, lines: Sequence[str], wanted: Wanted, options: ReadOptions, notes: list[str]
+) -> Layout:
+    seen = glance(cells, options)
+    if wanted.series is not None and wanted.series not in cells.names:
+        raise InputError(
+            f"It lacks the column {wanted.series!r} for the model's series. Name it with --series."
+        )
+    time = _time_columns(seen, wanted) if wanted.has_time else []
+    tag, value = _long_form(seen, wanted, time)
+    rows = np.delete(np.arange(len(cells.lines)), list(rows_of_remarks(cells)))
+    sorts = Counter(sort_of_time(cells, row, time, options) for row in rows[:FIRST_ROWS] if time)
+    del sorts[None]
+    if time and not sorts:
+        raise InputError(f"Its first rows have no time in {' and '.join(map(repr, time))}.")
+    with suppress(InputError):  # over a bad row, which is named when it is read
+        arranged = arrange(cells, options, time, wanted.series, wanted.columns)
+        if arranged.series is not None and wanted.series is None:
+            notes.append(
+                f"The log has a series for each {arranged.series!r}, and the model has none."
+            )
+    delimiter, first = str(cells.origin.delimiter), int(cells.lines[rows[0]])
+    dialect = Dialect(delimiter, is_padded(lines, delimiter))
+    width = len(next(dialect.split(lines[first - 1 :])))
+    header = cells.names + [""] * (width - len(cells.names))
+    head = _head(lines[: first - 1], cells, dialect)
+    time_sort = sorts.most_common(1)[0][0] if time else ""
+    return Layout(
+        delimiter, dialect.padded, header, head, time, str(time_sort), wanted.series, tag, value
+    )
+
+
+def _head(lines: Sequence[str], cells: Cells, dialect: Dialect) -> list[str]:
+    """Those above the first row, but for ragged ones below the header."""
+    records = list(dialect.records(lines))
+    below = next((k + 1 for k, (_, it) in enumerate(records) if it == cells.header), len(records))
+    ragged = {line for line, fields in records[below:] if len(fields) != len(cells.header)}
+    return [text.strip() for line, text in enumerate(lines, 1) if line not in ragged]
+
+
+def _time_columns(seen: dict[str, TextColumn], wanted: Wanted) -> list[str]:
+    named = [name for name in wanted.time if name in seen]
+    if wanted.is_time_given and len(named) < len(wanted.time):
+        whole = ",".join(wanted.time)
+        if whole not in seen:
+            raise InputError(f"--time names {whole!r}, which is not a column.")
+        named = [whole]
+    found = find_time(seen, named, [*wanted.columns, *filter(None, [wanted.series])])
+    if len(found) != 1:
+        raise InputError(
+            f"It lacks the column {wanted.time[0]!r} for the model's time. Name it with --time."
+        )
+    return list(found[0])
+
+
+def _long_form(
+    seen: dict[str, TextColumn], wanted: Wanted, time: list[str]
+) -> tuple[str | None, str | None]:
+    """The columns of the tags and their readings, or None for a wide log."""
+    lacking = [name for name in wanted.columns if name not in seen]
+    if not lacking:
+        return None, None
+    known = {name: len({*map(plain_label, it.sample)} & {*lacking}) for name, it in seen.items()}
+    tag, keys = max(known, key=known.__getitem__), [*time, *filter(None, [wanted.series])]
+    value = may_be_long(seen, keys) if time else None
+    if value and known[tag]:
+        return tag, value
+    message = (
+        f"The model was fitted with a column {lacking[0]!r}, which it lacks."
+        f"{suggestion(lacking[0], set(seen) - set(wanted.columns))}"
+    )
+    if value and value not in wanted.columns and len(lacking) == len(wanted.columns):
+        raise TooEarly(message)  # a long export may begin with other tags
+    raise InputError(message)
