@@ -6,18 +6,18 @@ import io
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cali.errors import InputError, suggestion
+from cali.inputs.quality import flags_among
 from cali.inputs.text.kinds import TextColumn
 from cali.io.tables.cells import Cells
 from cali.io.tables.delimited import Dialect, is_padded, read_delimited
 from cali.io.tables.header import rows_of_remarks
 from cali.io.tables.logs import arrange
-from cali.io.tables.long import may_be_long
+from cali.io.tables.long_form import is_named_as_long, may_be_long, remarks_among
 from cali.io.tables.options import ReadOptions
 from cali.io.tables.times import find_time, glance
 from cali.watch.rows import TooEarly
@@ -57,6 +57,12 @@ class Layout:
     def dialect(self) -> Dialect:
         return Dialect(self.delimiter, self.padded)
 
+    def flags(self, columns: Sequence[str]) -> dict[str, str]:
+        """The columns of quality flags, each with the column of which it speaks."""
+        if self.value:
+            return dict.fromkeys(remarks_among(self.header), self.value)
+        return {flag: str(name) for flag, name in flags_among(self.header, columns).items()}
+
     def needed(self, columns: Sequence[str]) -> list[str]:
         own = [self.tag, self.value] if self.tag else columns
         return [name for name in (*self.time, self.series, *own) if name is not None]
@@ -67,7 +73,7 @@ def plain_label(text: str) -> str:
 
 
 def find_layout(
-    lines: Sequence[str], wanted: Wanted, options: ReadOptions, notes: list[str]
+    lines: Sequence[str], wanted: Wanted, options: ReadOptions
 ) -> Layout:
     """Raises `TooEarly` while more lines may mend what is amiss."""
     lines, n_rows = lines[: SAMPLE_LINES + (options.header_line or 0)], 0
@@ -75,7 +81,7 @@ def find_layout(
         sample = io.BytesIO("".join(lines).encode())
         cells = read_delimited(sample, replace(options, encoding="utf-8", skip_ragged=True))
         n_rows = len(cells.lines)
-        return _layout(cells, lines, wanted, options, notes)
+        return _layout(cells, lines, wanted, options)
     except InputError as error:
         if n_rows < ENOUGH_ROWS and len(lines) < ENOUGH_LINES + (options.header_line or 0):
             raise TooEarly(str(error), is_usual=not n_rows) from error
@@ -83,7 +89,7 @@ def find_layout(
 
 
 def _layout(
-    cells: Cells, lines: Sequence[str], wanted: Wanted, options: ReadOptions, notes: list[str]
+    cells: Cells, lines: Sequence[str], wanted: Wanted, options: ReadOptions
 ) -> Layout:
     seen = glance(cells, options)
     if wanted.series is not None and wanted.series not in cells.names:
@@ -97,12 +103,8 @@ def _layout(
     del sorts[None]
     if time and not sorts:
         raise InputError(f"Its first rows have no time in {' and '.join(map(repr, time))}.")
-    with suppress(InputError):  # over a bad row, which is named when it is read
-        arranged = arrange(cells, options, time, wanted.series, wanted.columns)
-        if arranged.series is not None and wanted.series is None:
-            notes.append(
-                f"The log has a series for each {arranged.series!r}, and the model has none."
-            )
+    if len(rows) >= max(ENOUGH_LINES, 3 * len(wanted.columns) * bool(tag)):
+        _check_arrangement(cells, wanted, time, options)
     delimiter, first = str(cells.origin.delimiter), int(cells.lines[rows[0]])
     dialect = Dialect(delimiter, is_padded(lines, delimiter))
     width = len(next(dialect.split(lines[first - 1 :])))
@@ -112,6 +114,23 @@ def _layout(
     return Layout(
         delimiter, dialect.padded, header, head, time, str(time_sort), wanted.series, tag, value
     )
+
+
+def _check_arrangement(cells: Cells, wanted: Wanted, time: list[str], options: ReadOptions) -> None:
+    try:
+        arranged = arrange(cells, options, time, wanted.series, wanted.columns)
+    except InputError:  # over a bad row, which is named when it is read
+        return
+    if arranged.only_changes:
+        raise InputError(
+            "It holds only changes, and cannot be followed: no line says that a value still holds. "
+            "Export every tag at each time, or use 'cali explain --model' on it."
+        )
+    if arranged.series is not None and wanted.series is None:
+        raise InputError(
+            f"It has a series for each {arranged.series!r}, and the model has none. Fit with "
+            "--series, or watch one series at a time."
+        )
 
 
 def _head(lines: Sequence[str], cells: Cells, dialect: Dialect) -> list[str]:
@@ -129,7 +148,8 @@ def _time_columns(seen: dict[str, TextColumn], wanted: Wanted) -> list[str]:
         if whole not in seen:
             raise InputError(f"--time names {whole!r}, which is not a column.")
         named = [whole]
-    found = find_time(seen, named, [*wanted.columns, *filter(None, [wanted.series])])
+    others = [*wanted.columns, *filter(None, [wanted.series])]
+    found = find_time(seen, named, others, is_named_as_long(seen))
     if len(found) != 1:
         raise InputError(
             f"It lacks the column {wanted.time[0]!r} for the model's time. Name it with --time."

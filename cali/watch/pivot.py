@@ -12,6 +12,8 @@ from cali.io.tables.instants import PAUSE
 from cali.series.timeline import LEAP
 from cali.watch.rows import Rows
 
+FIRST_ROWS = 50
+
 
 @dataclass
 class _Open:
@@ -32,12 +34,20 @@ class Pivot:
     def __init__(self, n_columns: int, step: float) -> None:
         self._n_columns, self._step = n_columns, step
         self._open: dict[str, list[_Open]] = {}
+        self._counts: list[int] = []  # of the readings in each of the first rows
 
     def state(self) -> dict[str, Any]:
-        return {name: list(map(asdict, rows)) for name, rows in self._open.items()}
+        rows = {name: list(map(asdict, its)) for name, its in self._open.items()}
+        return {"open": rows, "counts": self._counts}
 
     def restore(self, state: dict[str, Any]) -> None:
-        self._open = {name: [_Open(**it) for it in rows] for name, rows in state.items()}
+        self._open = {name: [_Open(**it) for it in its] for name, its in state["open"].items()}
+        self._counts = state["counts"]
+
+    @property
+    def is_sparse(self) -> bool:
+        is_told = len(self._counts) == FIRST_ROWS
+        return is_told and 2 * float(np.median(self._counts)) < self._n_columns
 
     def gather(self, readings: Rows, columns: Ints, is_end: bool) -> Rows:
         """`readings` have one value each, of these `columns`."""
@@ -60,6 +70,7 @@ class Pivot:
         if is_end:
             done += [(name, it) for name, rows in sorted(self._open.items()) for it in rows]
             self._open = {}
+        self._counts += [len(it.columns) for _, it in done[: FIRST_ROWS - len(self._counts)]]
         values = np.full((len(done), self._n_columns), np.nan, readings.values.dtype)
         for line, (_, it) in zip(values, done, strict=True):
             line[it.columns] = it.values

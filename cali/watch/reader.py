@@ -24,6 +24,7 @@ from cali.watch.rows import Rows, Skipped
 from cali.watch.times import TimeReader
 from cali.watch.values import ValueReader
 
+MOST_NAMED = 10_000  # status words, before they are named again
 FEWEST_TO_TELL = 20  # rows, whether a log is in the order of time
 
 
@@ -35,10 +36,10 @@ class RowReader:
         step: float,
         options: ReadOptions,
         zone: str | None,
-        note: Callable[[str], None],
+        warn: Callable[[str], None],
     ) -> None:
         self._wanted, self._fitted, self._options, self._zone = wanted, fitted, options, zone
-        self._note = note
+        self._warn, self._named = warn, set[tuple[str, str]]()
         self.layout: Layout | None = None
         self._times, self._values = TimeReader(), ValueReader()
         self._pivot = Pivot(len(fitted), step)
@@ -59,18 +60,21 @@ class RowReader:
 
     def read(self, block: Block) -> tuple[Rows, list[Skipped], int]:
         """With the number of lines that it used. After `TooEarly`, the reader is as it was."""
-        notes: list[str] = []
-        layout = self.layout or find_layout(block.lines, self._wanted, self._options, notes)
+        layout = self.layout or find_layout(block.lines, self._wanted, self._options)
         records = split_records(block, layout, self._wanted.columns)
         times = copy.copy(self._times)
-        rows, columns = self._rows(records, layout, times)
+        rows, columns = self._rows(block.name, records, layout, times)
         if self.layout is None:
             _check_order(rows, columns)
         self.layout, self._times = records.layout, times
-        for note in notes:
-            self._note(note)
         if columns is not None:
+            was_sparse = self._pivot.is_sparse
             rows = self._pivot.gather(rows, columns, is_end=False)
+            if self._pivot.is_sparse and not was_sparse:
+                self._warn(
+                    f"{block.name}: most of its times lack most tags, which are read as gaps. If "
+                    "it holds only changes, faults will be missed: export every tag at each time."
+                )
         return rows, records.skipped, records.n_lines
 
     def rest(self) -> Rows:
@@ -80,7 +84,7 @@ class RowReader:
         return self._pivot.gather(empty, lines, is_end=True)
 
     def _rows(
-        self, records: Records, layout: Layout, times: TimeReader
+        self, file: str, records: Records, layout: Layout, times: TimeReader
     ) -> tuple[Rows, Ints | None]:
         """A long export gives rows of one value, and the column of each."""
         lines, texts, names = records.lines, records.columns, self._wanted.columns
@@ -113,11 +117,25 @@ class RowReader:
             if len(rows):
                 cells = texts[layout.value or name]
                 its = cells if len(rows) == len(lines) else cells.take(rows)
-                found, strays = self._values.read(name, its, fitted, self._options)
-                values[rows, j if columns is None else 0] = found
-                skip(rows[strays], f"it has no number for {name!r}", [cells])
+                found = self._values.read(name, its, fitted, self._options)
+                values[rows, j if columns is None else 0] = found.values
+                skip(rows[found.strays], f"it has no number for {name!r}", [cells])
+                for word, at in found.statuses.items():
+                    self._name_status(f"{file}, line {lines[rows[at]]}", name, word)
+        for flag, name in layout.flags(names).items():
+            is_bad = self._values.called_bad(flag, texts[flag])
+            values[is_bad, names.index(name) if columns is None else 0] = np.nan
+            for at in np.flatnonzero(is_bad & kept)[:1].tolist():
+                self._name_status(f"{file}, line {lines[at]}", flag, texts[flag][at].as_py())
         found_rows = Rows(lines, seconds, east, series, values)[kept]
         return found_rows, None if columns is None else columns[kept]
+
+    def _name_status(self, place: str, name: str, word: str) -> None:
+        if len(self._named) > MOST_NAMED:
+            self._named.clear()
+        if (name, word) not in self._named:
+            self._named.add((name, word))
+            self._warn(f"{place}: {excerpt(word)} in {name!r} makes a gap, here and from now on.")
 
 
 def _labels(text: pa.ChunkedArray) -> np.ndarray:

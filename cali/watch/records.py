@@ -66,8 +66,8 @@ def split_records(block: Block, layout: Layout, columns: Sequence[str]) -> Recor
     read = np.concatenate([found.lines, *(lines for lines, _ in chunks)]) - 1
     found.lines = block.first + read
     places = {name: j for j, name in reversed(list(enumerate(layout.header)))}
-    for name in needed:
-        parts = [columns[places[name]] for _, columns in chunks]
+    for name in (*needed, *layout.flags(columns)):
+        parts = [chunk[places[name]] for _, chunk in chunks]
         found.columns[name] = pa.chunked_array(parts, pa.string())
     found.skipped += _ragged(block, np.setdiff1d(starts, read).astype(int).tolist(), layout)
     return found
