@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from cali.cli.options import Reading, Timing, with_option_groups
+from cali.cli.stopping import Stop
 from cali.cli.terminal import session
 
 
@@ -25,7 +26,8 @@ def watch(
     reading: Reading,
 ) -> None:
     """Follow a live log, and print a line when an episode opens or closes."""
-    with session(output_is_data=True) as terminal:
+    stop = Stop()
+    with stop.on_signals(), session(output_is_data=True) as terminal:
         from cali.cli.watching import watch_log
 
-        watch_log(log, model, state, once, timing, reading, terminal)
+        watch_log(log, model, state, once, timing, reading, terminal, stop)

@@ -4,21 +4,18 @@ from __future__ import annotations
 
 import json
 import select
-import signal
 import sys
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
-
-import typer
 
 from cali.cli.asked import Asked
 from cali.cli.destinations import check_destination
 from cali.cli.like_model import levels_of_model
 from cali.cli.options import Choice, Fitting, Learning, Reading, Timing
+from cali.cli.stopping import Stop
 from cali.cli.terminal import Terminal, printable, write_output
 from cali.errors import InputError
 from cali.io.models.estimators import WITHOUT_SKLEARN, load
@@ -40,6 +37,7 @@ def watch_log(
     timing: Timing,
     reading: Reading,
     terminal: Terminal,
+    stop: Stop,
 ) -> None:
     def warn(text: str) -> None:
         terminal.warn(text)
@@ -47,7 +45,6 @@ def watch_log(
 
     request = Asked(log, None, model, Choice(), Fitting(), Learning(), reading, timing=timing)
     with ExitStack() as stack:
-        stop = stack.enter_context(_Stop.on_signals())
         stack.enter_context(
             on_compiling(_once(terminal.progress, "Compiling for this machine ..."))
         )
@@ -136,41 +133,3 @@ def _pause(seconds: float) -> None:
 def _once(say: Callable[[str], None], text: str) -> Callable[[], None]:
     left = [text]
     return lambda: say(left.pop()) if left else None
-
-
-class _Stop:
-    """Ctrl-C and SIGTERM end the watch at once; but a first one waits for a `deferred` step."""
-
-    def __init__(self) -> None:
-        self._is_deferred, self._signal = False, 0
-
-    @classmethod
-    @contextmanager
-    def on_signals(cls) -> Iterator[_Stop]:
-        stop, is_main = cls(), threading.current_thread() is threading.main_thread()
-        numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
-        before = {it: signal.signal(it, stop._handle) for it in numbers}
-        try:
-            yield stop
-        except _Stopped:
-            raise typer.Exit(128 + stop._signal) from None
-        finally:
-            for number, handler in before.items():
-                signal.signal(number, handler)
-
-    @contextmanager
-    def deferred(self) -> Iterator[None]:
-        self._is_deferred = True
-        yield
-        self._is_deferred = False
-        if self._signal:
-            raise _Stopped
-
-    def _handle(self, number: int, _: Any) -> None:
-        is_first, self._signal = not self._signal, number
-        if not (self._is_deferred and is_first):
-            raise _Stopped
-
-
-class _Stopped(BaseException):
-    pass

@@ -23,7 +23,7 @@ from cali.io.tables.times import find_time, glance
 from cali.watch.rows import TooEarly
 from cali.watch.times import sort_of_time
 
-SAMPLE_LINES = 2_000
+SAMPLES = (12, 40, 300, 2_000)  # lines
 ENOUGH_LINES, ENOUGH_ROWS = 40, 5  # to be sure that a log does not suit the model
 FIRST_ROWS = 5
 
@@ -72,25 +72,47 @@ def plain_label(text: str) -> str:
     return unicodedata.normalize("NFC", text.strip())
 
 
-def find_layout(
-    lines: Sequence[str], wanted: Wanted, options: ReadOptions
-) -> Layout:
-    """Raises `TooEarly` while more lines may mend what is amiss."""
-    lines, n_rows = lines[: SAMPLE_LINES + (options.header_line or 0)], 0
+def find_layout(lines: Sequence[str], wanted: Wanted, options: ReadOptions) -> Layout:
+    """From as few lines as tell it, so that later ones have no say.
+
+    Raises `TooEarly` while more lines may mend what is amiss.
+    """
+    above, n_rows = options.header_line or 0, 0
+    refusal: InputError | TooEarly | None = None
+    for size in SAMPLES:
+        try:
+            sample, cells = _read_sample(lines[: above + size], options)
+            n_rows = len(cells.lines)
+            layout = _layout(cells, sample, wanted, options)
+        except (InputError, TooEarly) as error:
+            refusal = error
+            if above + size >= len(lines):
+                break
+        else:
+            if len(lines) >= max(ENOUGH_LINES, 3 * len(wanted.columns) * bool(layout.tag)):
+                _check_arrangement(lines[: above + SAMPLES[-1]], wanted, layout.time, options)
+            return layout
+    assert refusal
+    if n_rows < ENOUGH_ROWS and len(lines) < above + ENOUGH_LINES:
+        raise TooEarly(str(refusal), is_usual=not n_rows) from refusal
+    raise refusal
+
+
+def _read_sample(lines: Sequence[str], options: ReadOptions) -> tuple[Sequence[str], Cells]:
+    """Without the lines that leave a quote open, if they keep it from being read."""
+
+    def read(lines: Sequence[str]) -> Cells:
+        content = io.BytesIO("".join(lines).encode())
+        return read_delimited(content, replace(options, encoding="utf-8", skip_ragged=True))
+
     try:
-        sample = io.BytesIO("".join(lines).encode())
-        cells = read_delimited(sample, replace(options, encoding="utf-8", skip_ragged=True))
-        n_rows = len(cells.lines)
-        return _layout(cells, lines, wanted, options)
-    except InputError as error:
-        if n_rows < ENOUGH_ROWS and len(lines) < ENOUGH_LINES + (options.header_line or 0):
-            raise TooEarly(str(error), is_usual=not n_rows) from error
-        raise
+        return lines, read(lines)
+    except InputError:
+        closed = ["\n" if line.count('"') % 2 else line for line in lines]
+        return closed, read(closed)
 
 
-def _layout(
-    cells: Cells, lines: Sequence[str], wanted: Wanted, options: ReadOptions
-) -> Layout:
+def _layout(cells: Cells, lines: Sequence[str], wanted: Wanted, options: ReadOptions) -> Layout:
     seen = glance(cells, options)
     if wanted.series is not None and wanted.series not in cells.names:
         raise InputError(
@@ -103,8 +125,6 @@ def _layout(
     del sorts[None]
     if time and not sorts:
         raise InputError(f"Its first rows have no time in {' and '.join(map(repr, time))}.")
-    if len(rows) >= max(ENOUGH_LINES, 3 * len(wanted.columns) * bool(tag)):
-        _check_arrangement(cells, wanted, time, options)
     delimiter, first = str(cells.origin.delimiter), int(cells.lines[rows[0]])
     dialect = Dialect(delimiter, is_padded(lines, delimiter))
     width = len(next(dialect.split(lines[first - 1 :])))
@@ -116,8 +136,9 @@ def _layout(
     )
 
 
-def _check_arrangement(cells: Cells, wanted: Wanted, time: list[str], options: ReadOptions) -> None:
+def _check_arrangement(lines: Sequence[str], wanted: Wanted, time: list[str], options: ReadOptions) -> None:
     try:
+        cells = _read_sample(lines, options)[1]
         arranged = arrange(cells, options, time, wanted.series, wanted.columns)
     except InputError:  # over a bad row, which is named when it is read
         return

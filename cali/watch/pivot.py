@@ -12,7 +12,7 @@ from cali.io.tables.instants import PAUSE
 from cali.series.timeline import LEAP
 from cali.watch.rows import Rows
 
-FIRST_ROWS = 50
+MOST_OPEN, FIRST_ROWS = 3, 50
 
 
 @dataclass
@@ -88,6 +88,6 @@ class Pivot:
         return is_near and time - row.seconds < self._step and column not in row.columns
 
     def _n_ended_by(self, rows: list[_Open], time: float) -> int:
-        """How many of the open rows a new one at this time ends. At most one stays."""
+        """How many of the open rows a new one at this time ends."""
         follows = any(0 <= time - it.seconds <= LEAP * self._step for it in rows)
-        return len(rows) if follows else max(len(rows) - 1, 0)
+        return len(rows) if follows else max(len(rows) + 1 - MOST_OPEN, 0)

@@ -42,17 +42,20 @@ def split_records(block: Block, layout: Layout, columns: Sequence[str]) -> Recor
     first_key, last_key = (keys or ["\n\n"])[0], (keys or ["\n\n"])[-1]
     while k < len(texts):
         text, size = texts[k], 1
-        if (bare := text.strip()) in head or not bare:
+        new = _as_header(text, layout, needed) if first_key in text or last_key in text else None
+        if new is None and ((bare := text.strip()) in head or not bare):
             texts[k] = "\n"
-        elif (first_key in text or last_key in text) and (new := _as_header(text, layout, needed)):
+        elif new:
             if lacking := [name for name in needed if name not in new.header]:
                 if starts:  # the rows before it come first
                     break
                 raise InputError(
                     f"The header in line {block.first + k} lacks the column {lacking[0]!r}."
                 )
-            found.layout, texts[k], k = new, "\n", k + 1
-            break
+            found.layout, texts[k] = new, "\n"
+            if new != layout:
+                k += 1
+                break
         elif '"' in text and (size := _span(block, k, layout)) <= 0:
             if size < 0:
                 break
@@ -105,5 +108,8 @@ def _as_header(text: str, layout: Layout, needed: Sequence[str]) -> Layout | Non
         except csv.Error:
             return None
         if 2 * len({*names} & {*needed}) > len(needed):
-            return replace(layout, delimiter=delimiter, padded=dialect.padded, header=names)
+            if delimiter == layout.delimiter and text.strip() in layout.head:
+                return layout
+            head = [it for it in layout.head if 2 * sum(name in it for name in needed) <= len(needed)]
+            return replace(layout, head=[*head, text.strip()], delimiter=delimiter, padded=dialect.padded, header=names)
     return None

@@ -8,8 +8,7 @@ from cali.errors import InputError
 
 
 def csv(frame, form=None, **options):
-    times = pd.to_datetime(frame["time"])
-    frame = frame.assign(time=times.dt.strftime(form)) if form else frame
+    frame = frame.assign(time=pd.to_datetime(frame["time"]).dt.strftime(form)) if form else frame
     return frame.to_csv(index=False, **options)
 
 
@@ -144,7 +143,8 @@ def test_a_wrong_time_in_a_long_export_does_not_split_a_row(watch, frame, expect
 
 
 def test_a_header_may_repeat_with_its_columns_in_another_order(watch, frame, expected):
-    text = csv(frame[:50]) + csv(frame[50:90]) + csv(frame[90:].iloc[:, ::-1], sep=";")
+    text = csv(frame[:50]) + csv(frame[50:90]) + csv(frame[90:120].iloc[:, ::-1])
+    text += csv(frame[120:150]) + csv(frame[150:], sep=";")
     assert watch.whole(text) == expected and not watch.warnings
 
 
