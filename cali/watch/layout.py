@@ -136,7 +136,9 @@ def _layout(cells: Cells, lines: Sequence[str], wanted: Wanted, options: ReadOpt
     )
 
 
-def _check_arrangement(lines: Sequence[str], wanted: Wanted, time: list[str], options: ReadOptions) -> None:
+def _check_arrangement(
+    lines: Sequence[str], wanted: Wanted, time: list[str], options: ReadOptions
+) -> None:
     try:
         cells = _read_sample(lines, options)[1]
         arranged = arrange(cells, options, time, wanted.series, wanted.columns)

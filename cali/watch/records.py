@@ -110,6 +110,14 @@ def _as_header(text: str, layout: Layout, needed: Sequence[str]) -> Layout | Non
         if 2 * len({*names} & {*needed}) > len(needed):
             if delimiter == layout.delimiter and text.strip() in layout.head:
                 return layout
-            head = [it for it in layout.head if 2 * sum(name in it for name in needed) <= len(needed)]
-            return replace(layout, head=[*head, text.strip()], delimiter=delimiter, padded=dialect.padded, header=names)
+            head = [
+                it for it in layout.head if 2 * sum(name in it for name in needed) <= len(needed)
+            ]
+            return replace(
+                layout,
+                head=[*head, text.strip()],
+                delimiter=delimiter,
+                padded=dialect.padded,
+                header=names,
+            )
     return None

@@ -38,7 +38,13 @@ def test_restarts_after_any_bytes_change_nothing(new_watch, lines, expected, cut
 
 def test_lines_may_come_one_by_one(watch, lines, expected):
     loop = watch.loop(keeps_state=False)
-    for line in [*lines[:4], "".join(lines[4:68]), *lines[68:76], "".join(lines[76:125]), *lines[125:138]]:
+    for line in [
+        *lines[:4],
+        "".join(lines[4:68]),
+        *lines[68:76],
+        "".join(lines[76:125]),
+        *lines[125:138],
+    ]:
         watch.append(line)
         loop.catch_up(once=False)
     watch.source.close()
