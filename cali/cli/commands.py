@@ -21,7 +21,7 @@ from cali.cli.outputs import Outcome, Plan, plan_extras
 from cali.cli.pipelines import json_summary, kinds_to_fail_on
 from cali.cli.request import Prepared, Request
 from cali.cli.terminal import Terminal, write_output
-from cali.cli.verdicts import check_hold_no_verdicts, keep_given_digits, of_table
+from cali.cli.verdicts import check_hold_no_verdicts, file_rows, keep_given_digits, of_table
 from cali.errors import InputError
 from cali.example import plant, plant_log
 from cali.inputs.quality import graded
@@ -266,6 +266,7 @@ def _page(request: Request, job: Prepared, explanation: Explanation, terminal: T
         title=in_words([it.name for it in request.data_files]).encode(errors="replace").decode(),
         notes=[*job.notes, *terminal.warnings],
         row_name=str(explanation.scores.index.name),
+        file_rows=file_rows(job.table),
         target=job.target,
     )
 

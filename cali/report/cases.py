@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 
 from cali.arrays import Floats, Ints, Mask
+from cali.report.obeyed import verdicts_by_cell
 from cali.results.explanation import PosteriorExplanation
+from cali.results.verdict import Verdict
 from cali.results.view import Rows, View
 from cali.results.wording import SHOWN_KINDS, Kind, as_typed, quoted
 from cali.slips.reasons import Reason, written
@@ -59,6 +61,8 @@ class Case:
         How much of that belongs to the reported kind.
     reason : Reason or None
         How it went wrong, if that is known.
+    verdict : Verdict or None
+        What the user has said of it, which then gives it its kind.
     """
 
     rank: int
@@ -75,6 +79,12 @@ class Case:
     p_anomalous: float | None
     kind_share: float
     reason: Reason | None = None
+    verdict: Verdict | None = None
+
+    @property
+    def is_given(self) -> bool:
+        """Whether its expected value is the true one that the user gave."""
+        return self.verdict is not None and self.verdict.value is not None
 
 
 def build_cases(view: View, ranks: Ints) -> list[Case]:
@@ -85,12 +95,17 @@ def build_cases(view: View, ranks: Ints) -> list[Case]:
     for j in np.unique(columns[ranks]).tolist():
         here = columns[ranks] == j
         cases |= {case.rank: case for case in _column_cases(view, j, ranks[here], table.take(here))}
-    return [cases[rank] for rank in ranks.tolist()]
+    verdicts = verdicts_by_cell(view.explanation)
+    return [
+        replace(case, verdict=verdicts.get((case.row, int(view.in_table[case.column]))))
+        for case in (cases[rank] for rank in ranks.tolist())
+    ]
 
 
 def expected_text(view: View, case: Case) -> str:
     j, values = case.column, case.values
-    if case.reason is None:
+    is_estimate = not (case.reason or case.is_given or j in view.outside)
+    if is_estimate and not np.isnan(values[EXPECTED]):
         return view.text(j, values[EXPECTED], against=values[RECORDED])
     expected = view.explanation.expected.iat[case.row, view.in_table[j]]
     if pd.isna(expected):
@@ -128,7 +143,9 @@ def _column_cases(view: View, j: int, ranks: Ints, rows: Rows) -> list[Case]:
         witnesses.sort(key=lambda w: -abs(w.log_densities[RECORDED] - w.log_densities[EXPECTED]))
         # From the table itself: the model's units know no new category and no value like 1e300.
         reason = view.reason_at(int(rows.positions[i]), j)
-        if j in view.outside:
+        if pd.isna(observed[i]):  # only a verdict makes a finding of a gap
+            text = "empty"
+        elif j in view.outside:
             text = quoted(observed[i])
         elif view.levels(j) is None:
             value = float(observed[i])

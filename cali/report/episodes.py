@@ -10,11 +10,13 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from cali.arrays import Ints
+from cali.arrays import Ints, Mask
 from cali.inputs.frames import holds_numbers
 from cali.report.moments import as_time, moment, period
 from cali.report.names import distinct_labels
+from cali.report.obeyed import BY_VERDICT, verdicts_by_cell
 from cali.results.log import LogExplanation
+from cali.results.verdict import Verdict
 from cali.results.wording import SHOWN_KINDS, Kind, counted, doing, label, number, quoted
 
 VERY_PROBABLE, PROBABLE = 0.95, 0.7
@@ -37,6 +39,7 @@ class Episode:
 
     `rows` are positions, in the order of time. `doing` is what its column does, such as "is
     frozen", and `within` when a longer episode of that column began, if this one lies inside it.
+    One that `is_judged` has its kind from the user's verdict.
     """
 
     NOUNS: ClassVar = {
@@ -59,6 +62,8 @@ class Episode:
     probability: float
     witnesses: dict[Hashable, str]
     graph_learned: bool
+    is_judged: bool = False
+    has_true_value: bool = False
 
     @property
     def name(self) -> str:
@@ -70,6 +75,8 @@ class Episode:
         opening += " so far" * self.is_open
         if self.within is not None:
             opening += f", within its longer episode from {self.within}"
+        if self.is_judged:
+            return f"{opening}: a {self.NOUNS[self.kind.name]}, {BY_VERDICT}."
         if self.kind.name == "undetermined":
             return f"{opening}: {self.adverb} an anomaly, of unclear kind."
         if names := list(self.witnesses.values()):
@@ -125,7 +132,7 @@ class Narrator:
     def episode(self, rank: int) -> Episode:
         result = self.explanation
         (line,) = result.episodes.iloc[[rank]].to_dict("records")
-        outer = self._around(rank)
+        outer, verdict = self._around(rank), self.verdict_on(rank)
         return Episode(
             rank=rank,
             column=line["column"],
@@ -141,7 +148,32 @@ class Narrator:
             probability=float(line["probability"]),
             witnesses={name: self.labels[name] for name in line["witnesses"]},
             graph_learned=result.graph_learned,
+            is_judged=verdict is not None,
+            has_true_value=verdict is not None and verdict.value is not None,
         )
+
+    def verdict_on(self, rank: int) -> Verdict | None:
+        """Verdicts cut episodes at their ends, so the first row tells."""
+        first = int(self.explanation.episode_rows(rank)[0])
+        return self._verdicts.get((first, int(self._columns[rank])))
+
+    def repairs(self, rank: int) -> tuple[int, int]:
+        """How many are applied, and how many only proposed."""
+        result = self.explanation
+        if result.episodes["kind"].iat[rank] != "measurement":
+            return 0, 0
+        cells = result.episode_rows(rank), self._columns[rank]
+        applied, errors = (it[cells] for it in self.applied_and_errors)
+        return int(applied.sum()), int((errors & ~applied).sum())
+
+    @cached_property
+    def applied_and_errors(self) -> tuple[Mask, Mask]:
+        result = self.explanation
+        return result.applied.to_numpy(dtype=bool), result.kinds.to_numpy() == "measurement"
+
+    @cached_property
+    def _verdicts(self) -> dict[tuple[int, int], Verdict]:
+        return verdicts_by_cell(self.explanation)
 
     @cached_property
     def _unit(self) -> str:

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-import pandas as pd
-
 from cali.report.episodes import Episode, Narrator
+from cali.report.obeyed import BY_VERDICT
 from cali.results.log import LogExplanation
 from cali.results.wording import SHOWN_KINDS, Kind, counted, listed
 
@@ -59,12 +58,10 @@ def _event(narrator: Narrator, number: int, ranks: list[int]) -> Event:
     sentence = worst.sentence
     if len(ranks) > 1:
         episodes = list(map(narrator.episode, ranks)) if len(ranks) <= MOST_ALIKE else []
-        if len({(episode.doing, episode.kind) for episode in episodes}) == 1:
+        if len({(it.doing, it.kind, it.is_judged) for it in episodes}) == 1:
             sentence = _alike(episodes, names, where)
         else:
-            sentence = (
-                f"{replace(worst, witnesses={}).sentence} {_others(narrator, found.iloc[1:])}"
-            )
+            sentence = f"{replace(worst, witnesses={}).sentence} {_others(narrator, ranks[1:])}"
         going_on = list(dict.fromkeys(found.loc[found["open"], "column"]))
         if 0 < len(going_on) < len(names):
             sentence += f" It goes on in {listed([narrator.labels[name] for name in going_on])}."
@@ -90,11 +87,15 @@ def _alike(episodes: list[Episode], names: list[str], where: str) -> str:
     verdict = f"{Episode.NOUNS[least.kind.name]}s"
     if least.kind.name == "undetermined":
         verdict = "anomalies, of unclear kind"
-    return f"{listed(names)}{where} {verb}{space}{rest}{again}: {least.adverb} {verdict}."
+    verdict = f"{verdict}, {BY_VERDICT}" if least.is_judged else f"{least.adverb} {verdict}"
+    return f"{listed(names)}{where} {verb}{space}{rest}{again}: {verdict}."
 
 
-def _others(narrator: Narrator, found: pd.DataFrame) -> str:
+def _others(narrator: Narrator, ranks: list[int]) -> str:
+    found = narrator.explanation.episodes.iloc[ranks]
+    n_judged = sum(narrator.verdict_on(rank) is not None for rank in ranks)
+    judged = f" ({f'{n_judged:,} ' * (n_judged < len(ranks))}{BY_VERDICT})" * (n_judged > 0)
     counts = found["kind"].value_counts()
     tally = [counted(counts[kind], noun) for kind, noun in Episode.NOUNS.items() if kind in counts]
     names = [narrator.labels[name] for name in dict.fromkeys(found["column"])]
-    return f"With it come{'s' * (len(found) == 1)} {listed(tally)}, in {listed(names, 2)}."
+    return f"With it come{'s' * (len(found) == 1)} {listed(tally)}{judged}, in {listed(names, 2)}."

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cali.report import curves
+from cali.report import curves, judging
 from cali.report.causes import causes_section
 from cali.report.episodes import Episode, Narrator
 from cali.report.events import count_events, events_of
@@ -18,37 +18,42 @@ from cali.report.templating import render_page
 from cali.report.time_axis import TimeAxis
 from cali.report.timeline import lay_out_timeline
 from cali.results.log import LogExplanation
+from cali.verdicts.lines import FileRows
+from cali.verdicts.log_questions import instructive_episodes
 
 MOST_EVENTS, MOST_EPISODES = 100, 200
 LISTED_OF_EACH = 2  # events of one column and kind that are listed however they rank
 
 
 def render_log_report(
-    model: Any, explanation: LogExplanation, target: Hashable | None, **texts: Any
+    model: Any,
+    explanation: LogExplanation,
+    target: Hashable | None,
+    file_rows: FileRows | None,
+    **texts: Any,
 ) -> str:
     found, time, series = explanation.episodes, explanation.time, explanation.series
     axis, narrator = TimeAxis(explanation), Narrator(explanation, model)
     plots = curves.Curves(model, narrator, axis)
-    events = events_of(narrator, _listed_events(found))
-    episodes = list(map(narrator.episode, _listed_ranks(found, [e.number for e in events])))
-    applied, names = explanation.applied.to_numpy(dtype=bool), explanation.scores.columns
-    errors = explanation.kinds.to_numpy() == "measurement"
+    questions = list(map(int, instructive_episodes(explanation, judging.N_QUESTIONS)))
+    events = events_of(narrator, _listed_events(found, questions))
+    listed = _listed_ranks(found, [event.number for event in events], questions)
+    episodes, names = list(map(narrator.episode, listed)), explanation.scores.columns
+    applied, errors = narrator.applied_and_errors
+    asking = None
+    if listed or explanation._verdicts:
+        asking = judging.log_judging(narrator, listed, questions, texts["title"], file_rows)
     n_events, n_open = count_events(explanation)
     span = None
     if time is not None and len(time):
         span = period(*map(as_time, time.iloc[axis.order[[axis.x.argmin(), axis.x.argmax()]]]))
 
-    def repairs(episode: Episode) -> tuple[int, int]:
-        """How many are applied, and how many only proposed."""
-        cells = episode.rows, names.get_loc(episode.column)
-        if episode.kind.name != "measurement":
-            return 0, 0
-        return int(applied[cells].sum()), int((errors[cells] & ~applied[cells]).sum())
-
+    scripts = ["dom.js", "log.js"]
     return render_page(
         "log.html",
-        styles=["report.css", "log.css"],
-        scripts=["log.js"],
+        styles=["report.css", "log.css", *(judging.STYLES if asking else ())],
+        scripts=[*scripts, *judging.SCRIPTS, "log_verdicts.js"] if asking else scripts,
+        judging=asking,
         n_rows=len(explanation.scores),
         n_columns=len(names),
         n_series=1 if series is None else series.nunique(),
@@ -68,7 +73,7 @@ def render_log_report(
         events=events,
         starts={event.number: axis.x[event.place] for event in events},
         episodes={episode.rank: episode for episode in episodes},
-        repairs={episode.rank: repairs(episode) for episode in episodes},
+        repairs={rank: narrator.repairs(rank) for rank in listed},
         curves={episode.rank: plots.of_episode(episode) for episode in episodes},
         frame=(curves.WIDTH, curves.LEFT, curves.RIGHT),
         graph=lay_out_graph(explanation),
@@ -77,17 +82,19 @@ def render_log_report(
     )
 
 
-def _listed_events(found: pd.DataFrame) -> list[int]:
-    """The worst and the open ones, without letting one column or kind crowd out the others."""
+def _listed_events(found: pd.DataFrame, questions: list[int]) -> list[int]:
+    """Those asked about, the worst and the open ones. No column or kind crowds out the others."""
     places = found.groupby(["column", "kind"], observed=True, sort=False).cumcount()
     is_first = found["open"] | (found["event"] < MOST_EVENTS // 2)
-    priority = places.clip(upper=LISTED_OF_EACH).mask(is_first, -1).groupby(found["event"]).min()
+    priority = places.clip(upper=LISTED_OF_EACH).mask(is_first, -1)
+    priority = priority.mask(found.index.isin(questions), -2).groupby(found["event"]).min()
     return sorted(priority.sort_values(kind="stable").index[:MOST_EVENTS].tolist())
 
 
-def _listed_ranks(found: pd.DataFrame, events: list[int]) -> list[int]:
+def _listed_ranks(found: pd.DataFrame, events: list[int], questions: list[int]) -> list[int]:
     """The worst episode of each event, then the next of each; first those in a further column."""
     found = found[found["event"].isin(events)]
     turns = found.groupby("event").cumcount()
     repeats = found.duplicated(["event", "column"]) & ~found["open"]
-    return sorted(found.index[np.lexsort((turns, repeats, turns > 0))][:MOST_EPISODES].tolist())
+    order = np.lexsort((turns, repeats, turns > 0, ~found.index.isin(questions)))
+    return sorted(found.index[order][:MOST_EPISODES].tolist())

@@ -5,6 +5,7 @@ from typing import Any
 
 from cali.report.episodes import Narrator
 from cali.report.events import count_events, events_of, leading_events
+from cali.report.obeyed import BY_VERDICT, verdicts_by_cell
 from cali.report.templating import render
 from cali.results.directions import unsettled_columns
 from cali.results.explanation import Explanation, PosteriorExplanation
@@ -18,9 +19,16 @@ def notebook_html(explanation: Explanation) -> str:
     if isinstance(explanation, LogExplanation):
         return _log_html(explanation)
     findings, kinds = explanation.findings, {kind.name: kind for kind in SHOWN_KINDS}
+    judged = verdicts_by_cell(explanation)
+    cells = zip(*(it[:MOST_FINDINGS].tolist() for it in explanation.finding_cells), strict=True)
+    lines = list(findings.head(MOST_FINDINGS).itertuples())
+    scores = [
+        BY_VERDICT if cell in judged else f"{line.score:.3g}"
+        for cell, line in zip(cells, lines, strict=True)
+    ]
     worst = [
-        (line.row, line.column, kinds[line.kind], *_pair(line.observed, line.expected), line.score)
-        for line in findings.head(MOST_FINDINGS).itertuples()
+        (line.row, line.column, kinds[line.kind], *_pair(line.observed, line.expected), score)
+        for line, score in zip(lines, scores, strict=True)
     ]
     n_applied = None
     if isinstance(explanation, PosteriorExplanation):

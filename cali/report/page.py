@@ -11,7 +11,7 @@ import pandas as pd
 
 from cali.arrays import Ints
 from cali.io.atomic import write_atomically
-from cali.report import layout
+from cali.report import judging, layout
 from cali.report.cases import EXPECTED, RECORDED, Case, build_cases, expected_text
 from cali.report.causes import causes_section
 from cali.report.checks import FEW_ROWS, warnings_of
@@ -26,6 +26,8 @@ from cali.results.log import LogExplanation
 from cali.results.view import View
 from cali.results.warnings import ResultWarning
 from cali.results.wording import SHOWN_KINDS, label, number, percent
+from cali.verdicts.lines import FileRows
+from cali.verdicts.questions import instructive_findings
 
 MOST_FINDINGS = 1000
 LISTED_OF_EACH = 5  # findings of one column and kind that are listed however they rank
@@ -42,6 +44,7 @@ def render_report(
     notes: Sequence[str] = (),
     row_name: str = "row",
     target: Hashable | None = None,
+    file_rows: FileRows | None = None,
 ) -> str:
     """The report as the text of an HTML file, whose size does not grow with the table's length.
 
@@ -57,23 +60,36 @@ def render_report(
         What to call the labels of the explanation's index.
     target : column, optional
         List the likeliest causes of what happened to this column.
+    file_rows : FileRows, optional
+        How the data's file names its rows, for verdicts that go to the command. Without it, the
+        verdicts that the page saves name the labels of the index.
     """
     texts: dict[str, Any] = {
         "title": label(title, 200),
         "notes": [label(note, 2000) for note in ([notes] if isinstance(notes, str) else notes)],
     }
     if isinstance(explanation, LogExplanation):
-        return render_log_report(model, explanation, target, **texts)
+        return render_log_report(model, explanation, target, file_rows, **texts)
     view = View(model, explanation)
     fits = measure_fits(view)
     warnings, applied = warnings_of(view), _applied_counts(view)
     panels = Panels(view, int(np.clip(POINTS_IN_ALL // len(view.dag), 200, MOST_POINTS)))
-    cases = build_cases(view, _listed_ranks(view))
+    questions, asking = np.zeros(0, int), None
+    if isinstance(explanation, PosteriorExplanation):
+        questions = instructive_findings(explanation, judging.N_QUESTIONS)
+    listed = _listed_ranks(view, questions)
+    if isinstance(explanation, PosteriorExplanation) and (len(listed) or explanation._verdicts):
+        asking = judging.table_judging(view, listed, questions, title, file_rows)
+    cases = build_cases(view, listed)
     row_labels = explanation.scores.index[[case.row for case in cases]].tolist()
+    findings = [_finding(view, panels, *it) for it in zip(cases, row_labels, strict=True)]
+    scripts = ["dom.js", "plots.js", "report.js"]
     return render_page(
         "report.html",
-        styles=["report.css"],
-        scripts=["plots.js", "report.js"],
+        styles=["report.css", *(judging.STYLES if asking else ())],
+        scripts=[*scripts, *judging.SCRIPTS, "table_verdicts.js"] if asking else scripts,
+        judging=asking,
+        questions=[findings[k] for k in asking["questions"]] if asking else [],
         row_name=label(row_name),
         view=view,
         totals=view.counts.sum(axis=0).tolist(),
@@ -99,10 +115,7 @@ def render_report(
             "steps": STEPS,
             "series": [_series(series) for series in panels.series],
             "fits": [list(map(_panel, panels.of_mechanism(j))) for j in range(len(view.dag))],
-            "findings": [
-                _finding(view, panels, case, row)
-                for case, row in zip(cases, row_labels, strict=True)
-            ],
+            "findings": findings,
         },
         **({"target": None} if target is None else causes_section(explanation, target)),
         **texts,
@@ -126,11 +139,12 @@ def write_report(
     write_atomically(path, page)
 
 
-def _listed_ranks(view: View) -> Ints:
-    """The worst findings, without letting one column or kind crowd out the others."""
+def _listed_ranks(view: View, questions: Ints) -> Ints:
+    """The questions and the worst findings. No column or kind crowds out the others."""
     _, columns, kinds = view.findings
     groups = pd.Series(3 * columns + kinds)
-    places = groups.groupby(groups).cumcount().to_numpy()
+    places = groups.groupby(groups).cumcount().to_numpy(copy=True)
+    places[questions] = -1
     return np.sort(np.argsort(np.minimum(places, LISTED_OF_EACH), kind="stable")[:MOST_FINDINGS])
 
 
@@ -166,8 +180,11 @@ def _repair(view: View, case: Case) -> dict[str, str]:
     if case.kind.name != "measurement" or not isinstance(explanation, PosteriorExplanation):
         return {}
     if explanation.applied.iat[cell]:
-        new = expected_text(view, case) if case.reason else "the estimate"
+        new = expected_text(view, case) if case.reason or case.is_given else "the estimate"
         return {"repair": "repaired", "outcome": f"The repaired table has {new} instead."}
+    if case.verdict is not None:
+        kept = f"The repaired table keeps {case.recorded_text}, as nothing tells the true value."
+        return {"repair": "proposed", "outcome": kept}
     # Rounded down, so that it never seems to reach the threshold.
     chance = int(100 * explanation.p_measurement.to_numpy()[cell])
     return {
@@ -209,7 +226,9 @@ def _finding(view: View, panels: Panels, case: Case, row: Any) -> dict[str, Any]
         "cause": _cause(case.reason.words) if case.reason else "",
         "sentence": sentence(view, case),
         "panels": [_panel(panel) for panel in panels.of_case(case)],
-    } | _repair(view, case)
+        **_repair(view, case),
+        **({} if case.verdict is None else {"judged": True, "given": case.is_given}),
+    }
 
 
 def _series(series: Series) -> dict[str, Any]:

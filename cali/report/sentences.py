@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from cali.inputs.settings import check_count
-from cali.report.cases import EXPECTED, RECORDED, SUGGESTED, Case, build_cases
+from cali.report.cases import EXPECTED, RECORDED, SUGGESTED, Case, build_cases, expected_text
 from cali.report.episodes import PROBABLE, VERY_PROBABLE, finding_sentences
+from cali.report.obeyed import BY_VERDICT
 from cali.results.directions import HOW_TO_SETTLE
 from cali.results.explanation import Explanation
 from cali.results.log import LogExplanation
@@ -35,6 +36,11 @@ def evidence(model: Any, explanation: Explanation, n: int) -> list[str]:
 
 def sentence(view: View, case: Case) -> str:
     name = view.labels[case.column]
+    if case.verdict is not None:
+        told = f"{name} is {case.recorded_text}: {VERDICTS[case.kind.name]}, {BY_VERDICT}."
+        if not case.is_given:
+            return told
+        return f"{told} You gave {expected_text(view, case)} as its true value."
     if case.reason is not None:
         return _with_reason(view, case, case.reason)
     opening = f"{name} is {case.recorded_text}{_parents_say(view, case)}"

@@ -1,18 +1,10 @@
-"use strict";
 // Choosing among a log's events and their episodes. The page holds them all, already drawn.
 
 const SMALLEST_GRAPH_SCALE = 0.72;
 const TICK_GAP = 8; // pixels
-const byId = (id) => document.getElementById(id);
-const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 const events = all(".event");
 const shownEvents = () => all(".event:not([hidden])");
 const buttonOf = (rank) => byId("list").querySelector(`button[data-rank="${rank}"]`);
-
-function setCurrent(node, isCurrent) {
-  if (isCurrent) node.setAttribute("aria-current", "true");
-  else node.removeAttribute("aria-current");
-}
 
 function choose(rank) {
   const event = buttonOf(rank)?.closest(".event");
@@ -20,6 +12,7 @@ function choose(rank) {
   for (const node of all("#list button, .span[data-rank]")) setCurrent(node, node.dataset.rank === rank);
   for (const other of events) setCurrent(other, other === event);
   for (const span of all(".span")) span.classList.toggle("together", span.dataset.event === event?.dataset.event);
+  document.dispatchEvent(new Event("chosen"));
 }
 
 function matches(columns, kinds) {
@@ -45,16 +38,24 @@ function arrange() {
   chooseEvent(shownEvents()[0]);
 }
 
-function chooseOnTimeline(rank) {
+// Chooses an episode wherever it is, and gives the line of the list that shows it.
+function reveal(rank) {
   const event = buttonOf(rank).closest(".event");
   if (event.hidden) {
     byId("column-filter").value = byId("kind-filter").value = "";
     arrange();
   }
-  event.open = true;
+  event.open ||= all("button", event).length > 1;
   choose(rank);
-  buttonOf(rank).scrollIntoView({ block: "nearest" });
-  byId("details").scrollIntoView({ block: "nearest" });
+  const line = event.open ? buttonOf(rank) : event.querySelector("summary");
+  const [box, frame] = [line, byId("list")].map((node) => node.getBoundingClientRect());
+  byId("list").scrollTop += Math.min(box.top - frame.top, 0) || Math.max(box.bottom - frame.bottom, 0);
+  return line;
+}
+
+function chooseOnTimeline(rank) {
+  reveal(rank);
+  byId("details").parentNode.scrollIntoView({ block: "nearest" });
 }
 
 function chooseLine(line) {

@@ -1,5 +1,4 @@
-"use strict";
-// Scatter plots in SVG. Text from the table only ever enters the page as text nodes.
+// Scatter plots in SVG.
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const PLOT = { width: 290, height: 215, left: 56, right: 282, top: 10, bottom: 176 };
@@ -8,16 +7,6 @@ const MARKERS = {
   "^": "m0 -8l7.5 13h-15z",
   s: "m-5.5 -5.5h11v11h-11z",
 };
-
-function filled(node, attributes, children) {
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children);
-  return node;
-}
-
-function html(tag, attributes = {}, ...children) {
-  return filled(document.createElement(tag), attributes, children);
-}
 
 function svg(tag, attributes = {}, ...children) {
   const namespace = document.getElementById("graph").namespaceURI;

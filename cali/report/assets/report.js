@@ -2,9 +2,6 @@
 
 const PAGE_SIZE = 15;
 const SMALLEST_GRAPH_SCALE = 0.72;
-const byId = (id) => document.getElementById(id);
-const all = (selector) => [...document.querySelectorAll(selector)];
-const thousands = (count) => count.toLocaleString("en");
 const alphabet = new Intl.Collator("en", { numeric: true });
 const ORDERS = {
   rank: (a, b) => a.rank - b.rank,
@@ -29,6 +26,7 @@ function chance(probability) {
 }
 
 function certainty(finding) {
+  if (finding.judged) return "This is your word, which the model has not weighed.";
   if (finding.anomalous === null) return "";
   const anomalous = `By the model, the chance that an anomaly starts here is ${chance(finding.anomalous)}`;
   if (finding.share === null) return `${anomalous}.`;
@@ -48,7 +46,7 @@ function showDetail(finding) {
   byId("plot-legend").style.display = finding.panels.length ? "" : "none";
   byId("plot-legend").replaceChildren(
     html("span", {}, symbol(kind), ` as recorded: ${finding.recorded}`),
-    html("span", {}, `◇ ${kind.name === "measurement" ? "best estimate" : "as expected"}: ${finding.expected}`),
+    html("span", {}, `◇ ${finding.given ? "your value" : kind.name === "measurement" ? "best estimate" : "as expected"}: ${finding.expected}`),
     html("span", {}, html("span", { class: "point" }, "•"), ` ${data.background}`),
   );
 }
@@ -65,14 +63,14 @@ function line(finding, place) {
     html("td", {}, button),
     cell(finding.row),
     cell(data.columns[finding.column]),
-    html("td", {}, named, ...(finding.repair ? [" ", repairTag(finding)] : [])),
+    html("td", {}, named, ...(finding.repair ? [" ", repairTag(finding)] : []), " ", html("span", { class: "verdict", hidden: "" })),
     cell(finding.recorded, { class: "number" }),
     cell(finding.expected, { class: "number" }),
   );
   row.addEventListener("click", () => {
     chooseAndFocus(place);
-    const stacked = byId("detail").offsetTop > byId("list").offsetTop;
-    if (stacked) byId("detail").scrollIntoView();
+    const stacked = byId("detail").parentNode.offsetTop > byId("list").offsetTop;
+    if (stacked) byId("detail").parentNode.scrollIntoView();
   });
   return row;
 }
@@ -98,9 +96,12 @@ function groups() {
   });
 }
 
+function countInTable() {
+  return groups().filter(passesMenus).reduce((sum, group) => sum + group.count, 0);
+}
+
 function describePage(start, length) {
-  const inTable = groups().filter(passesMenus).reduce((sum, group) => sum + group.count, 0);
-  const unlisted = inTable - data.findings.filter(passesMenus).length;
+  const unlisted = countInTable() - data.findings.filter(passesMenus).length;
   const shown = length ? `${start + 1}–${start + length} of ${thousands(list.matches.length)}` : "No finding matches";
   return unlisted ? `${shown}; ${thousands(unlisted)} more are only in findings.csv` : shown;
 }
@@ -114,6 +115,7 @@ function choose(place) {
   byId("previous").disabled = start === 0;
   byId("next").disabled = start + PAGE_SIZE >= list.matches.length;
   showDetail(list.matches[list.chosen]);
+  document.dispatchEvent(new Event("chosen"));
 }
 
 function chooseAndFocus(place) {

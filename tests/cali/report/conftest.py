@@ -1,4 +1,8 @@
 import copy
+import json
+import os
+import shutil
+import time
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -10,6 +14,7 @@ import pytest
 import cali
 from cali import CALI, CALIPlus
 from cali.example import plant_log
+from cali.report import write_report
 
 TRIP_EDGES = [("distance", "time"), ("time", "fare"), ("time", "weather_index")]
 ODD_NAMES = [
@@ -151,3 +156,96 @@ def odd(trips):
     model = CALIPlus([(distance, time), (time, fare), (time, state)], n_jobs=1).fit(frame)
     frame.iloc[40, 4] = ODD_NAMES[3]
     return model, model.explain(frame)
+
+
+FLAGS = (
+    "headless disable-gpu disable-quic no-first-run disable-background-networking "
+    "disable-component-update disable-sync window-size=1300,900"
+)
+
+
+@pytest.fixture(scope="session")
+def browser(tmp_path_factory):
+    webdriver = pytest.importorskip("selenium.webdriver", reason="needs the dev extra")
+    binary = shutil.which("chromium") or shutil.which("chromium-browser")
+    driver = shutil.which("chromedriver")
+    if not (binary and driver):
+        pytest.skip("needs chromium and chromedriver on PATH")
+    options = webdriver.ChromeOptions()
+    options.binary_location = binary
+    for flag in [*FLAGS.split(), f"user-data-dir={tmp_path_factory.mktemp('profile')}"]:
+        options.add_argument(f"--{flag}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    # Given a driver, Selenium neither downloads one nor sends statistics.
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+        yield chrome
+
+
+class Page:
+    def __init__(self, browser):
+        self.browser = browser
+
+    def find(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def texts(self, selector):
+        script = "return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)"
+        return self.browser.execute_script(script, selector)
+
+    def column(self, number):
+        return self.texts(f"#list td:nth-child({number})")
+
+    def press(self, key):
+        from selenium.webdriver import Keys
+
+        self.browser.switch_to.active_element.send_keys(getattr(Keys, key))
+
+    def click(self, selector):
+        """In the middle of the window, as the bar for saving covers its foot."""
+        element = self.find(selector)
+        self.browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", element)
+        element.click()
+
+    def type(self, text):
+        self.browser.switch_to.active_element.send_keys(text)
+
+    def save(self, folder):
+        """The path of the verdicts, once the browser has written them."""
+        path = folder / "verdicts.csv"
+        path.unlink(missing_ok=True)
+        behaviour = {"behavior": "allow", "downloadPath": str(folder)}
+        self.browser.execute_cdp_cmd("Browser.setDownloadBehavior", behaviour)
+        self.click("#verdicts .save")
+        for _ in range(1000):
+            if path.exists() and path.stat().st_size:
+                return path
+            time.sleep(0.02)
+        raise AssertionError("Nothing was saved.")
+
+    def open_everything(self):
+        for selector in ("#fits button", "#list tbody tr"):
+            self.browser.execute_script(
+                "for (const e of document.querySelectorAll(arguments[0])) e.click()", selector
+            )
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens a report, and afterwards checks that it logged nothing and fetched nothing."""
+    path = tmp_path / "report.html"
+
+    def open_report(model=None, explanation=None, **options):
+        if model is not None:  # or else the command has written it
+            write_report(model, explanation, path, **options)
+        browser.get(path.as_uri())
+        return Page(browser)
+
+    yield open_report
+    browser.execute_script("try { localStorage.clear() } catch {}")
+    assert browser.get_log("browser") == []
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    requests = [e["params"] for e in events if e["method"] == "Network.requestWillBeSent"]
+    urls = {r["request"]["url"] for r in requests if r["documentURL"] == path.as_uri()}
+    assert urls - {"data:,"} == {path.as_uri()}

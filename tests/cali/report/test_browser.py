@@ -1,82 +1,10 @@
 """The report in headless Chromium, opened from a file as a reader would."""
 
-import json
-import os
-import shutil
-
 import pytest
 
 from cali import CALITime
 from cali.example import plant_log
-from cali.report import evidence, write_report
-
-FLAGS = (
-    "headless disable-gpu disable-quic no-first-run disable-background-networking "
-    "disable-component-update disable-sync window-size=1300,900"
-)
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    webdriver = pytest.importorskip("selenium.webdriver", reason="needs the dev extra")
-    binary = shutil.which("chromium") or shutil.which("chromium-browser")
-    driver = shutil.which("chromedriver")
-    if not (binary and driver):
-        pytest.skip("needs chromium and chromedriver on PATH")
-    options = webdriver.ChromeOptions()
-    options.binary_location = binary
-    for flag in [*FLAGS.split(), f"user-data-dir={tmp_path_factory.mktemp('profile')}"]:
-        options.add_argument(f"--{flag}")
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    # Given a driver, Selenium neither downloads one nor sends statistics.
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
-        yield chrome
-
-
-class Page:
-    def __init__(self, browser):
-        self.browser = browser
-
-    def find(self, selector):
-        return self.browser.find_element("css selector", selector)
-
-    def texts(self, selector):
-        script = "return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)"
-        return self.browser.execute_script(script, selector)
-
-    def column(self, number):
-        return self.texts(f"#list td:nth-child({number})")
-
-    def press(self, key):
-        from selenium.webdriver import Keys
-
-        self.browser.switch_to.active_element.send_keys(getattr(Keys, key))
-
-    def open_everything(self):
-        for selector in ("#fits button", "#list tbody tr"):
-            self.browser.execute_script(
-                "for (const e of document.querySelectorAll(arguments[0])) e.click()", selector
-            )
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    """Opens a report, and afterwards checks that it logged nothing and fetched nothing."""
-    path = tmp_path / "report.html"
-
-    def open_report(model, explanation, **options):
-        write_report(model, explanation, path, **options)
-        browser.get(path.as_uri())
-        return Page(browser)
-
-    yield open_report
-    assert browser.get_log("browser") == []
-    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
-    requests = [e["params"] for e in events if e["method"] == "Network.requestWillBeSent"]
-    urls = {r["request"]["url"] for r in requests if r["documentURL"] == path.as_uri()}
-    assert urls - {"data:,"} == {path.as_uri()}
+from cali.report import evidence
 
 
 def test_choosing_a_finding_shows_its_sentence_and_plots(visit, plus):
@@ -168,7 +96,7 @@ def test_names_and_cells_stay_text(visit, odd):
     assert page.browser.title == names[0]
     assert page.texts("#notes li") == page.texts("#fits button") == names
     assert "<b>10</b>" in page.column(2) and f"“{names[3]}”" in page.column(5)
-    assert page.texts("img, b") == [] and len(page.texts("script")) == 2
+    assert page.texts("img, b") == [] and len(page.texts("script")) == 3
     assert page.browser.execute_script("return window.ran") is None
 
 

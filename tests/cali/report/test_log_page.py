@@ -47,7 +47,9 @@ def test_what_is_left_out_is_said(logged, monkeypatch):
 def test_a_large_event_says_where_its_other_episodes_are(logged, relabel, monkeypatch):
     monkeypatch.setattr(log_page, "MOST_EPISODES", 1)
     page = render_report(logged[0], relabel(event=0), title="Plant")
-    assert page.count("<details") == 1 and "episodes.csv has 3 more, as event 0" in page
+    assert (
+        page.count('<details class="event"') == 1 and "episodes.csv has 3 more, as event 0" in page
+    )
 
 
 def test_a_difference_that_the_curves_hide_gets_its_own_plot(logged):
