@@ -11,11 +11,16 @@ NOT_IN_WINDOWS_NAMES = '<>:"|?*'
 
 
 def is_same_file(path: Path, other: Path | None) -> bool:
-    """Also through symbolic and hard links."""
+    return (ours := identity(path)) is not None and ours == identity(other)
+
+
+def identity(path: Path | None) -> tuple[int, int] | None:
+    """The same for all names of a file, also through symbolic and hard links."""
     try:
-        return other is not None and path.samefile(other)
-    except OSError:
-        return False
+        status = None if path is None else path.stat()
+    except (OSError, ValueError):
+        return None
+    return None if status is None else (status.st_dev, status.st_ino)
 
 
 def check_destination(path: Path, inputs: Iterable[Path | None] = ()) -> None:

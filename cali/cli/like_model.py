@@ -107,10 +107,11 @@ def _sizes(
 def _arrange_like(
     request: Asked, estimator: Any, analysed: Collection[str], source: str, expected: Expected
 ) -> Arranged:
-    cells = read_cells(request.data_files, request.read_options)
+    time, series = request.timing.time, request.timing.series
+    axes = (time or getattr(estimator, "time", None), series or getattr(estimator, "series", None))
+    cells = read_cells(request.data_files, request.read_options, *axes)
     if not _is_for_logs(estimator):
         return arrange(cells, request.read_options, analysed=analysed)
-    time, series = request.timing.time, request.timing.series
     for option, given, known in (
         ("time", time, estimator.time),
         ("series", series, estimator.series),

@@ -31,11 +31,13 @@ from cali.io.tables.table import Table
 def read_to_fit(
     request: Asked, paths: Sequence[Path], for_other_rows: bool, with_outside: bool = True
 ) -> tuple[Table, pd.DataFrame, Any]:
-    cells, timing = read_cells(paths, request.read_options), request.timing
+    timing = request.timing
+    cells = read_cells(paths, request.read_options, timing.time, timing.series)
     analysed = split_names(request.choice.columns, cells.names)
     with suppress(InputError):  # its nodes may be the tags of a long export
         analysed += read_graph(request.graph, cells.names, lagged=True) if request.graph else []
     time = split_names(None if timing.time is None else [timing.time], cells.names)
+    time = time or [name for name in cells.names if name == cells.origin.time]
     arranged = arrange(
         cells,
         request.read_options,

@@ -3,7 +3,7 @@
 import os
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -28,7 +28,7 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 @contextmanager
 def atomic_files(
     paths: Iterable[Path], remove: Iterable[Path] = ()
-) -> Iterator[dict[Path, BinaryIO]]:
+) -> Iterator[Mapping[Path, BinaryIO]]:
     """Like `atomic_file`, but either all take their places and `remove` are gone, or none.
 
     Raises
@@ -36,13 +36,37 @@ def atomic_files(
     InputError
         If a file cannot be replaced or removed, as on Windows while a spreadsheet has it open.
     """
+    remove = list(remove)
     with ExitStack() as cleanup:
         partials = {path: cleanup.enter_context(_aside(path)) for path in paths}
         with ExitStack() as handles:
-            yield {path: handles.enter_context(new.open("wb")) for path, new in partials.items()}
+            yield _OnDemand(partials, handles)
         for path, partial in partials.items():
+            partial.touch()
             _complete(partial, path)
         _swap({**dict.fromkeys(remove), **partials})
+    for folder in sorted({path.parent for path in remove}, reverse=True):
+        with suppress(OSError):  # it goes only if it is empty now
+            folder.rmdir()
+
+
+class _OnDemand(Mapping[Path, BinaryIO]):
+    """A year of daily files is more than a process may have open at once."""
+
+    def __init__(self, partials: dict[Path, Path], handles: ExitStack) -> None:
+        self._partials, self._handles = partials, handles
+        self._opened: dict[Path, BinaryIO] = {}
+
+    def __getitem__(self, path: Path) -> BinaryIO:
+        if path not in self._opened:
+            self._opened[path] = self._handles.enter_context(self._partials[path].open("wb"))
+        return self._opened[path]
+
+    def __iter__(self) -> Iterator[Path]:
+        return iter(self._partials)
+
+    def __len__(self) -> int:
+        return len(self._partials)
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:

@@ -16,15 +16,19 @@ import pyarrow.parquet as pq
 from cali.arrays import Ints, Mask
 from cali.errors import InputError
 from cali.inputs.text.numbers import as_mask
+from cali.io.tables.sources import TEXT_BYTES_IN_MEMORY, Input, Section
 
 if TYPE_CHECKING:
     from cali.io.tables.sheet import Sheet
 
 MAX_FILE_COLUMNS = 20_000
 CELLS_PER_CHUNK = 500_000
-TEXT_BYTES_IN_MEMORY = 32 << 20
 
 Chunk = tuple[Ints, list[pa.Array]]  # each row's line in the file, and the columns' text
+
+
+class NoRowsError(InputError):
+    """Among several files, one without rows is no obstacle."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,11 @@ class Origin:
     parquet: pq.ParquetFile | None = None
     categorical: set[str] = field(default_factory=set)  # the columns that the file says are such
     periods: set[str] = field(default_factory=set)
+    time: str = ""  # the column that the format has for it
+    counters: Sequence[str] = ()  # the columns in which it numbers its records
+    missing: Sequence[str] = ()  # its own words for a reading that is no number
+    inputs: Sequence[Input] = ()  # those to give back in their own shape
+    sections: Sequence[Section] = ()
     files: Sequence[str] = ()  # if there are several, whose lines are then numbered through
     lines_before: Sequence[int] = (0,)  # for each of them
 
@@ -79,7 +88,7 @@ class Cells:
         self._store = pq.ParquetFile(store)
         self.lines: Ints = np.concatenate(lines)
         if not len(self.lines):
-            raise InputError(" ".join(["The table has a header but no rows.", *notes]))
+            raise NoRowsError(" ".join(["The table has a header but no rows.", *notes]))
         self.header = list(header)
         while not self.header[-1].strip() and not _filled_rows([self.column(-1)]).any():
             self.header.pop()  # a delimiter at the end of every line
@@ -118,6 +127,10 @@ class Cells:
     def lines_of(self, name: str | None) -> Ints:
         """The file's line of each cell of a column."""
         return self.lines
+
+    def copies_of(self, name: str, rows: Ints) -> tuple[Ints, Ints]:
+        """All lines that hold these cells of a column, each with its cell's place in `rows`."""
+        return self.lines_of(name)[rows], np.arange(len(rows))
 
     def position_of(self, name: str) -> int:
         """The file's column, from 0, that holds the cells of this one."""

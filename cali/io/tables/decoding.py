@@ -3,7 +3,9 @@
 import codecs
 import io
 import re
-from typing import BinaryIO
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import BinaryIO, TextIO
 
 from cali.errors import InputError
 from cali.io.tables.cells import excerpt
@@ -47,6 +49,25 @@ def find_encoding(file: BinaryIO, given: str | None, notes: list[str]) -> str:
         f"{excerpt(word)}. If that is misspelt, name the encoding with --encoding."
     )
     return "cp1252"
+
+
+@contextmanager
+def rewriting(
+    original: BinaryIO, target: BinaryIO, encoding: str
+) -> Iterator[tuple[TextIO, TextIO]]:
+    """Both as text, such that what is copied keeps its bytes, its line ends and its mark."""
+    start = original.read(4)
+    mark = next((mark for mark in _MARKS if start.startswith(mark)), b"")
+    original.seek(len(mark))
+    target.write(mark)
+    if (encoding := codecs.lookup(encoding).name.removesuffix("-sig")) in ("utf-16", "utf-32"):
+        encoding += "-be" if mark.endswith(codecs.BOM_UTF16_BE) else "-le"
+    source, out = (io.TextIOWrapper(file, encoding, newline="") for file in (original, target))
+    try:
+        yield source, out
+    finally:
+        source.detach()
+        out.detach()
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

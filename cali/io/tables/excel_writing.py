@@ -57,7 +57,19 @@ def write_repaired_workbook(
     """
     if (sheet := table.cells.origin.sheet) is None:
         raise InputError("The table was not read from an Excel workbook. Write it as CSV.")
-    book, edits = sheet.book, _edits(table, sheet, explanation)
+    return _write(file, sheet, _edits(table, sheet, explanation))
+
+
+def patch_workbook(file: BinaryIO, sheet: Sheet, texts: dict[int, dict[int, str]]) -> list[str]:
+    """The same, for new text by row and column."""
+    edits: Edits = defaultdict(dict)
+    for line, its in texts.items():
+        edits[line] = {j: _edit(text, text, sheet) for j, text in its.items()}
+    return _write(file, sheet, edits)
+
+
+def _write(file: BinaryIO, sheet: Sheet, edits: Edits) -> list[str]:
+    book = sheet.book
     merged = _hold_back(edits, sheet.merged)
     in_arrays = _hold_back(edits, sheet.arrays) if edits else {}
     for top, left, _, _ in merged.values():  # a merged range shows the fill of its first cell
@@ -108,10 +120,14 @@ def _edits(table: "Table", sheet: Sheet, explanation: "Explanation") -> Edits:
             table.spell(name, values, rows=rows), table.spell(name, values, plain=True), strict=True
         )
         for line, (text, plain) in zip(lines.tolist(), spelled, strict=True):
-            number = plain.replace(sheet.decimal, ".")
-            is_number = re.fullmatch(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?", number)
-            edits[line][column] = Edit(text, number if is_number else _serial(text, sheet))
+            edits[line][column] = _edit(text, plain, sheet)
     return edits
+
+
+def _edit(text: str, plain: str, sheet: Sheet) -> Edit:
+    number = plain.replace(sheet.decimal, ".")
+    is_number = re.fullmatch(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?", number)
+    return Edit(text, number if is_number else _serial(text, sheet))
 
 
 def _serial(text: str, sheet: Sheet) -> str | None:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from cali.errors import InputError
 from cali.inputs.text.spelling import UNSAVED, is_missing, is_unit, is_word, looks_like_number
-from cali.io.tables.cells import Cells, excerpt
+from cali.io.tables.cells import Cells, NoRowsError, excerpt
 
 HEAD_ROWS = 300
 Record = tuple[int, list[str]]  # a line number and its fields
@@ -18,7 +18,7 @@ _TOTAL = re.compile(r"(?i)(grand )?(totals?|totale|totaal|sum|summe|gesamt):?")
 def find_header(head: Sequence[Record], given: int | None, row_name: str) -> Record:
     """The line of the column names, and the names. `head` holds no empty rows."""
     if not head:
-        raise InputError("The file is empty.")
+        raise NoRowsError("The file is empty.")
     if given == 0:
         return 0, [""] * len(head[0][1])
     if given is not None:
@@ -26,6 +26,7 @@ def find_header(head: Sequence[Record], given: int | None, row_name: str) -> Rec
             raise InputError(f"--header-line is {given}, but that {row_name} holds no names.")
         return given, dict(head)[given]
 
+    head = _before_repeat(head)
     body = [fields for _, fields in head[len(head) // 2 :]]
     numeric = _numeric_columns(body)
     usual_fill = sorted(map(_fill, body))[len(body) // 2]
@@ -71,6 +72,21 @@ def rows_of_remarks(cells: Cells) -> dict[int, str]:
     if _TOTAL.fullmatch(last[label].strip()) and is_new:
         remarks[n_rows - 1] = "totals"
     return remarks
+
+
+def _before_repeat(head: Sequence[Record]) -> Sequence[Record]:
+    """Below a second header, the columns may be in another order."""
+    earlier: set[str] = set()
+    n_rows = 0
+    for k, (_, fields) in enumerate(head):
+        words = {text.strip('\ufeff" ') for text in fields} - {""}
+        if any(map(_may_be_number, words)):
+            n_rows += bool(earlier)
+        elif not n_rows:
+            earlier |= words
+        elif n_rows > 2 and len(words & earlier) > max(1, len(words) / 2):
+            return head[:k]
+    return head
 
 
 def _are_units(texts: Sequence[str]) -> bool:

@@ -13,8 +13,9 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from cali.errors import InputError, name_list
-from cali.io.tables.cells import CELLS_PER_CHUNK, TEXT_BYTES_IN_MEMORY, Cells, Chunk, Origin
+from cali.io.tables.cells import CELLS_PER_CHUNK, Cells, Chunk, Origin
 from cali.io.tables.options import ReadOptions
+from cali.io.tables.sources import TEXT_BYTES_IN_MEMORY
 
 _PLACES = {"s": 0, "ms": 3, "us": 6, "ns": 9}
 

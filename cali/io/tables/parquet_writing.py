@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 
 from cali.errors import InputError
 from cali.inputs.patching import arrow_with_values
+from cali.io.tables.sources import Edits
 from cali.io.tables.writing import applied_repairs
 
 if TYPE_CHECKING:
@@ -27,7 +28,22 @@ def write_repaired_parquet(file: BinaryIO, table: Table, explanation: Explanatio
     """Write the Parquet file that `table` was read from, with the applied repairs."""
     if (source := table.cells.origin.parquet) is None:
         raise InputError("The table was not read from a Parquet file. Write it as CSV.")
-    repairs, start = _repairs(table, explanation, source.schema_arrow), 0
+    _write(file, source, _repairs(table, explanation, source.schema_arrow))
+
+
+def patch_parquet(file: BinaryIO, source: pq.ParquetFile, texts: Edits) -> None:
+    """The same, for new text by row and column."""
+    repairs: dict[int, dict[int, Any]] = defaultdict(dict)
+    for line, its in sorted(texts.items()):
+        for j, text in its.items():
+            kind = source.schema_arrow.field(j).type
+            is_number = _holds_numbers(getattr(kind, "value_type", kind))
+            repairs[j][line - 1] = Decimal(text.replace(",", ".")) if is_number else text
+    _write(file, source, {j: pd.Series(its, dtype=object) for j, its in repairs.items()})
+
+
+def _write(file: BinaryIO, source: pq.ParquetFile, repairs: dict[int, pd.Series]) -> None:
+    start = 0
     with pq.ParquetWriter(file, source.schema_arrow) as writer:
         for number in range(source.num_row_groups):
             group = source.read_row_group(number)

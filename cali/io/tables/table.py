@@ -216,7 +216,7 @@ class Table:
     def _column(self, name: str) -> TextColumn:
         text = self.cells.column(self._positions[name])
         text = text.slice(self.rows[0], len(self.rows))
-        return TextColumn(name, text, self._options.missing)
+        return TextColumn(name, text, [*self._options.missing, *self.cells.origin.missing])
 
     def _sensor(self, name: str, fitted: Fitted | None) -> TextColumn:
         written = self._column(name)
@@ -280,6 +280,8 @@ class Table:
                 self.carried[name] = kinds.MANY_LEVELS
             elif guess and (is_empty or periods or column.holds_dates()):
                 self.carried[name] = kinds.DATES if column.n_present else kinds.EMPTY
+            elif guess and name in self.cells.origin.counters:
+                self.carried[name] = kinds.ID
             elif guess and numbers.holds_labels(column):
                 self.carried[name] = kinds.LABELS
             elif reading := numbers.read(column, fitted, guess):

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from cali.arrays import Ints, Mask
 from cali.inputs.text.spelling import CURRENCY, GROUP_MARKS
+from cali.io.tables.cells import Cells
 from cali.io.tables.formulas import without_unsaved
 from cali.io.tables.long import Pivoted
 
@@ -38,13 +39,7 @@ def write_repaired(file: BinaryIO, table: "Table", explanation: "Explanation") -
 
     `explanation` is that of `table.frame`. A long export stays long.
     """
-    cells = table.cells
-    repairs = {
-        cells.names.index(name): (table.rows[rows], pa.array(table.spell(name, values, rows=rows)))
-        for name, rows, values in applied_repairs(table.frame.columns, explanation)
-    }
-    if isinstance(cells, Pivoted):
-        repairs, cells = _in_long_form(repairs, cells), cells.long
+    cells, repairs = repairs_in_file(table, explanation)
 
     def repaired_chunks() -> Iterator[list[pa.Array]]:
         start = 0
@@ -62,6 +57,18 @@ def write_repaired(file: BinaryIO, table: "Table", explanation: "Explanation") -
         file.write("\ufeff".encode())
     delimiter = ";" if cells.origin.delimiter == ";" else ","
     return write_csv(file, cells.header, repaired_chunks(), delimiter)
+
+
+def repairs_in_file(table: "Table", explanation: "Explanation") -> tuple[Cells, Repairs]:
+    """The cells as the file arranges them, wide or long, and the applied repairs among them."""
+    cells = table.cells
+    repairs = {
+        cells.names.index(name): (table.rows[rows], pa.array(table.spell(name, values, rows=rows)))
+        for name, rows, values in applied_repairs(table.frame.columns, explanation)
+    }
+    if isinstance(cells, Pivoted):
+        repairs, cells = _in_long_form(repairs, cells), cells.long
+    return cells, repairs
 
 
 def overwritten(explanation: "Explanation") -> Mask:

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from cali import InputError
 from cali.inputs.text.numbers import NumberStyle
 from cali.io import read_table, write_repaired
-from cali.io.tables import delimited
+from cali.io.tables import rows as delimited_rows
 from cali.io.tables.writing import write_csv
 
 remarks = st.text('ab ,;\t"\n\ré日', max_size=8).map(lambda text: "x" + text)
@@ -53,7 +53,7 @@ def test_tables_survive_reading_and_writing(path, rows, delimiter, mark, encodin
     cells = [[repr(a).replace(".", mark), repr(b).replace(".", mark), text] for a, b, text in rows]
     with path.open("w", encoding=encoding, newline="") as file:
         csv.writer(file, delimiter=delimiter).writerows([["a", "b", "remark"], *cells])
-    with patch.object(delimited, "BLOCK_CHARACTERS", block):
+    with patch.object(delimited_rows, "BLOCK_CHARACTERS", block):
         table = read_table(path, columns=["a", "b"], decimal=mark)
     assert table.frame.to_numpy().tolist() == [[a, b] for a, b, _ in rows]
     assert parsed(repaired(table), ";" if delimiter == ";" else ",")[1:] == cells

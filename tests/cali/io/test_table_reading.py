@@ -12,7 +12,7 @@ import pytest
 
 from cali import InputError
 from cali.io import read_table
-from cali.io.tables import delimited
+from cali.io.tables import rows as delimited_rows
 
 HEADER = ["größe", "price", "town"]
 ROWS = [
@@ -147,7 +147,7 @@ def test_other_scripts_need_their_encoding(read):
 
 @pytest.mark.parametrize("block", [40, 1 << 20])
 def test_ragged_lines_are_counted_past_cells_of_several_lines(read, monkeypatch, block):
-    monkeypatch.setattr(delimited, "BLOCK_CHARACTERS", block)
+    monkeypatch.setattr(delimited_rows, "BLOCK_CHARACTERS", block)
     rows = [["0.5", "1.5", '"two\nlines"'], *ROWS[:10], ["1", "2", "3", "4"], ["1"], *ROWS[10:]]
     with pytest.raises(InputError, match=r"Line 14 is ragged: it has 4 fields .*--skip-ragged"):
         read(text(rows))
