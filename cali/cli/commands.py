@@ -113,7 +113,7 @@ def _say_results(
             )
     else:
         _summarise(explanation, evidence(model, explanation, EXAMPLES_CONSIDERED), terminal)
-    if job.target is not None:
+    if job.asks_for_causes:
         _say(cause_summary(explanation, job.target), terminal)
     if explanation.graph_learned:
         terminal.say()

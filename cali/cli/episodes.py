@@ -86,10 +86,11 @@ def log_summary(model: Any, explanation: LogExplanation) -> Iterator[str]:
 
 def cause_summary(explanation: Explanation, target: Hashable) -> Iterator[str]:
     causes = leading_causes(explanation, target, MOST_CAUSES)
+    effect = "what was found" if target is None else f"what happened to {target}"
     if not causes:
-        yield f"Nothing stands out as a cause of what happened to {target}."
+        yield f"Nothing stands out as a cause of {effect}."
         return
-    yield f"The likeliest causes of what happened to {target}:"
+    yield f"The likeliest causes of {effect}:"
     for rank, cause in enumerate(causes, 1):
         path = f"; {' -> '.join(cause.path)}" * (len(cause.path) > 1)
         findings = counted(cause.findings, "finding")

@@ -26,6 +26,7 @@ class Prepared:
     notes: list[str]
     target: Any
     outside: Sequence[Any] = ()  # the columns that the causal model does not see
+    asks_for_causes: bool = False
 
     def __iter__(self) -> Iterator[Any]:
         """It unpacks as the table, the frame and the estimator."""
@@ -72,12 +73,28 @@ class Request(Asked):
         estimator.n_jobs = self.fitting.threads or -1
         target = self._target(table, frame)
         return Prepared(
-            table, frame, estimator, training, notes + table.notes, target, list(outside)
+            table,
+            frame,
+            estimator,
+            training,
+            notes + table.notes,
+            target,
+            list(outside),
+            self.target is not None,
         )
 
     def _target(self, table: Table, frame: pd.DataFrame) -> Any:
         labels = dict(zip(table.frame.columns, frame.columns, strict=False))
-        if self.target is not None and self.target not in labels:
+        if (
+            self.model
+            and self.target not in labels
+            and self.target in getattr(table.cells, "held", ())
+        ):
+            table.note(
+                f"The model does not know {self.target!r}, so the causes are those of all that "
+                "was found. To follow them to it, fit with a graph that has it."
+            )
+        elif self.target is not None and self.target not in labels:
             raise InputError(
                 f"--target names {self.target!r}, which is not an analysed column."
                 f"{suggestion(self.target, labels)} Those are {name_list(labels)}."

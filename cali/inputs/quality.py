@@ -12,6 +12,7 @@ import pandas as pd
 
 from cali.arrays import Ints
 from cali.errors import name_list
+from cali.inputs.text.spelling import narrowed
 
 GOOD, UNCERTAIN, BAD = 0, 1, 2
 OPC_GOOD, OPC_UA_UNCERTAIN = 192, 0x4000_0000
@@ -72,7 +73,7 @@ def grades(name: Hashable, flags: pd.Series, usual: Any = None) -> Ints:
     Codes of no known scheme are uncertain unless they are the `usual` one, or the most frequent.
     """
     codes, distinct = pd.factorize(flags)
-    words = [str(word).strip().lower() for word in distinct]
+    words = [narrowed(str(word)).strip().lower() for word in distinct]
     counts = np.bincount(codes[codes >= 0], minlength=len(words)) * [bool(it) for it in words]
     if not counts.any() or len(words) > MOST_CODES:
         return np.full(len(flags), GOOD)

@@ -47,9 +47,7 @@ def place_verdicts(
             spans = SpanFinder(result, given)
         try:
             j = finder.column(line)
-            rows = (
-                spans.rows(line, j) if spans and line.is_span else np.array([finder.row(line, j)])
-            )
+            rows = spans.rows(line, j) if spans and line.is_span else finder.rows(line, j)
         except NotApplied as reason:
             refused.append((line, str(reason)))
             continue

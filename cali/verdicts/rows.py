@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cali.arrays import Ints
 from cali.inputs.text.kinds import ID
 from cali.results.explanation import Explanation
 from cali.verdicts.lines import Line, VerdictLines
@@ -67,7 +68,8 @@ class RowFinder:
             raise NotApplied("no such column was analysed")
         return found[0]
 
-    def row(self, line: Line, j: int) -> int:
+    def rows(self, line: Line, j: int) -> Ints:
+        """One row; or, for a line of an export of changes, all in which its value holds."""
         rows = self._numbered(line, j) if "row" in line.fields else []
         if "id" in line.fields and self._ids is not None:
             ids = self._ids.index
@@ -81,9 +83,16 @@ class RowFinder:
             raise NotApplied(
                 f"it was {line['observed']} and is now {'empty' if pd.isna(now) else now}"
             )
-        if len(unchanged) > 1:
+        if len(unchanged) > 1 and not self._share_a_line(unchanged, j):
             raise NotApplied(f"{len(unchanged)} rows have that label")
-        return unchanged[0]
+        order = getattr(self.result, "order", None) if len(unchanged) > 1 else None
+        return np.array(unchanged) if order is None else order[np.isin(order, unchanged)]
+
+    def _share_a_line(self, rows: list[int], j: int) -> bool:
+        if (file := self.file) is None:
+            return False
+        names = {file.files(j)[row] for row in rows} if file.files else {""}
+        return len(names) == len(set(file.lines(j)[rows].tolist())) == 1
 
     def _holds(self, line: Line, row: int, j: int) -> bool:
         cell = self.result.observed.iloc[row, j]

@@ -121,6 +121,12 @@ def test_rows_in_one_prefix_are_read_in_the_unit_of_the_model():
             np.testing.assert_allclose(unit * observed, watts(part["power"]))
 
 
+def test_a_rare_other_unit_is_refused_by_its_line():
+    log = in_units(pump())
+    log.loc[3, "power"] = "1.3 hp"
+    assert "line 5 has '1.3 hp'" in run(log, code=2)
+
+
 def test_units_that_cannot_be_reconciled_are_named():
     log = pump()
     log["temp"] = [
@@ -198,6 +204,9 @@ def test_an_export_of_changes_with_a_reference_a_model_and_a_graph_of_ids_and_la
     assert "happened to alarm" in run(
         press(stuck=True), "--reference", "healthy.csv", "--target", "alarm"
     )
+    run(press(1), "--out", "model", command="fit")
+    told = run(press(stuck=True), "--model", "model", "--target", "alarm")
+    assert "does not know 'alarm'" in told and "causes of what was found: 1. valve" in told
 
 
 def test_a_held_line_is_rewritten_only_if_it_was_wrong_throughout():
@@ -211,3 +220,5 @@ def test_a_held_line_is_rewritten_only_if_it_was_wrong_throughout():
     assert changed_rows() == set(np.flatnonzero((long["tag"] == "temp") & minutes.isin(FAULT)))
     found = pd.read_csv(io.StringIO(Path("cali-report/findings.csv").read_text()))
     assert set(found["row"][found["applied"]] - 2) == changed_rows() and not found["applied"].all()
+    found.assign(verdict="fine").to_csv("verdicts.csv", index=False)
+    assert "not applied" not in run(long, "--verdicts", "verdicts.csv") and not changed_rows()

@@ -119,12 +119,12 @@ def _is_numeric(column: TextColumn) -> bool:
 
 def _with_units(column: TextColumn) -> TextColumn:
     has_units = any(map(_HAS_UNIT.search, column.sample[::10]))
-    style = style_of(suffixes_of(column.text)) if has_units else None
+    style = style_of(_without_slips(suffixes_of(column.text))) if has_units else None
     return column.in_style(style) if style else column
 
 
 def _in_one_unit(column: TextColumn, of_log: bool, fitted: Fitted | None) -> tuple[TextColumn, str]:
-    suffixes = suffixes_of(column.text)
+    suffixes = _without_slips(suffixes_of(column.text))
     units = list(dict.fromkeys(suffix.strip() for suffix in suffixes))
     prefixes, style = prefixes_of(suffixes), style_of(suffixes)
     is_measured = fitted.levels is None if fitted else column.n_distinct > FEW_VALUES
@@ -146,6 +146,14 @@ def _in_one_unit(column: TextColumn, of_log: bool, fitted: Fitted | None) -> tup
         return column.in_style(style), f"{note}{why}."
     is_read = all(suffix[0].isspace() for suffix in suffixes)  # by the usual style
     return column.in_style(style) if (of_log or fitted) and not is_read else column, ""
+
+
+def _without_slips(suffixes: dict[str, int]) -> dict[str, int]:
+    """A rare other unit is refused by its line, and leaves the rest a column of numbers."""
+    usual = max(suffixes, key=suffixes.__getitem__, default="")
+    alike = {suffix: n for suffix, n in suffixes.items() if style_of([usual, suffix])}
+    is_most = sum(alike.values()) >= (1 - MOST_STRAYS) * sum(suffixes.values())
+    return alike if is_most and len(prefixes_of(alike)) > 1 else suffixes
 
 
 def _are_units(suffixes: Mapping[str, int]) -> bool:

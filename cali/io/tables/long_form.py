@@ -61,6 +61,9 @@ def lacking_readings(seen: dict[str, TextColumn]) -> list[str]:
 def may_be_long(seen: dict[str, TextColumn], keys: Collection[str]) -> str | None:
     """The column of readings, if the columns beside these keys are those of a long export."""
     rest = {n: c for n, c in seen.items() if n not in keys and not _is(_REMARK, n) and c.n_present}
+    if values := [column for name, column in rest.items() if plain_name(name) == "value"]:
+        # Some historians repeat the reading as text.
+        rest = {n: c for n, c in rest.items() if c is values[0] or c.sample != values[0].sample}
     numbers = [name for name, column in rest.items() if _is_measured(column)]
     has_tags = any(_is(_TAG, name) or _is(_WEAK_TAG, name) for name in rest)
     named = [name for name in rest if _is(_VALUE, name) and rest[name].may_hold_numbers()]

@@ -92,6 +92,11 @@ def test_home_assistants_history(read):
     assert "Status words in 'switch' were read as gaps: 'unavailable' (1)." in table.notes
 
 
+def test_a_reading_that_is_repeated_as_text_is_one_column(read):
+    long = export("fast", "slow")
+    assert list(read(long.assign(vValue=long["value"]))[1].frame) == ["fast", "slow"]
+
+
 def test_an_opc_ua_export_goes_by_the_time_of_its_source(read):
     long = export("fast", "switch").set_axis(["SourceTimestamp", "NodeId", "Value"], axis=1)
     long["SourceTimestamp"] = pd.to_datetime(long["SourceTimestamp"] + 1.7e9, unit="s")
