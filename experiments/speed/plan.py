@@ -19,6 +19,7 @@ ATTRIBUTES = {
     Timed.command: ("arguments",),
     Timed.one_row: ("needs", "fit"),
     Timed.new_rows: ("needs", "fit"),
+    Timed.live: ("needs", "batches"),
 }
 
 

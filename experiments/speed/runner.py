@@ -97,11 +97,13 @@ class _Case:
 
         cold = timed is Timed.first_use
         task = self._task(name, self.dataset, seed)
-        warm_up = None if cold else self._task(name, self.warm_up, seed)
+        # A live log warms up on its own first rows, since the table's have no memory.
+        warm_up = None if cold or timed is Timed.live else self._task(name, self.warm_up, seed)
         source, target = folder / "trial", folder / "measured"
+        sorts = [timed is it for it in (Timed.one_row, Timed.new_rows, Timed.live)]
         with source.open("wb") as file:
             pickle.dump(
-                Trial(method, task, warm_up, timed is Timed.one_row, timed is Timed.new_rows),
+                Trial(method, task, warm_up, *sorts),
                 file,
                 protocol=5,
             )

@@ -19,6 +19,7 @@ class Timed(Enum):
     table = "table"  # fit and explain, after a warm-up
     one_row = "one_row"  # a fitted model on one new row
     new_rows = "new_rows"  # a fitted model on a table of new rows
+    live = "live"  # a fitted model on a log that comes in batches, for each row
     first_use = "first_use"  # fit and explain, with nothing compiled yet
     command = "command"  # a whole process, from start to exit
 
@@ -70,6 +71,7 @@ class SpeedConfig(Common):
             Timed.table: shape,
             Timed.one_row: f"one new row of {data['n_nodes']}",
             Timed.new_rows: shape,
+            Timed.live: shape,
             Timed.first_use: f"first use, {shape}",
             Timed.command: "start-up" if label == "{shape}" else shape,
         }[self.cases[case].timed]

@@ -48,6 +48,7 @@ class Trial:
     warm_up: Task | None
     one_row: bool
     new_rows: bool = False
+    live: bool = False
 
     def measure(self) -> Measured:
         if self.warm_up is not None:
@@ -57,6 +58,8 @@ class Trial:
     def _time(self, task: Task) -> Measured:
         if self.one_row:
             return Measured(self._seconds_a_row(task))
+        if self.live:
+            return self._time_live(task)
         if self.new_rows:
             return self._time_new_rows(task)
         started, worked = perf_counter(), process_time()
@@ -74,6 +77,18 @@ class Trial:
             model.explain(log.frame)
         seconds, cpu_seconds = perf_counter() - started, process_time() - worked
         return Measured(seconds / REPEATS, cpu_seconds=cpu_seconds / REPEATS)
+
+    def _time_live(self, task: Task) -> Measured:
+        """For each row, without the fit and without cutting the log into batches."""
+        explain, batches = self.method.batches(task)
+        seconds, cpu_seconds, n_rows = 0.0, 0.0, 0
+        for rows in batches:
+            started, worked = perf_counter(), process_time()
+            len(explain(rows).episodes)
+            seconds += perf_counter() - started
+            cpu_seconds += process_time() - worked
+            n_rows += len(rows)
+        return Measured(seconds / n_rows, peak_megabytes(), cpu_seconds=cpu_seconds / n_rows)
 
     def _seconds_a_row(self, task: Task) -> float:
         """The mean over the last rows, clean and anomalous, which the fit does not see."""

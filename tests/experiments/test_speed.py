@@ -12,18 +12,21 @@ from mlflow import MlflowClient
 from baselines.base import Need, Task
 from baselines.detection.isolation_forest import IsolationForest
 from baselines.localization.dowhy_gcm import PYTHON_VARIABLE, DoWhy
+from baselines.logs.cali_time import TIME
 from cali import CALIPlus
+from data_gen.logs.dynamic import DynamicLog
 from data_gen.synthetic import Synthetic
 from experiments.metrics import top_k_recall
 from experiments.planning.plan import typed
 from experiments.reporting.tables import COLUMNS, read_metrics
-from experiments.speed.contenders import Library
+from experiments.running.units import granted_recordings
+from experiments.speed.contenders import Library, LiveLog
 from experiments.speed.figure import draw_speed, save_speed
 from experiments.speed.plan import make_speed_plan
 from experiments.speed.schema import SpeedConfig
 from experiments.speed.sources import REAL, SORTS, NewRows
 from experiments.speed.summary import speed_markdown
-from experiments.speed.trial import Handed, peak_megabytes
+from experiments.speed.trial import Handed, Trial, peak_megabytes
 
 ON_LINUX = sys.platform == "linux"
 
@@ -72,6 +75,15 @@ def test_smoke_run(bench, out, tmp_path, monkeypatch):
             path.unlink()
     assert draw_speed(folder) == [folder / "speed.pdf", folder / "speed.png"]
     assert (folder / "speed.png").read_bytes() == drawn
+
+
+@pytest.mark.parametrize(("at_once", "sizes"), [(None, [120, 120]), (100, [100, 20, 100, 20])])
+def test_a_live_log_comes_in_batches_and_goes_on_in_time(at_once, sizes):
+    data, method = DynamicLog(120, 4, reference_rows=200).generate(100), LiveLog(at_once, laps=2)
+    task = Task(data.frame, 0, recordings=granted_recordings(data, method.needs))
+    batches = list(method.batches(task)[1])
+    assert list(map(len, batches)) == sizes and pd.concat(batches)[TIME].diff().nunique() == 1
+    assert Trial(method, task, None, False, live=True).measure().seconds > 0
 
 
 def test_a_failure_is_reported_and_the_rest_goes_on(bench, out, capfd):

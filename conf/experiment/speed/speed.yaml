@@ -29,6 +29,16 @@ methods:
     estimator: CALI
   cali_time:
     {label: CALITime, colour: "#009E73", marker: "D", _target_: experiments.speed.contenders.LogLibrary}
+  log_explain:
+    {label: "explain", colour: "#009E73", _target_: experiments.speed.contenders.LiveLog}
+  monitor_100:
+    {label: "monitor, by the hundred", colour: "#009E73", _target_: experiments.speed.contenders.LiveLog, at_once: 100}
+  monitor_1:
+    {label: "monitor, singly", colour: "#009E73", _target_: experiments.speed.contenders.LiveLog, at_once: 1}
+  monitor_10_laps:
+    {label: "monitor, 10 times over", colour: "#009E73", _target_: experiments.speed.contenders.LiveLog, at_once: 100, laps: 10}
+  monitor_100_laps:
+    {label: "monitor, 100 times over", colour: "#009E73", _target_: experiments.speed.contenders.LiveLog, at_once: 100, laps: 100}
   dowhy_star: {n_jobs: -1}
   dowhy_all_rows_star: {n_jobs: -1, all_rows: true, label: "DoWhy*, all rows", linestyle: "--", marker: "H"}
   isolation_forest: {n_jobs: -1}
@@ -117,6 +127,16 @@ cases:
     label: "log of {shape}"
     data: {_target_: data_gen.logs.dynamic.DynamicLog, n_rows: 2000, n_nodes: 500, reference_rows: 0}
     runs: {cali_time: 1}
+  live_50:
+    timed: live
+    label: "a row of a live log, {shape}"
+    data: {_target_: data_gen.logs.dynamic.DynamicLog, n_rows: 2000, n_nodes: 50}
+    runs: {log_explain: 5, monitor_100: 5, monitor_1: 1}
+  live_long: # a tenth of a million rows, and a million
+    timed: live
+    label: "a row of a live log, {shape}"
+    data: {_target_: data_gen.logs.dynamic.DynamicLog, n_rows: 10000, n_nodes: 5, rows_per_fault: 2000}
+    runs: {monitor_10_laps: 1, monitor_100_laps: 1}
   tennessee_eastman: # fitted on d00, explaining d01_te; skipped if they cannot be had
     label: Tennessee Eastman
     data: {_target_: data_gen.logs.tennessee_eastman.TennesseeEastman, faults: [1]}
@@ -198,7 +218,7 @@ cases:
 
 cases_of_profile:
   quick: [small, rows_20k, one_row, start_up]
-  smoke: [small, one_row, start_up]
+  smoke: [small, one_row, live_50, start_up]
 only_cases: ${oc.select:cases_of_profile.${hydra:runtime.choices.profile},null}
 
 # `of` and `over` are case/method, and stand for the median run.
@@ -218,6 +238,9 @@ targets:
   - {of: log_1m/cali_time, over: log_1m/isolation_forest, at_most: 2}
   - {of: log_500/cali_time, over: log_50/cali_time, metric: cpu_seconds, at_most: 12}
   - {of: log_1m/cali_time, metric: peak_megabytes, at_most: 2000}
+  - {of: live_50/monitor_100, over: live_50/log_explain, metric: cpu_seconds, at_most: 2}
+  - {of: live_50/monitor_1, at_most: 0.011}
+  - {of: live_long/monitor_100_laps, over: live_long/monitor_10_laps, metric: peak_megabytes, at_most: 1.05}
   - {of: tennessee_eastman/cali_time, over: small/cali_plus, at_most: 10}
   - {of: tennessee_eastman/cali_time, over: log_small/cali_time, about: 10}
   - {of: air_quality/cali_plus, over: like_air_quality/cali_plus, metric: cpu_seconds, at_most: 3}
