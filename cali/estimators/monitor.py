@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,9 @@ import pandas as pd
 
 from cali.arrays import Floats
 from cali.errors import InputError
+from cali.estimators.intake import Intake, Reader, times_of
 from cali.estimators.monitor_state import read_state, series_key, write_state
 from cali.estimators.plant import Plant
-from cali.inputs.tables import Source
-from cali.model.columns import encode_table
 from cali.results.log import LogExplanation
 from cali.results.warnings import ResultWarning, WarningCode
 from cali.series.alarms import Standing
@@ -35,21 +33,15 @@ class Monitor:
     so does the monitor, as if that row had not come; if they go on from the new time, it stands.
     """
 
-    def __init__(
-        self,
-        plant: Plant,
-        repair_from: float,
-        read: Callable[[Any], tuple[pd.DataFrame, Source | None]],
-    ) -> None:
-        self._plant, self._repair_from, self._read = plant, repair_from, read
+    def __init__(self, plant: Plant, repair_from: float, read: Reader) -> None:
+        self._plant, self._repair_from, self._intake = plant, repair_from, Intake(plant, read)
         self._marker = Marker(plant.model, plant.clock)
         self._timelines: dict[str, Timeline[Memory]] = {}
 
     def update(self, rows: Any) -> LogExplanation:
         """Explain new rows. If they are refused, the monitor is as it was."""
-        plant, (frame, source) = self._plant, self._read(rows)
-        frame = frame.copy()  # the caller may change theirs before reading the result
-        tracks, values = self._in_order(frame), self._encoded(frame)
+        plant, (frame, source) = self._plant, self._intake.read(rows)
+        tracks, values = self._in_order(frame), self._intake.encode(frame)
         followed = [self._follow(track, values) for track in tracks]
         walks = {series_key(t.name): (t, it) for t, (it, _) in zip(tracks, followed, strict=True)}
         far = [row for track, it in walks.values() for row in track.rows[it.far].tolist()]
@@ -74,7 +66,7 @@ class Monitor:
         long leap with the code `time_leap`. The monitor does not change.
         """
         found: dict[int, str] = {}
-        for track in self._as_they_came(self._read(rows)[0]):
+        for track in self._as_they_came(self._intake.read(rows)[0]):
             misplaced = self._walk(track).misplaced
             found |= {int(track.rows[at]): reason for at, reason in misplaced.items()}
         return dict(sorted(found.items()))
@@ -90,12 +82,6 @@ class Monitor:
     def _timeline(self, track: Track) -> Timeline[Memory]:
         known = self._timelines.get(series_key(track.name))
         return known or Timeline(Memory(self._marker.blank, Standing()))
-
-    def _encoded(self, frame: pd.DataFrame) -> Floats:
-        """As `Plant.encode`, where choosing the columns by name takes longer than all else."""
-        plant, places = self._plant, {name: j for j, name in enumerate(frame.columns.tolist())}
-        analysed = plant.sound(frame).take([places[name] for name in plant.names], axis=1)
-        return encode_table(plant.columns, plant.names, analysed)
 
     def _follow(
         self, track: Track, values: Floats
@@ -127,7 +113,7 @@ class Monitor:
                 Track(it.name, it.rows, a + n, a + n)
                 for it, a, n in zip(tracks, lasts, steps, strict=True)
             ]
-        seconds, local = _times_of(frame, self._plant.time)
+        seconds, local = times_of(frame, self._plant.time)
         return [Track(it.name, it.rows, seconds[it.rows], local[it.rows]) for it in tracks]
 
     def _in_order(self, frame: pd.DataFrame) -> list[Track]:
@@ -143,18 +129,6 @@ class Monitor:
                         "Start a new monitor, or call explain on the whole log."
                     )
         return tracks
-
-
-def _times_of(frame: pd.DataFrame, time: Hashable) -> tuple[Floats, Floats]:
-    """The seconds of each row, and those on the local clock."""
-    times = frame[time].array
-    if isinstance(times, pd.arrays.DatetimeArray) and not times.isna().any():  # spares the parser
-        ticks = np.timedelta64(1, "s") / np.timedelta64(1, times.unit)
-        local = times.tz_localize(None) if times.tz else times
-        return times.view("i8") / ticks, local.view("i8") / ticks
-    (track,) = tracks_of(frame, time, None)
-    came = np.argsort(track.rows)
-    return track.seconds[came], track.local[came]
 
 
 def _leap_warning(times: pd.Series, rows: list[int]) -> ResultWarning:

@@ -21,7 +21,7 @@ from cali.series.reading import Piece
 from cali.series.recent import Marker, Recent
 from cali.series.timeline import Leap, Timeline
 
-VERSION = 2
+VERSION = 3
 
 
 def series_key(name: Hashable) -> str:
@@ -131,7 +131,10 @@ def _read_memory(record: Any) -> Memory:
 
 
 def _written_alarm(alarm: Alarm) -> dict[str, Any]:
-    record = vars(alarm) | {"watched": alarm.watched.tolist()}
+    record = vars(alarm) | {
+        "watched": alarm.watched.tolist(),
+        "usual": alarm.usual and list(alarm.usual),
+    }
     if piece := alarm.piece:
         fault = {name: np.asarray(it).tolist() for name, it in vars(piece.fault).items()}
         fault["features"] = [_written_number(it) for it in piece.fault.features]
@@ -148,7 +151,8 @@ def _read_alarm(record: Any) -> Alarm:
         fault["features"] = tuple(map(float.fromhex, fault["features"]))
         fault["strength"] = float.fromhex(fault["strength"])
         piece = Piece(Fault(**fault), shape, float.fromhex(size))
-    return Alarm(**record | {"piece": piece, "watched": np.array(record["watched"], np.int64)})
+    watched, usual = np.array(record["watched"], np.int64), record["usual"]
+    return Alarm(**record | {"piece": piece, "watched": watched, "usual": usual and tuple(usual)})
 
 
 def _written_array(array: Floats) -> list[Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,9 @@ def episode_table(
     series: pd.Series | None,
 ) -> tuple[pd.DataFrame, Ints]:
     """Worst first, with each line's span. Pieces count rows as the index of `times` does."""
+    if not pieces and len(names):  # as for most batches of a live log
+        empty = _no_episodes(times.dtype, None if series is None else series.dtype)
+        return empty.copy(), np.zeros((0, 2), np.int64)
     strengths, lengths = np.reshape(
         [(max(it.fault.strength, 1.0), it.fault.stop - it.fault.start) for it in pieces], (-1, 2)
     ).T
@@ -77,6 +81,13 @@ def episode_table(
     return pd.DataFrame(table, copy=False), spans
 
 
+@lru_cache(maxsize=8)
+def _no_episodes(times: Any, series: Any) -> pd.DataFrame:
+    """For times and series of these types."""
+    labels = None if series is None else pd.Series(dtype=series)
+    return episode_table([], [], [], pd.Series(dtype=times), labels)[0]
+
+
 def _at(column: pd.Series, labels: Ints) -> Any:
     by_position = column.index.equals(pd.RangeIndex(len(column)))
     return column.array[labels] if by_position else column.loc[labels].array
@@ -94,4 +105,5 @@ def _events(spans: Ints, series: Ints | None) -> Ints:
             event, until, opened = event + 1, start, start
         events[line], last = event, machine
         until = max(until, min(stop + TOGETHER, opened + SETTLED))
-    return np.asarray(pd.factorize(events)[0], np.int64)
+    numbers: dict[int, int] = {}
+    return np.array([numbers.setdefault(it, len(numbers)) for it in events.tolist()], np.int64)

@@ -21,9 +21,8 @@ from cali.series.reading import Piece, faults_of, shape_of
 from cali.series.recent import MEMORY, Recent
 from cali.series.stretches import longest_pause
 
-# The wait for the next attribution, in ages of the fault: if it has a kind, and if not.
-WAIT, UNSURE_WAIT = 3, 1 / 2
-SHORTEST_WAIT = 3  # slots
+WAIT = 3  # for the next attribution, in ages of the fault
+UNSURE_WAIT = 3  # slots, or half its age, while a fault has no kind
 HEADROOM = 3  # of a ceiling, over the largest mark that the alarms account for
 
 
@@ -39,6 +38,8 @@ class Alarm:
         The places, among layers × columns, of the marks that keep it up.
     is_lone : bool
         Whether its readings are set aside.
+    usual : (float, float) or None
+        After a spike, the readings that show it to be over, whatever its echo does to the marks.
     """
 
     piece: Piece | None
@@ -46,6 +47,17 @@ class Alarm:
     is_lone: bool
     start: int
     last_seen: int
+    usual: tuple[float, float] | None = None
+
+    def level(self, marks: Floats, signals: Floats) -> float:
+        """Its mark in the slot that has these."""
+        if (
+            self.piece
+            and self.usual
+            and self.usual[0] < signals[self.piece.fault.column] < self.usual[1]
+        ):
+            return 0
+        return float(marks[self.watched].max())
 
 
 @dataclass(frozen=True)
@@ -76,15 +88,16 @@ def attribute(
     n_slots, now = evidence.n_slots, trailing[-1] > WARNING_LIMIT
     found = faults_of(evidence, shortest, n_slots - 1)[0]
     aside = (np.isnan(signals) & ~np.isnan(evidence.recorded))[: model.n_columns]
-    alarms, covered, peak = [], now.copy(), float(trailing[-1].max())
+    alarms, covered, peak = [], trailing[-1] > 1, float(trailing[-1].max())
     for fault in {it.column: it for it in found if it.stop == n_slots}.values():
         peaks, lone = trailing[fault.start :].max(axis=0), aside[:, fault.start :].sum(axis=1) > 0
         watched, is_lone = _watched(model, fault, peaks, now, lone), bool(lone[fault.column])
-        covered |= watched | (peaks > 1)
+        covered |= peaks > 1
+        covered[:DWELL] |= watched[:DWELL]
         covered[RELATED] |= model.uses[watched.any(axis=0)].any(axis=0)
         peak, start = max(peak, float(peaks.max())), slot + 1 - (n_slots - fault.start)
-        piece = _piece(evidence, fault, is_lone)
-        alarms.append(Alarm(piece, np.flatnonzero(watched), is_lone, start, slot))
+        piece, usual = _piece(evidence, fault, is_lone)
+        alarms.append(Alarm(piece, np.flatnonzero(watched), is_lone, start, slot, usual))
     blamed = {it.column for it in found}
     alarms = [_steadied(it, before, blamed, model.n_columns) for it in alarms]
     if not alarms:
@@ -100,8 +113,10 @@ def _wait(alarm: Alarm, shortest: int, longest: int) -> int:
     age = alarm.last_seen + 1 - alarm.start
     if age < shortest:
         return shortest - age
-    is_unsure = alarm.piece is not None and alarm.piece.fault.kind == UNDETERMINED
-    wait = max(int(age * (UNSURE_WAIT if is_unsure else WAIT)), SHORTEST_WAIT)
+    fault = alarm.piece and alarm.piece.fault
+    # Equal chances say that no further rows could tell the kind.
+    is_unsure = fault and fault.kind == UNDETERMINED and fault.chances[0] != fault.chances[1]
+    wait = max(age // 2, UNSURE_WAIT) if is_unsure else WAIT * age
     return min(wait, longest - age if age < longest else MEMORY)
 
 
@@ -139,14 +154,22 @@ def _watched(model: LogModel, fault: Fault, peaks: Floats, now: Mask, lone: Mask
     return watched
 
 
-def _piece(evidence: Evidence, fault: Fault, is_lone: bool) -> Piece:
+def _piece(
+    evidence: Evidence, fault: Fault, is_lone: bool
+) -> tuple[Piece, tuple[float, float] | None]:
     model, j, start, stop = evidence.model, fault.column, fault.start, fault.stop
     if is_lone:
         expected = bridge(model, evidence.signals, j, np.array([[start, stop]]))[1]
     else:
         expected = model.predict(evidence.signals, j, LEVEL, start, stop)[0]
     shape, size = shape_of(fault, evidence.recorded[j, start:stop] - expected)
-    return Piece(fault, shape, size * model.signals.counters.get(j, 1))
+    last, margin = float(expected[-1]), abs(size) / 3  # as `trimmed_extent` cuts a short fault
+    usual = (
+        (last - margin, last + margin)
+        if is_lone and shape == "spike" and np.isfinite(last)
+        else None
+    )
+    return Piece(fault, shape, size * model.signals.counters.get(j, 1)), usual
 
 
 def _in_hindsight(model: LogModel, signals: Floats, trailing: Floats) -> Floats:
@@ -155,8 +178,10 @@ def _in_hindsight(model: LogModel, signals: Floats, trailing: Floats) -> Floats:
     unusual = marks[:, :, -2 * WIDTHS[-1] :].max(axis=2) > WARNING_LIMIT
     for layer in (ALONE, RELATED):
         if len(columns := np.flatnonzero(unusual[layer])):
-            again = model.marks(signals, columns, layer, 0, n_slots)
-            marks[layer, columns] = np.maximum(marks[layer, columns], again)
+            first = int((marks[layer, columns] > WARNING_LIMIT).any(axis=0).argmax())
+            low = max(first - WIDTHS[-1], 0)
+            again = model.marks(signals, columns, layer, low, n_slots)
+            marks[layer, columns, low:] = np.maximum(marks[layer, columns, low:], again)
     for j in np.flatnonzero(unusual[DWELL]).tolist():
         line = marks[DWELL, j]
         known = np.flatnonzero(~np.isnan(signals[j]))

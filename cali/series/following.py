@@ -66,7 +66,7 @@ def _stand(
         at = length + int(slots[row])
         slot, line = before + at, marks[at]
         standing = standing.at(slot)
-        levels = [float(line[it.watched].max()) for it in standing.alarms]
+        levels = [it.level(line, recent.signals[:, at]) for it in standing.alarms]
         is_new = peaks[row] > 1 and (standing.ceilings is None or (line > standing.ceilings).any())
         if is_new or (slot >= standing.due and max(levels, default=0) > WARNING_LIMIT):
             if estimated < at:  # what is now set aside in hindsight must not reach earlier rows
@@ -78,7 +78,7 @@ def _stand(
         alarms: list[Alarm] = []
         for alarm, level in zip(standing.alarms, levels, strict=True):
             if level > WARNING_LIMIT:
-                alarm = Alarm(alarm.piece, alarm.watched, alarm.is_lone, alarm.start, slot)
+                alarm = replace(alarm, last_seen=slot)
             alarms.append(alarm)
             if alarm.piece and alarm.last_seen == slot:
                 j = alarm.piece.fault.column

@@ -156,7 +156,7 @@ class Marker:
         """By column, the limit, and the resting values, of which the last is repeated to fill."""
         rests = [it.resting if len(it.resting) else np.zeros(1) for it in self.model.dwells]
         most = max(map(len, rests))
-        resting = np.array([np.pad(it, (0, most - len(it)), "edge") for it in rests])
+        resting = np.array([it[np.minimum(np.arange(most), len(it) - 1)] for it in rests])
         return np.array([it.limits[0] for it in self.model.dwells]), resting
 
     def _mark_dwells(self, signals: Floats, runs: Floats, marks: Floats) -> None:

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
-from cali import CALITime
+from cali import CALITime, InputError
 from cali.series import following
 from cali.series.axis import tracks_of
 from cali.series.evidence import Evidence
@@ -131,3 +131,20 @@ def test_each_series_is_followed_by_itself(station, faulty, edges):
     alone = model.monitor().update(rows[rows["unit"] == 1])
     assert_frame_equal(pd.concat([it.scores for it in parts]).loc[alone.scores.index], alone.scores)
     assert parts[1].episodes["series"].tolist() == [1]
+
+
+@pytest.mark.parametrize("size", [4, 1e6])
+def test_the_echo_of_a_spike_is_no_finding(model, station, size):
+    log = station()[400:700]
+    log.loc[600, "flow"] += size
+    findings = model.monitor().update(log).findings
+    assert findings[["row", "column"]].to_numpy().tolist() == [[600, "flow"]]
+
+
+def test_batches_may_differ_in_their_columns_and_types(model, faulty):
+    rows, monitor = faulty[560:640], model.monitor()
+    parts = [rows[:20], rows[20:40].iloc[:, ::-1], rows[40:60].astype({"flow": object}), rows[60:]]
+    found = pd.concat([monitor.update(it).scores for it in parts])
+    assert_frame_equal(found, model.monitor().update(rows).scores)
+    with pytest.raises(InputError, match="lacks"):
+        monitor.update(faulty[640:650].rename(columns={"flow": "other"}))
