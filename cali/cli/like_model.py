@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -10,7 +11,7 @@ import pandas as pd
 from cali.cli.asked import Asked
 from cali.cli.lists import split_names
 from cali.cli.timing import carry_axes, with_axes
-from cali.errors import InputError, suggestion
+from cali.errors import InputError, name_list, suggestion
 from cali.io.tables.changes import Expected
 from cali.io.tables.files import read_cells
 from cali.io.tables.logs import Arranged, arrange
@@ -53,6 +54,11 @@ def read_like(
         of_log=_is_for_logs(estimator),
         sizes=_sizes(estimator, labels, reference),
     )
+    if strays := _named_like_reference(request):
+        table.note(
+            f"Explained as data, although named like the reference: {name_list(strays)}. If the "
+            "shell has expanded a pattern after --reference, put that in quotes."
+        )
     checked = {str(label).strip(): label for label in outside}
     table.take_up({name: levels[it] or () for name, it in checked.items() if name in cells.names})
     labels |= checked
@@ -102,6 +108,13 @@ def _sizes(
         return {str(n): it.abs().median() for n, it in reference.frame.select_dtypes(float).items()}
     known = estimator._known()
     return {name: known[label].size for name, label in labels.items()}
+
+
+def _named_like_reference(request: Asked) -> list[str]:
+    """The files of the data whose names differ from its only in numbers, unless all do."""
+    references = {re.sub(r"\d+", "", str(path)) for path in request.reference_files}
+    alike = [str(it) for it in request.data_files if re.sub(r"\d+", "", str(it)) in references]
+    return alike if len(alike) < len(request.data_files) else []
 
 
 def _arrange_like(

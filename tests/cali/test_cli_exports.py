@@ -59,3 +59,10 @@ def test_earlier_files_go_unless_they_are_inputs_or_were_changed(log):
     Path("out/repaired.ndjson").write_text("mine")
     explain("b.csv")
     assert given_back() == {"repaired.ndjson"}
+
+
+def test_a_reference_that_the_shell_has_expanded_is_pointed_out():
+    Path("b2.csv").write_bytes(Path("b.csv").read_bytes())
+    assert (
+        "like the reference: 'b2.csv'" in explain("a.csv", "--reference", "b.csv", "b2.csv").stderr
+    )

@@ -15,7 +15,7 @@ from typing import BinaryIO, cast
 from cali.errors import InputError, suggestion
 from cali.io.tables.archives import is_spreadsheet, opened_zip, table_members
 from cali.io.tables.cells import Cells, NoRowsError, number_list
-from cali.io.tables.combined import Combined, Export
+from cali.io.tables.combined import Combined
 from cali.io.tables.decoding import find_encoding
 from cali.io.tables.delimited import read_sections
 from cali.io.tables.excel import read_excel
@@ -26,6 +26,7 @@ from cali.io.tables.parquet import read_parquet
 from cali.io.tables.patterns import expand
 from cali.io.tables.prometheus import is_answer, name_series, read_answers
 from cali.io.tables.sources import Gzipped, Input, Originals, Plain, Section, Shape, Zipped
+from cali.io.tables.stacking import Export
 from cali.io.tables.toa5 import TOA5
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]

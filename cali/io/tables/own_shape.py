@@ -12,6 +12,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, cast
 
+from cali.errors import InputError
+from cali.io.atomic import atomic_files
 from cali.io.tables.excel_writing import patch_workbook
 from cali.io.tables.parquet_writing import patch_parquet
 from cali.io.tables.sources import Edits, Gzipped, Input, Plain, Shape, plain_files
@@ -22,6 +24,36 @@ if TYPE_CHECKING:
     from cali.results.explanation import Explanation
 
 STEM = "repaired"
+
+
+def write_repaired_files(
+    folder: str | os.PathLike[str], table: "Table", explanation: "Explanation"
+) -> list[str]:
+    """Write the exports that `table` was read from into a folder, each in its own shape.
+
+    Returns
+    -------
+    list of str
+        Notes on the repairs that could not be written.
+
+    Raises
+    ------
+    InputError
+        If the table is from a single CSV, Excel or Parquet file, which have their own writers, or
+        if an input would be replaced.
+    """
+    sources = {Path(folder, name): it for name, it in own_shapes(table).items()}
+    if not sources:
+        raise InputError("The table is from one CSV, Excel or Parquet file. Use write_repaired.")
+    inputs = {os.path.realpath(it.path) for it in sources.values()}
+    if taken := [path for path in sources if os.path.realpath(path) in inputs]:
+        raise InputError(f"Writing {taken[0]} would replace an input. Choose another folder.")
+    edits, notes = edits_by_file(table, explanation), []
+    with atomic_files(sources) as opened:
+        for path, source in sources.items():
+            with opened[path] as file:
+                notes += write_own_shape(file, source, edits)
+    return notes
 
 
 def own_shapes(table: "Table") -> dict[str, Input]:

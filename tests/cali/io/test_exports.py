@@ -6,6 +6,7 @@ import json
 import zipfile
 from itertools import pairwise
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from types import SimpleNamespace
 
 import numpy as np
@@ -15,10 +16,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cali import InputError
-from cali.io import read_table, write_repaired
+from cali.io import read_table, write_repaired, write_repaired_files
 from cali.io.tables import rows
 from cali.io.tables.json_text import with_values
-from cali.io.tables.own_shape import edits_by_file, own_shapes, write_own_shape
 
 RNG = np.random.default_rng(0)
 LOG = pd.DataFrame(
@@ -98,11 +98,10 @@ def mending(table):
 
 
 def given_back(table):
-    edits, files = edits_by_file(table, mending(table)), {}
-    for name, source in own_shapes(table).items():
-        write_own_shape(file := io.BytesIO(), source, edits)
-        files[name] = file.getvalue()
-    return files
+    with TemporaryDirectory() as out:
+        write_repaired_files(out, table, mending(table))
+        files = sorted(path for path in Path(out).rglob("*") if path.is_file())
+        return {path.relative_to(out).as_posix(): path.read_bytes() for path in files}
 
 
 def mended(content, encoding="utf-8"):
@@ -143,6 +142,13 @@ def test_only_the_repaired_value_changes(content, name):
 def test_a_file_keeps_its_encoding(encoding):
     parts = [("\ufeff" + it.decode()).encode(encoding) for it in (csv(LOG[:40]), csv(LOG[30:]))]
     assert list(given_back(read(*parts)).values()) == [mended(it, encoding) for it in parts]
+
+
+def test_an_input_is_never_replaced():
+    Path("repaired.dat").write_bytes(toa5())
+    table = read_table("repaired.dat")
+    with pytest.raises(InputError, match="would replace an input"):
+        write_repaired_files(".", table, mending(table))
 
 
 def test_quotes_padding_and_line_breaks_stay():
