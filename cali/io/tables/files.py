@@ -32,6 +32,8 @@ from cali.io.tables.toa5 import TOA5
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 DEEPEST_PACKING = 3
+# The first of JSON lines may be a remark, or what `tail -c` left of one.
+_JSON = re.compile(r'[\s\ufeff]*((\[\s*)?\{\s*["}]|.*\n\{".*\}\r?\n)')
 _REFUSED = {
     rb"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls) or has a password, and cannot be read. "
     "Save it as .xlsx without a password, or as CSV",
@@ -43,17 +45,17 @@ _REFUSED = {
 
 
 def read_cells(
-    paths: Paths, options: ReadOptions, time: str | None = None, series: str | None = None
+    path: Paths, options: ReadOptions, time: str | None = None, series: str | None = None
 ) -> Cells:
     """`time` and `series` name columns by which the rows of several exports are matched."""
-    if not (files := expand([paths] if isinstance(paths, str | os.PathLike) else paths)):
+    if not (files := expand([path] if isinstance(path, str | os.PathLike) else path)):
         raise InputError("No file was given.")
     reader, originals, inputs = _Reader(options), Originals(), []
-    for path in files:
-        with _opened(path) as file:
-            shape = reader.read(file, str(path))
+    for found in files:
+        with _opened(found) as file:
+            shape = reader.read(file, str(found))
             if len(files) > 1 or not isinstance(shape, Plain) or shape.has_own_shape:
-                inputs.append(Input(path, shape, originals.keep(file)))
+                inputs.append(Input(found, shape, originals.keep(file)))
     if not (exports := reader.exports):
         raise InputError(" ".join(f"{name}: {why}" for name, why in [*reader.empty.items()][:3]))
     name_series([export.cells for export in exports])
@@ -126,7 +128,7 @@ def _read_plain(file: BinaryIO, start: bytes, plain: Plain, options: ReadOptions
     file.seek(0)
     opening = file.read(4096).decode(encoding, "ignore")
     file.seek(0)
-    if re.match(r'[\s\ufeff]*(\[\s*)?\{\s*["}]', opening):
+    if _JSON.match(opening):
         parts = _read_json(file, encoding, plain, options)
     else:
         parts, plain.patch = read_sections(file, encoding, options)

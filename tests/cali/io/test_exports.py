@@ -309,6 +309,7 @@ REFUSED = {
     "damaged or incomplete: File": zipped({"a.csv": csv()})[:-30],
     "a.csv: Line 62 is ragged": zipped({"a.csv": csv() + b"1,2\n"}),
     "Line 60 is not a whole JSON object.*cut off": json_lines()[:-9],
+    "Line 1 is not a whole JSON object": json_lines()[20:],
     "JSON is damaged or cut off": answer()[:-9],
     "bad_data: parse error": b'{"status":"error","errorType":"bad_data","error":"parse error"}',
     "instant query": answer().replace(b"matrix", b"vector"),
