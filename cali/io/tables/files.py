@@ -33,7 +33,7 @@ Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 DEEPEST_PACKING = 3
 # The first of JSON lines may be a remark, or what `tail -c` left of one.
-_JSON = re.compile(r'[\s\ufeff]*((\[\s*)?\{\s*["}]|.*\n\{".*\}\r?\n)')
+_JSON = re.compile(r'[\s\ufeff]*((\[\s*)?\{\s*["}]|.*\n\{ *".*\}\r?\n)')
 _REFUSED = {
     rb"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls) or has a password, and cannot be read. "
     "Save it as .xlsx without a password, or as CSV",
