@@ -11,7 +11,7 @@ import pandas as pd
 from pandas.api import types
 
 from cali.errors import InputError
-from cali.inputs.dates import as_moment, holds_dates, is_text, layout_of, like
+from cali.inputs.dates import as_moment, holds_dates, is_text, layout_of
 from cali.results.explanation import PosteriorExplanation
 from cali.results.log import LogExplanation
 from cali.results.verdict import Verdict
@@ -111,7 +111,11 @@ def _true_date(line: Line, column: pd.Series, cell: Any) -> Any:
         moments = _in_the_order_of(line["observed"], as_moment(cell, layout), moments)
     if len(moments) != 1:
         raise InputError(f"In {line.place}, write the date {line['value']!r} as year-month-day.")
-    return like(column.dropna().iloc[0] if pd.isna(cell) else cell, moments[0], layout)
+    if layout is None:
+        zone = getattr(column.dtype, "tz", None)
+        return moments[0].tz_localize(zone) if moments[0].tz is None else moments[0]
+    text = f"{moments[0]:{layout}}"
+    return text if moments[0] in as_moments(text) else str(moments[0])
 
 
 def _in_the_order_of(text: Any, recorded: Any, moments: list[pd.Timestamp]) -> list[pd.Timestamp]:

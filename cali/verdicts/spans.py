@@ -45,7 +45,7 @@ class SpanFinder:
         spans = {(it[0], it[-1]): order[it] for it in self._between(line, places) if len(it)}
         n_rows, readings = as_number(line["rows"]), self.result.observed.iloc[:, j]
         if "checksum" in line.fields and n_rows >= 1:
-            unsure = [order[it] for it in self._within_minutes(line, places, int(n_rows))]
+            unsure = [order[it] for it in self._runs_of(line, places, int(n_rows))]
             whole = [rows for rows in (*spans.values(), *unsure) if len(rows) == n_rows]
             for rows in whole:
                 if checksum(readings.iloc[rows]) == as_text(line["checksum"]):
@@ -82,13 +82,15 @@ class SpanFinder:
             if start.any() and end.any():
                 yield places[start.argmax() : np.flatnonzero(end)[-1] + 1]
 
-    def _within_minutes(self, line: Line, places: Ints, n_rows: int) -> Iterator[Ints]:
-        if self.result.time is None or not lacks_seconds(line["start"]):
+    def _runs_of(self, line: Line, places: Ints, n_rows: int) -> Iterator[Ints]:
+        """There are several if rows share a time, or if the line's times lack their seconds."""
+        if self.result.time is None:
             return
+        width = MINUTE if lacks_seconds(line["start"]) else 2 * SLACK
         for times, start, end in self._readings(line):
-            its = times[places]
-            for first in np.flatnonzero((its >= start) & (its < start + MINUTE)).tolist():
-                if first + n_rows <= len(its) and 0 <= its[first + n_rows - 1] - end < MINUTE:
+            its = times[places] + SLACK
+            for first in np.flatnonzero((its >= start) & (its < start + width)).tolist():
+                if first + n_rows <= len(its) and 0 <= its[first + n_rows - 1] - end < width:
                     yield places[first : first + n_rows]
 
     def _readings(self, line: Line) -> Iterator[tuple[Floats, float, float]]:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import cali
 from cali.report import render_report
+from cali.results.checksums import checksum
 from cali.verdicts.retyped import is_same
 
 KIND_OF = {"wrong": "measurement", "real": "mechanistic", "fine": "clean"}
@@ -206,3 +207,19 @@ def test_times_with_a_zone_and_whole_days(log_model, pump):
     ]:
         verdict = {"column": "temp", "verdict": "fine", "start": start, "end": end}
         assert log_model.explain(log, [verdict]).episodes.empty
+
+
+def test_a_checksum_singles_out_one_of_the_rows_that_share_a_time(log_model, pump):
+    log = pump.assign(time=pump["time"].dt.floor("30s"))
+    verdict = span(log, 500, 500, "wrong", value=1, rows=1, checksum=checksum(log["temp"][500:501]))
+    assert np.flatnonzero(log_model.explain(log, [verdict]).repaired["temp"] == 1).tolist() == [500]
+
+
+@pytest.mark.parametrize("form", [str, lambda it: f"{it:%d.%m.%Y %H:%M:%S}", lambda it: it])
+def test_a_true_date_is_written_whole_and_as_its_column_writes_them(form, clean_table):
+    sent = pd.date_range("2024-01-01 09:00", periods=200, freq="25h")
+    dates = {"sent": sent, "arrived": sent + pd.Timedelta(days=2)}
+    frame = clean_table(0, 200).assign(**{name: it.map(form) for name, it in dates.items()})
+    verdict = say(20, "arrived", "wrong", value="2024-01-15 10:00:01")
+    repaired = cali.explain(frame, [("a", "b")], verdicts=[verdict]).repaired
+    assert repaired.loc[20, "arrived"] == form(pd.Timestamp("2024-01-15 10:00:01"))
