@@ -13,7 +13,6 @@ from cali.io.tables.writing import write_csv
 from cali.report.causes import leading_causes
 from cali.report.episodes import Episode, Narrator
 from cali.report.events import count_events, events_of, leading_events
-from cali.results.checksums import checksum
 from cali.results.explanation import Explanation
 from cali.results.log import LogExplanation
 from cali.results.wording import SHOWN_KINDS, counted
@@ -40,10 +39,7 @@ def write_episodes(file: BinaryIO, table: Table, explanation: LogExplanation) ->
         fields["series"] = map(str, found["series"])
     fields["open"] = ("true" if is_open else "false" for is_open in found["open"])
     fields["event"] = map(str, found["event"])
-    readings = (
-        explanation.observed.iloc[explanation.episode_rows(k), j] for k, j in enumerate(columns)
-    )
-    fields["checksum"] = map(checksum, readings)
+    fields["checksum"] = found["checksum"]
     return write_csv(
         file, list(fields), [[pa.array(list(v), pa.string()) for v in fields.values()]]
     )

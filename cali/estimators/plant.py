@@ -16,7 +16,7 @@ from cali.estimators.table import TableExplainer
 from cali.inference.kinds import KINDS
 from cali.inputs.quality import BAD, graded, without_flagged
 from cali.model.columns import Column, decode_table, encode_table
-from cali.results.episodes import episode_table, joined
+from cali.results.episodes import episode_table, joined, with_hash_sums
 from cali.results.flagged import faults_of_flagged
 from cali.results.log import LogExplanation
 from cali.results.log_cells import Cells
@@ -156,6 +156,8 @@ class Plant:
                 miss = self.model.spreads[1, j]
                 pieces += faults_of_flagged(cells(), j, z, order, borders, miss, live)
         parts, pieces = tuple(pieces) if live else (), joined(pieces, set(borders), live)
+        if not live:
+            pieces = with_hash_sums(pieces, frame[list(self.names)], order)
         times = frame.index.to_flat_index() if self.time is None else frame[self.time]
         episodes, spans = episode_table(
             pieces,

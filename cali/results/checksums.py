@@ -19,5 +19,9 @@ def cell_hashes(column: pd.Series) -> np.ndarray:
 
 
 def checksum(readings: pd.Series) -> str:
+    return as_checksum(int(cell_hashes(readings).sum()))
+
+
+def as_checksum(hash_sum: int) -> str:
     """It starts with a letter, so that a spreadsheet keeps it as it is."""
-    return f"k{int(cell_hashes(readings).sum()) % 2**32:08x}"
+    return f"k{hash_sum % 2**32:08x}"

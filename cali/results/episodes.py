@@ -13,6 +13,7 @@ import pandas as pd
 from cali.arrays import Ints
 from cali.inference.kinds import KINDS, MEASUREMENT, MECHANISTIC
 from cali.model.columns import Column
+from cali.results.checksums import as_checksum, cell_hashes
 from cali.series.lasting import SETTLED
 from cali.series.reading import STEEPNESS, Piece
 
@@ -36,9 +37,25 @@ def joined(pieces: Iterable[Piece], borders: Container[int], live: bool = False)
             a = whole[at].fault
             longer = whole[at] if 1 < b.stop - b.start < a.stop - a.start and not live else piece
             fault = replace(longer.fault, start=a.start, stop=b.stop, is_open=b.is_open)
-            whole[at] = replace(longer, fault=fault)
+            sums = whole[at].hash_sum, piece.hash_sum
+            total = None if None in sums else sum(filter(None, sums))
+            whole[at] = replace(longer, fault=fault, hash_sum=total)
         ending[b.column, b.kind, b.stop] = at
     return whole
+
+
+def with_hash_sums(pieces: Sequence[Piece], observed: pd.DataFrame, order: Ints) -> list[Piece]:
+    """`order` gives the row of `observed` at each place that the pieces count."""
+    found, by_column = list(pieces), dict[int, list[int]]()
+    for at, piece in enumerate(pieces):
+        by_column.setdefault(piece.fault.column, []).append(at)
+    for j, its in by_column.items():
+        rows = [order[pieces[at].fault.start : pieces[at].fault.stop] for at in its]
+        hashes = cell_hashes(observed.iloc[np.concatenate(rows), j])
+        sums = np.add.reduceat(hashes, np.cumsum([0, *map(len, rows[:-1])]))
+        for at, total in zip(its, sums.tolist(), strict=True):
+            found[at] = replace(pieces[at], hash_sum=total)
+    return found
 
 
 def episode_table(
@@ -78,6 +95,8 @@ def episode_table(
         table["series"] = _at(series, spans[:, 0])
     table["open"] = np.array([f.is_open for f in faults], bool)
     table["event"] = _events(spans, None if series is None else pd.factorize(table["series"])[0])
+    checksums = ["" if it.hash_sum is None else as_checksum(it.hash_sum) for it in pieces]
+    table["checksum"] = np.array(checksums, object)
     return pd.DataFrame(table, copy=False), spans
 
 

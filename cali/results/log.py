@@ -34,7 +34,8 @@ class LogExplanation(PosteriorExplanation, Deferred):
     episodes : DataFrame
         A line for each run of findings, worst first: column, kind, shape, start, end, rows, size,
         probability and witnesses; the series, if there are several; whether it is still `open` at
-        the end of the log; and the number of its `event`, shared by episodes that belong together.
+        the end of the log; the number of its `event`, shared by episodes that belong together; and
+        a `checksum` of its readings, by which a verdict notices a change. A monitor gives none.
     order : array, rows
         The positions of the rows, sorted by series and time.
     time, series : Series or None

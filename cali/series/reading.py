@@ -29,11 +29,13 @@ INTERVAL = float(ndtri(0.95))  # standard deviations, for 90%
 
 @dataclass(frozen=True)
 class Piece:
-    """A fault by rows of its series; `size` is in standard units."""
+    """A fault by rows of its series; `size` is in standard units, and `hash_sum` is over its
+    recorded values."""
 
     fault: Fault
     shape: str
     size: float
+    hash_sum: int | None = None
 
     def shifted(self, offset: int) -> Piece:
         start, stop = self.fault.start + offset, self.fault.stop + offset

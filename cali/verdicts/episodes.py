@@ -11,7 +11,7 @@ import pandas as pd
 
 from cali.arrays import Ints
 from cali.inference.kinds import CLEAN, MEASUREMENT, MECHANISTIC
-from cali.results.episodes import episode_table
+from cali.results.episodes import episode_table, with_hash_sums
 from cali.results.lines import cells_at
 from cali.results.log import LogExplanation
 from cali.results.verdict import Verdict
@@ -76,6 +76,7 @@ def _with_episodes(
                 pieces.append(_described(replace(fault, is_open=bool(at_end)), result, before))
     times = result.observed.index.to_flat_index() if result.time is None else pd.Index(result.time)
     names, columns = list(result.observed.columns), result._model.signals.columns
+    pieces = with_hash_sums(pieces, result.observed, result.order)
     episodes, spans = episode_table(pieces, names, columns, pd.Series(times[result.order]), series)
     return replace(result, episodes=episodes, pieces=tuple(pieces), _spans=spans)
 

@@ -164,6 +164,12 @@ def test_an_episode_takes_its_verdict(log_model, pump, verdict):
     render_report(log_model, result, title="t")
 
 
+def test_a_verdict_on_an_episode_whose_readings_changed_is_named(log_model, pump):
+    verdicts = log_model.explain(pump).episodes.assign(verdict="fine")
+    result = log_model.explain(pump.assign(temp=pump["temp"] + (pump.index == 920)), verdicts)
+    assert len(result.episodes) == 1 and "readings have changed" in unapplied(result)
+
+
 def test_a_stretch_that_the_model_missed_is_repaired_from_the_others(log_model, pump):
     log = pump.copy()
     log.loc[1200:1209, "power"] += 0.4
