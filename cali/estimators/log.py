@@ -16,6 +16,7 @@ from cali.estimators.log_inputs import LogReader
 from cali.estimators.monitor import Monitor
 from cali.estimators.plant import Plant
 from cali.estimators.plant_learning import learn_plant
+from cali.estimators.plant_verdicts import taught
 from cali.estimators.table import RECORDING_PARTS, TableExplainer
 from cali.inputs.frames import MIN_ROWS, check_enough_rows
 from cali.inputs.priors import check_repair_from, known_rates
@@ -29,7 +30,8 @@ from cali.series.dependence import rank_memories
 from cali.series.lags import graph_in_use, lagged_graph
 from cali.series.limits import FALSE_ALARMS
 from cali.verdicts.episodes import obeyed_in_log
-from cali.verdicts.placing import place_verdicts
+from cali.verdicts.placing import place_verdicts, verdicts_to_learn
+from cali.verdicts.stretches import recalled
 
 FAINT_MEMORY = 0.1  # a rank correlation with the row before
 
@@ -113,12 +115,22 @@ class LogExplainer(LogReader):
         """
         frame, source = self._table_to_explain(frame)
         result = replace(self._explained(frame), _source=source)
-        if verdicts is None:
-            return result
-        given, notes = place_verdicts(result, verdicts)
-        return obeyed_in_log(
-            replace(result, _notes=notes), given, lambda it: self._explained(_with(frame, it))
-        )
+        given = recalled(result, self.plant_.model.lessons)
+        if verdicts is not None:
+            placed, notes = place_verdicts(result, verdicts)
+            result, given = replace(result, _notes=notes), [*given, *placed]
+        return obeyed_in_log(result, given, lambda it: self._explained(_with(frame, it)))
+
+    def learn(self, frame: Any, verdicts: Any) -> Self:
+        """Learn from verdicts on this log's episodes or rows, and return this model.
+
+        Episodes like a "fine" one no longer alarm, and those like a "wrong" or a "real" one become
+        surer. A `UserWarning` names the verdicts that do not apply. Monitors that are running go
+        on as they were, and `fit` forgets all verdicts.
+        """
+        frame, source = self._table_to_explain(frame)
+        result = replace(self._explained(frame), _source=source)
+        return self.adopt(taught(self.plant_, frame, result, verdicts_to_learn(result, verdicts)))
 
     def _explained(self, frame: pd.DataFrame) -> LogExplanation:
         repair_from, n_threads = check_repair_from(self.repair_from), thread_count(self.n_jobs)

@@ -22,6 +22,7 @@ from cali.series.kernels.scan import (
     mark_residuals,
     scan,
 )
+from cali.series.lessons import Lesson
 from cali.series.mixtures import predictions, workspace
 from cali.series.signals import NO_COLUMN, Signals
 
@@ -50,6 +51,7 @@ class LogModel:
     spreads: Floats
     edges: Mask | None
     trusted: Mask
+    lessons: tuple[Lesson, ...] = ()
 
     @property
     def n_columns(self) -> int:

@@ -18,7 +18,9 @@ from cali.series.evidence import Evidence, Fault
 from cali.series.kernels.scan import LEVEL, WIDTHS
 from cali.series.lasting import SETTLED, fresh_marks, lasting_changes, without_new_habits
 from cali.series.model import LogModel
+from cali.series.precedents import revised_faults
 from cali.series.stretches import runs
+from cali.series.traces import Scene
 
 # Rows, on a cluster. With such a margin a block sees all of an episode whose kind is judged.
 BLOCK, MARGIN = 16_384, LONGEST_JUDGED + 2 * SETTLED
@@ -131,6 +133,13 @@ def faults_of(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[Fa
 
     Both `explain` and the monitor get their faults here.
     """
+    if not evidence.model.lessons:
+        return _attributed(evidence, shortest, reaching)
+    scene = Scene.of(evidence)
+    return revised_faults(scene, evidence, *_attributed(evidence, shortest, reaching))
+
+
+def _attributed(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[Fault], Floats]:
     attribution = Attribution(evidence, shortest, reaching)
     faults = attribution.faults()
     settled = np.zeros(evidence.n_slots, bool)

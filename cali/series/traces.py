@@ -1,0 +1,77 @@
+"""Describing what a column did in a stretch, so that two stretches can be compared."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cali.arrays import Floats
+from cali.series.evidence import Evidence
+from cali.series.kernels.scan import LEVEL, MARGINAL, WIDTHS
+from cali.series.lessons import GIVEN_PAST, SPANS, Trace
+from cali.series.model import DWELL, LogModel
+
+BEFORE = 8  # readings, whose median is the level that a column left
+LARGEST = 1e30  # keeps a trace finite
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """A trace, with the `baseline` against which it shows: None if it only holds its value."""
+
+    trace: Trace
+    baseline: int | None
+    n_slots: int
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A log as it was recorded. The marks are columns × slots, from before any attribution."""
+
+    model: LogModel
+    signals: Floats
+    moves: Floats
+    dwells: Floats
+
+    @classmethod
+    def of(cls, evidence: Evidence) -> Scene:
+        marks = evidence.marks
+        return cls(
+            evidence.model, evidence.recorded, marks[:DWELL].max(axis=0), marks[DWELL].copy()
+        )
+
+    def marks(self, start: int, stop: int) -> Floats:
+        return np.asarray(np.maximum(self.moves[:, start:stop], self.dwells[:, start:stop]))
+
+    def sighting(self, j: int, start: int, stop: int) -> Sighting:
+        model, z = self.model, self.signals[j, start:stop]
+        misses, shows = [], []
+        for channel in (LEVEL, MARGINAL):
+            mean, spread, _ = model.predict(self.signals, j, channel, start, stop)
+            misses.append(z - mean)
+            padded = np.pad((z - mean) / spread, WIDTHS[-1])
+            shows.append(model.residual_marks(j, channel, padded).max() > 1)
+        earlier = self.signals[j, max(start - BEFORE * WIDTHS[-1], 0) : start]
+        earlier = earlier[~np.isnan(earlier)][-BEFORE:]
+        misses.append(z - (np.median(earlier) if len(earlier) else 0))
+        dwell, level = float(self.dwells[j, start:stop].max()), -1
+        baseline: int | None = [*shows, True].index(True)
+        if model.signals.columns[j].levels is not None:
+            marks = np.where(np.isnan(z), -1, self.marks(start, stop)[j])
+            baseline, level = None, int(np.nan_to_num(z[marks.argmax()], nan=-1))
+        elif baseline == GIVEN_PAST and dwell > 1 and model.signals.measured[j]:
+            baseline = None
+        trace = Trace(j, _envelopes(np.array(misses)), min(dwell, LARGEST), level)
+        return Sighting(trace, baseline, stop - start)
+
+
+def _envelopes(misses: Floats) -> Floats:
+    """A gap is as the reading before it. Slots beyond the stretch count as no miss, so that the
+    wide spans tell how long it lasted."""
+    known = np.where(np.isnan(misses), 0, np.arange(misses.shape[1]))
+    misses = np.take_along_axis(misses, np.maximum.accumulate(known, axis=1), axis=1)
+    held = np.nan_to_num(misses).clip(-LARGEST, LARGEST)
+    sums = np.cumsum(np.pad(held, ((0, 0), (SPANS[-1], SPANS[-1]))), axis=1)
+    means = [(sums[:, span:] - sums[:, :-span]) / span for span in SPANS]
+    return np.array([[it.max(axis=1), -it.min(axis=1)] for it in means]).T.clip(min=0)
