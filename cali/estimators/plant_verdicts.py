@@ -16,10 +16,10 @@ from cali.results.log import LogExplanation
 from cali.results.verdict import Verdict
 from cali.series.axis import tracks_of
 from cali.series.evidence import Evidence
-from cali.series.kernels.scan import WARNING_LIMIT, WIDTHS
+from cali.series.kernels.scan import WARNING_LIMIT
 from cali.series.lessons import Lesson
 from cali.series.reading import MARGIN
-from cali.series.traces import LARGEST, Scene
+from cali.series.traces import Scene
 from cali.verdicts.stretches import Stretches, as_runs
 
 
@@ -86,17 +86,12 @@ def _lessons(
 
 def _traced(lesson: Lesson, scene: Scene, start: int, stop: int) -> Lesson:
     """To call one column fine is to call its event fine: all that began to move with it."""
-    j, reaches = lesson.stretch.column, scene.model.reaches
-    peaks = scene.marks(start, stop).max(axis=1)
-    before = scene.marks(max(start - WIDTHS[-1], 0), start) > 1
-    along = (peaks > 1) & (reaches[j] | reaches[:, j]) & (2 * before.sum(axis=1) <= before.shape[1])
-    along[j] = False
-    peak = float(max(peaks[j], peaks[along].max(initial=0)))
-    if peak <= WARNING_LIMIT and lesson.kind == CLEAN:
-        return lesson
-    columns = [j, *np.flatnonzero(along & (lesson.kind == CLEAN)).tolist()]
-    traces = tuple(scene.sighting(k, start, stop).trace for k in columns)
-    return replace(lesson, traces=traces, peak=min(peak, LARGEST))
+    columns = [lesson.stretch.column]
+    if lesson.kind == CLEAN:
+        columns += np.flatnonzero(scene.moving_with(columns[0], start, stop)).tolist()
+        if scene.marks(start, stop)[columns].max() <= WARNING_LIMIT:
+            return lesson
+    return replace(lesson, traces=tuple(scene.sighting(j, start, stop).trace for j in columns))
 
 
 def _taught_table(

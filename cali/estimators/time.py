@@ -8,6 +8,7 @@ class CALITime(LogExplainer, Repairer):
     """Faults of sensors and of the process in a log, whose rows follow one another in time.
 
     Fit it on a healthy period and explain another, or fit and explain one log with faults in it.
+    `learn` teaches it your verdicts on what it has found.
 
     Parameters
     ----------

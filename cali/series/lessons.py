@@ -21,14 +21,15 @@ class Trace:
     ----------
     envelopes : baselines × (up, down) × spans
         The farthest that the mean of so many slots strayed, in standard units.
-    dwell : float
-        Its largest mark for holding a value.
+    peak, dwell : float
+        Its largest mark, and the largest for holding a value.
     level : int
         Of a category, the one that was most unusual; otherwise -1.
     """
 
     column: int
     envelopes: Floats
+    peak: float
     dwell: float
     level: int
 
@@ -51,12 +52,9 @@ class Lesson:
     ----------
     traces : tuple of Trace
         Of the judged column, then of those that moved with it. Empty if nothing was unusual.
-    peak : float
-        The largest mark of them all.
     """
 
     stretch: Stretch
     kind: int
     value: Any = None
     traces: tuple[Trace, ...] = ()
-    peak: float = 0.0

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Mask
 from cali.inference.decisions import DECISIVE_ODDS
 from cali.inference.kinds import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED
 from cali.series.attribution import LONGEST_JUDGED
 from cali.series.evidence import Evidence, Fault
-from cali.series.kernels.scan import WARNING_LIMIT
+from cali.series.kinds import ONSET
+from cali.series.lasting import SETTLED
 from cali.series.lessons import SPANS, Lesson, Trace
 from cali.series.traces import Scene, Sighting
 
@@ -34,46 +34,84 @@ def revised_faults(
     for lesson in scene.model.lessons:
         for trace in lesson.traces:
             about.setdefault(trace.column, []).append((lesson, trace))
+    blamed, is_aside = ~np.isnan(scores), np.isnan(evidence.signals)
+    lasting = [it for it in faults if it.stop - it.start > SETTLED]
     kept, standing = [], np.full(scores.shape, np.nan)
     for fault in faults:
-        new = _revised(scene, fault, about[fault.column]) if fault.column in about else fault
+        j, slots = fault.column, slice(fault.start, fault.stop)
+        new: Fault | None = fault
+        if j in about:
+            review = _Review(
+                scene, fault, blamed[:, slots].any(axis=1), bool(is_aside[j, slots].all())
+            )
+            new = review.revised(about[j], lasting)
         if new is not None:
             kept.append(new)
-            cells = new.column, slice(new.start, new.stop)
-            standing[cells] = scores[cells]
+            standing[j, slots] = scores[j, slots]
             if new.kind == MEASUREMENT != fault.kind:
-                evidence.set_aside(new.column, new.start, new.stop)
+                evidence.set_aside(j, fault.start, fault.stop)
     return kept, standing
 
 
-def _revised(scene: Scene, fault: Fault, known: list[tuple[Lesson, Trace]]) -> Fault | None:
-    """Where verdicts disagree, the one on the stretch most like it decides whether it is fine."""
-    sighting = cache(partial(scene.sighting, start=fault.start, stop=fault.stop))
-    seen, alike = sighting(fault.column), dict.fromkeys((MEASUREMENT, MECHANISTIC), 0.0)
-    fine = -1.0
-    for lesson, trace in known:
-        if lesson.kind != CLEAN:
-            alike[lesson.kind] = max(alike[lesson.kind], _likeness(seen, trace, lesson))
-        elif _excuses(lesson, trace, fault, scene, sighting):
-            fine = max(fine, _likeness(seen, trace, lesson), UNALIKE)
-    if fine > max(alike.values()):
-        return None
-    if max(alike.values()) < UNALIKE or seen.n_slots > LONGEST_JUDGED:
-        return fault
-    return _surer(fault, ODDS ** alike[MEASUREMENT], ODDS ** alike[MECHANISTIC])
+class _Review:
+    """Of one fault. The `blamed` columns have a fault meanwhile, and a lone fault is known to leave
+    the rest normal."""
 
+    def __init__(self, scene: Scene, fault: Fault, blamed: Mask, is_lone: bool) -> None:
+        self._scene, self._fault, self._blamed, self._is_lone = scene, fault, blamed, is_lone
+        self._seen = cache(partial(scene.sighting, start=fault.start, stop=fault.stop))
 
-def _excuses(
-    lesson: Lesson, trace: Trace, fault: Fault, scene: Scene, sighting: Callable[[int], Sighting]
-) -> bool:
-    """A column that only moved along is excused only while the judged one does as it did then."""
-    if fault.strength > LARGER * lesson.peak or not _is_within(sighting(fault.column), trace):
-        return False
-    judged = lesson.traces[0]
-    if trace is judged:
-        return True
-    moves = scene.marks(fault.start, fault.stop)[judged.column].max() > WARNING_LIMIT
-    return bool(moves and _is_within(sighting(judged.column), judged))
+    def revised(self, known: list[tuple[Lesson, Trace]], lasting: list[Fault]) -> Fault | None:
+        """Where verdicts disagree, the one on the stretch most like it says whether it is fine."""
+        fault, alike = self._fault, dict.fromkeys((CLEAN, MEASUREMENT, MECHANISTIC), 0.0)
+        for lesson, trace in known:
+            if lesson.kind != CLEAN or self._is_excused(lesson, trace):
+                likeness = _likeness(self._seen(fault.column), trace, lesson)
+                least = UNALIKE * (lesson.kind == CLEAN)
+                alike[lesson.kind] = max(alike[lesson.kind], likeness, least)
+        if alike[CLEAN] > max(alike[MEASUREMENT], alike[MECHANISTIC]):
+            return None
+        sensor, process = alike[MEASUREMENT] * self._can_be_repaired(lasting), alike[MECHANISTIC]
+        if max(sensor, process) < UNALIKE:
+            return fault
+        return _surer(fault, ODDS**sensor, ODDS**process)
+
+    def _is_excused(self, lesson: Lesson, trace: Trace) -> bool:
+        """A column that only moved along is excused only while the judged one does as it did."""
+        judged = lesson.traces[0]
+        if not _is_within(self._seen(trace.column), trace) or self._covers_more(lesson):
+            return False
+        if trace is judged:
+            return True
+        seen = self._seen(judged.column)
+        moves = self._blamed[judged.column] or _likeness(seen, judged, lesson) > UNALIKE
+        return bool(moves and _is_within(seen, judged))
+
+    def _covers_more(self, lesson: Lesson) -> bool:
+        """An upset stands for all that moves with it, which may be far more than it was then."""
+        scene, fault = self._scene, self._fault
+        if fault.strength > LARGER * max(1, *(it.peak for it in lesson.traces)):
+            return True
+        if self._is_lone:
+            return False
+        along = scene.moving_with(fault.column, fault.start, fault.stop) & ~self._blamed
+        along &= scene.marks(fault.start, fault.stop).max(axis=1) > LARGER
+        then = {it.column: it for it in lesson.traces}
+        return not all(
+            k in then and _is_within(self._seen(k), then[k]) for k in np.flatnonzero(along).tolist()
+        )
+
+    def _can_be_repaired(self, lasting: list[Fault]) -> bool:
+        """Whatever its kind, nothing tells the true readings of a total, of a fault with no end in
+        sight, or of one within a change that has become the level."""
+        scene, fault = self._scene, self._fault
+        j, n_slots = fault.column, fault.stop - fault.start
+        return not (
+            n_slots > LONGEST_JUDGED
+            or (n_slots > scene.signals.shape[1] - 2 * ONSET and not fault.frozen)
+            or (n_slots > 1 and j in scene.model.signals.counters)
+            or any(it.column == j and it.start + SETTLED <= fault.start < it.stop for it in lasting)
+        )
 
 
 def _is_within(seen: Sighting, trace: Trace) -> bool:

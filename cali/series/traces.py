@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Mask
 from cali.series.evidence import Evidence
 from cali.series.kernels.scan import LEVEL, MARGINAL, WIDTHS
 from cali.series.lessons import GIVEN_PAST, SPANS, Trace
@@ -44,6 +44,13 @@ class Scene:
     def marks(self, start: int, stop: int) -> Floats:
         return np.asarray(np.maximum(self.moves[:, start:stop], self.dwells[:, start:stop]))
 
+    def moving_with(self, j: int, start: int, stop: int) -> Mask:
+        """The other columns that are linked to this one, and become unusual in the stretch."""
+        reaches, before = self.model.reaches, self.marks(max(start - WIDTHS[-1], 0), start) > 1
+        along = (self.marks(start, stop).max(axis=1) > 1) & (reaches[j] | reaches[:, j])
+        along[j] = False
+        return np.asarray(along & (2 * before.sum(axis=1) <= before.shape[1]))
+
     def sighting(self, j: int, start: int, stop: int) -> Sighting:
         model, z = self.model, self.signals[j, start:stop]
         misses, shows = [], []
@@ -62,7 +69,8 @@ class Scene:
             baseline, level = None, int(np.nan_to_num(z[marks.argmax()], nan=-1))
         elif baseline == GIVEN_PAST and dwell > 1 and model.signals.measured[j]:
             baseline = None
-        trace = Trace(j, _envelopes(np.array(misses)), min(dwell, LARGEST), level)
+        peak = min(max(float(self.moves[j, start:stop].max()), dwell), LARGEST)
+        trace = Trace(j, _envelopes(np.array(misses)), peak, min(dwell, peak), level)
         return Sighting(trace, baseline, stop - start)
 
 

@@ -13,6 +13,7 @@ from cali.estimators.table import TableExplainer
 from cali.io.models.archive import Record
 from cali.io.models.flexible import read_encoding, write_encoding
 from cali.io.models.log_fields import finite, read_limits, read_table
+from cali.io.models.log_lessons import read_lessons, write_lessons
 from cali.io.models.log_upgrade import MOST_TERMS, dwells_of_still_limits, predictors_of_regressions
 from cali.io.models.values import from_json, labels_from_json, to_json
 from cali.series.axis import Clock
@@ -24,7 +25,7 @@ from cali.series.mixtures import N_MODES
 from cali.series.model import LogModel
 from cali.series.signals import DAY_PHASE, NO_COLUMN, WEEK_PHASE, Signals
 
-FIRST_WITH_MIXTURES = 5  # of the formats
+FIRST_WITH_MIXTURES, FIRST_WITH_LESSONS = 5, 6  # of the formats
 
 
 def write_plant(plant: Plant) -> dict[str, Any]:
@@ -60,6 +61,7 @@ def write_plant(plant: Plant) -> dict[str, Any]:
         "limits": finite(predictors.limits),
         "memories": model.memories,
         "spreads": model.spreads,
+        "lessons": write_lessons(model.lessons),
     }
 
 
@@ -126,6 +128,7 @@ def _read_model(
         spreads=spreads,
         edges=edges if record.get("graph_given", bool) else None,
         trusted=np.isin(np.arange(size), record.positions("trusted", below=size)),
+        lessons=read_lessons(record, columns) if version >= FIRST_WITH_LESSONS else (),
     )
 
 

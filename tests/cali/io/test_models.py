@@ -212,6 +212,16 @@ def test_what_format_6_added_comes_back():
     assert not result.flagged["outside"].any()
 
 
+def test_the_verdicts_of_a_log_model_come_back():
+    rows = pd.DataFrame(json.loads((FORMATS[6] / "cali_time.json").read_text())["rows"])
+    before, model = (cali.load(FORMATS[version] / "cali_time.cali") for version in (5, 6))
+    result = model.explain(rows)
+    assert (result.repaired["flow"][40], result.kinds["batch"][50]) == (9.5, "mechanistic")
+    rows["level"] += 0.001  # no longer the judged readings, but like them
+    assert before.explain(rows).flagged["level"].any()
+    assert not model.explain(rows).flagged["level"].any()
+
+
 @pytest.mark.parametrize("version", [1, 2, 3])
 def test_an_older_model_still_only_carries_dates_and_labels(version):
     rows = pd.DataFrame(json.loads((FORMATS[version] / "cali_plus.json").read_text())["rows"])
@@ -305,7 +315,7 @@ def test_every_shape_and_index_is_checked(method, version, tmp_path):
 
 @pytest.mark.parametrize(
     ("method", "version"),
-    [*product(["cali_plus"], FORMATS), ("cali", 1), ("cali_time", 2), ("cali_time", 5)],
+    [*product(["cali_plus"], FORMATS), ("cali", 1), *product(["cali_time"], [2, 5, 6])],
 )
 def test_a_field_of_the_wrong_type_is_an_input_error(method, version, tmp_path):
     document, numbers = parts(method, version)
