@@ -42,7 +42,10 @@ def revised_faults(
         new: Fault | None = fault
         if j in about:
             review = _Review(
-                scene, fault, blamed[:, slots].any(axis=1), bool(is_aside[j, slots].all())
+                scene,
+                fault,
+                np.asarray(blamed[:, slots].any(axis=1)),
+                bool(is_aside[j, slots].all()),
             )
             new = review.revised(about[j], lasting)
         if new is not None:

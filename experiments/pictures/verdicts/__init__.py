@@ -1,0 +1,1 @@
+"""What a few verdicts teach."""
