@@ -65,6 +65,7 @@ nav:
       - Logs: logs.md
       - The report: report.md
       - Verdicts: verdicts.md
+      - Running it daily: daily.md
       - The command: cli.md
       - Table files: files.md
       - Graphs: graphs.md
