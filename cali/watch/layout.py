@@ -16,6 +16,7 @@ from cali.inputs.text.kinds import TextColumn
 from cali.io.tables.cells import Cells
 from cali.io.tables.delimited import Dialect, is_padded, read_delimited
 from cali.io.tables.header import rows_of_remarks
+from cali.io.tables.json_lines import object_in, read_json_lines
 from cali.io.tables.logs import arrange
 from cali.io.tables.long_form import is_named_as_long, may_be_long, remarks_among
 from cali.io.tables.options import ReadOptions
@@ -41,7 +42,10 @@ class Wanted:
 
 @dataclass(frozen=True)
 class Layout:
-    """`head` are the lines of the header and around it. A long export has a `tag` and a `value`."""
+    """`head` are the lines of the header and around it. A long export has a `tag` and a `value`.
+
+    JSON Lines have no `delimiter`.
+    """
 
     delimiter: str
     padded: bool
@@ -94,7 +98,9 @@ def find_layout(lines: Sequence[str], wanted: Wanted, options: ReadOptions) -> L
             return layout
     assert refusal
     if n_rows < ENOUGH_ROWS and len(lines) < above + ENOUGH_LINES:
-        raise TooEarly(str(refusal), is_usual=not n_rows) from refusal
+        raise TooEarly(
+            str(refusal), is_usual=not n_rows or isinstance(refusal, TooEarly)
+        ) from refusal
     raise refusal
 
 
@@ -103,8 +109,11 @@ def _read_sample(lines: Sequence[str], options: ReadOptions) -> tuple[Sequence[s
 
     def read(lines: Sequence[str]) -> Cells:
         content = io.BytesIO("".join(lines).encode())
-        return read_delimited(content, replace(options, encoding="utf-8", skip_ragged=True))
+        return read_delimited(content, "utf-8", replace(options, skip_ragged=True))[0][0]
 
+    if any(map(object_in, lines[:ENOUGH_ROWS])):
+        content = io.BytesIO("".join(lines).encode())
+        return lines, read_json_lines(content, "utf-8", replace(options, skip_ragged=True))[0]
     try:
         return lines, read(lines)
     except InputError:
@@ -119,21 +128,22 @@ def _layout(cells: Cells, lines: Sequence[str], wanted: Wanted, options: ReadOpt
             f"It lacks the column {wanted.series!r} for the model's series. Name it with --series."
         )
     time = _time_columns(seen, wanted) if wanted.has_time else []
-    tag, value = _long_form(seen, wanted, time)
+    may_lack_keys = cells.origin.delimiter is None and len(lines) < SAMPLES[2]
+    tag, value = _long_form(seen, wanted, time, may_lack_keys)
     rows = np.delete(np.arange(len(cells.lines)), list(rows_of_remarks(cells)))
     sorts = Counter(sort_of_time(cells, row, time, options) for row in rows[:FIRST_ROWS] if time)
     del sorts[None]
     if time and not sorts:
         raise InputError(f"Its first rows have no time in {' and '.join(map(repr, time))}.")
-    delimiter, first = str(cells.origin.delimiter), int(cells.lines[rows[0]])
+    roles = time, str(sorts.most_common(1)[0][0]) if time else "", wanted.series, tag, value
+    if (delimiter := cells.origin.delimiter) is None:
+        return Layout("", False, cells.names, [], *roles)
+    first = int(cells.lines[rows[0]])
     dialect = Dialect(delimiter, is_padded(lines, delimiter))
     width = len(next(dialect.split(lines[first - 1 :])))
     header = cells.names + [""] * (width - len(cells.names))
     head = _head(lines[: first - 1], cells, dialect)
-    time_sort = sorts.most_common(1)[0][0] if time else ""
-    return Layout(
-        delimiter, dialect.padded, header, head, time, str(time_sort), wanted.series, tag, value
-    )
+    return Layout(delimiter, dialect.padded, header, head, *roles)
 
 
 def _check_arrangement(
@@ -181,7 +191,7 @@ def _time_columns(seen: dict[str, TextColumn], wanted: Wanted) -> list[str]:
 
 
 def _long_form(
-    seen: dict[str, TextColumn], wanted: Wanted, time: list[str]
+    seen: dict[str, TextColumn], wanted: Wanted, time: list[str], may_lack_keys: bool
 ) -> tuple[str | None, str | None]:
     """The columns of the tags and their readings, or None for a wide log."""
     lacking = [name for name in wanted.columns if name not in seen]
@@ -196,6 +206,7 @@ def _long_form(
         f"The model was fitted with a column {lacking[0]!r}, which it lacks."
         f"{suggestion(lacking[0], set(seen) - set(wanted.columns))}"
     )
-    if value and value not in wanted.columns and len(lacking) == len(wanted.columns):
-        raise TooEarly(message)  # a long export may begin with other tags
+    may_be_other_tags = value not in (None, *wanted.columns) and lacking == wanted.columns
+    if may_be_other_tags or (may_lack_keys and lacking != wanted.columns):
+        raise TooEarly(message)
     raise InputError(message)

@@ -1,4 +1,4 @@
-"""Gathering the readings of a long export into rows, as they come."""
+"""Gathering the readings of a long export, or of sources that write own lines, into rows."""
 
 from __future__ import annotations
 
@@ -49,19 +49,24 @@ class Pivot:
         is_told = len(self._counts) == FIRST_ROWS
         return is_told and 2 * float(np.median(self._counts)) < self._n_columns
 
-    def gather(self, readings: Rows, columns: Ints, is_end: bool) -> Rows:
-        """`readings` have one value each, of these `columns`."""
+    def gather(self, readings: Rows, columns: Ints | None, is_end: bool) -> Rows:
+        """`readings` have one value each, of these `columns`; or else gaps for what they lack."""
         done: list[tuple[str, _Open]] = []
-        for reading, j in zip(readings.plain(), columns.tolist(), strict=True):
-            line, time, east, name, (value,) = reading
+        for k, (line, time, east, name, cells) in enumerate(readings.plain()):
+            if columns is None:
+                own = {j: value for j, value in enumerate(cells) if value is not None}
+            else:
+                own = {columns.item(k): cells[0]}
+            if not own:
+                continue
             rows = self._open.setdefault(name, [])
-            row = next((it for it in reversed(rows) if self._takes(it, time, j)), None)
+            row = next((it for it in reversed(rows) if self._takes(it, time, own)), None)
             if row is None:
                 n_done = self._n_ended_by(rows, time)
                 done += [(name, it) for it in rows[:n_done]]
                 rows[:] = [*rows[n_done:], row := _Open(line, time, east, time, [], [])]
-            row.columns.append(j)
-            row.values.append(value)
+            row.columns += own
+            row.values += own.values()
             row.latest = max(row.latest, time)
             if len(row.columns) == self._n_columns:
                 n_done = rows.index(row) + 1
@@ -72,8 +77,8 @@ class Pivot:
             self._open = {}
         self._counts += [len(it.columns) for _, it in done[: FIRST_ROWS - len(self._counts)]]
         values = np.full((len(done), self._n_columns), np.nan, readings.values.dtype)
-        for line, (_, it) in zip(values, done, strict=True):
-            line[it.columns] = it.values
+        for cells, (_, it) in zip(values, done, strict=True):
+            cells[it.columns] = it.values
         return Rows(
             np.array([it.line for _, it in done], np.int64),
             np.array([it.seconds for _, it in done], float),
@@ -82,10 +87,10 @@ class Pivot:
             values,
         )
 
-    def _takes(self, row: _Open, time: float, column: int) -> bool:
+    def _takes(self, row: _Open, time: float, own: dict[int, Any]) -> bool:
         pause = PAUSE * self._step
         is_near = row.seconds - pause < time <= row.latest + pause
-        return is_near and time - row.seconds < self._step and column not in row.columns
+        return is_near and time - row.seconds < self._step and own.keys().isdisjoint(row.columns)
 
     def _n_ended_by(self, rows: list[_Open], time: float) -> int:
         """How many of the open rows a new one at this time ends."""

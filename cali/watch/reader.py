@@ -67,7 +67,7 @@ class RowReader:
         if self.layout is None:
             _check_order(rows, columns)
         self.layout, self._times = records.layout, times
-        if columns is not None:
+        if layout.tag or (layout.time and not layout.delimiter):
             was_sparse = self._pivot.is_sparse
             rows = self._pivot.gather(rows, columns, is_end=False)
             if self._pivot.is_sparse and not was_sparse:

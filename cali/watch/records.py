@@ -14,7 +14,9 @@ from cali.errors import InputError
 from cali.inputs.text.spelling import looks_like_number
 from cali.io.tables.cells import excerpt
 from cali.io.tables.delimited import Dialect, is_padded, read_more
+from cali.io.tables.json_lines import fields_in
 from cali.io.tables.ragged import DELIMITERS
+from cali.io.tables.toa5 import TOA5
 from cali.watch.layout import Layout, plain_label
 from cali.watch.lines import Block
 from cali.watch.rows import Skipped
@@ -35,6 +37,8 @@ class Records:
 
 def split_records(block: Block, layout: Layout, columns: Sequence[str]) -> Records:
     """They end before a quote that may yet be closed, and with a header that differs."""
+    if not layout.delimiter:
+        return _json_records(block, layout, [*layout.needed(columns), *layout.flags(columns)])
     found, texts, head = Records(layout), list(block.lines), set(layout.head)
     needed, starts, k = layout.needed(columns), list[int](), 0
     # Only a line with one of these can be a header.
@@ -43,7 +47,7 @@ def split_records(block: Block, layout: Layout, columns: Sequence[str]) -> Recor
     while k < len(texts):
         text, size = texts[k], 1
         new = _as_header(text, layout, needed) if first_key in text or last_key in text else None
-        if new is None and ((bare := text.strip()) in head or not bare):
+        if new is None and ((bare := text.strip()) in head or not bare or TOA5.match(bare)):
             texts[k] = "\n"
         elif new:
             if lacking := [name for name in needed if name not in new.header]:
@@ -73,6 +77,24 @@ def split_records(block: Block, layout: Layout, columns: Sequence[str]) -> Recor
         parts = [chunk[places[name]] for _, chunk in chunks]
         found.columns[name] = pa.chunked_array(parts, pa.string())
     found.skipped += _ragged(block, np.setdiff1d(starts, read).astype(int).tolist(), layout)
+    return found
+
+
+def _json_records(block: Block, layout: Layout, names: Sequence[str]) -> Records:
+    found, objects = Records(layout, len(block.lines)), {}
+    for line, text in enumerate(block.lines, block.first):
+        try:
+            fields = fields_in(text)
+        except RecursionError:
+            fields = None
+        if fields is not None:
+            objects[line] = {plain_label(key): it for key, it in fields.items()}
+        elif text.strip():
+            found.skipped.append(Skipped(line, "it is no whole JSON object", excerpt(text.strip())))
+    found.lines = np.array(list(objects), np.int64)
+    for name in names:
+        texts = [it.get(name, "") for it in objects.values()]
+        found.columns[name] = pa.chunked_array([texts], pa.string())
     return found
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gzip
 import os
+import re
 import select
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -17,10 +18,10 @@ from cali.watch import rotation
 from cali.watch.lines import BLOCK_BYTES, START_BYTES, Block, encoding_of, is_enough, whole_lines
 
 _WHOLE_FILES = {
-    b"\x1f\x8b": "compressed",
-    b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "a workbook",
-    b"PAR1\x15": "Parquet",
+    rb"\x1f\x8b": "compressed",
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a workbook or a zip archive",
+    rb"PAR1\x15": "Parquet",
+    rb'\s*(\[\s*\{|\{\s*\n|\{"status": ?"success", ?"data": ?\{"result)': "one JSON document",
 }
 
 
@@ -191,7 +192,7 @@ class Pipe:
 
 def refuse_whole_file(name: str, start: bytes) -> None:
     for mark, what in _WHOLE_FILES.items():
-        if start.startswith(mark):
+        if re.match(mark, start):
             raise InputError(
                 f"{name} is {what}, which does not grow line by line and cannot be followed. "
                 "Use 'cali explain --model' on it."

@@ -60,7 +60,7 @@ def read_json_lines(file: BinaryIO, encoding: str, options: ReadOptions) -> tupl
             gaps = pa.repeat("", len(lines))
             yield lines, [texts.get(route, gaps) for route in routes]
 
-    names = [_printable(".".join(map(str, route))) for route in routes]
+    names = list(map(_name, routes))
     origin = Origin("line", time=_nested_time(names))
     return folded(Cells(names, chunks(), origin, notes), options), partial(_patch, encoding, routes)
 
@@ -71,6 +71,18 @@ def object_in(line: str) -> dict[str, Any] | None:
     except ValueError:
         return None
     return found if isinstance(found, dict) else None
+
+
+def fields_in(line: str) -> dict[str, str] | None:
+    """The text of a line's values by their columns, unless it is no whole object."""
+    if (found := object_in(line)) is None:
+        return None
+    fields = _flattened(found, (), {})
+    return {_name(route): _printable(text) for route, text in fields.items()}
+
+
+def _name(route: Route) -> str:
+    return _printable(".".join(map(str, route)))
 
 
 def _nested_time(names: list[str]) -> str:

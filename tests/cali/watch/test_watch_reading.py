@@ -30,6 +30,17 @@ def changes(frame):
     return long(frame.where(frame.diff() != 0).reset_index()).splitlines(keepends=True)
 
 
+def toa5(frame):
+    names, rows = csv(frame, quoting=2).split("\n", 1)
+    return f'"TOA5","Plant","CR1000"\n{names}\n"TS"{",m" * 8}\n""{",Avg" * 8}\n{rows}'
+
+
+def by_source(frame):
+    halves = frame.iloc[:, :4], frame.drop(columns=frame.columns[1:4])
+    lines = (it.to_json(orient="records", lines=True).splitlines(True) for it in halves)
+    return "".join(first + second for first, second in zip(*lines, strict=True))
+
+
 def unix(frame):
     seconds = (pd.to_datetime(frame["time"]) - pd.Timestamp(0)).dt.total_seconds()
     return csv(frame.assign(time=seconds.astype(int)))
@@ -51,6 +62,9 @@ FORMS = {
     "prefixes": lambda it: csv(it.assign(pressure=in_bar_and_millibar(it["pressure"]))),
     "Unix time": unix,
     "long": long,
+    "TOA5": toa5,
+    "JSON Lines": lambda it: it.to_json(orient="records", lines=True),
+    "JSON by source": lambda it: by_source(it).replace("\n", "\r\n"),
 }
 
 
@@ -120,6 +134,12 @@ def test_a_bad_row_is_named_and_changes_nothing(watch, lines, expected, reason, 
     assert "line 51:" in named and reason in named
 
 
+def test_a_broken_line_of_json_is_named(watch, frame, expected):
+    lines = FORMS["JSON Lines"](frame).splitlines(keepends=True)
+    assert watch.whole("".join([*lines[:50], lines[50][:30] + "\n", *lines[50:]])) == expected
+    assert ["line 51: skipped" in it for it in watch.warnings] == [True]
+
+
 def test_a_first_row_may_be_far_in_the_future(watch, lines, expected):
     assert watch.whole("".join([lines[0], BAD["far in the future"], *lines[1:]])) == expected
     assert "line 2:" in watch.warnings[0]
@@ -172,6 +192,7 @@ def test_the_reading_options_hold(watch, frame):
         (lambda it: it.melt("time", var_name="tag").to_csv(index=False), "by tag"),
         (lambda it: "".join(k for k in changes(it) if not k.endswith(",\n")), "only changes"),
         (lambda it: csv(pd.concat([it.assign(site="a"), it.assign(site="b")])), "--series"),
+        (lambda it: it.to_json(orient="records"), "one JSON document"),
         (lambda it: it.to_parquet(), "Parquet"),
     ],
 )
