@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 
@@ -84,6 +85,7 @@ class Loop:
             if self._saved:
                 self._saved.save(events, self._watcher.state() | {"source": self._source.state()})
             self._deliver(events)
+        gc.collect(0)  # a block's arrays hang on a few cycles, and the command collects seldom
         return True
 
     def _put_off(self, block: Block, doubt: TooEarly, is_final: bool) -> int:
