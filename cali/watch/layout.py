@@ -98,9 +98,8 @@ def find_layout(lines: Sequence[str], wanted: Wanted, options: ReadOptions) -> L
             return layout
     assert refusal
     if n_rows < ENOUGH_ROWS and len(lines) < above + ENOUGH_LINES:
-        raise TooEarly(
-            str(refusal), is_usual=not n_rows or isinstance(refusal, TooEarly)
-        ) from refusal
+        is_head = not n_rows and len(lines) <= above + ENOUGH_ROWS
+        raise TooEarly(str(refusal), is_head or isinstance(refusal, TooEarly)) from refusal
     raise refusal
 
 
@@ -109,7 +108,7 @@ def _read_sample(lines: Sequence[str], options: ReadOptions) -> tuple[Sequence[s
 
     def read(lines: Sequence[str]) -> Cells:
         content = io.BytesIO("".join(lines).encode())
-        return read_delimited(content, "utf-8", replace(options, skip_ragged=True))[0][0]
+        return read_delimited(content, replace(options, encoding="utf-8", skip_ragged=True))
 
     if any(map(object_in, lines[:ENOUGH_ROWS])):
         content = io.BytesIO("".join(lines).encode())

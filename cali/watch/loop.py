@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 
 from cali.errors import InputError
 from cali.watch.events import Event
@@ -58,11 +59,13 @@ class Loop:
             is_end = block.is_last if is_pipe else once
             # With a state, the rows that wait for others can wait for the next run.
             is_final = is_end and self._saved is None
+            if is_final and not block.is_full:
+                block = replace(block, is_last=True)
             if not self._handle(block, is_final or (is_pipe and is_end)):
                 break
         if is_final:
             self._deliver(self._watcher.finish(block.name))
-        if is_end and block.is_cut:
+        if is_final and block.is_cut:
             self._warn(
                 f"{block.name}, line {block.first + len(block.lines)}: not read, as it has no line "
                 "end yet."

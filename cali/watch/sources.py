@@ -104,6 +104,8 @@ class GrowingFile:
                 self._at = replace(self._at, path=str(path), inode=inode)
                 return path, file
             file.close()
+        if held:
+            held.close()
         if not _size(self._log):
             return None
         if self._at.offset:
@@ -158,7 +160,7 @@ class Pipe:
     def __init__(self, name: str, stream: Any, encoding: str | None) -> None:
         self.name, self._stream, self._encoding = name, stream, encoding
         self._content, self._start, self._line = b"", b"", 0
-        self._has_ended = False
+        self._has_ended = self._has_lines = False
 
     def state(self) -> None:
         return None
@@ -170,9 +172,9 @@ class Pipe:
         pass
 
     def peek(self) -> Block:
-        """Waits for more than the last call gave."""
-        content = bytearray(self._content)
-        while not self._has_ended and not is_enough(content):
+        """Waits for more, unless `advance` has left whole lines."""
+        content, has_lines, self._has_lines = bytearray(self._content), self._has_lines, False
+        while not (self._has_ended or has_lines or is_enough(content)):
             more = self._stream.read1(BLOCK_BYTES)
             content += more
             self._has_ended = not more
@@ -188,6 +190,7 @@ class Pipe:
 
     def advance(self, block: Block, n_lines: int) -> None:
         self._content, self._line = self._content[block.offsets[n_lines] :], self._line + n_lines
+        self._has_lines = n_lines < len(block.lines)
 
 
 def refuse_whole_file(name: str, start: bytes) -> None:
