@@ -24,6 +24,7 @@ from cali.watch.rows import TooEarly
 
 DATES, UNIX, CLOCK, NUMBERS = "dates", "Unix time", "times of day", "numbers"
 ORDERS = ("dmy", "mdy", "ymd")
+YEARS = 1700, 2250  # pandas cannot count the seconds to others
 REMEMBERED = 8  # stamps: enough to show the usual step
 
 
@@ -64,6 +65,8 @@ class TimeReader:
             """A few odd cells can decide how all are read, so those that fail are read apart."""
             times = read_times(cells, part, names, options)
             is_read = times.values.notna().to_numpy() & (_sort_of(times) == sort)
+            if is_read.any() and sort != NUMBERS:
+                is_read &= times.values.dt.year.between(*YEARS).to_numpy()
             if is_read.any():
                 good = times.take(np.flatnonzero(is_read))
                 at = rows[part[is_read]]
@@ -88,20 +91,25 @@ class TimeReader:
         return seconds
 
     def _order(self, texts: Sequence[pa.Array]) -> str:
-        if len(self.orders) == 1:
+        with_year_first = as_mask(pc.match_substring_regex(texts[0], r"^\d{4}"))
+        if not self.recent and 2 * with_year_first.sum() > len(with_year_first):
+            self.orders = ["ymd"]
+        if len(self.orders) == 1 or with_year_first.all():
             return self.orders[0]
         day = (
             pc.replace_substring_regex(texts[0], r" 00:00:00[.0]*$", "") if texts[1:] else texts[0]
         )
         joined = pc.binary_join_element_wise(day, *texts[1:], " ")
-        joined = joined.filter(pc.invert(pc.match_substring_regex(joined, r"^\d{4}")))
-        if not len(joined):
-            return self.orders[0]
+        joined = joined.filter(~with_year_first)
         stamps = pc.unique(pa.concat_arrays([pa.array(self.recent, pa.string()), joined]))
         stamps = respelled_column(stamps)
         found = parse_stamps(stamps)
+        if found.values.isna().all():
+            return self.orders[0]
         if found.rival is not None:
-            example = excerpt(re.sub(r"[ T]\d+:.*", "", stamps[len(stamps) - 1].as_py()))
+            example = excerpt(
+                re.sub(r"[ T]\d+:.*", "", stamps[found.values.last_valid_index()].as_py())
+            )
             raise TooEarly(
                 f"Dates such as {example} do not tell the day from the month. Say which comes "
                 "first with --date-order dmy, mdy or ymd."
