@@ -116,7 +116,7 @@ BAD = {
     "no time": "yesterday,1,2,3,4,5,6,7,8\n",
     "no time like": "17,1,2,3,4,5,6,7,8\n",
     "no time like the others ('9999": "9999-12-31 23:59,1,2,3,4,5,6,7,8\n",
-    "no time like the others ('025": "025-03-03 23:09,1,2,3,4,5,6,7,8\n",
+    "no time like the others ('Z2025": "Z2025-03-03 23:09,1,2,3,4,5,6,7,8\n",
     "no number for 'coolant_flow'": "2025-03-03 23:09,1,2.3.4,3,4,5,6,7,8\n",
     "late": "2025-03-03 22:30,1,2,3,4,5,6,7,8\n",
     "late (2025-03-03T22:09": "2025-03-03 22:09,1,2,3,4,5,6,7,8\n",  # as if the clock went back
