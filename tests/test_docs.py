@@ -45,7 +45,15 @@ def run_shell_line(line):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/guide.md", "docs/api.md", "docs/logs.md", "docs/verdicts.md"]
+    "page",
+    [
+        "README.md",
+        "docs/guide.md",
+        "docs/api.md",
+        "docs/logs.md",
+        "docs/verdicts.md",
+        "docs/daily.md",
+    ],
 )
 def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)

@@ -80,6 +80,16 @@ def kept(watch, lines):
     return watch
 
 
+def test_a_model_that_has_learned_verdicts_carries_on(command, kept, model, example, expected):
+    verdict = {"column": "pressure", "start": "2025-03-03 19:10", "end": "2025-03-03 20:39"}
+    path = kept.log.with_name("learned.cali")
+    model.save(path)
+    learned = cali.load(path).learn(example.frame, pd.DataFrame([verdict | {"verdict": "fine"}]))
+    learned.save(path)
+    done = command(kept.log, "--once", "--state", kept.state, model=path)
+    assert (done.exit_code, done.events[0]["id"]) == (0, expected[0]["id"])
+
+
 def test_another_model_and_a_model_of_a_table_are_refused(command, kept, example):
     rows, path = example.frame[:200], kept.log.with_name("other.cali")
     for other, cause in (
