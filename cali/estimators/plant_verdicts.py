@@ -17,7 +17,9 @@ from cali.results.verdict import Verdict
 from cali.series.axis import tracks_of
 from cali.series.evidence import Evidence
 from cali.series.kernels.scan import WARNING_LIMIT
+from cali.series.kinds import Trial, weigh
 from cali.series.lessons import Lesson
+from cali.series.precedents import sensor_odds
 from cali.series.reading import MARGIN
 from cali.series.traces import Scene
 from cali.verdicts.stretches import Stretches, as_runs
@@ -73,24 +75,30 @@ def _lessons(
         part = track[low : int(places.max()) + MARGIN]
         slots = plant.clock.slots(part.seconds)
         shifted = values[part.rows] - plant.offsets_of(track.name)
-        scene = Scene.of(Evidence(plant.model, plant.model.signals.lay_out(shifted, part, slots)))
+        evidence = Evidence(plant.model, plant.model.signals.lay_out(shifted, part, slots))
+        scene = Scene.of(evidence)
         for run in its:
             start, last = slots[place_of[run.rows[[0, -1]]] - low].tolist()
             lesson = Lesson(stretches.of(run), run.answer.kind, run.value)
             yield (
                 lesson
                 if len(run.rows) < plant.shortest
-                else _traced(lesson, scene, start, last + 1)
+                else _traced(lesson, evidence, scene, start, last + 1)
             )
 
 
-def _traced(lesson: Lesson, scene: Scene, start: int, stop: int) -> Lesson:
+def _traced(lesson: Lesson, evidence: Evidence, scene: Scene, start: int, stop: int) -> Lesson:
     """To call one column fine is to call its event fine: all that began to move with it."""
     columns = [lesson.stretch.column]
     if lesson.kind == CLEAN:
         columns += np.flatnonzero(scene.moving_with(columns[0], start, stop)).tolist()
         if scene.marks(start, stop)[columns].max() <= WARNING_LIMIT:
             return lesson
+    elif np.isnan(scene.signals[columns[0], start:stop]).all():
+        return lesson
+    else:
+        chances = weigh(evidence, Trial.of(evidence, columns[0], start, stop))[1]
+        lesson = replace(lesson, odds=sensor_odds(chances))
     return replace(lesson, traces=tuple(scene.sighting(j, start, stop).trace for j in columns))
 
 

@@ -52,9 +52,12 @@ class Lesson:
     ----------
     traces : tuple of Trace
         Of the judged column, then of those that moved with it. Empty if nothing was unusual.
+    odds : float
+        The model's own log odds for a fault of the sensor, against a change in the process.
     """
 
     stretch: Stretch
     kind: int
     value: Any = None
     traces: tuple[Trace, ...] = ()
+    odds: float = 0.0

@@ -22,6 +22,7 @@ LONGER = SPANS[1]  # times as long, too
 MINOR = 1 / 2  # of a move, is a move the other way that does not count
 SIZE_WIDTH = 0.5  # in logs: a fault half as large again is alike, a threefold one is not
 UNALIKE = 0.1  # a likeness that says nothing
+SURE, ODDS_WIDTH = 4.0, 1.0  # log odds
 ODDS = 50  # by which a verdict on a stretch just like a fault favours its kind
 
 
@@ -67,14 +68,16 @@ class _Review:
     def revised(self, known: list[tuple[Lesson, Trace]], lasting: list[Fault]) -> Fault | None:
         """Where verdicts disagree, the one on the stretch most like it says whether it is fine."""
         fault, alike = self._fault, dict.fromkeys((CLEAN, MEASUREMENT, MECHANISTIC), 0.0)
+        told = alike.copy()
         for lesson, trace in known:
             if lesson.kind != CLEAN or self._is_excused(lesson, trace):
                 likeness = _likeness(self._seen(fault.column), trace, lesson)
                 least = UNALIKE * (lesson.kind == CLEAN)
                 alike[lesson.kind] = max(alike[lesson.kind], likeness, least)
+                told[lesson.kind] = max(told[lesson.kind], likeness * _bearing(lesson, fault))
         if alike[CLEAN] > max(alike[MEASUREMENT], alike[MECHANISTIC]):
             return None
-        sensor, process = alike[MEASUREMENT] * self._can_be_repaired(lasting), alike[MECHANISTIC]
+        sensor, process = told[MEASUREMENT] * self._can_be_repaired(lasting), told[MECHANISTIC]
         if max(sensor, process) < UNALIKE:
             return fault
         return _surer(fault, ODDS**sensor, ODDS**process)
@@ -93,7 +96,8 @@ class _Review:
     def _covers_more(self, lesson: Lesson) -> bool:
         """An upset stands for all that moves with it, which may be far more than it was then."""
         scene, fault = self._scene, self._fault
-        if fault.strength > LARGER * max(1, *(it.peak for it in lesson.traces)):
+        is_stronger = fault.strength > LARGER * max(1, *(it.peak for it in lesson.traces))
+        if is_stronger and not fault.frozen:
             return True
         if self._is_lone:
             return False
@@ -121,6 +125,8 @@ def _is_within(seen: Sighting, trace: Trace) -> bool:
     new = seen.trace
     if new.level != trace.level or new.dwell > (LARGER * trace.dwell if trace.dwell > 1 else 1):
         return False
+    if trace.dwell > 1 and not seen.is_still:
+        return False
     if seen.baseline is None:
         return True
     now, then = new.envelopes[seen.baseline], trace.envelopes[seen.baseline]
@@ -135,7 +141,7 @@ def _likeness(seen: Sighting, trace: Trace, lesson: Lesson) -> float:
         return 0
     if seen.n_slots > LONGER * n_rows and n_rows < SPANS[-2]:
         return 0
-    if seen.baseline is None or new.dwell > 1:  # a frozen sensor misses by whatever happens next
+    if seen.baseline is None:
         return 1
     spans = np.array(SPANS) <= min(seen.n_slots, n_rows)
     now, then = (it.envelopes[seen.baseline][:, spans] for it in (new, trace))
@@ -144,11 +150,23 @@ def _likeness(seen: Sighting, trace: Trace, lesson: Lesson) -> float:
     return float(np.exp(-((distance / SIZE_WIDTH) ** 2) / 2))
 
 
+def sensor_odds(chances: tuple[float, float]) -> float:
+    """In logs."""
+    return float(np.clip(np.log(chances[0] + 1e-300) - np.log(chances[1] + 1e-300), -SURE, SURE))
+
+
+def _bearing(lesson: Lesson, fault: Fault) -> float:
+    """A verdict on a clear case says little of a doubtful one: a step of the process may be as
+    large as a sensor's offset, and differ only in what the other columns did."""
+    clearer = (lesson.odds - sensor_odds(fault.chances)) * (-1 if lesson.kind == MECHANISTIC else 1)
+    return float(np.exp(-((max(clearer, 0) / ODDS_WIDTH) ** 2) / 2))
+
+
 def _surer(fault: Fault, for_sensor: float, for_process: float) -> Fault:
     """It takes another kind only on decisive odds, and keeps its own while that leads."""
     sensor, process = fault.chances[0] * for_sensor, fault.chances[1] * for_process
     total = sensor + process + max(1 - sum(fault.chances), 0)
-    odds = np.log(sensor + 1e-300) - np.log(process + 1e-300)
+    odds = sensor_odds((sensor, process))
     leading = MEASUREMENT if odds > 0 else MECHANISTIC
     kind = leading if leading == fault.kind or abs(odds) >= DECISIVE_ODDS else UNDETERMINED
     return replace(fault, kind=kind, chances=(sensor / total, process / total))

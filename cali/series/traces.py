@@ -23,6 +23,7 @@ class Sighting:
     trace: Trace
     baseline: int | None
     n_slots: int
+    is_still: bool
 
 
 @dataclass(frozen=True)
@@ -67,11 +68,15 @@ class Scene:
         if model.signals.columns[j].levels is not None:
             marks = np.where(np.isnan(z), -1, self.marks(start, stop)[j])
             baseline, level = None, int(np.nan_to_num(z[marks.argmax()], nan=-1))
-        elif baseline == GIVEN_PAST and dwell > 1 and model.signals.measured[j]:
-            baseline = None
+        elif dwell > 1 and model.signals.measured[j]:
+            # A sensor that stops where it was misses by whatever happens next.
+            leapt = len(earlier) and (np.abs(misses[-1]) > BEFORE * model.spreads[2, j]).any()
+            baseline = baseline if leapt and baseline != GIVEN_PAST else None
+        known = z[~np.isnan(z)]
+        is_still = dwell > 1 or (len(known) > 1 and bool((known == known[0]).all()))
         peak = min(max(float(self.moves[j, start:stop].max()), dwell), LARGEST)
         trace = Trace(j, _envelopes(np.array(misses)), peak, min(dwell, peak), level)
-        return Sighting(trace, baseline, stop - start)
+        return Sighting(trace, baseline, stop - start, is_still)
 
 
 def _envelopes(misses: Floats) -> Floats:

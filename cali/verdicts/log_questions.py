@@ -8,8 +8,8 @@ from cali.arrays import Floats, Ints
 from cali.results.log import LogExplanation
 from cali.verdicts.questions import MOST_COMPARED, most_telling
 
-# How much an answer tells of an episode in the same columns, and of one in its own event.
-OF_ALIKE, OF_EVENT = 0.9, 0.7
+# How much an answer tells of an episode in its column, of a like one there, and of one in its event.
+OF_COLUMN, OF_ALIKE, OF_EVENT = 0.36, 0.9, 0.7
 SIZE_WIDTH = 1.0  # in logs
 
 
@@ -25,15 +25,17 @@ def instructive_episodes(result: LogExplanation, n: int) -> Ints:
     lines = np.flatnonzero(unjudged)[:MOST_COMPARED]
     sizes, events = (episodes[name].to_numpy()[lines] for name in ("size", "event"))
     told = np.maximum(
-        OF_ALIKE * (columns[lines, None] == columns[lines]) * _near(sizes.astype(float)),
+        np.maximum(OF_ALIKE * _covers(sizes.astype(float)), OF_COLUMN)
+        * (columns[lines, None] == columns[lines]),
         OF_EVENT * (events[:, None] == events),
     )
     np.fill_diagonal(told, 1)
     return np.asarray(lines[most_telling(told, np.ones(len(lines)), n)])
 
 
-def _near(sizes: Floats) -> Floats:
-    """Episodes of states have no size, and are all alike."""
+def _covers(sizes: Floats) -> Floats:
+    """An answer on an episode also settles smaller ones of its sign. States have no size."""
     with np.errstate(all="ignore"):
-        near = np.nan_to_num(np.exp(-((np.log(sizes[:, None] / sizes) / SIZE_WIDTH) ** 2) / 2))
-    return np.asarray(np.maximum(near, np.isnan(sizes)[:, None]))
+        ratios = sizes / sizes[:, None]
+        near = np.exp(-((np.log(np.maximum(ratios, 1)) / SIZE_WIDTH) ** 2) / 2)
+    return np.asarray(np.maximum(np.where(ratios > 0, near, 0), np.isnan(sizes)[:, None]))

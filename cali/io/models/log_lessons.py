@@ -19,6 +19,7 @@ def write_lessons(lessons: Sequence[Lesson]) -> list[dict[str, Any]]:
             "verdict": ANSWERS[lesson.kind].value,
             "value": to_json([lesson.value]),
             "traces": [vars(trace) for trace in lesson.traces],
+            "odds": lesson.odds,
         }
         for lesson in lessons
     ]
@@ -39,7 +40,7 @@ def _read_lesson(record: Record, columns: Sequence[Column]) -> Lesson:
     record.check(not traces or traces[0].column == j, "traces", "begin with another column")
     first_row, n_rows = _whole(record, "first_row", 0, 2**64), _whole(record, "n_rows", 1, 2**62)
     stretch = Stretch(j, first_row, n_rows, record.get("checksum", str))
-    return Lesson(stretch, Answer(verdict).kind, values[0], traces)
+    return Lesson(stretch, Answer(verdict).kind, values[0], traces, record.number("odds"))
 
 
 def _read_trace(record: Record, n_columns: int) -> Trace:

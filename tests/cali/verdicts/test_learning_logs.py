@@ -159,3 +159,29 @@ def test_a_log_without_memory_learns_of_single_rows(clean_table):
     flagged = [it.explain(log).flagged.loc[[100, 300, 400], "d"] for it in (earlier, model)]
     assert model.plant_.table is not None
     assert np.array(flagged).tolist() == [[True, True, True], [False, False, True]]
+
+
+def test_a_fine_freeze_excuses_another_but_no_offset(pump, log_model):
+    log = pump.copy()
+    for start in (1000, START):
+        log.loc[start : start + 50, "temp"] = log["temp"][start]
+    model = copy.copy(log_model).learn(log, said(log, "fine", "temp", 1001, 1050))
+    assert alarms(log_model.explain(log)) == ["temp"]
+    assert not model.explain(log).flagged.loc[1000:].any(axis=None)
+    assert alarms(model.explain(with_offset(pump, -1.5))) == ["temp"]
+
+
+def test_a_clear_sensor_fault_says_nothing_of_a_change_of_the_same_size(pump, log_model):
+    log = with_offset(with_offset(pump, 8), 6, "power")
+    model = copy.copy(log_model).learn(pump, said(pump, "wrong"))
+    before, after = (it.explain(log).p_measurement.loc[START, "temp"] for it in (log_model, model))
+    assert 0 < before == after
+
+
+def test_a_cluster_knows_what_is_fine(pump, tolerant):
+    dd = pytest.importorskip("dask.dataframe")
+    from cali.cluster import explain_partitions
+
+    table = dd.from_pandas(with_offset(with_offset(pump, 7), 3, "power", 1400, 1420), npartitions=2)
+    found = explain_partitions(tolerant, table).episodes.compute(scheduler="sync")
+    assert found["column"].tolist() == ["power"]
