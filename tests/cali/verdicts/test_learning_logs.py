@@ -183,5 +183,5 @@ def test_a_cluster_knows_what_is_fine(pump, tolerant):
     from cali.cluster import explain_partitions
 
     table = dd.from_pandas(with_offset(with_offset(pump, 7), 3, "power", 1400, 1420), npartitions=2)
-    found = explain_partitions(tolerant, table).episodes.compute(scheduler="sync")
+    found = explain_partitions(tolerant, table).collect_episodes()
     assert found["column"].tolist() == ["power"]
