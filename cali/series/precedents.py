@@ -83,12 +83,15 @@ class _Review:
         return _surer(fault, ODDS**sensor, ODDS**process)
 
     def _is_excused(self, lesson: Lesson, trace: Trace) -> bool:
-        """A column that only moved along is excused only while the judged one does as it did."""
+        """A column that only moved along is excused only if the judged one sets out with it again."""
         judged = lesson.traces[0]
         if not _is_within(self._seen(trace.column), trace) or self._covers_more(lesson):
             return False
         if trace is judged:
             return True
+        fault = self._fault
+        if not self._scene.moving_with(fault.column, fault.start, fault.stop)[judged.column]:
+            return False
         seen = self._seen(judged.column)
         moves = self._blamed[judged.column] or _likeness(seen, judged, lesson) > UNALIKE
         return bool(moves and _is_within(seen, judged))
