@@ -9,7 +9,7 @@ from cali.results.log import LogExplanation
 from cali.verdicts.questions import MOST_COMPARED, most_telling
 
 # How much an answer tells of any episode in its column, of a like one, and of one in its event.
-OF_COLUMN, OF_ALIKE, OF_EVENT = 0.36, 0.9, 0.7
+OF_COLUMN, OF_ALIKE, OF_EVENT = 0.6, 0.9, 0.7
 SIZE_WIDTH = 1.0  # in logs
 
 
