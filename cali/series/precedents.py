@@ -83,7 +83,7 @@ class _Review:
         return _surer(fault, ODDS**sensor, ODDS**process)
 
     def _is_excused(self, lesson: Lesson, trace: Trace) -> bool:
-        """A column that only moved along is excused only if the judged one sets out with it again."""
+        """A column that moved along is excused only if the judged one sets out with it again."""
         judged = lesson.traces[0]
         if not _is_within(self._seen(trace.column), trace) or self._covers_more(lesson):
             return False
