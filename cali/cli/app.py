@@ -26,7 +26,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit codes: 0 done, with or without findings; 1 an unexpected failure; 2 bad options, "
     "input or output path; 3 findings that --fail-on names; 130 interrupted; "
-    "141 standard output was closed.",
+    "141 standard output was closed; 143 a watch was terminated.",
 )
 
 Data = Annotated[

@@ -89,7 +89,7 @@ def seconds_of(column: pd.Series) -> Floats:
         times = pd.to_datetime(column, format="ISO8601", errors="coerce", utc=True)
         advice = "Convert the column with pandas.to_datetime, naming its format."
         refuse_cells(column, times.isna().to_numpy(), "is no ISO 8601 time", advice)
-        column = times - pd.Timestamp(0, tz="UTC")
+        column = times - pd.Timestamp(0, tz="UTC").as_unit("s")  # ns end in 2262
     return np.asarray(column.dt.total_seconds(), dtype=float)
 
 

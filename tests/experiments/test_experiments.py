@@ -22,7 +22,7 @@ from experiments.running import grid_job as job
 
 NAMES = [name for name in experiment_names() if name != "speed"]  # see test_speed.py
 REAL_DATA = (
-    "base/(real|planted|corpus|known)|: (chambers|sachs|taxi|tennessee_eastman|petshop|logan)"
+    "base/(real|planted|corpus|known|verdicts)|: (chambers|sachs|taxi|tennessee_eastman|petshop|logan)"
     "|/data: (air_handlers|servers|lathe|spoiled_log)"
 )
 FIRST_ROWS = FirstRows.generate
