@@ -94,11 +94,11 @@ def _traced(lesson: Lesson, evidence: Evidence, scene: Scene, start: int, stop: 
         columns += np.flatnonzero(scene.moving_with(columns[0], start, stop)).tolist()
         if scene.marks(start, stop)[columns].max() <= WARNING_LIMIT:
             return lesson
-    elif np.isnan(scene.signals[columns[0], start:stop]).all():
-        return lesson
-    else:
+    if not np.isnan(scene.signals[columns[0], start:stop]).all():
         chances = weigh(evidence, Trial.of(evidence, columns[0], start, stop))[1]
         lesson = replace(lesson, odds=sensor_odds(chances))
+    elif lesson.kind != CLEAN:
+        return lesson
     return replace(lesson, traces=tuple(scene.sighting(j, start, stop).trace for j in columns))
 
 

@@ -87,9 +87,9 @@ class _Review:
         judged = lesson.traces[0]
         if not _is_within(self._seen(trace.column), trace) or self._covers_more(lesson):
             return False
-        if trace is judged:
-            return True
         fault = self._fault
+        if trace is judged:
+            return not _is_other_kind(lesson, fault)
         if not self._scene.moving_with(fault.column, fault.start, fault.stop)[judged.column]:
             return False
         seen = self._seen(judged.column)
@@ -156,6 +156,12 @@ def _likeness(seen: Sighting, trace: Trace, lesson: Lesson) -> float:
 def sensor_odds(chances: tuple[float, float]) -> float:
     """In logs."""
     return float(np.clip(np.log(chances[0] + 1e-300) - np.log(chances[1] + 1e-300), -SURE, SURE))
+
+
+def _is_other_kind(lesson: Lesson, fault: Fault) -> bool:
+    """That a step of the process was fine says nothing of a sensor that reads as much too high."""
+    then, now = lesson.odds, sensor_odds(fault.chances)
+    return bool(then * now < 0 and min(abs(then), abs(now)) >= DECISIVE_ODDS)
 
 
 def _bearing(lesson: Lesson, fault: Fault) -> float:

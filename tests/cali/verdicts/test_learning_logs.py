@@ -6,6 +6,7 @@ import pytest
 
 import cali
 from cali.errors import InputError
+from cali.example import plant_log
 from cali.verdicts.placing import VerdictNotApplied
 
 START, STOP = 1200, 1240
@@ -59,6 +60,15 @@ def test_a_freeze_and_a_far_longer_offset_still_alarm(pump, log_model, tolerant)
     spike = with_offset(pump, 3, "power", 1100, 1101)
     model = copy.copy(log_model).learn(spike, said(pump, "fine", "power", 1100, 1100))
     assert alarms(model.explain(with_offset(pump, 3, "power"))) == ["power"]
+
+
+def test_a_fine_change_in_the_process_excuses_no_sensor_fault():
+    made = plant_log()
+    model = cali.CALITime(made.graph, time="time").fit(made.frame)
+    episodes = model.explain(made.frame).episodes.query("column == 'temperature'")
+    model.learn(made.frame, episodes.query("kind == 'mechanistic'").assign(verdict="fine"))
+    left = model.explain(made.frame).episodes.query("column == 'temperature'")
+    assert left["kind"].tolist() == ["measurement"]
 
 
 def test_a_fault_during_a_fine_episode_still_alarms(pump, log_model, tolerant):
