@@ -9,10 +9,10 @@ from cali.runtime import services
 
 if TYPE_CHECKING:
     from cali.discovery import learn_graph
-    from cali.estimators.choice import explain
+    from cali.estimators.logs.cali_time import CALITime
+    from cali.estimators.one_call import explain
     from cali.estimators.paper import CALI, Opt
-    from cali.estimators.plus import CALIPlus
-    from cali.estimators.time import CALITime
+    from cali.estimators.tables.cali_plus import CALIPlus
     from cali.io.models import load
     from cali.results.explanation import Explanation
 
@@ -33,9 +33,9 @@ _HOMES = {
     "CALI": "estimators.paper",
     "Opt": "estimators.paper",
     "Explanation": "results.explanation",
-    "CALIPlus": "estimators.plus",
-    "CALITime": "estimators.time",
-    "explain": "estimators.choice",
+    "CALIPlus": "estimators.tables.cali_plus",
+    "CALITime": "estimators.logs.cali_time",
+    "explain": "estimators.one_call",
     "learn_graph": "discovery",
     "load": "io.models",
 }

@@ -7,7 +7,7 @@ from baselines.discovery.cali_graph import CaliGraph
 from baselines.localization.explanation import as_posterior_prediction
 from cali import InputError
 from cali.errors import name_list
-from cali.estimators.plus import PARTS, CALIPlus
+from cali.estimators.tables.cali_plus import PARTS, CALIPlus
 
 
 @dataclass(frozen=True)

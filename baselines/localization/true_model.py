@@ -15,13 +15,13 @@ from cali.arrays import Floats
 from cali.inference.rates import Rates
 from cali.inputs.dag import DAG
 from cali.inputs.settings import check_count
-from cali.model.columns import Column
-from cali.model.flexible import FlexibleMechanism
-from cali.model.mixture import Mixture
-from cali.model.predictor import Axis, Predictor, Term
-from cali.model.replacement import GRID, PRIOR, STEP, Sites, TabulatedReplacement
+from cali.model.curves.predictor import Axis, Predictor, Term
+from cali.model.densities.noise_mixture import Mixture
+from cali.model.densities.replacement import GRID, PRIOR, STEP, Sites, TabulatedReplacement
+from cali.model.encodings.columns import Column
+from cali.model.encodings.support import Support
+from cali.model.mechanisms.flexible import FlexibleMechanism
 from cali.model.scm import SCM
-from cali.model.support import Support
 
 KNOT_COUNTS = (4, 16, 64, 256, 1024)  # four reproduce a cubic everywhere
 TOLERANCE = 1e-3  # of each curve, in standard deviations of the child's noise
@@ -138,7 +138,7 @@ class _Translation:
 
 
 def _curve(spline: CubicSpline) -> Floats:
-    """In the layout of `cali.model.splines`, with the outer cubics continued as the tails."""
+    """In the layout of `curves.splines`, with the outer cubics continued as the tails."""
     starts = np.r_[spline.x[0], spline.x]
     return np.column_stack([spline(starts, k) / factor for k, factor in enumerate((1, 1, 2, 6))])
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from baselines.base import Need, Prediction, Task
 from baselines.logs.each_log import Log, on_each_log
 from baselines.logs.verdicts import with_causes
-from cali.estimators.plus import CALIPlus
+from cali.estimators.tables.cali_plus import CALIPlus
 
 
 @dataclass(frozen=True)

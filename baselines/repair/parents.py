@@ -8,7 +8,7 @@ import pandas as pd
 from baselines.base import Need, Prediction, Task
 from baselines.localization.cali_plus import CaliPlus
 from cali.inputs.frames import complete_numbers
-from cali.model.columns import encode_table
+from cali.model.encodings.columns import encode_table
 
 
 @dataclass(frozen=True)

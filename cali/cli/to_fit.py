@@ -54,7 +54,7 @@ def read_to_fit(
     if graph is not None and arranged.only_changes:
         graph = bypassed(graph, [node for node in graph if node in table.carried])
     if is_log(table, arranged, graph, timing, request.only_for_tables):
-        from cali.estimators.log import LogExplainer
+        from cali.estimators.logs.explainer import LogExplainer
 
         carry_axes(table, arranged)
         estimator = LogExplainer(
@@ -142,7 +142,7 @@ def _table_to_fit(
 
 def _estimator(request: Asked, table: Table, graph: Any) -> Any:
     from cali.discovery.constraints import Constraints
-    from cali.estimators.table import TableExplainer
+    from cali.estimators.tables.explainer import TableExplainer
     from cali.inputs.frames import check_enough_rows
 
     check_enough_rows(table.frame)

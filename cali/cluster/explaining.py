@@ -17,9 +17,9 @@ from cali.cluster.log_blocks import Block, all_episodes, lines_of, plan_blocks, 
 from cali.cluster.partitions import Origin, Partitions, dask_partitions, parquet_partitions
 from cali.cluster.writing import as_arrow, write_folder
 from cali.errors import InputError, name_list, suggestion
+from cali.estimators.logs.cali_time import CALITime
 from cali.estimators.paper import CALI, Opt
-from cali.estimators.plus import CALIPlus
-from cali.estimators.time import CALITime
+from cali.estimators.tables.cali_plus import CALIPlus
 from cali.inputs.frames import check_has_columns
 from cali.inputs.patching import Changes, table_with_values, with_values
 from cali.inputs.settings import check_count

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cali.errors import InputError
-from cali.estimators.time import CALITime
+from cali.estimators.logs.cali_time import CALITime
 from cali.results.episodes import episode_table, joined
 from cali.runtime.extras import require
 from cali.series.axis import tracks_of

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
-from cali.model.columns import Column
-from cali.model.features import MAX_COARSE_LEVELS
+from cali.model.curves.features import MAX_COARSE_LEVELS
+from cali.model.encodings.columns import Column
+from cali.model.encodings.warp import Warp
 from cali.model.robust import bulk_range
-from cali.model.warp import Warp
 
 DEGREE = 4
 JITTER = 1e-3  # standard units; keeps the likelihood of exact copies and sums finite

@@ -13,8 +13,8 @@ import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
 from cali.discovery.basis import Basis
-from cali.model.columns import Column
-from cali.model.features import MAX_COARSE_LEVELS
+from cali.model.curves.features import MAX_COARSE_LEVELS
+from cali.model.encodings.columns import Column
 
 LEVEL_COST = 0.5  # nats for each level of a cause, as each gets a coefficient
 MOST_CONTRASTS = 3

@@ -18,8 +18,8 @@ from cali.inputs.dag import name_key
 from cali.inputs.frames import check_enough_rows
 from cali.inputs.settings import generator, sample_rows
 from cali.inputs.tables import names_in, rereadable, table_to_fit
-from cali.model.codes import stuck_cells
-from cali.model.columns import describe_table, encode_table
+from cali.model.encodings.columns import describe_table, encode_table
+from cali.model.encodings.missing_codes import stuck_cells
 from cali.runtime.threads import serial_blas
 
 MAX_ROWS = 5_000

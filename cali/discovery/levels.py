@@ -6,7 +6,7 @@ from scipy.special import expit, log_expit
 from cali.arrays import Floats, Ints, Mask
 from cali.discovery.cleaning import Cleaned
 from cali.discovery.regression import Regressions
-from cali.model.gaps import entropy
+from cali.model.encodings.gaps import entropy
 
 RIDGE = 0.1  # keeps the coefficients finite when the levels separate perfectly
 MOST_STEPS = 12

@@ -14,7 +14,7 @@ from cali.inference.kinds import KINDS
 from cali.inputs.dag import DAG
 from cali.inputs.tables import Chosen, Source, names_in, rereadable, table_to_explain, table_to_fit
 from cali.inputs.text.sensors import Fitted
-from cali.model.columns import Column
+from cali.model.encodings.columns import Column
 from cali.results.explanation import Explanation
 from cali.results.warnings import ResultWarning
 from cali.runtime.progress import stage

@@ -11,7 +11,7 @@ import pandas as pd
 
 from cali.arrays import Floats
 from cali.errors import InputError, name_list
-from cali.estimators.detector import Estimator
+from cali.estimators.sklearn_interface import Estimator
 from cali.inference.costs import Costs
 from cali.inference.enumeration import MAX_COLUMNS, best_assignment
 from cali.inference.greedy import mle_assign
@@ -21,9 +21,9 @@ from cali.inference.rates import Rates
 from cali.inference.scores import score_cells
 from cali.inputs.frames import check_enough_rows, complete_numbers
 from cali.inputs.settings import check_count, generator, sample_rows
-from cali.model.additive import AdditiveMechanism, Uniform, fit_additive_scm
-from cali.model.noise import NoiseModel
-from cali.model.regressors import Regressor
+from cali.model.paper.additive import AdditiveMechanism, Uniform, fit_additive_scm
+from cali.model.paper.kde import NoiseModel
+from cali.model.paper.regressors import Regressor
 from cali.model.scm import SCM
 from cali.results.explanation import Explanation
 from cali.runtime.progress import FITTING, Progress, reporting, stage

@@ -17,8 +17,8 @@ from cali.inference.posterior import Posterior
 from cali.inference.rates import Rates
 from cali.inference.repairs import pool_repairs, repair_from_parents
 from cali.inputs.dag import any_shared
-from cali.model.columns import Column
-from cali.model.regimes import Regimes
+from cali.model.encodings.columns import Column
+from cali.model.row_mixtures.regimes import Regimes
 
 DECISIVE_ODDS = np.log(9)
 UNSURE = np.log(4)

@@ -18,20 +18,20 @@ from cali.inference.rates import Rates
 from cali.inference.regime_learning import learn_regimes
 from cali.inputs.dag import DAG
 from cali.inputs.frames import MIN_ROWS
-from cali.model.columns import Column
-from cali.model.features import Features
-from cali.model.fitting import MechanismFit
-from cali.model.flexible import FULL_DOUBT
-from cali.model.gaps import meaningful_gaps
-from cali.model.marginal import credible_rate
-from cali.model.regimes import Regimes
-from cali.model.replacement import (
+from cali.model.curves.features import Features
+from cali.model.densities.marginal import credible_rate
+from cali.model.densities.replacement import (
     PRIOR,
     Sites,
     TabulatedReplacement,
     compression,
     learn_tables,
 )
+from cali.model.encodings.columns import Column
+from cali.model.encodings.gaps import meaningful_gaps
+from cali.model.mechanisms.fitting import MechanismFit
+from cali.model.mechanisms.flexible import FULL_DOUBT
+from cali.model.row_mixtures.regimes import Regimes
 from cali.model.scm import SCM
 from cali.runtime.progress import FITTING, report
 from cali.runtime.threads import map_threads

@@ -15,7 +15,7 @@ from cali.inference.kinds import CLEAN
 from cali.inference.posterior import Posterior
 from cali.inference.rates import Rates
 from cali.inference.regime_posterior import NEVER, both_odds, log_replacements, log_rivals
-from cali.model.regimes import UP_TO_EACH, WITHOUT_EACH, Regimes, folds_of
+from cali.model.row_mixtures.regimes import UP_TO_EACH, WITHOUT_EACH, Regimes, folds_of
 
 LEADING_WEIGHT, ADVISING_WEIGHT = 0.8, 0.3
 SUSPECT = -3.0  # log odds from which a row is looked at closely

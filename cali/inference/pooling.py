@@ -11,7 +11,7 @@ from cali.arrays import Floats
 from cali.inference.posterior import FLAG_FROM, Posterior
 from cali.inference.rates import Rates
 from cali.inference.regime_posterior import RegimePosterior, regime_posterior
-from cali.model.regimes import Regimes
+from cali.model.row_mixtures.regimes import Regimes
 
 # Log odds from which a model's grow only as their logarithm. Real tables hold more oddities than
 # either expects, and ever more so far out. Chosen on the tuning half of the corpus.

@@ -13,11 +13,11 @@ from cali.inference.kernels.packing import FlexibleSCM
 from cali.inference.pooling import EVEN, pool_weight, rival_posterior
 from cali.inference.posterior import Posterior
 from cali.inference.rates import START_RATE, Rates
-from cali.model.columns import Column
-from cali.model.flexible import FlexibleMechanism, gap_places
-from cali.model.regime_fitting import RegimeFit
-from cali.model.regimes import WHOLE, Chart, Regimes, folds_of, log_marginal
+from cali.model.encodings.columns import Column
+from cali.model.mechanisms.flexible import FlexibleMechanism, gap_places
 from cali.model.robust import bulk_range
+from cali.model.row_mixtures.fitting import RegimeFit
+from cali.model.row_mixtures.regimes import WHOLE, Chart, Regimes, folds_of, log_marginal
 
 # The share of the rows that the mixtures explain better, and the nats a row that they gain.
 LEAST_SHARE, LEAST_GAIN = 0.05, 0.02

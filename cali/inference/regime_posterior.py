@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
-from cali.model.regimes import UP_TO_EACH, WITHOUT_EACH, Regimes, folds_of
-from cali.model.replacement import prior_density
+from cali.model.densities.replacement import prior_density
+from cali.model.row_mixtures.regimes import UP_TO_EACH, WITHOUT_EACH, Regimes, folds_of
 
 NEVER = -700.0
 PLAINLY_NORMAL = -3.0  # log odds

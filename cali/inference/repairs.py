@@ -12,7 +12,7 @@ from cali.arrays import Floats, Ints, Mask
 from cali.inference.kernels.packing import FlexibleSCM
 from cali.inference.kinds import MEASUREMENT
 from cali.inference.posterior import Posterior
-from cali.model.regimes import WHOLE, Regimes, folds_of
+from cali.model.row_mixtures.regimes import WHOLE, Regimes, folds_of
 
 LEVELS = np.array([0.05, 0.5, 0.95])
 MOST_COMPONENTS = 12

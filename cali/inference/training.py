@@ -10,8 +10,8 @@ import pandas as pd
 from cali.arrays import Floats, Ints
 from cali.inference.em import Fitted, fit_model
 from cali.inputs.dag import DAG
-from cali.model.columns import Column, describe_table, encode_table
-from cali.model.gross import find_gross_errors
+from cali.model.encodings.columns import Column, describe_table, encode_table
+from cali.model.encodings.gross_errors import find_gross_errors
 
 
 def train(

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import chdtrc, kolmogi
 
 from cali.arrays import Floats
-from cali.model.codes import DOUBTFUL_DISTANCE, lost_zeros
+from cali.model.encodings.missing_codes import DOUBTFUL_DISTANCE, lost_zeros
 from cali.results.fit import Fit, measure_fits
 from cali.results.missing_codes import missing_code_warning
 from cali.results.residuals import CHANCE, column_basis, explained_shares, mean_square

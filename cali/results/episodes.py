@@ -12,7 +12,7 @@ import pandas as pd
 
 from cali.arrays import Ints
 from cali.inference.kinds import KINDS, MEASUREMENT, MECHANISTIC
-from cali.model.columns import Column
+from cali.model.encodings.columns import Column
 from cali.results.checksums import as_checksum, cell_hashes
 from cali.series.lasting import SETTLED
 from cali.series.reading import STEEPNESS, Piece

@@ -12,7 +12,7 @@ import pandas as pd
 
 from cali.arrays import Floats, Ints, Mask
 from cali.inputs.patching import Changes
-from cali.model.columns import Column, encode_table
+from cali.model.encodings.columns import Column, encode_table
 from cali.results.causes import RECENT, Incident, incident_evidence, possible_causes, ranking
 from cali.results.deferred import Deferred
 from cali.results.explanation import PosteriorExplanation

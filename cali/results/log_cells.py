@@ -8,7 +8,7 @@ import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
 from cali.inference.kinds import CLEAN, KINDS, MEASUREMENT
-from cali.model.columns import Column, encode_table
+from cali.model.encodings.columns import Column, encode_table
 from cali.results.explanation import PosteriorExplanation
 from cali.series.evidence import Fault
 from cali.series.reading import NEVER, STEEPNESS, Piece, Reading

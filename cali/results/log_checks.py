@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from cali.model.columns import Column
+from cali.model.encodings.columns import Column
 from cali.results.missing_codes import missing_code_warning
 from cali.results.warnings import ResultWarning, WarningCode
 from cali.results.wording import (

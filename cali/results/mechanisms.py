@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 
 from cali.arrays import Floats, Mask
-from cali.model.flexible import FlexibleMechanism
+from cali.model.mechanisms.flexible import FlexibleMechanism
 
 if TYPE_CHECKING:  # it needs scikit-learn
-    from cali.model.additive import AdditiveMechanism
+    from cali.model.paper.additive import AdditiveMechanism
 
 LEVELS = np.linspace(0.0005, 0.9995, 1000)
 

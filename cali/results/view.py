@@ -16,7 +16,7 @@ from cali.inference.kinds import KINDS
 from cali.inputs.dag import DAG
 from cali.inputs.frames import complete_numbers
 from cali.inputs.settings import sample_rows
-from cali.model.columns import Column, encode_table
+from cali.model.encodings.columns import Column, encode_table
 from cali.results.directions import edge_firmness, unsettled_columns
 from cali.results.explanation import Explanation, PosteriorExplanation
 from cali.results.mechanisms import AdditiveReading, FlexibleReading, Reading

@@ -10,7 +10,7 @@ import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
 from cali.inputs.quality import flags_among, is_opc, is_quality_word
-from cali.model.columns import Column
+from cali.model.encodings.columns import Column
 from cali.model.robust import median
 from cali.series.axis import DAY, Track
 

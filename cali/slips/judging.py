@@ -15,7 +15,7 @@ from cali.inference.kernels.layout import Model
 from cali.inference.kinds import CLEAN
 from cali.inference.posterior import Posterior, posterior
 from cali.inputs.frames import as_numbers
-from cali.model.columns import Column
+from cali.model.encodings.columns import Column
 from cali.slips.channels import PRIOR_SHARES
 from cali.slips.grid import Grid
 from cali.slips.hypotheses import SUSPECT_FROM

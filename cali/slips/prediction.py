@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from cali.arrays import Floats, Mask
-from cali.model.columns import Column
-from cali.model.replacement import TabulatedReplacement
+from cali.model.densities.replacement import TabulatedReplacement
+from cali.model.encodings.columns import Column
 from cali.slips.channels import TAIL_FACTORS
 from cali.slips.grid import Grid
 

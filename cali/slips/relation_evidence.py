@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import expit
 
 from cali.arrays import Floats, Ints, Mask
-from cali.model.columns import Column
+from cali.model.encodings.columns import Column
 from cali.slips.grid import Grid
 from cali.slips.relations import Relation
 

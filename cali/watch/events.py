@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cali.estimators.plant import Plant
+from cali.estimators.logs.fitted import Plant
 from cali.report import episodes as narration
 from cali.report.names import distinct_labels
 from cali.results.wording import SHOWN_KINDS, label, quoted

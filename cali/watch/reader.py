@@ -15,7 +15,7 @@ from cali.arrays import Ints
 from cali.errors import InputError
 from cali.io.tables.cells import excerpt
 from cali.io.tables.options import ReadOptions
-from cali.model.columns import Column
+from cali.model.encodings.columns import Column
 from cali.watch.layout import Layout, Wanted, find_layout, plain_label
 from cali.watch.lines import Block
 from cali.watch.pivot import Pivot

@@ -17,7 +17,7 @@ from cali.inputs.text.sensors import Fitted, as_sensor
 from cali.inputs.text.statuses import SWITCHES, is_status, switch_of, words_in
 from cali.inputs.text.units import UnitStyle, prefixes_of, style_of, suffixes_of
 from cali.io.tables.options import ReadOptions
-from cali.model.columns import Column
+from cali.model.encodings.columns import Column
 
 _SWITCHED = {word: float(is_on) for pair in SWITCHES for is_on, word in enumerate(pair)}
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cali.errors import InputError
-from cali.estimators.log import LogExplainer
+from cali.estimators.logs.explainer import LogExplainer
 from cali.io.tables.options import ReadOptions
 from cali.watch import sequence
 from cali.watch.episodes import Tracker

@@ -33,7 +33,7 @@ class Findings:
     def run(self, task: Task) -> pd.DataFrame:
         # Slow to import, and drawing does without them.
         from cali.estimators.paper import CALI
-        from cali.estimators.plus import CALIPlus
+        from cali.estimators.tables.cali_plus import CALIPlus
 
         estimator = CALI if self.estimator == "CALI" else CALIPlus
         model = estimator(graph=task.given(Need.GRAPH), random_state=task.seed, n_jobs=1)

@@ -4,7 +4,7 @@ from scipy import stats
 
 from baselines.localization.true_model import TrueModel
 from cali import InputError
-from cali.model.columns import encode_table
+from cali.model.encodings.columns import encode_table
 from data_gen.scm.model import parents
 from data_gen.synthetic import Synthetic
 

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import cali
 from cali.cli import app
-from cali.estimators.log import LogExplainer
+from cali.estimators.logs.explainer import LogExplainer
 from cali.example import plant_log
 from cali.io import read_graph
 

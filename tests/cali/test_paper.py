@@ -4,7 +4,7 @@ import pytest
 from sklearn.linear_model import HuberRegressor
 
 from cali import CALI, InputError, Opt
-from cali.model.noise import TrimmedKDE
+from cali.model.paper.kde import TrimmedKDE
 
 
 @pytest.mark.parametrize("regressor", [HuberRegressor(), "pygam"])

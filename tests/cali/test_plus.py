@@ -7,7 +7,7 @@ import pytest
 from scipy.special import expit
 
 from cali import CALI, CALIPlus, InputError, explain
-from cali.estimators.plus import PARTS
+from cali.estimators.tables.cali_plus import PARTS
 
 
 @pytest.fixture(scope="module")

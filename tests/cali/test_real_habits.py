@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from cali import CALIPlus, explain
-from cali.model.columns import describe_table
+from cali.model.encodings.columns import describe_table
 
 EDGES = [("a", "b"), ("b", "c")]
 N = 1000

@@ -10,7 +10,7 @@ import pytest
 from hydra import compose, initialize_config_module
 from omegaconf import OmegaConf
 
-from cali.estimators.plus import PARTS
+from cali.estimators.tables.cali_plus import PARTS
 from data_gen.chambers import Chambers
 from data_gen.synthetic import Synthetic
 from experiments.planning.plan import make_plan
@@ -22,7 +22,8 @@ from experiments.running import grid_job as job
 
 NAMES = [name for name in experiment_names() if name != "speed"]  # see test_speed.py
 REAL_DATA = (
-    "base/(real|planted|corpus|known|verdicts)|: (chambers|sachs|taxi|tennessee_eastman|petshop|logan)"
+    "base/(real|planted|corpus|known|verdicts)"
+    "|: (chambers|sachs|taxi|tennessee_eastman|petshop|logan)"
     "|/data: (air_handlers|servers|lathe|spoiled_log)"
 )
 FIRST_ROWS = FirstRows.generate

@@ -15,11 +15,11 @@ from cali.inference.kernels.layout import (
     Model,
 )
 from cali.inference.rates import Rates
-from cali.model.flexible import FlexibleMechanism
-from cali.model.marginal import Marginal
-from cali.model.mixture import Mixture
-from cali.model.predictor import Axis, Predictor
-from cali.model.replacement import TabulatedReplacement
+from cali.model.curves.predictor import Axis, Predictor
+from cali.model.densities.marginal import Marginal
+from cali.model.densities.noise_mixture import Mixture
+from cali.model.densities.replacement import TabulatedReplacement
+from cali.model.mechanisms.flexible import FlexibleMechanism
 from cali.model.scm import SCM
 
 FlexibleSCM = SCM[FlexibleMechanism, TabulatedReplacement]

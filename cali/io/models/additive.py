@@ -6,9 +6,9 @@ from typing import Any
 from cali.errors import InputError
 from cali.inputs.dag import DAG
 from cali.io.models.archive import Record
-from cali.model.additive import AdditiveMechanism, Uniform
-from cali.model.noise import TrimmedKDE
-from cali.model.regressors import MedianSplineRegressor
+from cali.model.paper.additive import AdditiveMechanism, Uniform
+from cali.model.paper.kde import TrimmedKDE
+from cali.model.paper.regressors import MedianSplineRegressor
 from cali.model.scm import SCM
 
 AdditiveSCM = SCM[AdditiveMechanism, Uniform]

@@ -29,19 +29,19 @@ from cali.io.models.recording import read_recording, write_recording
 from cali.io.models.regimes import read_regimes, write_regimes
 from cali.io.models.upgrades import upgrade_from_1, upgrade_from_2, upgrade_from_3
 from cali.io.models.values import Unstorable, from_json, labels_from_json, to_json
-from cali.model.columns import numeric_names
+from cali.model.encodings.columns import numeric_names
 from cali.series.lags import lagged_graph
 
 # By name, so that a method's libraries are imported only for its own files.
 METHODS = {
-    "cali_plus": "cali.estimators.plus:CALIPlus",
+    "cali_plus": "cali.estimators.tables.cali_plus:CALIPlus",
     "cali": "cali.estimators.paper:CALI",
     "opt": "cali.estimators.paper:Opt",
-    "cali_time": "cali.estimators.time:CALITime",
+    "cali_time": "cali.estimators.logs.cali_time:CALITime",
 }
 WITHOUT_SKLEARN = METHODS | {
-    "cali_plus": "cali.estimators.table:TableExplainer",
-    "cali_time": "cali.estimators.log:LogExplainer",
+    "cali_plus": "cali.estimators.tables.explainer:TableExplainer",
+    "cali_time": "cali.estimators.logs.explainer:LogExplainer",
 }
 MAX_NODES = 10_000  # the DAG keeps square tables
 

@@ -14,17 +14,17 @@ from cali.inference.kernels.packing import FlexibleSCM
 from cali.inputs.dag import DAG
 from cali.io.models.archive import Record
 from cali.io.models.values import labels_from_json, to_json
-from cali.model.angles import Circle
-from cali.model.columns import Column
-from cali.model.flexible import FULL_DOUBT, FlexibleMechanism
+from cali.model.curves.predictor import Axis, Predictor, Term
+from cali.model.densities.marginal import Marginal
+from cali.model.densities.noise_mixture import Mixture
+from cali.model.densities.replacement import GRID, TabulatedReplacement
+from cali.model.encodings.angles import Circle
+from cali.model.encodings.columns import Column
+from cali.model.encodings.support import Support
+from cali.model.encodings.warp import Warp
 from cali.model.kernels import densities
-from cali.model.marginal import Marginal
-from cali.model.mixture import Mixture
-from cali.model.predictor import Axis, Predictor, Term
-from cali.model.replacement import GRID, TabulatedReplacement
+from cali.model.mechanisms.flexible import FULL_DOUBT, FlexibleMechanism
 from cali.model.scm import SCM
-from cali.model.support import Support
-from cali.model.warp import Warp
 
 MAX_COMPONENTS = 16  # each seeds nine points of an integral's grid, which has room for 160
 SHAPES = {

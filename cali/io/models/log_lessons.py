@@ -6,7 +6,7 @@ from typing import Any
 
 from cali.io.models.archive import Record
 from cali.io.models.values import labels_from_json, to_json
-from cali.model.columns import Column
+from cali.model.encodings.columns import Column
 from cali.results.verdict import Answer
 from cali.series.lessons import ENVELOPES, Lesson, Stretch, Trace
 from cali.verdicts.stretches import ANSWERS

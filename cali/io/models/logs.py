@@ -8,8 +8,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from cali.estimators.plant import Plant
-from cali.estimators.table import TableExplainer
+from cali.estimators.logs.fitted import Plant
+from cali.estimators.tables.explainer import TableExplainer
 from cali.io.models.archive import Record
 from cali.io.models.flexible import read_encoding, write_encoding
 from cali.io.models.log_fields import finite, read_limits, read_table

@@ -7,8 +7,8 @@ import numpy as np
 
 from cali.io.models.archive import Record
 from cali.io.models.flexible import read_warp, write_warp
-from cali.model.columns import Column
-from cali.model.regimes import N_FOLDS, Chart, Layout, Regimes, RowMixture
+from cali.model.encodings.columns import Column
+from cali.model.row_mixtures.regimes import N_FOLDS, Chart, Layout, Regimes, RowMixture
 
 MAX_COMPONENTS = 1000
 

@@ -100,9 +100,9 @@ _TYPES = {
     "graph": _Type(nx.DiGraph, lambda x: [list(x), list(x.edges())], _graph),
     "table": _Type(pd.DataFrame, lambda x: [x.index, x.columns, x.to_numpy(object)], _table),
     "median_spline": _estimator(
-        "cali.model.regressors:MedianSplineRegressor", "n_knots", "max_iter"
+        "cali.model.paper.regressors:MedianSplineRegressor", "n_knots", "max_iter"
     ),
-    "trimmed_kde": _estimator("cali.model.noise:TrimmedKDE", "trim"),
+    "trimmed_kde": _estimator("cali.model.paper.kde:TrimmedKDE", "trim"),
 }
 
 

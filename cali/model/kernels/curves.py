@@ -1,4 +1,4 @@
-"""Evaluating tables, and piecewise cubics in the layout of `cali.model.splines`."""
+"""Evaluating tables, and piecewise cubics in the layout of `cali.model.curves.splines`."""
 
 from cali.arrays import Floats
 from cali.runtime.kernels import hot, kernel

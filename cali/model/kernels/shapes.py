@@ -1,4 +1,4 @@
-"""The likeliest logistic, gamma or sinh noise beside anomalies. See `cali.model.shapes`."""
+"""The likeliest logistic, gamma or sinh noise beside anomalies. See `noise_shapes`."""
 
 import math
 

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from baselines.base import Need, Task
-from cali.estimators.table import TableExplainer
+from cali.estimators.tables.explainer import TableExplainer
 from cali.verdicts.questions import instructive_findings
 from data_gen.corpus.files import is_held_out
 from data_gen.corpus.table import CorpusTable

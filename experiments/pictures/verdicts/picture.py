@@ -38,9 +38,8 @@ class Verdicts:
     n_rows: int = 2000
 
     def tabulate(self, bench: Bench) -> Tables:
-        from experiments.pictures.verdicts.servers import servers_curve
-
         from experiments.pictures.verdicts.corpus import corpus_curve  # cali is slow to import
+        from experiments.pictures.verdicts.servers import servers_curve
 
         tables = corpus_curve(bench, self.tables or list(CORPUS), self.counts, self.n_rows)
         return {"servers": servers_curve(bench, self.machines, self.counts), "corpus": tables}

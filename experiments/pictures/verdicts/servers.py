@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from baselines.base import Need, Task
 from baselines.logs.cali_time import fitted
 from baselines.logs.each_log import logs_of
-from cali.estimators.log import LogExplainer
+from cali.estimators.logs.explainer import LogExplainer
 from cali.results.log import LogExplanation
 from cali.verdicts.log_questions import instructive_episodes
 from data_gen.logs.labelling import separate

@@ -20,7 +20,7 @@ from cali.discovery.regression import Regressions
 from cali.discovery.residuals import BANDWIDTH, negentropy, spread_gain
 from cali.discovery.score import FamilyScore
 from cali.discovery.search import OrderSearch
-from cali.model.columns import Column
+from cali.model.encodings.columns import Column
 
 
 def bases_of(columns, rng):

@@ -18,13 +18,13 @@ from cali.inference.likelihood import Likelihood, stratified_levels
 from cali.inference.posterior import posterior
 from cali.inference.rates import Rates
 from cali.inputs.dag import DAG
-from cali.model.columns import encode_table
-from cali.model.flexible import FlexibleMechanism
-from cali.model.mixture import Mixture
-from cali.model.predictor import Axis, Predictor, Term
-from cali.model.replacement import GRID, KNEE, TabulatedReplacement
+from cali.model.curves.predictor import Axis, Predictor, Term
+from cali.model.densities.noise_mixture import Mixture
+from cali.model.densities.replacement import GRID, KNEE, TabulatedReplacement
+from cali.model.encodings.columns import encode_table
+from cali.model.encodings.support import Support
+from cali.model.mechanisms.flexible import FlexibleMechanism
 from cali.model.scm import SCM
-from cali.model.support import Support
 
 Q = stats.norm(1, 5)
 LINE = np.array([[0.0, 1, 0, 0]] * 2)

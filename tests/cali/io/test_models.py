@@ -19,8 +19,8 @@ import cali
 from cali import CALI, CALIPlus, InputError, Opt
 from cali.io.models import archive
 from cali.io.models.values import from_json, to_json
-from cali.model.noise import TrimmedKDE
-from cali.model.regressors import MedianSplineRegressor
+from cali.model.paper.kde import TrimmedKDE
+from cali.model.paper.regressors import MedianSplineRegressor
 
 # Written by the first release of their format. They are never regenerated.
 FORMATS = {version: Path(__file__).parent / f"format_{version}" for version in range(1, 7)}

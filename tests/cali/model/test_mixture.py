@@ -5,13 +5,13 @@ from hypothesis import strategies as st
 from scipy import special, stats
 from sklearn.mixture import GaussianMixture
 
+from cali.model.densities.noise_mixture import Mixture, select_mixture
+from cali.model.densities.noise_shapes import Residuals, component
+from cali.model.densities.replacement import GRID, STEP, Sites, TabulatedReplacement, learn_tables
+from cali.model.encodings.support import Support
+from cali.model.encodings.warp import Warp
 from cali.model.kernels import densities
 from cali.model.kernels.shapes import shape_log_densities
-from cali.model.mixture import Mixture, select_mixture
-from cali.model.replacement import GRID, STEP, Sites, TabulatedReplacement, learn_tables
-from cali.model.shapes import Residuals, component
-from cali.model.support import Support
-from cali.model.warp import Warp
 
 X = np.linspace(-60, 60, 120_001)
 

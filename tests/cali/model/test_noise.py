@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from cali.model.noise import TrimmedKDE
+from cali.model.paper.kde import TrimmedKDE
 
 RESIDUALS = np.random.default_rng(0).gamma(4, size=1000)
 

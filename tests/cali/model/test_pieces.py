@@ -2,9 +2,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cali.model.pieces import indicators, line, on_finer_knots, through_warp, with_pieces_at
-from cali.model.splines import SplineBasis, evaluate
-from cali.model.warp import Warp
+from cali.model.curves.knots import indicators, line, on_finer_knots, through_warp, with_pieces_at
+from cali.model.curves.splines import SplineBasis, evaluate
+from cali.model.encodings.warp import Warp
 
 KNOTS = np.array([-2.0, -0.5, 0.3, 1.0, 4.0])
 CURVES = SplineBasis.on(KNOTS).curves

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from cali.inference.repairs import student_6_levels
-from cali.model.columns import Column
+from cali.model.encodings.columns import Column
 from cali.model.kernels.regimes import FREEDOM
-from cali.model.regime_fitting import RegimeFit
-from cali.model.regimes import UP_TO_EACH, WHOLE, Layout, RowMixture, folds_of
+from cali.model.row_mixtures.fitting import RegimeFit
+from cali.model.row_mixtures.regimes import UP_TO_EACH, WHOLE, Layout, RowMixture, folds_of
 
 # Numbers, a column of two classes and "any other", and two more numbers.
 LAYOUT = Layout(np.arange(4), (np.zeros(0), np.array([0.0, 1.0]), np.zeros(0), np.zeros(0)))

@@ -2,8 +2,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from sklearn.linear_model import QuantileRegressor
 
-from cali.model.regressors import MedianSplineRegressor
-from cali.model.splines import SplineBasis, evaluate
+from cali.model.curves.splines import SplineBasis, evaluate
+from cali.model.paper.regressors import MedianSplineRegressor
 
 GRID = np.linspace(-1.8, 1.8, 50)[:, None]
 

@@ -10,13 +10,13 @@ from scipy.spatial import KDTree
 from sklearn.linear_model import LogisticRegression
 
 from cali.discovery.cleaning import _nearest
-from cali.model import logistic
-from cali.model.columns import Column
-from cali.model.features import Features
-from cali.model.location import LocationFit
+from cali.model.curves.features import Features
+from cali.model.curves.splines import _cardinal_splines, evaluate
+from cali.model.curves.thinning import Thinning
+from cali.model.encodings.columns import Column
+from cali.model.mechanisms import logistic
+from cali.model.mechanisms.location import LocationFit
 from cali.model.robust import median, quantiles
-from cali.model.splines import _cardinal_splines, evaluate
-from cali.model.thinning import Thinning
 from cali.report.layout import _nearest_rising
 
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cali.inference.kinds import MEASUREMENT, MECHANISTIC
-from cali.model.columns import Column
+from cali.model.encodings.columns import Column
 from cali.results.episodes import TOGETHER, episode_table, joined
 from cali.series.evidence import Fault
 from cali.series.lasting import SETTLED

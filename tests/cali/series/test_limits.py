@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.signal import lfilter
 
-from cali.model.columns import Column
+from cali.model.encodings.columns import Column
 from cali.series.axis import Track
 from cali.series.dwell import FEW_RUNS, GRACE, Dwell, resting_values
 from cali.series.kernels.scan import ENERGY, MEAN, WIDTHS

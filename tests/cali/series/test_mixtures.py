@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.signal import lfilter
 from sklearn.linear_model import LinearRegression
 
-from cali.model.columns import Column
+from cali.model.encodings.columns import Column
 from cali.series.axis import Track
 from cali.series.bridging import bridge
 from cali.series.fitting import fit_log_model

@@ -1,0 +1,1 @@
+"""CALITime, the estimator for logs, and its monitor."""

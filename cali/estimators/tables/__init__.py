@@ -1,0 +1,1 @@
+"""CALI+, the estimator for tables."""

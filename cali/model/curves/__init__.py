@@ -1,0 +1,1 @@
+"""Smooth functions of a column's parents."""

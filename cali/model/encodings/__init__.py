@@ -1,0 +1,1 @@
+"""How a column's values are described, and put in standard units."""

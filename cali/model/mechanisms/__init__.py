@@ -1,0 +1,1 @@
+"""The distribution of a column given its parents in CALI+, and its fit."""

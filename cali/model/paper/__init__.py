@@ -1,0 +1,1 @@
+"""The model of the paper's CALI: regressors with additive noise."""

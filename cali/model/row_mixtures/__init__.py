@@ -1,0 +1,1 @@
+"""Mixtures over whole rows, whose components are hidden regimes."""
