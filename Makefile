@@ -5,6 +5,7 @@
 # make docs                             the manual as a site, in build/site
 # make test                             the tests; those on real data need CALI_DATA_DIR
 # make test-lowest [TESTS=tests/cali]   the same in LOWEST_VENV, with each dependency at its lower bound
+# make test-pythons [EXTRAS=bench]      the library's tests under each of PYTHONS; with bench, all
 # make lint                             style, types and the direction of imports
 # Each first creates the environment in VENV with PYTHON, if need be.
 # make dowhy                            DoWhy's own environment, for experiment=speed
@@ -24,12 +25,13 @@ RESULTS ?= results
 DOWHY_VENV ?= .venv-dowhy
 AUTHORS_VENV ?= .venv-authors
 LOWEST_VENV ?= .venv-lowest
+PYTHONS ?= python3.12 python3.13
 BIN := $(VENV)/$(SCRIPTS)
 LOWEST_BIN := $(LOWEST_VENV)/$(SCRIPTS)
 CHECK_PYTHON = $(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or \
 	sys.exit("The benchmark needs Python 3.11 to 3.13. Name one: make PYTHON=python3.13")'
 
-.PHONY: run paper figures stale docs test test-lowest lint install dowhy authors
+.PHONY: run paper figures stale docs test test-lowest test-pythons lint install dowhy authors
 
 # These two are not echoed, since an override may hold a password.
 run: install
@@ -53,6 +55,14 @@ test: install
 
 test-lowest: $(LOWEST_VENV)/.installed
 	$(LOWEST_BIN)/python -m pytest $(TESTS)
+
+test-pythons:
+	set -e; for python in $(PYTHONS); do \
+		venv=.venv-$$($$python -c 'import sys; print(*sys.version_info[:2], sep=".")'); \
+		test -x $$venv/$(SCRIPTS)/pip || $$python -m venv $$venv; \
+		$$venv/$(SCRIPTS)/python -m pip install -c constraints.txt -e ".[cluster,dev$(EXTRAS:%=,%)]"; \
+		$$venv/$(SCRIPTS)/python -m pytest $(or $(TESTS),$(if $(EXTRAS),tests,tests/cali)); \
+	done
 
 lint: install
 	$(BIN)/ruff check .

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from cali.io.models import load
     from cali.results.explanation import Explanation
 
+__version__ = "0.1.0"
 __all__ = [
     "CALI",
     "CALIPlus",
@@ -50,10 +51,8 @@ services.register(
 
 
 def __getattr__(name: str) -> Any:
-    if f"cali.{name}" in released.MOVED:  # such as cali.plus, which any use of CALIPlus once loaded
-        return import_module(f"cali.{name}")
     if name not in _HOMES:
-        raise AttributeError(f"module 'cali' has no attribute {name!r}")
+        return released.moved_module(__name__, name)
     return getattr(import_module(f"cali.{_HOMES[name]}"), name)
 
 

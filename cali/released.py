@@ -1,5 +1,8 @@
 """The released modules that have since moved, and where their names are now."""
 
+from importlib import import_module
+from types import ModuleType
+
 from cali.runtime.aliases import Aliases
 
 MOVED = {
@@ -66,3 +69,10 @@ MOVED = {
 
 def install() -> None:
     Aliases(MOVED).install()
+
+
+def moved_module(package: str, name: str) -> ModuleType:
+    """For a package's `__getattr__`: any use of an estimator once loaded such a module."""
+    if f"{package}.{name}" not in MOVED:
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+    return import_module(f"{package}.{name}")

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from cali import __version__
 from cali.cli.options import (
     Alarms,
     Choice,
@@ -53,9 +54,7 @@ Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress and
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        typer.echo(f"cali {version('cali-rca')}")
+        typer.echo(f"cali {__version__}")
         raise typer.Exit
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from cali.cli.options import Alarms, Choice, Fitting, Learning, Method, Pipeline, Reading, Timing
 from cali.errors import InputError
+from cali.inputs.priors import check_false_alarms
 from cali.io.tables.options import ReadOptions
 from cali.io.tables.patterns import expand, in_words
 
@@ -55,11 +56,8 @@ class Asked:
             raise InputError(
                 f"--repair-from takes a probability from 0 to 1, not {self.repair_from:g}."
             )
-        if (rate := self.alarms.false_alarms) is not None and not 0 < rate <= 100:
-            raise InputError(
-                "--false-alarms takes the number that you will bear in 1,000 healthy rows: above 0 "
-                f"and at most 100, not {rate:g}."
-            )
+        if self.alarms.false_alarms is not None:
+            check_false_alarms(self.alarms.false_alarms, "--false-alarms")
         if (ours := self.only_for_logs) and (other := self.only_for_tables):
             raise InputError(f"{ours} is for logs, and {other} is not. Leave one of them out.")
         if self.fitting.method == Method.CALI:

@@ -3,7 +3,6 @@
 import io
 import shlex
 import tempfile
-from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
@@ -15,11 +14,11 @@ import pandas as pd
 
 import cali
 from cali.cli.destinations import check_destination, is_same_file
-from cali.cli.episodes import cause_summary, log_summary
-from cali.cli.findings import graph_caveat, shared_causes, summary, write_findings
+from cali.cli.findings import write_findings
 from cali.cli.outputs import Outcome, Plan, plan_extras
 from cali.cli.pipelines import json_summary, kinds_to_fail_on
 from cali.cli.request import Prepared, Request
+from cali.cli.summary import say_results, tell_outcomes
 from cali.cli.terminal import Terminal, write_output
 from cali.cli.verdicts import check_hold_no_verdicts, file_rows, keep_given_digits, of_table
 from cali.errors import InputError
@@ -34,7 +33,6 @@ from cali.io.tables.table import Table
 from cali.io.tables.writing import write_repaired
 from cali.io.verdicts import read_verdicts
 from cali.results.explanation import Explanation, PosteriorExplanation
-from cali.results.log import LogExplanation
 from cali.results.wording import counted
 
 RESULTS = {
@@ -43,7 +41,6 @@ RESULTS = {
     "repaired.csv": "the table with the repairs applied",
     "graph.dot": "the graph that was used",
 }
-EXAMPLES_CONSIDERED = 100  # the summary shows the worst of each kind among these
 
 
 def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -> bool:
@@ -84,7 +81,7 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
                     "is left as it is. Move it, or change --out."
                 )
     terminal.after_error = ""
-    _tell(outcomes, terminal)
+    tell_outcomes(outcomes, terminal)
     for warning in warnings:
         terminal.warn(str(warning))
     if csv:
@@ -92,37 +89,10 @@ def explain(request: Request, out: Path | None, csv: bool, terminal: Terminal) -
     n_failing = int(explanation.findings["kind"].isin(failing).sum())
     if request.pipeline.json:
         write_output(json_summary(explanation, job.notes, listing, n_failing > 0))
-    _say_results(job, explanation, listing, terminal)
+    say_results(job, explanation, listing, terminal)
     if n_failing:
         terminal.note(f"--fail-on names the kind of {counted(n_failing, 'finding')}.")
     return n_failing > 0
-
-
-def _say_results(
-    job: Prepared, explanation: Explanation, listing: dict[Path, str], terminal: Terminal
-) -> None:
-    from cali.report import evidence
-
-    model = job.estimator
-    if isinstance(explanation, LogExplanation):
-        _say(log_summary(model, explanation), terminal)
-        if explanation.episodes.empty and job.training is job.frame:
-            terminal.say(
-                "A fault that fills much of a log can pass for normal. --reference compares the "
-                "log with a healthy period."
-            )
-    else:
-        _summarise(explanation, evidence(model, explanation, EXAMPLES_CONSIDERED), terminal)
-    if job.asks_for_causes:
-        _say(cause_summary(explanation, job.target), terminal)
-    if explanation.graph_learned:
-        terminal.say()
-        terminal.say(graph_caveat(explanation.graph, isinstance(explanation, LogExplanation)))
-    if listing:
-        terminal.say()
-        width = max(len(str(path)) for path in listing)
-        for path, meaning in listing.items():
-            terminal.say(f"{path!s:<{width}}  {meaning}")
 
 
 def fit(request: Request, out: Path, terminal: Terminal) -> None:
@@ -287,33 +257,3 @@ def _write_results(
             files["graph.dot"].write(graph_to_dot(result.graph).encode())
         neutralised = write_repaired(files["repaired.csv"], table, result)
         return [neutralised, *plan.write(opened, table, result)]
-
-
-def _tell(outcomes: list[Outcome], terminal: Terminal) -> None:
-    if neutralised := sum(count for count in outcomes if isinstance(count, int)):
-        terminal.note(
-            f"{counted(neutralised, 'cell')} of the CSV output got a leading apostrophe, because "
-            "a spreadsheet would run text that starts with = + - or @ as a formula."
-        )
-    for notes in outcomes:
-        for note in notes if isinstance(notes, list) else ():
-            terminal.note(note)
-
-
-def _say(lines: Iterator[str], terminal: Terminal) -> None:
-    terminal.say()
-    terminal.say(next(lines), "bold")
-    for line in lines:
-        terminal.say(line)
-
-
-def _summarise(explanation: Explanation, sentences: list[str], terminal: Terminal) -> None:
-    _say(summary(explanation), terminal)
-    if lines := list(shared_causes(explanation)):
-        _say(iter(lines), terminal)
-    if sentences:
-        terminal.say()
-        terminal.say("For example:")
-    varied = explanation.findings.head(len(sentences)).drop_duplicates("kind")
-    for rank, label in varied["row"].items():
-        terminal.say(f"  {explanation.scores.index.name} {label}: {sentences[rank]}")

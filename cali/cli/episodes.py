@@ -17,7 +17,7 @@ from cali.results.explanation import Explanation
 from cali.results.log import LogExplanation
 from cali.results.wording import SHOWN_KINDS, counted
 
-MOST_EVENTS, MOST_CAUSES = 8, 5
+EVENTS_IN_SUMMARY, CAUSES_IN_SUMMARY = 8, 5
 
 
 def write_episodes(file: BinaryIO, table: Table, explanation: LogExplanation) -> int:
@@ -59,7 +59,7 @@ def log_summary(model: Any, explanation: LogExplanation) -> Iterator[str]:
     n_events, n_open = count_events(explanation)
     going_on = f", of which {n_open:,} still {'goes' if n_open == 1 else 'go'} on"
     yield f"{counted(n_events, 'event')} in {size}{going_on * (n_open > 0)}:"
-    shown = leading_events(explanation, MOST_EVENTS)
+    shown = leading_events(explanation, EVENTS_IN_SUMMARY)
     for event in events_of(Narrator(explanation, model), shown):
         yield f"  {event.period}: {event.sentence}"
     if n_events > len(shown):
@@ -81,7 +81,7 @@ def log_summary(model: Any, explanation: LogExplanation) -> Iterator[str]:
 
 
 def cause_summary(explanation: Explanation, target: Hashable) -> Iterator[str]:
-    causes = leading_causes(explanation, target, MOST_CAUSES)
+    causes = leading_causes(explanation, target, CAUSES_IN_SUMMARY)
     effect = "what was found" if target is None else f"what happened to {target}"
     if not causes:
         yield f"Nothing stands out as a cause of {effect}."

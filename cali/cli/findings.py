@@ -15,7 +15,7 @@ from cali.results.explanation import Explanation, PosteriorExplanation
 from cali.results.wording import counted
 
 VALUE_FIELDS = ("observed", "expected", "repaired", "lower", "upper")
-MOST_GROUPS = 6
+GROUPS_IN_SUMMARY = 6
 MEANINGS = {
     "measurement": "recorded wrongly (measurement errors)",
     "mechanistic": "real, from a change in the process (mechanistic anomalies)",
@@ -77,9 +77,9 @@ def shared_causes(explanation: Explanation) -> Iterator[str]:
     groups = explanation.groups.query("findings > 1")
     if len(groups):
         yield "Findings that share a cause:"
-    for group in groups.head(MOST_GROUPS).itertuples():
+    for group in groups.head(GROUPS_IN_SUMMARY).itertuples():
         yield f"{group.findings:>7,} in {group.column}: {group.cause} ({group.applied:,} repaired)"
-    if len(rest := groups[MOST_GROUPS:]):
+    if len(rest := groups[GROUPS_IN_SUMMARY:]):
         yield f"{rest['findings'].sum():>7,} in {counted(len(rest), 'smaller group')}"
 
 

@@ -14,7 +14,7 @@ from cali.io.tables.writing import overwritten
 from cali.results.explanation import Explanation
 from cali.results.log import LogExplanation
 
-FORMAT = 1
+SUMMARY_FORMAT = 1
 EPISODE_FIELDS = ("column", "kind", "shape", "start", "end", "rows", "size", "probability")
 
 
@@ -32,7 +32,7 @@ def json_summary(
 ) -> bytes:
     found = result.findings
     summary: dict[str, Any] = {
-        "format": FORMAT,
+        "format": SUMMARY_FORMAT,
         "rows": len(result.scores),
         "columns": list(result.scores.columns),
         "findings": len(found),

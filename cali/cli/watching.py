@@ -26,7 +26,7 @@ from cali.watch.sources import GrowingFile, Pipe
 from cali.watch.state import StateFile
 from cali.watch.watcher import Watcher
 
-PAUSE = 0.2  # seconds between two looks at a file
+POLL_SECONDS = 0.2  # seconds between two looks at a file
 
 
 def watch_log(
@@ -63,7 +63,7 @@ def watch_log(
                 raise InputError(f"There is no file {log}.")
             terminal.note(f"There is no file {log} yet.")
         while loop.catch_up(once):
-            _pause(PAUSE * isinstance(source, GrowingFile))
+            _pause(POLL_SECONDS * isinstance(source, GrowingFile))
 
 
 def _log_model(request: Asked) -> Any:

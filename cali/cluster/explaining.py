@@ -177,43 +177,33 @@ class PartitionedLog(PartitionedExplanation):
 
     @cached_property
     def _finding_parts(self) -> list[Any]:
-        return self._map_blocks(_block_findings, self._ids)
+        return self._map_blocks(self._ids, of_repairs=False)
 
     def _repair_parts(self, ids: list[Hashable]) -> list[Any]:
-        return self._map_blocks(_block_repairs, ids)
+        return self._map_blocks(ids, of_repairs=True)
 
-    def _map_blocks(self, function: Callable[..., pd.DataFrame], ids: list[Hashable]) -> list[Any]:
-        task, parts = dask.delayed(function, pure=False), self._partitions
+    def _map_blocks(self, ids: list[Hashable], of_repairs: bool) -> list[Any]:
+        task, parts = dask.delayed(_block_lines, pure=False), self._partitions
         pieces = zip(parts.frames, parts.origins, self._blocks[1], strict=True)
-        return [task(self._shipped, p, *piece, ids) for p, piece in enumerate(pieces)]
+        return [task(self._shipped, p, *piece, ids, of_repairs) for p, piece in enumerate(pieces)]
 
 
-def _block_findings(
+def _block_lines(
     model: CALITime,
     partition: int,
     frame: pd.DataFrame,
     origin: Origin,
     blocks: Sequence[Block],
     ids: list[Hashable],
+    of_repairs: bool,
 ) -> pd.DataFrame:
+    """The partition's findings, or its repairs."""
     if not blocks:
-        return _findings(model, frame, origin, ids)
-    lines, rows = lines_of([block.findings for block in blocks], partition, VALUES)
-    return _worst_first([_located(lines, rows, frame, origin, ids)])
-
-
-def _block_repairs(
-    model: CALITime,
-    partition: int,
-    frame: pd.DataFrame,
-    origin: Origin,
-    blocks: Sequence[Block],
-    ids: list[Hashable],
-) -> pd.DataFrame:
-    if not blocks:
-        return _repairs(model, frame, origin, ids)
-    lines, rows = lines_of([block.repairs for block in blocks], partition, REPAIR_VALUES)
-    return _joined([_located(lines, rows, frame, origin, ids)], REPAIR_VALUES)
+        return (_repairs if of_repairs else _findings)(model, frame, origin, ids)
+    parts = [block.repairs if of_repairs else block.findings for block in blocks]
+    lines, rows = lines_of(parts, partition, REPAIR_VALUES if of_repairs else VALUES)
+    located = [_located(lines, rows, frame, origin, ids)]
+    return _joined(located, REPAIR_VALUES) if of_repairs else _worst_first(located)
 
 
 def _needed(model: Model) -> list[Hashable]:

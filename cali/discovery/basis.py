@@ -15,7 +15,7 @@ from cali.model.robust import bulk_range
 DEGREE = 4
 JITTER = 1e-3  # standard units; keeps the likelihood of exact copies and sums finite
 BULK_REACH = 0.5
-WILD_REACH, ATOM_REACH = 30.0, 2.0  # standard units beyond the bulk at which values are held
+CLIP_REACH, ATOM_REACH = 30.0, 2.0  # standard units beyond the bulk at which values are held
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Basis:
 
         step = np.clip(column.resolution, JITTER, 1.0)
         # A distant point mass would drown the rest. Its indicator makes up for moving it.
-        reach = np.where(atoms, ATOM_REACH, WILD_REACH)
+        reach = np.where(atoms, ATOM_REACH, CLIP_REACH)
         z = np.clip(np.nan_to_num(values), low - reach, high + reach)
         z += step * rng.uniform(-0.5, 0.5, len(z))
         y = warp(z)

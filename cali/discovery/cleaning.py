@@ -12,8 +12,8 @@ from cali.discovery.basis import Basis
 from cali.discovery.regression import Regressions
 from cali.model.robust import robust_scale
 
-OUTLYING = 4.0  # robust standard deviations of a residual
-MOST_SET_ASIDE = 0.25
+OUTLIER_SDS = 4.0  # robust standard deviations of a residual
+MOST_TRIMMED = 0.25
 FILLING_ROUNDS, JUDGING_ROUNDS = 4, 2
 N_DONORS = 3
 
@@ -97,8 +97,8 @@ def _lone_outliers(bases: Sequence[Basis], blocks: Sequence[Floats], kept: Mask)
     left = np.abs(pulls - precision[:, worst] * shifts) / sds
     rest = values[:, ~kept].copy()
     rest[worst, each] -= shifts
-    usual = np.abs(rest) < OUTLYING * np.sqrt(np.diag(covariance))[:, None]
-    alone = ((left < OUTLYING) & usual).all(axis=0)
+    usual = np.abs(rest) < OUTLIER_SDS * np.sqrt(np.diag(covariance))[:, None]
+    alone = ((left < OUTLIER_SDS) & usual).all(axis=0)
     counts = np.bincount(worst[alone], minlength=len(numeric))
     # A sink has lone outliers of both kinds, and so about twice as many as other columns.
     rivals = [np.quantile(np.delete(counts, j), 0.5, method="lower") for j in range(len(counts))]
@@ -108,7 +108,7 @@ def _lone_outliers(bases: Sequence[Basis], blocks: Sequence[Floats], kept: Mask)
 
 def _rows_to_keep(outliers: Mask) -> Mask:
     counts = outliers.sum(axis=0)
-    worst = np.argsort(-counts, kind="stable")[: int(MOST_SET_ASIDE * len(counts))]
+    worst = np.argsort(-counts, kind="stable")[: int(MOST_TRIMMED * len(counts))]
     kept = np.ones(len(counts), dtype=bool)
     kept[worst] = counts[worst] == 0
     return kept
@@ -140,7 +140,7 @@ def _outlying(basis: Basis, predicted: Floats) -> Mask:
     judged = ~basis.missing & ~basis.atoms
     residuals = basis.features[basis.n_targets - 1] - predicted
     residuals -= np.median(residuals[judged])
-    return np.asarray(judged & (np.abs(residuals) > OUTLYING * robust_scale(residuals[judged])))
+    return np.asarray(judged & (np.abs(residuals) > OUTLIER_SDS * robust_scale(residuals[judged])))
 
 
 def _donors(predicted: Floats, gaps: Mask, trusted: Mask, rng: np.random.Generator) -> Ints:

@@ -18,7 +18,7 @@ from cali.model.encodings.columns import Column
 
 LEVEL_COST = 0.5  # nats for each level of a cause, as each gets a coefficient
 MOST_CONTRASTS = 3
-PRIOR_ROWS = 0.5  # of the overall mean, in each group
+GROUP_PRIOR_ROWS = 0.5  # of the overall mean, in each group
 
 
 def are_groupings(columns: Sequence[Column]) -> Mask:
@@ -52,4 +52,4 @@ def _held_out_means(groups: Ints, line: Floats, usable: Mask) -> Floats:
     """Without each row's own value, which a small group would only echo."""
     centred = usable * (line - line[usable].mean())
     sums, sizes = (np.bincount(groups, x)[groups] - x for x in (centred, usable))
-    return np.asarray(sums / (sizes + PRIOR_ROWS))
+    return np.asarray(sums / (sizes + GROUP_PRIOR_ROWS))

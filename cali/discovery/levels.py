@@ -9,8 +9,8 @@ from cali.discovery.regression import Regressions
 from cali.model.encodings.gaps import entropy
 
 RIDGE = 0.1  # keeps the coefficients finite when the levels separate perfectly
-MOST_STEPS = 12
-N_BINS = 12
+MOST_IRLS_STEPS = 12
+N_PARENT_BINS = 12
 
 
 class LevelEvidence:
@@ -40,7 +40,7 @@ def binned_gain(design: Floats, outcomes: Mask) -> float:
     fitted = np.linalg.solve(gram, design @ outcomes) @ design
     fitted -= fitted.sum() / len(fitted)
     places = fitted / (np.sqrt(fitted @ fitted / len(fitted)) + 1e-9)
-    bins = (places.clip(-2, 1.99) * (N_BINS / 4) + N_BINS / 2).astype(int)
+    bins = (places.clip(-2, 1.99) * (N_PARENT_BINS / 4) + N_PARENT_BINS / 2).astype(int)
     counts, sizes = np.bincount(bins, outcomes), np.bincount(bins)
     return entropy(counts.sum(), sizes.sum()) - entropy(counts[sizes > 0], sizes[sizes > 0])
 
@@ -61,7 +61,7 @@ def logistic_gain(inputs: Floats, outcomes: Mask) -> float:
         return float(log_expit(signs * (at @ design)).sum() - 0.5 * at @ ridge @ at)
 
     constant = best = likelihood(coefficients)
-    for _ in range(MOST_STEPS):
+    for _ in range(MOST_IRLS_STEPS):
         p = expit(coefficients @ design)
         gradient = design @ (outcomes - p) - ridge @ coefficients
         step = np.linalg.solve((design * (p * (1 - p))) @ design.T + ridge, gradient)

@@ -14,8 +14,11 @@ FIRM_FROM = 0.9  # of the plausible orderings
 UNSETTLED_FROM = 0.4  # the share of them in which a column may be a sink and still have kinds
 LONE_WITNESS_FROM = 0.98  # one child alone is what a hidden common cause looks like, too
 N_RANDOM_ORDERS = 6
-MOVES, FEWEST_SWEEPS, MOST_SWEEPS = 160, 3, 40
-MISFIT, MOST_TOLERANCE = 0.6, 0.03  # of a random ordering's shortfall a column; and nats a row
+MOVES, FEWEST_SWEEPS, MOST_SAMPLING_SWEEPS = 160, 3, 40
+TOLERATED_SHORTFALL, MOST_TOLERANCE = (
+    0.6,
+    0.03,
+)  # of a random ordering's shortfall a column; and nats a row
 # Children bear witness if they gain this share of what they do in the best graph, or these nats
 # a row.
 WITNESS_SHARE, AMPLE_WITNESS = 0.25, 0.015
@@ -52,7 +55,7 @@ def weigh_directions(
         gains[column, others[position:][: len(steps)]] = steps
     needed = np.minimum(WITNESS_SHARE * gains.sum(axis=1), AMPLE_WITNESS * n_rows)
     before, sink_shares = np.zeros((n_columns, n_columns)), np.zeros(n_columns)
-    order, n_sweeps = best, int(np.clip(MOVES // n_columns, FEWEST_SWEEPS, MOST_SWEEPS))
+    order, n_sweeps = best, int(np.clip(MOVES // n_columns, FEWEST_SWEEPS, MOST_SAMPLING_SWEEPS))
     for _ in range(n_sweeps):
         for column in rng.permutation(n_columns).tolist():
             others, first, scores, witnesses = search.places(order, column)
@@ -86,4 +89,4 @@ def _tolerance(
     """
     totals = [search.total(search.random_order(rng)) for _ in range(N_RANDOM_ORDERS)]
     shortfall = (search.total(best) - np.mean(totals)) / search.n_columns
-    return float(np.clip(MISFIT * shortfall, 1, max(MOST_TOLERANCE * n_rows, 1)))
+    return float(np.clip(TOLERATED_SHORTFALL * shortfall, 1, max(MOST_TOLERANCE * n_rows, 1)))

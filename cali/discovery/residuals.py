@@ -16,13 +16,17 @@ from cali.discovery.levels import binned_gain
 from cali.discovery.regression import Fit, Regressions
 from cali.inputs.frames import MIN_ROWS
 
-BIN_WIDTH, N_BINS, BANDWIDTH = 0.04, 400, 0.12  # widths in standard deviations
+RESIDUAL_BIN_WIDTH, N_RESIDUAL_BINS, RESIDUAL_BANDWIDTH = (
+    0.04,
+    400,
+    0.12,
+)  # widths in standard deviations
 CHANCE_SHAPE_GAIN = 20.0  # nats that a histogram may gain on Gaussian noise
 LEAST_SPREAD = 0.25
 ANOMALY_DENSITY = 1e-3  # rate of anomalies times their density, in standard deviations
 SET_ASIDE_WEIGHT = 0.25  # mechanisms extrapolate on those rows, so they are trusted less
 
-_SMOOTHER = np.exp(-0.5 * (np.arange(-12, 13) * BIN_WIDTH / BANDWIDTH) ** 2)
+_SMOOTHER = np.exp(-0.5 * (np.arange(-12, 13) * RESIDUAL_BIN_WIDTH / RESIDUAL_BANDWIDTH) ** 2)
 _SMOOTHER /= _SMOOTHER.sum()
 
 
@@ -113,11 +117,11 @@ def spread_gain(residuals: Floats, spread: Floats) -> float:
 
 def negentropy(residuals: Floats) -> float:
     """Nats a row that a smoothed histogram gains over a Gaussian of the same variance."""
-    counts = np.zeros(N_BINS + 1)
-    standard_histogram(residuals, BIN_WIDTH, counts)
+    counts = np.zeros(N_RESIDUAL_BINS + 1)
+    standard_histogram(residuals, RESIDUAL_BIN_WIDTH, counts)
     shares = np.convolve(counts / len(residuals), _SMOOTHER)
-    entropy = math.log(BIN_WIDTH) - shares @ np.log(shares + 1e-300)
-    return float(0.5 * math.log(2 * math.pi * math.e * (1 + BANDWIDTH**2)) - entropy)
+    entropy = math.log(RESIDUAL_BIN_WIDTH) - shares @ np.log(shares + 1e-300)
+    return float(0.5 * math.log(2 * math.pi * math.e * (1 + RESIDUAL_BANDWIDTH**2)) - entropy)
 
 
 def contaminated_log_likelihood(residuals: Floats, noise: Floats) -> float:

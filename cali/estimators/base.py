@@ -3,16 +3,21 @@
 import os
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
+from dataclasses import astuple
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Mask
 from cali.errors import InputError
+from cali.estimators.fitted_state import FittedGraph
 from cali.inference.kinds import KINDS
+from cali.inference.rates import Rates
 from cali.inputs.dag import DAG
-from cali.inputs.tables import Chosen, Source, names_in, rereadable, table_to_explain, table_to_fit
+from cali.inputs.priors import edited_rates
+from cali.inputs.tables import Chosen, Source, names_in, table_to_explain, table_to_fit
 from cali.inputs.text.sensors import Fitted
 from cali.model.encodings.columns import Column
 from cali.results.explanation import Explanation
@@ -42,7 +47,11 @@ class Explainer:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted model to one file, which `cali.load` reads. It holds no pickle."""
         self._check_fitted()
+        self._follow_edits()
         service("save")(self, path)
+
+    def _follow_edits(self) -> None:
+        """Let what the user has done to the fitted attributes take effect, or refuse it."""
 
     def _check_fitted(self) -> None:
         if not hasattr(self, self._last_fitted):
@@ -61,6 +70,7 @@ class Explainer:
 
     def _table_to_explain(self, table: Any) -> tuple[pd.DataFrame, Source | None]:
         fitted = self._fitted_names()
+        self._follow_edits()
         return table_to_explain(table, self.columns_, self._known, fitted, (), self._outside())
 
     def _outside(self) -> Sequence[Hashable]:
@@ -73,8 +83,6 @@ class Explainer:
 
     def _named_in_settings(self, names: list[Hashable]) -> list[Hashable]:
         settings = ("trusted", "rates", "order", "required_edges", "forbidden_edges")
-        for setting in vars(self).keys() & {"graph", *settings}:
-            setattr(self, setting, rereadable(getattr(self, setting)))
         named = names_in([getattr(self, setting, None) for setting in settings])
         if self.graph is not None:
             with suppress(InputError):  # it may fit the analysed columns, or else is refused later
@@ -121,8 +129,35 @@ class GraphExplainer(Explainer):
             )
         return service("resolve_graph")(graph, list(frame.columns))
 
-    def _set_graph(self, dag: DAG, columns: Sequence[Hashable]) -> None:
-        self.dag_, self.graph_, self.columns_ = dag, dag.to_networkx(), list(columns)
+    def _set_graph(
+        self, dag: DAG, columns: Sequence[Hashable], learned: nx.DiGraph | None = None
+    ) -> None:
+        self.dag_, self.columns_, graph = dag, list(columns), dag.to_networkx()
+        if learned is not None:
+            graph.update(learned)
+        FittedGraph.set_on(self, graph)
+
+    def _set_rates(self, measurement: Floats, mechanistic: Floats) -> None:
+        self.rates_ = self._rate_table(measurement, mechanistic)
+        self._rates_in_force = self.rates_.copy()
+
+    def _follow_edits(self) -> None:
+        before = vars(self).get("_rates_in_force")
+        if before is None or before.equals(self.rates_):
+            return
+        edited, order = (
+            edited_rates(self.rates_, before),
+            np.argsort(self._positions(self.columns_)),
+        )
+        old, new = (
+            Rates.of_table(it.to_numpy()[order], self.dag_.sinks) for it in (before, edited)
+        )
+        self._use_rates(new, np.array(astuple(new)) != np.array(astuple(old)))
+        self._rates_in_force = edited
+
+    def _use_rates(self, rates: Rates, changed: Mask) -> None:
+        """`changed` is kinds × columns."""
+        raise NotImplementedError
 
     def _frame_to_explain(self, table: Any) -> pd.DataFrame:
         return self._table_to_explain(table)[0]

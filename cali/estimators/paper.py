@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import astuple
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Mask
 from cali.errors import InputError, name_list
-from cali.estimators.sklearn_interface import Estimator
+from cali.estimators.fitted_state import FittedGraph, whole_or_not_at_all
+from cali.estimators.sklearn_interface import Estimator, taking_x
 from cali.inference.costs import Costs
 from cali.inference.enumeration import MAX_COLUMNS, best_assignment
 from cali.inference.greedy import mle_assign
@@ -34,6 +36,7 @@ class _AssignmentEstimator(Estimator):
     """Fits the paper's model, and explains each row by one assignment of anomalies."""
 
     costs_: Costs
+    graph_ = FittedGraph()
 
     def __init__(
         self,
@@ -60,6 +63,7 @@ class _AssignmentEstimator(Estimator):
         self.random_state = random_state
         self.n_jobs = n_jobs
 
+    @whole_or_not_at_all
     def adopt(
         self,
         names: Sequence[Hashable],
@@ -74,8 +78,12 @@ class _AssignmentEstimator(Estimator):
         """
         self._set_graph(scm.dag, names)
         self.scm_, self.levels_, self.costs_ = scm, levels, costs
-        self.rates_ = self._rate_table(rates.measurement, rates.mechanistic)
+        self._set_rates(rates.measurement, rates.mechanistic)
         return self
+
+    def _use_rates(self, rates: Rates, changed: Mask) -> None:
+        costs = astuple(Costs.from_rates(rates.measurement, rates.mechanistic))
+        self.costs_ = Costs(*np.where(changed, costs, astuple(self.costs_)))
 
     def explain(self, frame: Any) -> Explanation:
         """Explain the fitted rows or new ones. No row's result depends on the others."""
@@ -104,7 +112,7 @@ class _AssignmentEstimator(Estimator):
             confidence=self._labelled(confidence, frame),
             row_scores=pd.Series(scores.max(axis=1), frame.index, name="row_score"),
             expected=self._labelled(expected, frame),
-            graph=self.graph_,
+            graph=self.graph_.copy(),
             graph_learned=self.graph is None,
             _model=copy.copy(self),
             _source=source,
@@ -132,6 +140,7 @@ class _AssignmentEstimator(Estimator):
         raise NotImplementedError
 
 
+@taking_x
 class CALI(_AssignmentEstimator):
     """Causal Anomaly Localization and Inspection (Suhr, Kaltenpoth and Vreeken).
 
@@ -174,6 +183,7 @@ class CALI(_AssignmentEstimator):
 
     saved_as = "cali"
 
+    @whole_or_not_at_all
     def fit(self, frame: Any, y: None = None, *, progress: Progress = False) -> Self:
         """Learn the mechanisms and the anomaly rates. See `CALIPlus.fit`."""
         with reporting(progress):
@@ -181,9 +191,7 @@ class CALI(_AssignmentEstimator):
         likelihood = Likelihood(self.scm_, values, self.levels_)
         with serial_blas(), reporting(progress), stage("Learning the rates"):
             assignment, self.costs_ = mle_assign(likelihood, self._log_peaks())
-        self.rates_ = self._rate_table(
-            assignment.measurement.mean(axis=0), assignment.mechanistic.mean(axis=0)
-        )
+        self._set_rates(assignment.measurement.mean(axis=0), assignment.mechanistic.mean(axis=0))
         return self
 
     def _assign(self, likelihood: Likelihood) -> Assignment:
@@ -193,6 +201,7 @@ class CALI(_AssignmentEstimator):
         return np.array([mechanism.log_peak for mechanism in self.scm_.mechanisms])
 
 
+@taking_x
 class Opt(_AssignmentEstimator):
     """Opt*: CALI's likelihood, maximised over all assignments under given rates.
 
@@ -229,6 +238,7 @@ class Opt(_AssignmentEstimator):
         )
         self.rates = rates
 
+    @whole_or_not_at_all
     def fit(self, frame: Any, y: None = None) -> Self:
         """Learn the mechanisms from a contaminated table."""
         frame = self._frame_to_fit(frame)
@@ -243,7 +253,7 @@ class Opt(_AssignmentEstimator):
         either = 1 - (1 - measurement) * (1 - mechanistic)
         mechanistic = np.where(self.dag_.sinks, either, mechanistic)
         self.costs_ = Costs.from_rates(measurement, mechanistic)
-        self.rates_ = self._rate_table(measurement, mechanistic)
+        self._set_rates(measurement, mechanistic)
         return self
 
     def _assign(self, likelihood: Likelihood) -> Assignment:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Hashable
+from functools import wraps
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from sklearn import get_config
@@ -17,6 +18,32 @@ from cali.inputs.frames import check_has_columns
 
 if TYPE_CHECKING:
     from cali.results.explanation import Explanation
+
+
+Model = TypeVar("Model", bound=type)
+TAKING_A_TABLE = (
+    *("fit", "explain", "learn", "log_conditionals", "predict", "fit_predict"),
+    *("decision_function", "score_samples", "transform", "fit_transform"),
+)
+
+
+def taking_x(estimator: Model) -> Model:
+    """Its methods know their table as `X`, which is scikit-learn's name, and as `frame`."""
+    for name in TAKING_A_TABLE:
+        if hasattr(estimator, name):
+            setattr(estimator, name, _under_either_name(getattr(estimator, name)))
+    return estimator
+
+
+def _under_either_name(method: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(method)
+    def call(self: Any, *arguments: Any, **options: Any) -> Any:
+        named = [options.pop(name) for name in ("X", "frame") if name in options]
+        if len(named) + bool(arguments) > 1:
+            raise TypeError(f"{method.__name__}() got its table twice. X and frame are the same.")
+        return method(self, *named, *arguments, **options)
+
+    return call
 
 
 class Detector(Explainer, OutlierMixin, BaseEstimator):

@@ -36,14 +36,14 @@ from cali.model.scm import SCM
 from cali.runtime.progress import FITTING, report
 from cali.runtime.threads import map_threads
 
-N_ROUNDS = 3
+N_EM_ROUNDS = 3
 N_INNER_STEPS = 3
 THREADED_FIT_ROWS = 8000
 # Below a far-out parent, a surprise is this many times likelier extrapolation than an anomaly.
 DOUBT_PER_RATE = 3.0
 # Anomalies that look like clean values cannot be told from them, so EM would keep whatever share
 # of them it started with. This lets that share fade, unless the data insist on it.
-FADING = [0.0, 0.03], [0.4, 1.0]  # a cell's probability, and the part of it that counts
+WEIGHT_TAPER = [0.0, 0.03], [0.4, 1.0]  # a cell's probability, and the part of it that counts
 DOUBTED_ROW = -2.0  # log odds; below these a row has nearly its full weight in a refit
 FEWEST_BLAMED = 6.0  # cells
 LEAST_SCORE = -8.0  # cells with lower log odds add next to nothing to the replacement density
@@ -105,14 +105,14 @@ def fit_model(
         return SCM(dag, list(map(MechanismFit.mechanism, fits, replacements, doubts)), replacements)
 
     regimes, suspected = None, np.zeros(len(dag), bool)
-    for n_done in range(N_ROUNDS):
-        report(FITTING, n_done, N_ROUNDS)
+    for n_done in range(N_EM_ROUNDS):
+        report(FITTING, n_done, N_EM_ROUNDS)
         scm = current_scm()
         model = pack(scm, anomalies.rates)
         found = posterior(
             model, values, q_factors=anomalies.q_factors, effort=ROUGH, n_threads=n_threads
         )
-        if n_done == N_ROUNDS - 1 and "regimes" not in without:
+        if n_done == N_EM_ROUNDS - 1 and "regimes" not in without:
             regimes = learn_regimes(scm, anomalies.rates, found, columns, values, gross, known, rng)
         cells = anomalies.update(found, observed)
         if regimes:
@@ -128,11 +128,11 @@ def fit_model(
         by_column = zip(
             fits, inputs_clean.T.copy(), clean.T.copy(), cells.rivals.T.copy(), strict=True
         )
-        jobs = [(*job, n_done == N_ROUNDS - 1) for job in by_column]
+        jobs = [(*job, n_done == N_EM_ROUNDS - 1) for job in by_column]
         list(map_threads(lambda job: job[0].refit(*job[1:]), jobs, fit_threads))
         for j in np.flatnonzero(suspected).tolist():
             fits[j].check_misfit(credible_rate(len(dag)))
-    report(FITTING, N_ROUNDS, N_ROUNDS)
+    report(FITTING, N_EM_ROUNDS, N_EM_ROUNDS)
     normal = observed & ~gross & (found.scores < 0)
     return Fitted(current_scm(), anomalies.rates, regimes, normal, found)
 
@@ -255,7 +255,7 @@ class _AnomalyLaw:
         for _ in range(N_INNER_STEPS):
             odds = likelihoods * rates[:, columns] * q
             shares = odds / (1 + odds.sum(axis=0))
-            shares *= np.interp(shares.sum(axis=0), *FADING)
+            shares *= np.interp(shares.sum(axis=0), *WEIGHT_TAPER)
             counts = np.array([np.bincount(columns, share, n_columns) for share in shares], float)
             learned = Rates.from_counts(counts, observed.sum(axis=0), self.sinks)
             learned = Rates(*np.minimum([learned.measurement, learned.mechanistic], self.most))

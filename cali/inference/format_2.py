@@ -14,16 +14,16 @@ from cali.arrays import Floats, Ints
 from cali.inference.kinds import CLEAN
 from cali.inference.posterior import Posterior
 from cali.inference.rates import Rates
-from cali.inference.regime_posterior import NEVER, both_odds, log_replacements, log_rivals
+from cali.inference.regime_posterior import LOG_ZERO, both_odds, log_replacements, log_rivals
 from cali.model.row_mixtures.regimes import UP_TO_EACH, WITHOUT_EACH, Regimes, folds_of
 
 LEADING_WEIGHT, ADVISING_WEIGHT = 0.8, 0.3
-SUSPECT = -3.0  # log odds from which a row is looked at closely
+EXAMINED_FROM = -3.0  # log odds from which a row is looked at closely
 ODD_ROW = 3.0
-BEYOND = 0.75  # ranges from the middle of a column's range
-MOST_ERRORS = 3
+OUT_OF_RANGE = 0.75  # ranges from the middle of a column's range
+MOST_ERRORS_IN_FORMAT_2 = 3
 PRIOR_WIDTH = 0.6
-OUTSPOKEN = 5.0  # beyond these log odds, a model that misfits is not taken at its word
+TEMPERED_FROM = 5.0  # beyond these log odds, a model that misfits is not taken at its word
 UNSURE_SLOPE = 0.05  # keeps the order of findings that advice has made a coin toss
 
 
@@ -47,8 +47,8 @@ def _pool(found: Posterior, regimes: Regimes, values: Floats, rates: Rates) -> P
     b, a = rates.measurement[covered], rates.mechanistic[covered]
     b, a = np.array([b, a]) / (a + b + 1e-300) * regimes.rates
     with np.errstate(divide="ignore"):
-        log_rates = np.log([np.where(blind, a + b, b), np.where(blind, 0, a)]).clip(NEVER)
-    causal_shift = np.where(blind, NEVER, causal + log_expit(-np.nan_to_num(ratios)))
+        log_rates = np.log([np.where(blind, a + b, b), np.where(blind, 0, a)]).clip(LOG_ZERO)
+    causal_shift = np.where(blind, LOG_ZERO, causal + log_expit(-np.nan_to_num(ratios)))
     error, shift, leaning, totals = _by_rows(regimes, z, log_rates, causal_shift)
 
     # The mixtures extrapolate badly. So they may doubt a real change but not place one, and
@@ -62,9 +62,9 @@ def _pool(found: Posterior, regimes: Regimes, values: Floats, rates: Rates) -> P
     mixed -= changed * np.maximum(mixed - causal, 0)
     # Their wide tails must not excuse a value far beyond any that the column has held.
     low, high = np.array([grid[[0, -1]] for grid, _ in regimes.marginals]).T
-    unseen = np.abs(z - (low + high) / 2) > BEYOND * (high - low)
+    unseen = np.abs(z - (low + high) / 2) > OUT_OF_RANGE * (high - low)
     mixed = np.where(unseen, np.maximum(mixed, causal), mixed)
-    tempered = np.where(causal > 0, OUTSPOKEN * np.arcsinh(causal / OUTSPOKEN), causal)
+    tempered = np.where(causal > 0, TEMPERED_FROM * np.arcsinh(causal / TEMPERED_FROM), causal)
     scores, kind_ratios = found.scores.copy(), found.kind_ratios.copy()
     pooled = tempered + LEADING_WEIGHT * (mixed - tempered)
     # A row that is odd to both models keeps its findings, though they disagree on the cell.
@@ -89,14 +89,14 @@ def _by_rows(
     folds, priors = folds_of(z), log_rates + log_replacements(regimes, z, PRIOR_WIDTH)
     alone = priors[0] - regimes.log_conditionals(z, folds, WITHOUT_EACH)[0]
     error, shift, leaning = (
-        np.nan_to_num(alone, nan=NEVER),
+        np.nan_to_num(alone, nan=LOG_ZERO),
         causal_shift.copy(),
         log_rates[0] - log_rates[1],
     )
     totals = np.zeros(len(z))
-    rows = np.flatnonzero(np.maximum(error, causal_shift).max(axis=1) > SUSPECT)
+    rows = np.flatnonzero(np.maximum(error, causal_shift).max(axis=1) > EXAMINED_FROM)
     error[rows], shift[rows], leaning[rows], totals[rows] = _search(
-        regimes, z[rows], folds[rows], priors[:, rows], MOST_ERRORS
+        regimes, z[rows], folds[rows], priors[:, rows], MOST_ERRORS_IN_FORMAT_2
     )
     return error, shift, leaning, totals
 
@@ -106,9 +106,9 @@ def _search(
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """As `_by_rows`. Further errors are sought beside the likeliest one, with that left out."""
     given = regimes.log_conditionals(z, folds, UP_TO_EACH)
-    error, shift = np.nan_to_num(priors - given, nan=NEVER)
-    top, beside = error.argmax(axis=1), np.full(z.shape, NEVER)
-    rows = np.flatnonzero((error.max(axis=1) > SUSPECT) & (n_errors > 1))
+    error, shift = np.nan_to_num(priors - given, nan=LOG_ZERO)
+    top, beside = error.argmax(axis=1), np.full(z.shape, LOG_ZERO)
+    rows = np.flatnonzero((error.max(axis=1) > EXAMINED_FROM) & (n_errors > 1))
     if len(rows):
         tops, rest = (rows, top[rows]), z.copy()
         rest[tops] = np.nan

@@ -15,10 +15,10 @@ from cali.model.row_mixtures.regimes import Regimes
 
 # Log odds from which a model's grow only as their logarithm. Real tables hold more oddities than
 # either expects, and ever more so far out. Chosen on the tuning half of the corpus.
-KNEE = 3.5
+TEMPERING_KNEE = 3.5
 # The pool's log odds, and by how much they were too high there on the same tables.
 OVERCONFIDENCE = [FLAG_FROM, 1.0], [0.0, 1.0]
-EVEN, TELLING_SHARE = 0.5, 0.1
+EVEN_WEIGHT, HALF_WEIGHT_SHARE = 0.5, 0.1
 MOST_SHARED = 0.9  # evidence on the row alone must not get a cell overwritten
 
 
@@ -30,7 +30,10 @@ def pool_weight(share: float, rates: Rates) -> float:
     """
     total = (rates.measurement + rates.mechanistic)[rates.measurement > 0].sum()
     errors = rates.measurement.sum() / total if total else 1.0
-    return max(float(EVEN + (1 - EVEN) * errors**2 * share / (share + TELLING_SHARE)), share)
+    return max(
+        float(EVEN_WEIGHT + (1 - EVEN_WEIGHT) * errors**2 * share / (share + HALF_WEIGHT_SHARE)),
+        share,
+    )
 
 
 def pool(found: Posterior, regimes: Regimes, values: Floats, rates: Rates) -> Posterior:
@@ -76,4 +79,6 @@ def rival_posterior(
 
 
 def calibrated(log_odds: Floats) -> Floats:
-    return np.asarray(np.where(log_odds > 0, KNEE * np.arcsinh(log_odds / KNEE), log_odds))
+    return np.asarray(
+        np.where(log_odds > 0, TEMPERING_KNEE * np.arcsinh(log_odds / TEMPERING_KNEE), log_odds)
+    )

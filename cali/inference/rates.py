@@ -12,7 +12,7 @@ from cali.arrays import Floats, Mask
 START_RATE = 0.003
 LOWEST_RATE = 2e-4  # a model fitted on clean rows must still recognise an anomaly in new ones
 HIGHEST_RATE = 0.3
-LIKENESSES = np.geomspace(0.5, 200, 12)  # gamma shapes: from "columns differ" to "all alike"
+GAMMA_SHAPES = np.geomspace(0.5, 200, 12)  # gamma shapes: from "columns differ" to "all alike"
 EVEN_SPLIT_CELLS = 10.0
 
 
@@ -26,6 +26,12 @@ class Rates:
     @classmethod
     def even(cls, sinks: Mask, rate: float = START_RATE) -> Rates:
         return cls(np.where(sinks, 0.0, rate), np.where(sinks, 1 - (1 - rate) ** 2, rate))
+
+    @classmethod
+    def of_table(cls, table: Floats, sinks: Mask) -> Rates:
+        """From columns × (measurement, mechanistic, undetermined), as `rates_` shows them."""
+        b, a, joint = table.T
+        return cls((b + joint / 2) * ~sinks, np.where(sinks, a + b + joint, a + joint / 2))
 
     def overruled(self, known: Floats, sinks: Mask) -> Rates:
         """With the known rates (kinds × columns, NaN where there is none) in place of these."""
@@ -47,9 +53,9 @@ class Rates:
         expected, used = prior * n_observed, prior * n_observed > 0
 
         # The likeliest shape under a negative binomial: Poisson counts with gamma rates.
-        shape, k, m = LIKENESSES[:, None], counts[used], expected[used]
+        shape, k, m = GAMMA_SHAPES[:, None], counts[used], expected[used]
         evidence = gammaln(k + shape) - gammaln(shape) - shape * np.log1p(m / shape)
-        likeness = LIKENESSES[(evidence - k * np.log(m + shape)).sum(axis=1).argmax()]
+        likeness = GAMMA_SHAPES[(evidence - k * np.log(m + shape)).sum(axis=1).argmax()]
         rates = prior * (counts + likeness) / (expected + likeness)
         rates = np.clip(rates, LOWEST_RATE, HIGHEST_RATE)
         return cls(rates[0] * ~sinks, rates[1])

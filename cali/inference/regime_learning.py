@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 
 from cali.arrays import Floats, Mask
 from cali.inference.kernels.packing import FlexibleSCM
-from cali.inference.pooling import EVEN, pool_weight, rival_posterior
+from cali.inference.pooling import EVEN_WEIGHT, pool_weight, rival_posterior
 from cali.inference.posterior import Posterior
 from cali.inference.rates import START_RATE, Rates
 from cali.model.encodings.columns import Column
@@ -23,9 +23,9 @@ from cali.model.row_mixtures.regimes import WHOLE, Chart, Regimes, folds_of, log
 LEAST_SHARE, LEAST_GAIN = 0.05, 0.02
 IRREGULAR_SHARE = 0.3  # of the mechanisms
 SUSPICION_HEEDED = 0.9
-WILD_REACH = 0.5  # spans beyond the central 96% of a column
-LOWEST_RATE = 0.002  # the mixtures are blurred, and would miss new errors after a clean fit
-N_ROUNDS = 2
+OUTLIER_SPANS = 0.5  # spans beyond the central 96% of a column
+LOWEST_MIXTURE_RATE = 0.002  # the mixtures are blurred, and would miss new errors after a clean fit
+N_MIXTURE_ROUNDS = 2
 
 
 def learn_regimes(
@@ -59,7 +59,7 @@ def learn_regimes(
 
     # A row that the causal model flags may belong to a regime that it does not know, unless the
     # value is wild: a few alike would get a component to themselves.
-    low, high = np.array([bulk_range(z, WILD_REACH) for z in filled.T]).T
+    low, high = np.array([bulk_range(z, OUTLIER_SPANS) for z in filled.T]).T
     tame = ~((found.scores > 0) & ((values < low) | (values > high))).any(axis=1)
     clean = tame * (1 - SUSPICION_HEEDED * expit(found.row_scores))
 
@@ -76,15 +76,15 @@ def learn_regimes(
         (~np.isnan(values)).sum(0),
     )
     its_rates, sinks = np.where(given, totals, 2 * START_RATE), np.ones(len(covered), bool)
-    for _ in range(N_ROUNDS):
+    for _ in range(N_MIXTURE_ROUNDS):
         charts = fit.refit(clean)
-        regimes = Regimes(charts, fit.marginals(charts), its_rates, EVEN)
+        regimes = Regimes(charts, fit.marginals(charts), its_rates, EVEN_WEIGHT)
         own = rival_posterior(found, regimes, values, rates)
         # Sharply, or the errors of one column would keep a component of their own alive.
         clean = tame * expit(-3 * own.row_scores - 1.5)
         counts = expit(own.scores).sum(axis=0)
         learned = Rates.from_counts(np.array([0 * counts, counts]), n_observed[covered], sinks)
-        its_rates = np.where(given, totals, np.maximum(learned.mechanistic, LOWEST_RATE))
+        its_rates = np.where(given, totals, np.maximum(learned.mechanistic, LOWEST_MIXTURE_RATE))
     share, _ = _stacked(charts, fit.columns, fit.recorded, rival(slice(None)))
     return replace(regimes, rates=its_rates, weight=pool_weight(share, rates))
 

@@ -14,7 +14,7 @@ from cali.arrays import Floats, Ints, Mask
 from cali.model.densities.replacement import prior_density
 from cali.model.row_mixtures.regimes import UP_TO_EACH, WITHOUT_EACH, Regimes, folds_of
 
-NEVER = -700.0
+LOG_ZERO = -700.0
 PLAINLY_NORMAL = -3.0  # log odds
 MOST_ERRORS = 3
 USUAL_SHARE = 0.25
@@ -37,11 +37,11 @@ def regime_posterior(
     Two errors can hide each other, so the rows that are `suspects` get a search in any case.
     """
     rates = regimes.rates * np.array([error_shares, 1 - error_shares])
-    priors = np.log(rates + np.exp(NEVER)) + log_replacements(regimes, z)
+    priors = np.log(rates + np.exp(LOG_ZERO)) + log_replacements(regimes, z)
     folds = folds_of(z)
     # In a row that is plainly normal, a cell is about as odd given those before it as given all.
     given = regimes.log_conditionals(z, folds, WITHOUT_EACH)[0]
-    scores = np.nan_to_num(np.logaddexp(*priors) - given, nan=NEVER)
+    scores = np.nan_to_num(np.logaddexp(*priors) - given, nan=LOG_ZERO)
     row_scores, ratios = np.logaddexp.reduce(scores, axis=1), priors[0] - priors[1]
     rows = np.flatnonzero(suspects | (scores.max(axis=1) > PLAINLY_NORMAL))
     closer = _search(regimes, z[rows], folds[rows], priors[:, rows], MOST_ERRORS, suspects[rows])
@@ -60,7 +60,7 @@ def _search(
 ) -> RegimePosterior:
     """Further anomalies are sought beside the likeliest error, with that left out."""
     given = regimes.log_conditionals(z, folds, UP_TO_EACH)
-    error, change = np.nan_to_num(priors - given, nan=NEVER)
+    error, change = np.nan_to_num(priors - given, nan=LOG_ZERO)
     rows = np.flatnonzero(((error.max(axis=1) > 0) | suspects) & (n_errors > 1))
     tops, rest = (rows, error[rows].argmax(axis=1)), z[rows]
     if len(rows):
@@ -95,7 +95,7 @@ def log_replacements(regimes: Regimes, z: Floats, width: float = 1.0) -> Floats:
     """Some wrong values could be any row's, and the others could be anything."""
     logs, z = np.empty(z.shape), np.nan_to_num(z)
     for j, (grid, log_densities) in enumerate(regimes.marginals):
-        usual = np.interp(z[:, j], grid, log_densities, left=NEVER, right=NEVER)
+        usual = np.interp(z[:, j], grid, log_densities, left=LOG_ZERO, right=LOG_ZERO)
         if regimes.layout.numeric[j]:
             anything = prior_density(z[:, j] / width) / width
             logs[:, j] = np.log(USUAL_SHARE * np.exp(usual) + (1 - USUAL_SHARE) * anything)

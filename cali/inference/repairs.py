@@ -14,9 +14,9 @@ from cali.inference.kinds import MEASUREMENT
 from cali.inference.posterior import Posterior
 from cali.model.row_mixtures.regimes import WHOLE, Regimes, folds_of
 
-LEVELS = np.array([0.05, 0.5, 0.95])
+REPAIR_QUANTILES = np.array([0.05, 0.5, 0.95])
 MOST_COMPONENTS = 12
-BLUR = 0.05  # standard units: the mixtures do not tell an atom from a value this near
+ATOM_TOLERANCE = 0.05  # standard units: the mixtures do not tell an atom from a value this near
 
 
 def repair_from_parents(
@@ -29,7 +29,9 @@ def repair_from_parents(
     for j in np.flatnonzero(cells.any(axis=0)).tolist():
         rows = np.flatnonzero(cells[:, j])
         parents = true[rows][:, scm.dag.parents[j]]
-        ends = [scm.mechanisms[j].quantile(np.full(len(rows), p), parents) for p in LEVELS]
+        ends = [
+            scm.mechanisms[j].quantile(np.full(len(rows), p), parents) for p in REPAIR_QUANTILES
+        ]
         true[rows, j] = typical = found.expected[rows, j]
         ends.append(typical)
         estimates[:, rows, j] = np.fmin.reduce(ends), typical, np.fmax.reduce(ends)
@@ -53,14 +55,14 @@ def pool_repairs(
     mixed = np.where(agree, causal + regimes.weight * (mixed - causal), mixed)
     for j in np.unique(columns).tolist():
         for atom in atoms[j]:
-            mixed[1, (columns == j) & (np.abs(mixed[1] - atom) < BLUR)] = atom
+            mixed[1, (columns == j) & (np.abs(mixed[1] - atom) < ATOM_TOLERANCE)] = atom
     estimates[:, rows, columns] = mixed.min(axis=0), mixed[1], mixed.max(axis=0)
     return replace(found, lower=estimates[0], repairs=estimates[1], upper=estimates[2])
 
 
 def _quantiles(regimes: Regimes, z: Floats, folds: Ints, targets: Ints) -> Floats:
     """Of each row's target, which is missing in it: levels × rows, averaged over the charts."""
-    total, found = np.zeros((2, len(LEVELS), len(z)))
+    total, found = np.zeros((2, len(REPAIR_QUANTILES), len(z)))
     for chart in regimes.charts:
         points = chart.points(z)
         for mixture, rows in chart.batches(z, folds):
@@ -77,12 +79,12 @@ def _mixture_quantiles(weights: Floats, means: Floats, scales: Floats) -> Floats
     heaviest = np.argsort(-weights, axis=1)[:, :MOST_COMPONENTS]
     weights, means, scales = (np.take_along_axis(x, heaviest, 1) for x in (weights, means, scales))
     weights = weights / weights.sum(axis=1, keepdims=True)
-    low = np.tile((means - 3 * scales).min(axis=1), (len(LEVELS), 1))
-    high = np.tile((means + 3 * scales).max(axis=1), (len(LEVELS), 1))
+    low = np.tile((means - 3 * scales).min(axis=1), (len(REPAIR_QUANTILES), 1))
+    high = np.tile((means + 3 * scales).max(axis=1), (len(REPAIR_QUANTILES), 1))
     for _ in range(16):
         middle = (low + high) / 2
         below = (weights * student_6_levels((middle[:, :, None] - means) / scales)).sum(axis=2)
-        short = below < LEVELS[:, None]
+        short = below < REPAIR_QUANTILES[:, None]
         low, high = np.where(short, middle, low), np.where(short, high, middle)
     return np.asarray((low + high) / 2)
 

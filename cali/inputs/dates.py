@@ -12,6 +12,7 @@ from pandas.tseries.api import guess_datetime_format
 
 from cali.arrays import Floats
 
+MINUTE, HOUR, DAY = 60, 3_600, 86_400  # seconds
 LEAST_READ = 0.9  # of a column's cells
 SAMPLED = 500
 
@@ -56,7 +57,7 @@ def as_days(column: pd.Series, layout: str | None) -> Floats:
         given = column if isinstance(column.dtype, np.dtype) else column.astype(object)
         moments = pd.to_datetime(given, errors="coerce", utc=True)
     seconds = moments.dt.tz_localize(None).to_numpy().astype("datetime64[s]")
-    return np.where(np.isnat(seconds), np.nan, seconds.astype(np.int64) / 86400)
+    return np.where(np.isnat(seconds), np.nan, seconds.astype(np.int64) / DAY)
 
 
 def as_moment(cell: Any, layout: str | None) -> Any:

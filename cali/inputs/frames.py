@@ -12,7 +12,7 @@ from cali.errors import InputError, name_list, suggestion
 
 MIN_ROWS = 20
 MAX_LEVELS = 300
-LONG = 10_000  # rows, from which a second copy costs more than going column by column
+LONG_TABLE_ROWS = 10_000  # rows, from which a second copy costs more than going column by column
 
 
 def as_frame(table: Any) -> pd.DataFrame:
@@ -38,7 +38,7 @@ def as_frame(table: Any) -> pd.DataFrame:
 
 def copy_of(frame: pd.DataFrame) -> pd.DataFrame:
     """`DataFrame.copy` may copy a long table twice, to bring its columns together."""
-    if len(frame) < LONG:
+    if len(frame) < LONG_TABLE_ROWS:
         return frame.copy()
     copy = frame.copy(deep=False)
     for j in range(frame.shape[1]):
@@ -125,7 +125,7 @@ def plain_numbers(frame: pd.DataFrame, names: Sequence[Hashable]) -> Floats | No
     if not all(isinstance(dtype, np.dtype) and dtype.kind in "fiu" for dtype in frame.dtypes):
         return None
     position = {name: j for j, name in enumerate(frame.columns)}
-    if len(frame) < LONG:
+    if len(frame) < LONG_TABLE_ROWS:
         values = frame.to_numpy(dtype=np.float64)[:, [position[name] for name in names]]
     else:
         values = np.empty((len(names), len(frame))).T

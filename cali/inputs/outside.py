@@ -8,9 +8,9 @@ import pandas as pd
 from cali.inputs.dates import holds_dates
 from cali.inputs.text import kinds
 
-DATES, LABELS = "dates", "labels"
+DATE_COLUMNS, LABEL_COLUMNS = "dates", "labels"
 OF_LABELS = (kinds.ID, kinds.LABELS, kinds.FREE_TEXT, kinds.MANY_LEVELS)  # reasons for carrying
-RECURS = 3  # times
+FEWEST_REPEATS = 3  # times
 
 
 def outside_columns(
@@ -18,11 +18,15 @@ def outside_columns(
 ) -> list[Hashable]:
     """Those of the `carried` columns that can be checked, of the `wanted` sorts."""
     dated = [name for name, why in carried.items() if why == kinds.DATES]
-    dates = [n for n in dated if holds_dates(columns[n])] if DATES in wanted and dated[1:] else []
+    dates = (
+        [n for n in dated if holds_dates(columns[n])]
+        if DATE_COLUMNS in wanted and dated[1:]
+        else []
+    )
     labels = [
         name
         for name, why in carried.items()
-        if LABELS in wanted and why in OF_LABELS and repeats(columns[name])
+        if LABEL_COLUMNS in wanted and why in OF_LABELS and repeats(columns[name])
     ]
     return [*(dates if len(dates) > 1 else []), *labels]
 
@@ -30,4 +34,4 @@ def outside_columns(
 def repeats(column: pd.Series) -> bool:
     """Whether most rows hold a value that recurs, which a misspelling could be told from."""
     counts = column.value_counts()
-    return bool(len(counts) > 1 and 2 * counts[counts >= RECURS].sum() > counts.sum())
+    return bool(len(counts) > 1 and 2 * counts[counts >= FEWEST_REPEATS].sum() > counts.sum())

@@ -17,7 +17,7 @@ from cali.results.wording import SHOWN_KINDS, Kind, as_typed, quoted
 from cali.slips.reasons import Reason, written
 
 CLEAR_RATIO = np.log(5)  # a child takes a side if it is this much likelier under one value
-RECORDED, SUGGESTED, EXPECTED = range(3)
+RECORDED_VALUE, SUGGESTED_VALUE, EXPECTED_VALUE = range(3)
 REAL_CHANGE = [kind.name for kind in SHOWN_KINDS].index("mechanistic")
 
 
@@ -105,8 +105,8 @@ def build_cases(view: View, ranks: Ints) -> list[Case]:
 def expected_text(view: View, case: Case) -> str:
     j, values = case.column, case.values
     is_estimate = not (case.reason or case.is_given or j in view.outside)
-    if is_estimate and not np.isnan(values[EXPECTED]):
-        return view.text(j, values[EXPECTED], against=values[RECORDED])
+    if is_estimate and not np.isnan(values[EXPECTED_VALUE]):
+        return view.text(j, values[EXPECTED_VALUE], against=values[RECORDED_VALUE])
     expected = view.explanation.expected.iat[case.row, view.in_table[j]]
     if pd.isna(expected):
         return "–"
@@ -140,7 +140,9 @@ def _column_cases(view: View, j: int, ranks: Ints, rows: Rows) -> list[Case]:
         witnesses = [
             Witness(c, *answer[:, i]) for c, answer in answers.items() if rows.normal[i, c]
         ]
-        witnesses.sort(key=lambda w: -abs(w.log_densities[RECORDED] - w.log_densities[EXPECTED]))
+        witnesses.sort(
+            key=lambda w: -abs(w.log_densities[RECORDED_VALUE] - w.log_densities[EXPECTED_VALUE])
+        )
         # From the table itself: the model's units know no new category and no value like 1e300.
         reason = view.reason_at(int(rows.positions[i]), j)
         if pd.isna(observed[i]):  # only a verdict makes a finding of a gap

@@ -16,10 +16,10 @@ from cali.report.ruler import LONG_PAUSE, Ruler
 from cali.report.time_axis import TimeAxis, round_values
 from cali.results.wording import label, number
 
-WIDTH, LEFT, RIGHT = 600, 62, 592  # of a plot, in its own units
+PLOT_WIDTH, PLOT_LEFT, PLOT_RIGHT = 600, 62, 592  # of a plot, in its own units
 MAIN_HEIGHT, WITNESS_HEIGHT = 150, 76
-BINS = 130
-MOST_WITNESSES = 3
+CURVE_BINS = 130
+PLOTTED_WITNESSES = 3
 VISIBLE = 0.15  # the share of a plot's height from which two curves can be told apart
 
 
@@ -108,11 +108,11 @@ class Curves:
 
     def of_episode(self, episode: Episode) -> dict[str, Any]:
         axis, window = self._axis, self._axis.around(episode.rows)
-        across = Ruler(axis.x[window], LEFT, RIGHT)
+        across = Ruler(axis.x[window], PLOT_LEFT, PLOT_RIGHT)
         left, right = across(axis.x[axis.places[episode.rows[[0, -1]]]]).tolist()
         plots = [self._plot(episode.column, window, across, MAIN_HEIGHT)]
         plots += self._difference(episode, window, across)
-        for name in list(episode.witnesses)[:MOST_WITNESSES]:
+        for name in list(episode.witnesses)[:PLOTTED_WITNESSES]:
             plots.append(self._plot(name, window, across, WITNESS_HEIGHT) | {"is_witness": True})
             if episode.kind.name == "measurement":  # its readings are the evidence
                 plots[-1]["expected"] = ""
@@ -157,7 +157,7 @@ class Curves:
 def _drawn(
     x: Floats, curves: dict[str, Floats], across: Ruler, height: int, levels: tuple[Any, ...]
 ) -> dict[str, Any]:
-    lines = {key: line(x, y, across, BINS) for key, y in curves.items()}
+    lines = {key: line(x, y, across, CURVE_BINS) for key, y in curves.items()}
     down = Scale.covering(np.concatenate([y for _, y in lines.values()]), height - 5, 5)
     values = round_values(down.low, down.high, 4 if height < MAIN_HEIGHT else 5)
     ticks = [(y, number(y, (down.high - down.low) / 10)) for y in values]

@@ -18,9 +18,10 @@ from cali.report.obeyed import BY_VERDICT, verdicts_by_cell
 from cali.results.log import LogExplanation
 from cali.results.verdict import Verdict
 from cali.results.wording import SHOWN_KINDS, Kind, counted, doing, label, number, quoted
+from cali.series.signals import MOST_STATES
 
 VERY_PROBABLE, PROBABLE = 0.95, 0.7
-MOST_STATES = 3  # a column of numbers with no more values is a switch
+
 _KINDS = {kind.name: kind for kind in SHOWN_KINDS}
 _DOINGS = {
     "spike": "spikes{by}",

@@ -24,12 +24,16 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-MOST_POINTS = 2000
+MOST_FIGURE_POINTS = 2000
 LARGEST_INCHES = 40
 INK, GREY = "#1f2733", "#9aa5b4"
 # By whether the data settle an edge's direction: its colour, its width, its arrowhead's filling.
-EDGES = {None: (GREY, 1.2, GREY), True: ("#566072", 1.9, "#566072"), False: ("#c99a2e", 1.1, "w")}
-LINE = 18  # of the legend
+EDGE_STYLES = {
+    None: (GREY, 1.2, GREY),
+    True: ("#566072", 1.9, "#566072"),
+    False: ("#c99a2e", 1.1, "w"),
+}
+LEGEND_LINE = 18  # of the legend
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # a name may hold "$" or "\"
 
 
@@ -41,7 +45,7 @@ def plot_graph(model: Any, explanation: Explanation) -> Figure:
     view = _view(model, explanation)
     layout = lay_out(view.parents)
     notes = _graph_notes(view)
-    width, height = max(layout.width, 590), layout.height + 36 + LINE * len(notes)
+    width, height = max(layout.width, 590), layout.height + 36 + LEGEND_LINE * len(notes)
     points = 72 * min(0.01, LARGEST_INCHES / max(width, height))  # in one unit of the layout
     figure = _new_figure(width * points / 72, height * points / 72, layout=None)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
@@ -53,7 +57,7 @@ def plot_graph(model: Any, explanation: Explanation) -> Figure:
     for edge, route in layout.routes.items():
         curve = Path(route, [Path.MOVETO] + [Path.CURVE4] * (len(route) - 1))
         style = "--" if edge in view.idle_edges else "-"
-        colour, thickness, filling = EDGES[view.firm.get(edge)]
+        colour, thickness, filling = EDGE_STYLES[view.firm.get(edge)]
         axes.add_artist(PathPatch(curve, fill=False, ec=colour, lw=thickness * points, ls=style))
         head = np.add(route[-1], [(0, -3.5), (7, 0), (0, 3.5)])
         axes.add_artist(Polygon(head, fc=filling, ec=colour, lw=points))
@@ -72,7 +76,7 @@ def plot_graph(model: Any, explanation: Explanation) -> Figure:
     if view.idle_edges:
         write(430, top, "dashed: no effect shows", INK)
     for place, note in enumerate(notes, start=1):
-        write(10, top + LINE * place, note, INK)
+        write(10, top + LEGEND_LINE * place, note, INK)
     return figure
 
 
@@ -84,7 +88,7 @@ def plot_finding(model: Any, explanation: Explanation, finding: int = 0) -> Figu
         found = counted(len(explanation.findings), "finding")
         raise InputError(f"The explanation has {found}, so there is none at position {finding}.")
     (case,) = build_cases(view, np.array([finding]))
-    panels = Panels(view, MOST_POINTS)
+    panels = Panels(view, MOST_FIGURE_POINTS)
     title = f"Row {label(explanation.scores.index[case.row])}: {sentence(view, case)}"
     figure = _draw(panels, panels.of_case(case), title, case.kind)
     for axes in figure.axes[:1]:
@@ -98,7 +102,7 @@ def plot_mechanism(model: Any, explanation: Explanation, column: Hashable) -> Fi
     view = _view(model, explanation)
     if column not in view.dag.names:
         raise InputError(f"There is no column {column!r}.{suggestion(column, view.dag.names)}")
-    j, panels = view.dag.names.index(column), Panels(view, MOST_POINTS)
+    j, panels = view.dag.names.index(column), Panels(view, MOST_FIGURE_POINTS)
     return _draw(panels, panels.of_mechanism(j), f"{view.labels[j]} in {view.background_name}")
 
 

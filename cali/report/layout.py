@@ -12,7 +12,11 @@ from itertools import pairwise
 import numpy as np
 
 BOX_WIDTH, BOX_HEIGHT = 136, 48
-GAP, LANE, MARGIN = 14, 12, 8  # between boxes, taken by a passing edge, and around it all
+BOX_GAP, EDGE_LANE, OUTER_MARGIN = (
+    14,
+    12,
+    8,
+)  # between boxes, taken by a passing edge, and around it all
 MOST_WAYPOINTS = 1500  # beyond them, edges run straight behind the boxes
 SWEEPS = 8
 Point = tuple[float, float]
@@ -40,22 +44,22 @@ def lay_out(parents: Sequence[Sequence[int]], box_height: int = BOX_HEIGHT) -> L
         depths += between
     linked = sorted({node for chain in chains.values() for node in chain})
     layers = [[n for n in linked if depths[n] == d] for d in range(max(depths) + 1) if linked]
-    heights = np.where(np.arange(len(depths)) < len(parents), box_height + GAP, LANE)
+    heights = np.where(np.arange(len(depths)) < len(parents), box_height + BOX_GAP, EDGE_LANE)
     ys = _centres(layers, list(chains.values()), heights)
     step = BOX_WIDTH + float(np.clip(700 / max(len(layers), 1) - 80, 40, 260))
-    xs = MARGIN + step * np.array(depths, float)
+    xs = OUTER_MARGIN + step * np.array(depths, float)
 
-    top = max((ys[n] + heights[n] / 2 for n in linked), default=MARGIN)
+    top = max((ys[n] + heights[n] / 2 for n in linked), default=OUTER_MARGIN)
     lone = sorted(set(range(len(parents))) - set(linked))
-    across = max(int((xs.max() + BOX_WIDTH) // (BOX_WIDTH + GAP)), 4 if len(lone) < 17 else 7)
+    across = max(int((xs.max() + BOX_WIDTH) // (BOX_WIDTH + BOX_GAP)), 4 if len(lone) < 17 else 7)
     for place, node in enumerate(lone):
-        xs[node] = MARGIN + place % across * (BOX_WIDTH + GAP)
-        ys[node] = top + (place // across + 0.5) * (box_height + GAP)
+        xs[node] = OUTER_MARGIN + place % across * (BOX_WIDTH + BOX_GAP)
+        ys[node] = top + (place // across + 0.5) * (box_height + BOX_GAP)
 
     ports = _ports(chains, ys)
     return Layout(
-        width=float(xs.max() + BOX_WIDTH + MARGIN),
-        height=float((ys + heights / 2).max() + MARGIN),
+        width=float(xs.max() + BOX_WIDTH + OUTER_MARGIN),
+        height=float((ys + heights / 2).max() + OUTER_MARGIN),
         corners=[(float(xs[j]), float(ys[j] - box_height / 2)) for j in range(len(parents))],
         routes={edge: _route(xs[c], ys[c], ports[edge]) for edge, c in chains.items()},
     )
@@ -88,7 +92,7 @@ def _centres(layers: list[list[int]], chains: list[list[int]], heights: np.ndarr
             nodes = np.array(layer)[order]
             stacked = heights[nodes].cumsum() - heights[nodes] / 2
             ys[nodes] = stacked + _nearest_rising(wishes[order] - stacked)
-    return ys + MARGIN - min((ys[n] - heights[n] / 2 for ns in layers for n in ns), default=0)
+    return ys + OUTER_MARGIN - min((ys[n] - heights[n] / 2 for ns in layers for n in ns), default=0)
 
 
 def _nearest_rising(values: np.ndarray) -> np.ndarray:

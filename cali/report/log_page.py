@@ -22,7 +22,7 @@ from cali.verdicts.lines import FileRows
 from cali.verdicts.log_questions import instructive_episodes
 
 MOST_EVENTS, MOST_EPISODES = 100, 200
-LISTED_OF_EACH = 2  # events of one column and kind that are listed however they rank
+EVENTS_OF_EACH = 2  # events of one column and kind that are listed however they rank
 
 
 def render_log_report(
@@ -75,7 +75,7 @@ def render_log_report(
         episodes={episode.rank: episode for episode in episodes},
         repairs={rank: narrator.repairs(rank) for rank in listed},
         curves={episode.rank: plots.of_episode(episode) for episode in episodes},
-        frame=(curves.WIDTH, curves.LEFT, curves.RIGHT),
+        frame=(curves.PLOT_WIDTH, curves.PLOT_LEFT, curves.PLOT_RIGHT),
         graph=lay_out_graph(explanation),
         **causes_section(explanation, target),
         **texts,
@@ -86,7 +86,7 @@ def _listed_events(found: pd.DataFrame, questions: list[int]) -> list[int]:
     """Those asked about, the worst and the open ones. No column or kind crowds out the others."""
     places = found.groupby(["column", "kind"], observed=True, sort=False).cumcount()
     is_first = found["open"] | (found["event"] < MOST_EVENTS // 2)
-    priority = places.clip(upper=LISTED_OF_EACH).mask(is_first, -1)
+    priority = places.clip(upper=EVENTS_OF_EACH).mask(is_first, -1)
     priority = priority.mask(found.index.isin(questions), -2).groupby(found["event"]).min()
     return sorted(priority.sort_values(kind="stable").index[:MOST_EVENTS].tolist())
 

@@ -15,7 +15,7 @@ from cali.results.log import LogExplanation
 from cali.results.wording import SHOWN_KINDS
 
 MOST_NODES = 24
-LINE, LEADING = 17, 12  # characters across a box, and the height of a line of them
+BOX_CHARACTERS, LEADING = 17, 12  # characters across a box, and the height of a line of them
 
 
 def lay_out_graph(explanation: LogExplanation) -> dict[str, Any]:
@@ -32,7 +32,7 @@ def lay_out_graph(explanation: LogExplanation) -> dict[str, Any]:
         [k for k in range(j) if (k, j) in edges or (j, k) in edges] for j in range(len(names))
     ]
     labels = distinct_labels(explanation.scores.columns)
-    lines = {name: wrapped(labels[name], LINE) for name in names}
+    lines = {name: wrapped(labels[name], BOX_CHARACTERS) for name in names}
     height = layout.BOX_HEIGHT + LEADING * max(max(map(len, lines.values())) - 2, 0)
     drawing = layout.lay_out(parents, height)
     counts = explanation.episodes.groupby(["column", "kind"], observed=True, sort=False).size()

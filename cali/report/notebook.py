@@ -12,7 +12,7 @@ from cali.results.explanation import Explanation, PosteriorExplanation
 from cali.results.log import LogExplanation
 from cali.results.wording import SHOWN_KINDS, label, number
 
-MOST_FINDINGS = 10
+FINDINGS_IN_NOTEBOOK = 10
 
 
 def notebook_html(explanation: Explanation) -> str:
@@ -20,8 +20,10 @@ def notebook_html(explanation: Explanation) -> str:
         return _log_html(explanation)
     findings, kinds = explanation.findings, {kind.name: kind for kind in SHOWN_KINDS}
     judged = verdicts_by_cell(explanation)
-    cells = zip(*(it[:MOST_FINDINGS].tolist() for it in explanation.finding_cells), strict=True)
-    lines = list(findings.head(MOST_FINDINGS).itertuples())
+    cells = zip(
+        *(it[:FINDINGS_IN_NOTEBOOK].tolist() for it in explanation.finding_cells), strict=True
+    )
+    lines = list(findings.head(FINDINGS_IN_NOTEBOOK).itertuples())
     scores = [
         BY_VERDICT if cell in judged else f"{line.score:.3g}"
         for cell, line in zip(cells, lines, strict=True)
@@ -54,7 +56,7 @@ def _log_html(explanation: LogExplanation) -> str:
         n_events=count_events(explanation)[0],
         n_errors=int((explanation.kinds.to_numpy() == "measurement").sum()),
         n_applied=int(explanation.applied.to_numpy().sum()),
-        worst=events_of(Narrator(explanation), leading_events(explanation, MOST_FINDINGS)),
+        worst=events_of(Narrator(explanation), leading_events(explanation, FINDINGS_IN_NOTEBOOK)),
     )
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 from cali.arrays import Ints
 from cali.io.atomic import write_atomically
 from cali.report import judging, layout
-from cali.report.cases import EXPECTED, RECORDED, Case, build_cases, expected_text
+from cali.report.cases import EXPECTED_VALUE, RECORDED_VALUE, Case, build_cases, expected_text
 from cali.report.causes import causes_section
 from cali.report.checks import FEW_ROWS, warnings_of
 from cali.report.log_page import render_log_report
@@ -220,7 +220,7 @@ def _finding(view: View, panels: Panels, case: Case, row: Any) -> dict[str, Any]
         "kind": SHOWN_KINDS.index(case.kind),
         "recorded": case.recorded_text,
         "expected": expected_text(view, case),
-        "values": np.nan_to_num(view.plain(j, values[[RECORDED, EXPECTED]])).tolist(),
+        "values": np.nan_to_num(view.plain(j, values[[RECORDED_VALUE, EXPECTED_VALUE]])).tolist(),
         "anomalous": None if case.p_anomalous is None else round(case.p_anomalous, 3),
         "share": round(case.kind_share, 3) if weighed else None,
         "cause": _cause(case.reason.words) if case.reason else "",

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cali.arrays import Floats
-from cali.report.cases import EXPECTED, RECORDED, SUGGESTED, Case
+from cali.report.cases import EXPECTED_VALUE, RECORDED_VALUE, SUGGESTED_VALUE, Case
 from cali.results.view import View
 from cali.results.wording import label
 
 MOST_NEIGHBOURS = 2  # parents, and children, of one finding
-MOST_STRETCH = 5.0  # spans of the normal values; a mark farther out is drawn at the edge
+FARTHEST_MARK = 5.0  # spans of the normal values; a mark farther out is drawn at the edge
 MOST_TICKS = 12
 Point = tuple[float, float]
 
@@ -79,7 +79,9 @@ class Panels:
         view, j = self.view, case.column
         if j in view.outside:
             return []
-        recorded, suggested, expected = view.plain(j, case.values)[[RECORDED, SUGGESTED, EXPECTED]]
+        recorded, suggested, expected = view.plain(j, case.values)[
+            [RECORDED_VALUE, SUGGESTED_VALUE, EXPECTED_VALUE]
+        ]
         parents = view.strongest_parents(j)
         xs = {k: view.plain(k, case.true[k]).item() for k in parents[:MOST_NEIGHBOURS]}
         if len(parents) > 1:
@@ -94,7 +96,7 @@ class Panels:
             panels.append(self._panel(j, c, (recorded, y), (expected, y)))
             if place == 0 and len(view.parents[c]) > 1 and view.levels(c) is None:
                 typical = view.plain(c, witness.typical)
-                marks = (typical[RECORDED], y), (typical[EXPECTED], y)
+                marks = (typical[RECORDED_VALUE], y), (typical[EXPECTED_VALUE], y)
                 panels.append(self._panel(self.n_columns + c, c, *marks))
         return panels
 
@@ -137,8 +139,8 @@ class Panels:
 def _fit_in(series: Series, marks: Floats) -> tuple[Floats, Point]:
     """Where to draw the marks, and the axis limits that hold them and the normal values."""
     span = series.high - series.low
-    near = (marks >= series.low - MOST_STRETCH * span) & (
-        marks <= series.high + MOST_STRETCH * span
+    near = (marks >= series.low - FARTHEST_MARK * span) & (
+        marks <= series.high + FARTHEST_MARK * span
     )
     low, high = marks[near].min(initial=series.low), marks[near].max(initial=series.high)
     marks = np.clip(marks, low - (high - low) / 2, high + (high - low) / 2)

@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 
 from cali.inputs.settings import check_count
-from cali.report.cases import EXPECTED, RECORDED, SUGGESTED, Case, build_cases, expected_text
+from cali.report.cases import (
+    EXPECTED_VALUE,
+    RECORDED_VALUE,
+    SUGGESTED_VALUE,
+    Case,
+    build_cases,
+    expected_text,
+)
 from cali.report.episodes import PROBABLE, VERY_PROBABLE, finding_sentences
 from cali.report.obeyed import BY_VERDICT
 from cali.results.directions import HOW_TO_SETTLE
@@ -83,7 +90,7 @@ def _only_children_object(case: Case) -> bool:
 
 
 def _value(view: View, case: Case, which: int) -> str:
-    return view.text(case.column, case.values[which], against=case.values[RECORDED])
+    return view.text(case.column, case.values[which], against=case.values[RECORDED_VALUE])
 
 
 def _about(view: View, case: Case, which: int) -> str:
@@ -107,9 +114,9 @@ def _parents_say(view: View, case: Case) -> str:
     if beyond_parents and case.suits_parents and not _only_children_object(case):
         alone = f"suits {listed(parents)}" if parents else "is not unusual by itself"
         return f", which {alone}, though the row as a whole is unusual"
-    if _only_children_object(case) or case.values[RECORDED] == case.values[SUGGESTED]:
+    if _only_children_object(case) or case.values[RECORDED_VALUE] == case.values[SUGGESTED_VALUE]:
         return f", which suits {listed(parents)}" if parents else ", which is not unusual"
-    suggested = _about(view, case, SUGGESTED)
+    suggested = _about(view, case, SUGGESTED_VALUE)
     if parents:
         return f" where {doing(parents, 'suggest')} {suggested}"
     return f" where {suggested} is usual"
@@ -117,10 +124,10 @@ def _parents_say(view: View, case: Case) -> str:
 
 def _row_says(view: View, case: Case) -> str:
     """The value that the findings expect, where it is not the parents'."""
-    texts = {_value(view, case, which) for which in (RECORDED, SUGGESTED)}
-    if np.isnan(case.values[EXPECTED]) or _value(view, case, EXPECTED) in texts:
+    texts = {_value(view, case, which) for which in (RECORDED_VALUE, SUGGESTED_VALUE)}
+    if np.isnan(case.values[EXPECTED_VALUE]) or _value(view, case, EXPECTED_VALUE) in texts:
         return ""
-    return f", and the rest of the row points to {_about(view, case, EXPECTED)}"
+    return f", and the rest of the row points to {_about(view, case, EXPECTED_VALUE)}"
 
 
 def _children_say(view: View, case: Case) -> str:
@@ -130,23 +137,23 @@ def _children_say(view: View, case: Case) -> str:
     if not view.children[case.column]:
         return "the rates that were given settle the kind"
     if case.kind.name == "mechanistic":
-        winner, loser = RECORDED, SUGGESTED
-        if names := agreeing(RECORDED, SUGGESTED):
+        winner, loser = RECORDED_VALUE, SUGGESTED_VALUE
+        if names := agreeing(RECORDED_VALUE, SUGGESTED_VALUE):
             return f"{doing(names, 'agree')} with {case.recorded_text}"
     else:
-        winner, loser = EXPECTED, RECORDED
-        names = agreeing(SUGGESTED, RECORDED)
+        winner, loser = EXPECTED_VALUE, RECORDED_VALUE
+        names = agreeing(SUGGESTED_VALUE, RECORDED_VALUE)
         against_parents = view.parents[case.column] and not case.suits_parents
-        if names and against_parents and names == agreeing(EXPECTED, RECORDED):
-            return f"{doing(names, 'agree')} with {_value(view, case, SUGGESTED)}"
-        names = agreeing(EXPECTED, RECORDED)
+        if names and against_parents and names == agreeing(EXPECTED_VALUE, RECORDED_VALUE):
+            return f"{doing(names, 'agree')} with {_value(view, case, SUGGESTED_VALUE)}"
+        names = agreeing(EXPECTED_VALUE, RECORDED_VALUE)
         if view.mixture_weight:  # then the estimate is not the children's alone
             among = f", including {listed(names)}," if names else ""
-            return f"the rest of the row{among} points to {_about(view, case, EXPECTED)}"
+            return f"the rest of the row{among} points to {_about(view, case, EXPECTED_VALUE)}"
         if names:
-            return f"{doing(names, 'point')} to {_about(view, case, EXPECTED)}"
+            return f"{doing(names, 'point')} to {_about(view, case, EXPECTED_VALUE)}"
     if names := [view.labels[w.column] for w in case.witnesses if w.contradicts(loser, winner)]:
-        value = case.recorded_text if loser == RECORDED else _value(view, case, loser)
+        value = case.recorded_text if loser == RECORDED_VALUE else _value(view, case, loser)
         return f"{doing(names, 'contradict')} {value}"
     return "no single column that depends on it settles the kind"
 

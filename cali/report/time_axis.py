@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from cali.arrays import Floats, Ints
+from cali.inputs.dates import DAY
 from cali.report.moments import moment
 from cali.report.ruler import Ruler
 from cali.results.log import LogExplanation
 from cali.series.axis import is_dated, tracks_of
 
-DAY = 86_400
 MONTH = 30 * DAY
 LEAST_CONTEXT = 30  # rows shown on each side of an episode
 _CLOCK_STEPS = [unit * n for unit in (1, 60) for n in (1, 2, 5, 10, 15, 30)]

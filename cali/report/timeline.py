@@ -12,12 +12,15 @@ from cali.report.episodes import Narrator
 from cali.report.ruler import Ruler
 from cali.report.time_axis import TimeAxis
 
-WIDTH, LANE = 1000, 28  # of the readings, in their own units; all else is in percent of the width
+TIMELINE_WIDTH, LANE_HEIGHT = (
+    1000,
+    28,
+)  # of the readings, in their own units; all else is in percent of the width
 MOST_LANES, QUIET_LANES = 40, 20  # columns without episodes are drawn only up to the second
 MOST_MARKS = 2_000
 LEAST_MARK = 0.4
 SHORT = 13  # characters of a name
-BINS, TICKS = 330, 9
+TIMELINE_BINS, TICKS = 330, 9
 
 
 def lay_out_timeline(narrator: Narrator, axis: TimeAxis, curves: Curves) -> dict[str, Any]:
@@ -42,19 +45,19 @@ def lay_out_timeline(narrator: Narrator, axis: TimeAxis, curves: Curves) -> dict
         row = int(axis.order[place])
         window, series = axis.series_of(row), explanation.series
         values = curves.values(explanation.observed, name, axis.order[window])
-        x, y = line(axis.x[window], values, across, BINS)
+        x, y = line(axis.x[window], values, across, TIMELINE_BINS)
         return {
             "name": narrator.labels[name],
             "series": None if series is None else narrator.series_labels[series.iloc[row]],
-            "path": path(x * WIDTH / 100, Scale.covering(y, LANE - 4, 4)(y)),
+            "path": path(x * TIMELINE_WIDTH / 100, Scale.covering(y, LANE_HEIGHT - 4, 4)(y)),
             # A short one lies on top of a long one, so that both can be chosen.
             "marks": sorted(marks, key=lambda mark: (-mark["width"], -mark["rank"])),
         }
 
     drawn = [lane(place, names[j], lanes[place, j]) for place, j in sorted(lanes)]
     return {
-        "width": WIDTH,
-        "lane": LANE,
+        "width": TIMELINE_WIDTH,
+        "lane": LANE_HEIGHT,
         "lanes": drawn,
         "has_short_names": all(len(it["name"]) <= SHORT and not it["series"] for it in drawn),
         "ticks": axis.ticks(across, TICKS),

@@ -13,10 +13,10 @@ from cali.arrays import Floats, Mask
 from cali.errors import InputError, name_list, suggestion
 
 RECENT, FEWEST_RECENT = 200, 20  # rows, whose mean is the level just before
-LIMIT = 5  # standard deviations, for which a mark of 1 stands
-GROWTH = 3  # of a prediction's error, for each standard deviation that its causes have moved
-FOCUS = 4  # the power with which unusual rows, and correlations with the target, count
-BLAME = 32  # rows at e times the limit, from which the length of episodes counts little
+SDS_PER_MARK = 5  # standard deviations, for which a mark of 1 stands
+ERROR_GROWTH = 3  # of a prediction's error, for each standard deviation that its causes have moved
+WEIGHT_POWER = 4  # the power with which unusual rows, and correlations with the target, count
+SATURATING_ROWS = 32  # rows at e times the limit, from which the length of episodes counts little
 LONGEST_LEAD = 8  # rows
 
 
@@ -87,18 +87,22 @@ def incident_evidence(
     own = moved
     if parents is not None:
         far = np.column_stack([moved[:, its].max(axis=1, initial=0) for its in parents.T])
-        allowed = incident.misses * np.hypot(1, GROWTH * far)
+        allowed = incident.misses * np.hypot(1, ERROR_GROWTH * far)
         own = np.fmin(moved, np.abs(x - incident.expected) / allowed)
-    own = np.where(incident.by_marks, LIMIT * marks, own)
-    weights = np.log1p(np.maximum(moved, own)[:, possible] ** 2).sum(axis=1) ** FOCUS + 1e-300
+    own = np.where(incident.by_marks, SDS_PER_MARK * marks, own)
+    weights = (
+        np.log1p(np.maximum(moved, own)[:, possible] ** 2).sum(axis=1) ** WEIGHT_POWER + 1e-300
+    )
     size = np.sqrt(weights @ own**2 / weights.sum())
-    blame = np.log1p(incident.blame.sum(axis=0) / BLAME)
+    blame = np.log1p(incident.blame.sum(axis=0) / SATURATING_ROWS)
     if target is None:
         return np.asarray(np.log1p(size) + blame / 2)
     together = 1 if incident.is_state[target] else _moving_together(x, target)
     # Once a column is odd, being odder says little: a small part can be hit harder than its cause.
     odd_enough = size**2 / (size**2 + 1)
-    return np.asarray((odd_enough + blame / BLAME) * together**FOCUS + np.log1p(size) / 1000)
+    return np.asarray(
+        (odd_enough + blame / SATURATING_ROWS) * together**WEIGHT_POWER + np.log1p(size) / 1000
+    )
 
 
 def _moving_together(values: Floats, target: int) -> Floats:

@@ -17,9 +17,9 @@ from cali.arrays import Floats
 from cali.model.encodings.missing_codes import DOUBTFUL_DISTANCE, lost_zeros
 from cali.results.fit import Fit, measure_fits
 from cali.results.missing_codes import missing_code_warning
-from cali.results.residuals import CHANCE, column_basis, explained_shares, mean_square
+from cali.results.residuals import SIGNIFICANCE, column_basis, explained_shares, mean_square
 from cali.results.view import View
-from cali.results.warnings import ResultWarning, WarningCode
+from cali.results.warnings import FEW_ROWS, ResultWarning, WarningCode
 from cali.results.wording import (
     counted,
     cut_short_message,
@@ -28,15 +28,14 @@ from cali.results.wording import (
     percent,
 )
 
-MOST_PAIRS, MOST_CANDIDATES = 3, 5
-FEW_ROWS = 100
-MANY_FLAGGED, MANY_OUTSIDE, FEWEST_CELLS = 0.08, 0.1, 10
+MOST_PAIRS, MOST_SUGGESTED_EDGES = 3, 5
+MANY_FLAGGED, MANY_OUTSIDE, FEWEST_WARNED_CELLS = 0.08, 0.1, 10
 LARGE_SHARE, GROSS_SHARE = 0.1, 0.4  # of the variance of a mechanism's residuals
 LARGE_GAP = 0.1  # between the fitted and the actual distribution function
 TOO_NARROW, TOO_WIDE = 0.5, 1.2  # the residuals' mean square, which the model takes to be 1
 COVERING_WEIGHT = 0.25  # with this much of the say, the row mixture makes up for the graph
-TOGETHER = 0.7
-BUNCHED = 0.4  # of a column's findings would have to move to spread them evenly over the rows
+FLAGGED_TOGETHER_SHARE = 0.7
+UNEVEN_SHARE = 0.4  # of a column's findings would have to move to spread them evenly over the rows
 N_PERIODS = 10
 
 
@@ -159,7 +158,7 @@ def _outside_range(view: View) -> Iterator[Concern]:
         else:
             axis = view.scm.mechanisms[children[0]].axes[view.parents[children[0]].index(j)]
             outside = axis.excess(values[:, j]) > 0.5
-        shares[j] = outside.mean() if outside.sum() >= FEWEST_CELLS else 0
+        shares[j] = outside.mean() if outside.sum() >= FEWEST_WARNED_CELLS else 0
     if columns := _largest(shares, MANY_OUTSIDE):
         yield Concern(
             f"In up to {percent(shares.max())} of the rows, {doing(_names(view, columns), 'lie')} "
@@ -171,7 +170,7 @@ def _outside_range(view: View) -> Iterator[Concern]:
 
 
 def _many_flagged(view: View) -> Iterator[Concern]:
-    shares = view.rates.sum(axis=1) * (view.counts.sum(axis=1) >= FEWEST_CELLS)
+    shares = view.rates.sum(axis=1) * (view.counts.sum(axis=1) >= FEWEST_WARNED_CELLS)
     if columns := _largest(shares, MANY_FLAGGED):
         names = [f"{view.labels[j]} ({percent(shares[j])})" for j in columns]
         yield Concern(
@@ -208,11 +207,11 @@ def _missing_edges(view: View, residuals: Floats, bases: Sequence[Floats]) -> It
         known, target = [bases[k] for k in view.parents[j]], residuals[:, [j]]
         gains = {
             k: explained_shares(np.hstack([*known, bases[k]]), target).item()
-            for k in _largest(shares[:, j], LARGE_SHARE / 2)[:MOST_CANDIDATES]
+            for k in _largest(shares[:, j], LARGE_SHARE / 2)[:MOST_SUGGESTED_EDGES]
         }
         k = max(gains, key=gains.__getitem__)
         # A strong missing edge hides anomalies in noise; a weaker one only misjudges those found.
-        if gains[k] < GROSS_SHARE and view.counts[[j, k]].sum() < FEWEST_CELLS:
+        if gains[k] < GROSS_SHARE and view.counts[[j, k]].sum() < FEWEST_WARNED_CELLS:
             continue
         tags[j] = f"also related to {view.labels[k]}"
         pairs.setdefault(frozenset((j, k)), f"{view.labels[j]} with {view.labels[k]}")
@@ -233,7 +232,9 @@ def _flagged_together(view: View) -> Iterator[Concern]:
     both = np.array([flags[rows[columns == j]].sum(axis=0) for j in range(len(view.dag))])
     alone = np.diag(both)
     # Columns that are flagged in most rows coincide anyway.
-    close = (both >= TOGETHER * np.maximum.outer(alone, alone)) & (both >= FEWEST_CELLS)
+    close = (both >= FLAGGED_TOGETHER_SHARE * np.maximum.outer(alone, alone)) & (
+        both >= FEWEST_WARNED_CELLS
+    )
     close &= both * view.n_rows > 2 * np.outer(alone, alone)
     groups = [sorted(g) for g in nx.connected_components(nx.Graph(close)) if len(g) > 1]
     if groups:
@@ -254,12 +255,12 @@ def _misfits(
         if len(levels := fit.known_levels) == 0:
             continue
         scatter = mean_square(residuals[:, j])
-        harmful = view.counts[j].sum() >= FEWEST_CELLS or scatter < TOO_NARROW
+        harmful = view.counts[j].sum() >= FEWEST_WARNED_CELLS or scatter < TOO_NARROW
         # Rows that scatter too widely have changed since the fit, which the mixture shares.
         if scatter <= TOO_WIDE and (_covered(view) or not harmful):
             continue
         gap = np.abs(np.sort(levels) - (np.arange(len(levels)) + 0.5) / len(levels)).max()
-        wrong_noise = gap > max(LARGE_GAP, kolmogi(CHANCE) / np.sqrt(len(levels)))
+        wrong_noise = gap > max(LARGE_GAP, kolmogi(SIGNIFICANCE) / np.sqrt(len(levels)))
         centre_and_spread = np.column_stack([residuals[:, j], np.abs(residuals[:, j])])
         if wrong_noise or any(
             explained_shares(bases[k], centre_and_spread).max() > LARGE_SHARE
@@ -296,11 +297,11 @@ def _drifts(view: View, residuals: Floats) -> Iterator[Concern]:
 def _findings_bunch(view: View, j: int) -> bool:
     rows, columns, _ = view.findings
     counts = np.bincount(rows[columns == j] * N_PERIODS // view.n_rows, minlength=N_PERIODS)
-    if counts.sum() < FEWEST_CELLS:
+    if counts.sum() < FEWEST_WARNED_CELLS:
         return False
     surplus = np.maximum(counts - counts.mean(), 0).sum() / counts.sum()
     chance = chdtrc(N_PERIODS - 1, N_PERIODS * counts.var() / counts.mean())
-    return bool(surplus >= BUNCHED and chance < CHANCE)
+    return bool(surplus >= UNEVEN_SHARE and chance < SIGNIFICANCE)
 
 
 def _idle_edges(view: View) -> Iterator[Concern]:

@@ -14,10 +14,10 @@ from cali.arrays import Ints
 from cali.inference.kinds import KINDS, MEASUREMENT, MECHANISTIC
 from cali.model.encodings.columns import Column
 from cali.results.checksums import as_checksum, cell_hashes
-from cali.series.lasting import SETTLED
-from cali.series.reading import STEEPNESS, Piece
+from cali.series.lasting import NEW_LEVEL_AFTER
+from cali.series.reading import SCORE_SLOPE, Piece
 
-TOGETHER = 8  # rows
+EVENT_GAP = 8  # rows
 
 
 def joined(pieces: Iterable[Piece], borders: Container[int], live: bool = False) -> list[Piece]:
@@ -72,7 +72,7 @@ def episode_table(
     strengths, lengths = np.reshape(
         [(max(it.fault.strength, 1.0), it.fault.stop - it.fault.start) for it in pieces], (-1, 2)
     ).T
-    weights = (STEEPNESS * np.log(strengths) + 0.1) * np.sqrt(lengths)
+    weights = (SCORE_SLOPE * np.log(strengths) + 0.1) * np.sqrt(lengths)
     pieces = [pieces[at] for at in np.argsort(-weights, kind="stable").tolist()]
     faults = [piece.fault for piece in pieces]
     spans = np.array([(f.start, f.stop) for f in faults], np.int64).reshape(-1, 2)
@@ -123,6 +123,6 @@ def _events(spans: Ints, series: Ints | None) -> Ints:
         if start > until or machine != last:
             event, until, opened = event + 1, start, start
         events[line], last = event, machine
-        until = max(until, min(stop + TOGETHER, opened + SETTLED))
+        until = max(until, min(stop + EVENT_GAP, opened + NEW_LEVEL_AFTER))
     numbers: dict[int, int] = {}
     return np.array([numbers.setdefault(it, len(numbers)) for it in events.tolist()], np.int64)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from cali.arrays import Floats
-from cali.results.view import FEWEST_ROWS, View
+from cali.results.view import FEWEST_NORMAL_ROWS, View
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def _measure(view: View, j: int, rng: np.random.Generator) -> Fit:
     usable = view.normal_family(j, view.sample)
     levels = np.full(len(usable), np.nan)
     x = view.sample.recorded[usable, j]
-    if len(x) < FEWEST_ROWS or x.min() == x.max():
+    if len(x) < FEWEST_NORMAL_ROWS or x.min() == x.max():
         return Fit(levels)
     parents = view.sample.recorded[np.ix_(usable, view.parents[j])]
     standing = view.readings[j].standing(x, parents)

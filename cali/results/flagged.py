@@ -10,13 +10,16 @@ import numpy as np
 from cali.arrays import Floats, Ints
 from cali.inference.kinds import MEASUREMENT
 from cali.results.log_cells import Cells
-from cali.series.attribution import LONGEST_JUDGED
 from cali.series.evidence import Fault
-from cali.series.reading import INTERVAL, STEEPNESS, Piece, shape_of
+from cali.series.kinds import LONGEST_JUDGED
+from cali.series.reading import INTERVAL_SDS, SCORE_SLOPE, Piece, shape_of
 from cali.series.stretches import runs
 
-ALONE, TOGETHER = 4, 2  # standard deviations: for one reading, and the least for a long stretch
-SURE, LIKELY = (0.99, 0.005), (0.75, 0.2)  # chances of the two kinds
+SINGLE_SDS, STRETCH_SDS = (
+    4,
+    2,
+)  # standard deviations: for one reading, and the least for a long stretch
+SURE_CHANCES, LIKELY_CHANCES = (0.99, 0.005), (0.75, 0.2)  # chances of the two kinds
 
 
 def faults_of_flagged(
@@ -27,20 +30,23 @@ def faults_of_flagged(
     `miss` is the usual error of its prediction. `singly` judges no reading by the later ones.
     """
     misses, reaches = (z - cells.expected[:, j])[order], cells.below[order, j]
-    reaches = np.where(reaches > 0, reaches, INTERVAL * miss)
-    sizes = INTERVAL * np.abs(misses) / reaches
+    reaches = np.where(reaches > 0, reaches, INTERVAL_SDS * miss)
+    sizes = INTERVAL_SDS * np.abs(misses) / reaches
     is_bad, is_read = ~np.isnan(misses), ~np.isnan(misses) | cells.has_reading(j)[order]
     for low, high in pairwise(borders):
         places = low + np.flatnonzero(is_read[low:high])  # a slow sensor's gaps end no stretch
-        marks = np.nan_to_num(sizes[places] / ALONE)
+        marks = np.nan_to_num(sizes[places] / SINGLE_SDS)
         for start, stop in () if singly else runs(is_bad[places]).tolist():
-            limit = TOGETHER + (ALONE - TOGETHER) / np.sqrt(stop - start)
+            limit = STRETCH_SDS + (SINGLE_SDS - STRETCH_SDS) / np.sqrt(stop - start)
             typical = np.median(sizes[places[start:stop]]) / limit
             marks[start:stop] = np.maximum(marks[start:stop], typical)
         for start, stop in runs(marks > 1).tolist():
             at, its = places[start:stop], marks[start:stop]
-            rows, chances = order[at], SURE if singly or len(at) <= LONGEST_JUDGED else LIKELY
-            cells.kinds[rows, j], cells.scores[rows, j] = MEASUREMENT, STEEPNESS * np.log(its)
+            rows, chances = (
+                order[at],
+                SURE_CHANCES if singly or len(at) <= LONGEST_JUDGED else LIKELY_CHANCES,
+            )
+            cells.kinds[rows, j], cells.scores[rows, j] = MEASUREMENT, SCORE_SLOPE * np.log(its)
             cells.chances[:, rows, j] = np.array(chances)[:, None]
             cells.below[rows, j] = cells.above[rows, j] = reaches[at]
             cells.marks[rows, j] = its

@@ -18,10 +18,10 @@ from cali.results.deferred import Deferred
 from cali.results.explanation import PosteriorExplanation
 from cali.results.warnings import ResultWarning, how_read
 from cali.series.model import LogModel
-from cali.series.reading import STEEPNESS, Piece
+from cali.series.reading import SCORE_SLOPE, Piece
 from cali.series.signals import MOST_STATES
 
-LASTING = 16  # rows
+SHORTEST_TRUSTED_ERROR = 16  # rows
 MOST_INCIDENT_ROWS = 50_000
 
 
@@ -121,7 +121,7 @@ class LogExplanation(PosteriorExplanation, Deferred):
             np.where(numbers, np.where(errors, expected, values), np.nan),
             expected,
             np.where(errors, 0, self._marks[rows]),
-            np.where(errors, 0, self.scores.to_numpy()[rows].clip(0) / STEEPNESS),
+            np.where(errors, 0, self.scores.to_numpy()[rows].clip(0) / SCORE_SLOPE),
             ~numbers | (~layout.measured & (n_new == 0)),
             ~numbers | (~layout.measured & (n_new + n_known <= MOST_STATES)),
             *self._model.spreads[:2],
@@ -130,7 +130,7 @@ class LogExplanation(PosteriorExplanation, Deferred):
     def _lasting_errors(self) -> Mask:
         """In a few rows, an effect that falls short of its forecast looks like an error too."""
         errors, episodes = np.zeros(self.scores.shape, bool), self.episodes
-        lasting = (episodes["kind"] == "measurement") & (episodes["rows"] >= LASTING)
+        lasting = (episodes["kind"] == "measurement") & (episodes["rows"] >= SHORTEST_TRUSTED_ERROR)
         for line, name in episodes.loc[lasting, "column"].items():
             errors[self.episode_rows(line), self.scores.columns.get_loc(name)] = True
         return errors

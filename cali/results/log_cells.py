@@ -11,7 +11,7 @@ from cali.inference.kinds import CLEAN, KINDS, MEASUREMENT
 from cali.model.encodings.columns import Column, encode_table
 from cali.results.explanation import PosteriorExplanation
 from cali.series.evidence import Fault
-from cali.series.reading import NEVER, STEEPNESS, Piece, Reading
+from cali.series.reading import GAP_SCORE, SCORE_SLOPE, Piece, Reading
 
 
 class Cells:
@@ -43,13 +43,13 @@ class Cells:
             self.below[rows] = reading.reaches.T
         for fault in (piece.fault for piece in reading.pieces):
             its, j = rows[fault.start : fault.stop], fault.column
-            known = self.scores[its, j] > NEVER
+            known = self.scores[its, j] > GAP_SCORE
             self.kinds[its[known], j] = fault.kind
             self.chances[:, its[known], j] = np.array(fault.chances)[:, None]
             self.below[its, j] = self.above[its, j] = reading.reaches[j, fault.start : fault.stop]
 
     def has_reading(self, j: int) -> Mask:
-        return np.asarray(self.scores[:, j] > NEVER)
+        return np.asarray(self.scores[:, j] > GAP_SCORE)
 
     def hold_within(self, columns: Sequence[Column], values: Floats) -> None:
         """Keep estimates to what a column can hold, or what a clean cell shows that it can."""
@@ -81,7 +81,7 @@ class Cells:
         self.cut_short[at] = table.cut_short.to_numpy()[free]
         self.scores[at], self.kinds[at] = table.scores.to_numpy()[free], kinds[free]
         self.chances[:, at] = np.array(chances)[:, free]
-        self.marks[at] = np.exp(self.scores[at].clip(max=50) / STEEPNESS)
+        self.marks[at] = np.exp(self.scores[at].clip(max=50) / SCORE_SLOPE)
         self.expected[at], (self.below[at], self.above[at]) = expected[free], ends[:, free]
 
     def single_row_pieces(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from cali.model.encodings.columns import Column
 from cali.results.missing_codes import missing_code_warning
-from cali.results.warnings import ResultWarning, WarningCode
+from cali.results.warnings import FEW_ROWS, ResultWarning, WarningCode
 from cali.results.wording import (
     counted,
     cut_short_message,
@@ -18,8 +18,7 @@ from cali.results.wording import (
     percent,
 )
 
-FEW_ROWS = 100
-MANY_FLAGGED = 0.5
+MANY_ROWS_FLAGGED = 0.5
 
 
 def log_warnings(
@@ -41,7 +40,7 @@ def log_warnings(
     if n_fitted < FEW_ROWS:
         message = f"Fitted on {counted(n_fitted, 'row')}, the model finds only gross faults."
         warnings.append(ResultWarning(WarningCode.FEW_ROWS, (), message))
-    if len(kinds) >= FEW_ROWS and (share := kinds.any(axis=1).mean()) > MANY_FLAGGED:
+    if len(kinds) >= FEW_ROWS and (share := kinds.any(axis=1).mean()) > MANY_ROWS_FLAGGED:
         message = (
             f"{percent(share)} of the rows are flagged. If this is no single long incident, the "
             "plant works differently now than in the reference: fit on a later period."

@@ -13,7 +13,7 @@ from cali.model.mechanisms.flexible import FlexibleMechanism
 if TYPE_CHECKING:  # it needs scikit-learn
     from cali.model.paper.additive import AdditiveMechanism
 
-LEVELS = np.linspace(0.0005, 0.9995, 1000)
+QUANTILE_GRID = np.linspace(0.0005, 0.9995, 1000)
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,9 @@ class AdditiveReading:
         return self.mechanism.quantile(np.full(len(parents), 0.5), parents)
 
     def standing(self, x: Floats, parents: Floats) -> Standing:
-        level = _levels(x - self.mechanism.predict(parents), self.mechanism.noise.quantile(LEVELS))
+        level = _levels(
+            x - self.mechanism.predict(parents), self.mechanism.noise.quantile(QUANTILE_GRID)
+        )
         return Standing(level, level, np.ones(len(x)), np.minimum(level, 1 - level))
 
 
@@ -70,7 +72,7 @@ class FlexibleReading:
 
     def standing(self, x: Floats, parents: Floats) -> Standing:
         at, support = self.mechanism.given(parents), self.mechanism.support
-        quantiles = self.mechanism.noise.quantile(LEVELS)
+        quantiles = self.mechanism.noise.quantile(QUANTILE_GRID)
         low, high = (
             _levels((support.warp(x + half) - at.location) / at.scale, quantiles)
             for half in (-self.resolution / 2, self.resolution / 2)
@@ -87,4 +89,4 @@ class FlexibleReading:
 
 
 def _levels(residuals: Floats, quantiles: Floats) -> Floats:
-    return np.asarray(np.interp(residuals, quantiles, LEVELS))
+    return np.asarray(np.interp(residuals, quantiles, QUANTILE_GRID))

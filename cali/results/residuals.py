@@ -8,8 +8,8 @@ from scipy.special import chdtri
 from cali.arrays import Floats
 from cali.results.view import View
 
-CHANCE = 1e-7
-MOST_GROUPS = 8
+SIGNIFICANCE = 1e-7
+MOST_COMPARED_LEVELS = 8
 
 
 def column_basis(view: View, k: int) -> Floats:
@@ -20,7 +20,7 @@ def column_basis(view: View, k: int) -> Floats:
         ranks = pd.Series(values).rank().to_numpy()
         known = legvander(2 * ranks / (len(values) + 1) - 1, 4)[:, 1:]
     else:
-        commonest = np.argsort(-np.bincount(values.astype(int)))[:MOST_GROUPS]
+        commonest = np.argsort(-np.bincount(values.astype(int)))[:MOST_COMPARED_LEVELS]
         known = values[:, None] == commonest
     basis = np.zeros((len(normal), known.shape[1]))
     basis[normal] = known
@@ -38,7 +38,7 @@ def explained_shares(basis: Floats, targets: Floats) -> Floats:
     directions, sizes, _ = np.linalg.svd(basis - basis.mean(axis=0), full_matrices=False)
     directions = directions[:, sizes > 1e-6]
     shares = ((directions.T @ centred) ** 2).sum(axis=0) / ((centred**2).sum(axis=0) + 1e-12)
-    by_chance = chdtri(max(directions.shape[1], 1), CHANCE)
+    by_chance = chdtri(max(directions.shape[1], 1), SIGNIFICANCE)
     return np.where(shares * n_known > by_chance, shares, 0.0)
 
 

@@ -26,7 +26,7 @@ from cali.slips.recording import Recording
 
 SAMPLE_ROWS = 4000
 STRENGTH_ROWS = 1000
-FEWEST_ROWS = 20  # with fewer normal rows, nothing is measured
+FEWEST_NORMAL_ROWS = 20  # with fewer normal rows, nothing is measured
 SIMULATED_ROWS = 500
 
 
@@ -164,7 +164,7 @@ class View:
     @property
     def simulated(self) -> bool:
         """Whether the table is too short to show what is normal."""
-        return self.n_rows < FEWEST_ROWS
+        return self.n_rows < FEWEST_NORMAL_ROWS
 
     @property
     def background_name(self) -> str:
@@ -245,7 +245,7 @@ class View:
         rng, rows = np.random.default_rng(0), self.background
         usable = rng.permutation(np.flatnonzero(self.normal_family(j, rows)))[:STRENGTH_ROWS]
         losses = np.full(len(self.parents[j]), np.nan)
-        if len(usable) < FEWEST_ROWS:
+        if len(usable) < FEWEST_NORMAL_ROWS:
             return losses
         x, parents = rows.recorded[usable, j], rows.recorded[np.ix_(usable, self.parents[j])]
         fitted = self.scm.mechanisms[j].log_density(x, parents)

@@ -7,6 +7,8 @@ from enum import StrEnum
 from cali.errors import name_list
 from cali.inputs.tables import Source
 
+FEW_ROWS = 100  # to fit on
+
 
 class WarningCode(StrEnum):
     """The stable name of each check. A code equals its text, as in `code == "drift"`."""

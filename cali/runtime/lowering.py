@@ -28,7 +28,7 @@ OPTIONS: dict[str, Any] = {
 }
 # Kernels allocate nothing, so counting references would only slow each call.
 CALLEE_OPTIONS = OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
-WORDS = [types.CPointer(word) for word in (types.voidptr, types.int64, types.float64)]
+ARGUMENT_TYPES = [types.CPointer(word) for word in (types.voidptr, types.int64, types.float64)]
 
 
 def lower_all(folder: Path) -> None:
@@ -43,7 +43,7 @@ def lower_all(folder: Path) -> None:
 
 
 def _lower(kernel: Kernel) -> str:
-    compiled = cfunc(types.float64(*WORDS), **OPTIONS)(_EntryWriter().entry_of(kernel))
+    compiled = cfunc(types.float64(*ARGUMENT_TYPES), **OPTIONS)(_EntryWriter().entry_of(kernel))
     module = llvm.parse_assembly(compiled.inspect_llvm())
     module.link_in(_without_counting(module))
     module.get_function(compiled.native_name).name = symbol_of(kernel.name)

@@ -23,7 +23,7 @@ from cali.series.stretches import longest_pause
 
 WAIT = 3  # for the next attribution, in ages of the fault
 UNSURE_WAIT = 3  # slots, or half its age, while a fault has no kind
-HEADROOM = 3  # of a ceiling, over the largest mark that the alarms account for
+CEILING_FACTOR = 3  # of a ceiling, over the largest mark that the alarms account for
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def attribute(
         start = min((it.start for it in before.alarms if it.piece is None), default=slot)
         alarms.append(Alarm(None, np.flatnonzero(now), False, start, slot))
     wait = min(_wait(it, shortest, MEMORY + model.reach_back) for it in alarms)
-    ceilings = np.where(covered, HEADROOM * max(peak, 1), 1.0).ravel()
+    ceilings = np.where(covered, CEILING_FACTOR * max(peak, 1), 1.0).ravel()
     return Standing(tuple(alarms), ceilings, slot + wait), evidence
 
 

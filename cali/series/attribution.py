@@ -16,15 +16,12 @@ from cali.inference.kinds import MEASUREMENT, MECHANISTIC, UNDETERMINED
 from cali.series.evidence import Evidence, Fault
 from cali.series.extents import held_extent, overreach, trimmed_extent
 from cali.series.kernels.scan import WARNING_LIMIT, WIDTHS
-from cali.series.kinds import ONSET, Trial, Weight, near, strongest, weigh
+from cali.series.kinds import ONSET, Trial, Weight, near, strongest, weigh, within_bounds
 from cali.series.model import ALONE, DWELL, RELATED
-from cali.series.reference_faults import GROSS
+from cali.series.reference_faults import GROSS_MARK
 from cali.series.stretches import stretches
 
 LEFT_OVER = 1 / 4  # the share of a stretch in which the rest may stay unusual
-# Slots. Nothing in a longer episode is overwritten, since a replaced sensor and a changed plant
-# then look alike to whoever has not seen it begin.
-LONGEST_JUDGED = 2048
 
 
 class Attribution:
@@ -84,7 +81,11 @@ class Attribution:
     def _spikes(self, j: int) -> Iterator[tuple[int, int]]:
         """Wild readings within a longer stretch, which would join them to the sound ones."""
         marks, z = self.marks[ALONE, j], self.evidence.recorded[j]
-        if self._shortest > 1 or marks.max() <= GROSS / 2 or not self.model.signals.measured[j]:
+        if (
+            self._shortest > 1
+            or marks.max() <= GROSS_MARK / 2
+            or not self.model.signals.measured[j]
+        ):
             return
         for start, stop in self._stretches(self.marks[:, j].max(axis=0)):
             slots = max(start - 2, 0) + np.flatnonzero(~np.isnan(z[max(start - 2, 0) : stop + 2]))
@@ -93,10 +94,10 @@ class Attribution:
                 beyond = np.abs(
                     x[1:-1] - np.clip(x[1:-1], np.fmin(x[:-2], x[2:]), np.fmax(x[:-2], x[2:]))
                 )
-                wild = slots[1:-1][beyond > GROSS * np.median(np.abs(np.diff(x)))]
+                wild = slots[1:-1][beyond > GROSS_MARK * np.median(np.abs(np.diff(x)))]
                 yield from (
                     (t, t + 1)
-                    for t in wild[marks[wild] > GROSS / 2].tolist()
+                    for t in wild[marks[wild] > GROSS_MARK / 2].tolist()
                     if t >= self._reaching
                 )
 
@@ -114,7 +115,9 @@ class Attribution:
             if np.isnan(self.evidence.signals[k, start:stop]).all():
                 continue
             others = marks[ALONE, near(self.evidence, k)].max(initial=1)
-            evident = frozen or (stop - start <= ONSET and marks[ALONE, k].max() > GROSS * others)
+            evident = frozen or (
+                stop - start <= ONSET and marks[ALONE, k].max() > GROSS_MARK * others
+            )
             if evident or by_themselves.any(axis=(0, 1)).mean() <= LEFT_OVER:
                 trial = Trial.of(self.evidence, k, start, stop)
                 if evident or (trial.left > 1).mean() <= LEFT_OVER:
@@ -200,21 +203,11 @@ class Attribution:
                 moved = strongest(followers, (peaks[followers, first:last] > 1).sum(axis=1))
                 yield self._fault(trial, together[first:last], moved, False)
 
-    def _unlike_the_fit(self, trial: Trial, frozen: bool) -> bool:
-        """The chances were fitted to readings with an end of their fault in sight. For states, and
-        for faults that fill the log, they are a guess and must not suffice to overwrite."""
-        fills_the_log = trial.stop - trial.start > self.evidence.n_slots - 2 * ONSET
-        return not self.model.signals.measured[trial.j] or (fills_the_log and not frozen)
-
     def _fault(
         self, trial: Trial, marks: Floats, witnesses: tuple[int, ...], frozen: bool
     ) -> Fault:
         j, start, stop = trial.j, trial.start, trial.stop
-        kind, chances, features = self._weighed(trial)
-        if stop - start > LONGEST_JUDGED and not self.model.trusted[j]:
-            kind, chances = UNDETERMINED, (sum(chances) / 2,) * 2
-        elif kind == MEASUREMENT and self._unlike_the_fit(trial, frozen):
-            chances = (3 * chances[0] + chances[1]) / 4, (chances[0] + 3 * chances[1]) / 4
+        kind, chances, features = within_bounds(self.evidence, trial, self._weighed(trial), frozen)
         if kind == MECHANISTIC and not witnesses:
             witnesses = strongest(trial.users, np.ones(len(trial.users)))
         self.blamed[j, start:stop] = marks

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,9 @@ from pandas.api import types
 
 from cali.arrays import Floats, Ints
 from cali.errors import InputError, suggestion
+from cali.inputs.dates import DAY, HOUR
 from cali.inputs.frames import holds_numbers, refuse_cells
 
-HOUR, DAY = 3600.0, 86400.0
 OFFSET = re.compile(r"(:\d\d(?:\.\d+)?) ?[+-]\d\d:?\d\d$")
 LONGEST_GAP = 12  # empty slots; no lag reaches across so many
 
@@ -60,7 +61,7 @@ def tracks_of(frame: pd.DataFrame, time: Hashable, series: Hashable) -> list[Tra
         if name is not None and (not isinstance(name, Hashable) or name not in frame.columns):
             raise InputError(f"{setting}: there is no column {name!r}.{suggestion(name, frame)}")
     seconds = None if time is None else seconds_of(frame[time])
-    tracks, local = [], None if time is None else _local_seconds(frame[time])
+    tracks, local = [], None if time is None else local_seconds(frame[time])
     for name, rows in _groups(frame, series):
         if seconds is not None and not _is_in_order(seconds[rows], is_dated(frame[time])):
             rows = rows[np.argsort(seconds[rows], kind="stable")]
@@ -97,7 +98,7 @@ def _holds_durations(column: pd.Series) -> bool:
     return column.dtype.kind == "m" or types.infer_dtype(column) == "timedelta"
 
 
-def _local_seconds(column: pd.Series) -> Floats | None:
+def local_seconds(column: pd.Series) -> Floats | None:
     """None if the times name no zone, and so are local as they are."""
     if isinstance(column.dtype, pd.DatetimeTZDtype):
         return seconds_of(column.dt.tz_localize(None))
@@ -117,13 +118,18 @@ def _groups(frame: pd.DataFrame, series: Hashable) -> Iterator[tuple[Hashable, I
     yield from zip(names.tolist(), np.split(rows, np.cumsum(np.bincount(codes))[:-1]), strict=False)
 
 
+def is_an_hour_back(interval: Any, step: float) -> Any:
+    """As between the two rows around the end of summer time."""
+    return abs(interval + HOUR - step) <= step / 2
+
+
 def _is_in_order(seconds: Floats, dated: bool) -> bool:
     """A clock that is put back an hour repeats times, which sorting would interleave."""
     intervals = np.diff(seconds)
     back = np.flatnonzero(intervals < 0)
     if len(back) == 0:
         return True
-    step = np.median(intervals)
-    an_hour = np.abs(intervals[back] + HOUR - step) <= step / 2
+    step = float(np.median(intervals))
+    an_hour = is_an_hour_back(intervals[back], step)
     seldom = np.diff(seconds[back]) > 100 * DAY
     return bool(dated and step > 0 and an_hour.all() and seldom.all())

@@ -11,10 +11,10 @@ from cali.arrays import Floats, Ints, Mask
 from cali.series.axis import LONGEST_GAP
 from cali.series.signals import HAS_ROW, Signals
 
-GRACE = 6  # readings, for which any combination of known states may last
-UNSEEN = 1 / 9  # the limit of a state that the reference never had
+SHORTEST_DWELL_LIMIT = 6  # readings, for which any combination of known states may last
+UNSEEN_STATE_LIMIT = 1 / 9  # the limit of a state that the reference never had
 FEW_RUNS = 16  # with so many in the reference, the limit is three times the longest
-SEVERAL = 3  # long runs at one value make it a resting value
+RESTING_RUNS = 3  # long runs at one value make it a resting value
 MOST_COMBINATIONS = 4096
 USUAL_RUNS = 0.95
 
@@ -62,10 +62,14 @@ class Dwell:
         ]
         while np.prod(_sizes(layout, [j, *parents]), dtype=float) > MOST_COMBINATIONS:
             parents = parents[:-1]
-        limits = _state_limits(layout, signals, [j], UNSEEN, robust)
-        if (limits == UNSEEN).all():  # it was never recorded
+        limits = _state_limits(layout, signals, [j], UNSEEN_STATE_LIMIT, robust)
+        if (limits == UNSEEN_STATE_LIMIT).all():  # it was never recorded
             limits[:] = np.inf
-        joint = _state_limits(layout, signals, [j, *parents], GRACE, robust) if parents else none
+        joint = (
+            _state_limits(layout, signals, [j, *parents], SHORTEST_DWELL_LIMIT, robust)
+            if parents
+            else none
+        )
         return cls(limits, none, tuple(parents), joint)
 
     def marks(self, layout: Signals, signals: Floats, j: int) -> Floats:
@@ -94,8 +98,8 @@ def resting_values(z: Floats, has_row: Floats) -> Floats:
     runs = _Runs(z, has_row)
     if len(runs.values) == 0:
         return np.zeros(1)
-    values, counts = np.unique(runs.values[runs.lengths > GRACE], return_counts=True)
-    return np.unique([runs.values.min(), *values[counts >= SEVERAL], runs.values.max()])
+    values, counts = np.unique(runs.values[runs.lengths > SHORTEST_DWELL_LIMIT], return_counts=True)
+    return np.unique([runs.values.min(), *values[counts >= RESTING_RUNS], runs.values.max()])
 
 
 class _Runs:
@@ -153,11 +157,11 @@ def _state_limits(
         is_other = len(columns) == 1 and value == len(limits) - 1
         if cut_off.all() and not (robust and is_other):  # it was never seen to begin and end
             limits[int(value)] = np.inf
-        elif not robust or len(lengths) >= SEVERAL or (len(columns) == 1 and not is_other):
+        elif not robust or len(lengths) >= RESTING_RUNS or (len(columns) == 1 and not is_other):
             limits[int(value)] = _limit(lengths, robust)
     return limits
 
 
 def _limit(lengths: Ints, robust: bool) -> float:
     longest = np.quantile(lengths, USUAL_RUNS, method="lower") if robust else lengths.max()
-    return float(longest * (2 + FEW_RUNS / len(lengths)) + GRACE)
+    return float(longest * (2 + FEW_RUNS / len(lengths)) + SHORTEST_DWELL_LIMIT)

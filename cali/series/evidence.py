@@ -13,7 +13,7 @@ from cali.runtime.threads import map_threads
 from cali.series.kernels.scan import WIDTHS
 from cali.series.model import ALONE, DWELL, RELATED, LogModel
 
-CELLS_AT_ONCE = 200_000
+CELLS_PER_SCAN = 200_000
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Evidence:
             for layer in (ALONE, RELATED, DWELL):
                 self.marks[layer, columns] = model.marks(signals, columns, layer, 0, self.n_slots)
 
-        n_parts = min(self.marks[0].size // CELLS_AT_ONCE + 1, model.n_columns)
+        n_parts = min(self.marks[0].size // CELLS_PER_SCAN + 1, model.n_columns)
         self.column_groups = np.array_split(np.arange(model.n_columns), n_parts)
         if marks is None:
             list(map_threads(scan, self.column_groups, n_threads))

@@ -10,13 +10,13 @@ from cali.series.evidence import Evidence
 from cali.series.kernels.scan import WIDTHS
 from cali.series.kinds import ONSET, Trial
 from cali.series.model import DWELL
-from cali.series.reference_faults import GROSS
+from cali.series.reference_faults import GROSS_MARK
 
 
 def overreach(marks: Floats) -> int:
     """The slots before a gross upset that only its widest windows have taken in."""
     lead = marks[: WIDTHS[-1]]
-    return int((lead > 2).argmax()) if np.median(marks) > GROSS / 2 else 0
+    return int((lead > 2).argmax()) if np.median(marks) > GROSS_MARK / 2 else 0
 
 
 def held_extent(evidence: Evidence, trial: Trial) -> tuple[int, int]:

@@ -14,17 +14,17 @@ from cali.series.dwell import Dwell, resting_values
 from cali.series.kernels.mixture import NO_TABLE, TERM
 from cali.series.kernels.scan import (
     BLANKET,
+    CHANNEL_RECORD,
     LEVEL,
     MARGINAL,
     N_CHANNELS,
+    ONE_STEP,
     OWN,
-    PREDICTOR,
-    STEP,
     WIDTHS,
     Predictors,
 )
 from cali.series.limits import Strictness, control_limits, memory_of, robust_spread
-from cali.series.mixtures import LARGEST, N_FOLDS, fit_mixture
+from cali.series.mixtures import FIT_CLIP, N_REFERENCE_FOLDS, fit_mixture
 from cali.series.model import LogModel, marks_of
 from cali.series.profiles import Calendar, Profile
 from cali.series.reference_faults import Layer, faulty_cells
@@ -111,7 +111,7 @@ def packed(
             numbers.append(it.components.ravel())
             n_terms, n_numbers = n_terms + len(it.terms), n_numbers + it.components.size
     return Predictors(
-        np.array(table, PREDICTOR),
+        np.array(table, CHANNEL_RECORD),
         np.concatenate(terms).astype(TERM),
         np.concatenate(numbers),
         np.concatenate(profiles),
@@ -152,10 +152,13 @@ class _Fit:
             marks[Layer.OTHER] = dwell.joint_marks(layout, signals, j) if dwell.parents else 0
             marks[Layer.JUMP, 1:] = (np.abs(np.diff(signals[j])) > 0) * (not layout.measured[j])
         predictors = [NO_PREDICTOR] * N_CHANNELS
-        if layout.columns[j].levels is not None or (~np.isnan(signals[j])).sum() < N_FOLDS:
+        if (
+            layout.columns[j].levels is not None
+            or (~np.isnan(signals[j])).sum() < N_REFERENCE_FOLDS
+        ):
             return _Column(predictors, [], dwell, marks)
         profiles = list(self.calendar.profiles(signals[j]))
-        channels = [MARGINAL, OWN, LEVEL, STEP] if layout.measured[j] else [MARGINAL, LEVEL]
+        channels = [MARGINAL, OWN, LEVEL, ONE_STEP] if layout.measured[j] else [MARGINAL, LEVEL]
         for channel in channels + [BLANKET] * (self.selection.edges is not None and not robust):
             predictors[channel], z, shares = self._predictor(j, channel, profiles)
             if robust:
@@ -194,7 +197,7 @@ class _Fit:
         if channel != BLANKET and (layout.measured[j] or (len(terms) and channel == LEVEL)):
             whole = np.where(shares == 1, z, np.nan)
             limits, size = control_limits(
-                whole, floor / scale, self.strictness, channel in (OWN, STEP)
+                whole, floor / scale, self.strictness, channel in (OWN, ONE_STEP)
             )
             if not layout.measured[j]:  # a switch may well lead or lag by a few rows
                 limits[:, :2] = np.inf
@@ -216,7 +219,7 @@ class _Fit:
 
 
 def _spreads(z: Floats, given_others: Predictor) -> tuple[float, float, float]:
-    known = z[~np.isnan(z)].clip(-LARGEST, LARGEST)
+    known = z[~np.isnan(z)].clip(-FIT_CLIP, FIT_CLIP)
     if len(known) < 2:
         return 1, 1, 1
     return float(known.std()), given_others.miss, float(np.abs(np.diff(known)).mean())

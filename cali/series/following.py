@@ -14,8 +14,8 @@ from cali.series.kernels.scan import WARNING_LIMIT, WIDTHS
 from cali.series.kernels.trailing import smooth
 from cali.series.model import ALONE, DWELL, RELATED
 from cali.series.reading import (
-    INTERVAL,
-    NEVER,
+    GAP_SCORE,
+    INTERVAL_SDS,
     Piece,
     Reading,
     fault_scores,
@@ -107,7 +107,7 @@ def _reading(
     scores = scores_below_limit(sizes, around / 2)[:, at]
     expected, reaches, recorded = (
         estimates[0][:, at],
-        INTERVAL * estimates[1][:, at],
+        INTERVAL_SDS * estimates[1][:, at],
         z[:, 1:][:, at],
     )
     pieces = []
@@ -122,7 +122,7 @@ def _reading(
     for j, unit in model.signals.counters.items():
         expected[j] = values[:, j] + unit * np.nan_to_num(expected[j] - recorded[j])
         reaches[j] *= unit
-    scores[np.isnan(values.T)] = NEVER
+    scores[np.isnan(values.T)] = GAP_SCORE
     marks = recent.marks[length:][at].astype(float)
     alone, related, dwell = marks[:, ALONE], marks[:, RELATED], marks[:, DWELL]
     row_scores = np.log((1 + alone**2) ** 2 * (1 + related**2) * np.maximum(dwell, 1)).sum(axis=1)

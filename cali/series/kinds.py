@@ -43,6 +43,9 @@ FEATURES = (
     "graph_given",
 )
 ONSET = 4  # slots
+# Slots. Nothing in a longer episode is overwritten, since a replaced sensor and a changed plant
+# then look alike to whoever has not seen it begin.
+LONGEST_JUDGED = 2048
 LARGEST_MARK = 10  # more than this says no more
 MOST_WITNESSES = 5
 
@@ -159,6 +162,19 @@ def weigh(evidence: Evidence, trial: Trial) -> Weight:
         else UNDETERMINED
     )
     return kind, (sensor, process), features
+
+
+def within_bounds(evidence: Evidence, trial: Trial, weight: Weight, frozen: bool) -> Weight:
+    """The chances were fitted to readings with an end of their fault in sight. For states, and
+    for faults that fill the log, they are a guess and must not suffice to overwrite."""
+    (kind, (sensor, process), features), model = weight, evidence.model
+    n_slots = trial.stop - trial.start
+    if n_slots > LONGEST_JUDGED and not model.trusted[trial.j]:
+        return UNDETERMINED, ((sensor + process) / 2,) * 2, features
+    fills_the_log = n_slots > evidence.n_slots - 2 * ONSET and not frozen
+    if kind == MEASUREMENT and (fills_the_log or not model.signals.measured[trial.j]):
+        return kind, ((3 * sensor + process) / 4, (sensor + 3 * process) / 4), features
+    return weight
 
 
 @cache

@@ -11,7 +11,7 @@ import numpy as np
 
 from cali.errors import InputError, name_list, suggestion
 from cali.runtime.services import service
-from cali.series.kernels.scan import STEP
+from cali.series.kernels.scan import ONE_STEP
 from cali.series.model import LogModel
 from cali.series.selection import Lags
 from cali.series.signals import NO_COLUMN
@@ -63,7 +63,7 @@ def graph_in_use(
     graph.add_nodes_from(columns)
     found: dict[tuple[Hashable, Hashable], tuple[int, ...]] = {}
     for j, effect in enumerate(columns):
-        terms, slopes = model.slopes(j, STEP)
+        terms, slopes = model.slopes(j, ONE_STEP)
         owners = model.signals.owners[terms["signal"]]
         for k in sorted(set(owners.tolist()) - {j, NO_COLUMN}):
             strongest = np.where(owners == k, np.abs(slopes), -1).argmax()

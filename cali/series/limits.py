@@ -14,14 +14,14 @@ from cali.series.kernels.scan import ENERGY, MEAN, WIDTHS
 
 FALSE_ALARMS = 1.0  # episodes in a thousand healthy rows
 MOST_FREEDOM = 30
-FARTHEST = 30  # standard deviations: even what wanders does not go that far
-BEYOND = 1.3  # times the reference's tail; energies, which are skewed, get it once more
-AGAIN = 3  # blocks of the reference: what it does in so many is a habit
+WIDEST_LIMIT_SDS = 30  # standard deviations: even what wanders does not go that far
+TAIL_FACTOR = 1.3  # times the reference's tail; energies, which are skewed, get it once more
+HABIT_BLOCKS = 3  # blocks of the reference: what it does in so many is a habit
 BULK = 2 / 3  # of the windows are taken to be normal, before the faults are known
 ROWS_PER_VALUE = 3  # a reference cannot show what is slower than itself, so it counts for less
 MOST_SORTED = 6000
 N_BLOCKS = 16
-WIDEST = 3  # times that tail, where the blocks of the reference are most unalike
+MOST_TAIL_FACTOR = 3  # times that tail, where the blocks of the reference are most unalike
 WELL_SAMPLED = 300  # degrees of freedom
 TAIL_ROWS = 16  # for each false alarm, in the tails of all columns together
 
@@ -54,7 +54,7 @@ def control_limits(
     sizes = np.minimum(np.abs(z), limits[MEAN, 0])
     size = median(sizes) * MAD_TO_SD * np.sqrt(2 / np.pi) if strictness.robust else sizes.mean()
     if with_energy:
-        limits[ENERGY] = BEYOND * window_limits(sizes - size, floor, strictness)
+        limits[ENERGY] = TAIL_FACTOR * window_limits(sizes - size, floor, strictness)
     return limits, float(size)
 
 
@@ -83,18 +83,20 @@ def _limit(means: Floats, floor: float, strictness: Strictness) -> float:
         scale = max(float(np.sqrt(np.mean(np.minimum(sizes, tail) ** 2))), floor)
     freedom = n_independent(means.clip(-3 * scale, 3 * scale), centred=True) / ROWS_PER_VALUE
     reach = _student_reach(round(min(max(freedom, 1), MOST_FREEDOM), 1), strictness.chance)
-    limit = min(reach, FARTHEST) * scale
+    limit = min(reach, WIDEST_LIMIT_SDS) * scale
     return float(limit if strictness.robust else max(limit, _beyond_tail(sizes, tail, freedom)))
 
 
 def _beyond_tail(sizes: Floats, tail: float, freedom: float) -> float:
     """The more the peaks of its blocks differ, the further the next block may pass them all."""
     peaks = np.sort(np.maximum.reduceat(sizes, np.arange(N_BLOCKS) * len(sizes) // N_BLOCKS))
-    tail = max(tail, peaks[-AGAIN])
+    tail = max(tail, peaks[-HABIT_BLOCKS])
     unalike = max(tail / (median(peaks) + 1e-300), 1)
-    if peaks[-1] < BEYOND * tail:  # the largest is no accident, but one more of the habit
+    if peaks[-1] < TAIL_FACTOR * tail:  # the largest is no accident, but one more of the habit
         tail = peaks[-1]
-    return tail * min(BEYOND * unalike ** (1 if freedom < WELL_SAMPLED else 1 / 10), WIDEST)
+    return tail * min(
+        TAIL_FACTOR * unalike ** (1 if freedom < WELL_SAMPLED else 1 / 10), MOST_TAIL_FACTOR
+    )
 
 
 @cache

@@ -16,12 +16,12 @@ from cali.model.robust import MAD_TO_SD, median
 from cali.series.kernels.mixture import CHUNK, FREEDOM, add_moments, find_predictions
 from cali.series.limits import n_independent
 
-N_MODES, N_FOLDS = 6, 4
-FEWEST_SLOTS, MOST_SLOTS = 200, 3000  # for modes; and for all steps of EM but the last two
-N_STEPS = 10
+N_MODES, N_REFERENCE_FOLDS = 6, 4
+FEWEST_SLOTS, MOST_EM_SLOTS = 200, 3000  # for modes; and for all steps of EM but the last two
+N_EM_STEPS = 10
 FEWEST_INDEPENDENT = 8 * N_MODES
-NEGLIGIBLE = 0.03  # nats a slot, and likewise a departure from the normal law's shape
-LARGEST = 1e4  # standard units
+NEGLIGIBLE_GAIN = 0.03  # nats a slot, and likewise a departure from the normal law's shape
+FIT_CLIP = 1e4  # standard units
 
 
 @dataclass(frozen=True)
@@ -61,32 +61,35 @@ def fit_mixture(x: Floats, floors: Floats) -> Mixture:
     if single.leverage * FEWEST_INDEPENDENT > 1:  # modes would learn single days by heart
         return single
     sizes = np.abs(misses)
-    if abs(sizes.mean() / np.sqrt(np.mean(sizes**2) + 1e-300) - np.sqrt(2 / np.pi)) < NEGLIGIBLE:
+    if (
+        abs(sizes.mean() / np.sqrt(np.mean(sizes**2) + 1e-300) - np.sqrt(2 / np.pi))
+        < NEGLIGIBLE_GAIN
+    ):
         return single
     modes = fit.modes()
     gain = _log_likelihood(modes, x[-1], slots) - _log_likelihood(single, x[-1], slots)
-    return modes if gain > NEGLIGIBLE else single
+    return modes if gain > NEGLIGIBLE_GAIN else single
 
 
 class _Fit:
     def __init__(self, x: Floats, slots: Ints, floors: Floats) -> None:
         self.x, self.slots, self.size = x, slots, len(x)
-        whole = x[:, slots].clip(-LARGEST, LARGEST)
+        whole = x[:, slots].clip(-FIT_CLIP, FIT_CLIP)
         self.centre = whole.mean(axis=1)
         self.whole = whole - self.centre[:, None]
-        spread = np.linspace(0, len(slots) - 1, min(len(slots), MOST_SLOTS)).astype(np.int64)
+        spread = np.linspace(0, len(slots) - 1, min(len(slots), MOST_EM_SLOTS)).astype(np.int64)
         self.sample = np.ascontiguousarray(self.whole[:, spread])
         self.ridge = np.diag(floors**2 + 1e-9 * self.sample.var(axis=1))
         self.prior, self.leverage = np.zeros((self.size, self.size)), 0.0
-        ends = np.linspace(0, len(slots), N_FOLDS + 1).astype(np.int64)
+        ends = np.linspace(0, len(slots), N_REFERENCE_FOLDS + 1).astype(np.int64)
         self.folds = [slice(*it) for it in pairwise(ends.tolist())]
 
     def regression(self) -> Mixture:
         """Slots are weighed by their residual alone, so that a term's rare value still counts."""
         weights = np.ones(self.sample.shape[1])
-        for step in range(N_STEPS // 2):
+        for step in range(N_EM_STEPS // 2):
             component = self._components(_sums(self.sample, weights)[None])
-            x = self.whole if step == N_STEPS // 2 - 1 else self.sample
+            x = self.whole if step == N_EM_STEPS // 2 - 1 else self.sample
             misses = x[-1] - predictions(component, x[:-1])[0]
             squares = np.square(misses)
             variance = max(MAD_TO_SD**2 * median(squares), self.ridge[-1, -1])
@@ -100,7 +103,7 @@ class _Fit:
         """Each mode gets one slot's worth of the regression, which must have been fitted."""
         labels = _seeded_labels(self.sample)
         moments = np.array([_sums(self.sample, 1.0 * (labels == k)) for k in range(N_MODES)])
-        for x in [self.sample] * N_STEPS + [self.whole] * (len(self.slots) > MOST_SLOTS):
+        for x in [self.sample] * N_EM_STEPS + [self.whole] * (len(self.slots) > MOST_EM_SLOTS):
             moments = self._moments(self._components(moments), x)
         components = self._components(moments)
         return self._from_folds(

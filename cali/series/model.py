@@ -16,8 +16,8 @@ from cali.series.kernels.scan import (
     LEVEL,
     MARGINAL,
     N_CHANNELS,
+    ONE_STEP,
     OWN,
-    STEP,
     Predictors,
     mark_residuals,
     scan,
@@ -73,7 +73,7 @@ class LogModel:
         uses = np.zeros((self.n_columns,) * 2, bool)
         for j, dwell in enumerate(self.dwells):
             uses[list(dwell.parents), j] = True
-            for channel in (LEVEL, STEP):
+            for channel in (LEVEL, ONE_STEP):
                 owners = self.signals.owners[self.terms(j, channel)["signal"]]
                 uses[owners[owners != NO_COLUMN], j] = True
         return uses & ~np.eye(self.n_columns, dtype=bool)
@@ -125,7 +125,7 @@ class LogModel:
         if layer == DWELL:
             marks = np.zeros((len(columns), stop - start))
         else:
-            channels = (MARGINAL, OWN) if layer == ALONE else (LEVEL, STEP)
+            channels = (MARGINAL, OWN) if layer == ALONE else (LEVEL, ONE_STEP)
             marks = self._scanned(signals, columns, channels, start, stop)
         for line, j in zip(marks, columns.tolist(), strict=True):
             if layer == DWELL:

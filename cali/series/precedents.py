@@ -10,10 +10,9 @@ import numpy as np
 from cali.arrays import Floats, Mask
 from cali.inference.decisions import DECISIVE_ODDS
 from cali.inference.kinds import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED
-from cali.series.attribution import LONGEST_JUDGED
 from cali.series.evidence import Evidence, Fault
-from cali.series.kinds import ONSET
-from cali.series.lasting import SETTLED
+from cali.series.kinds import LONGEST_JUDGED, ONSET
+from cali.series.lasting import NEW_LEVEL_AFTER
 from cali.series.lessons import SPANS, Lesson, Trace
 from cali.series.traces import Scene, Sighting
 
@@ -22,7 +21,7 @@ LONGER = SPANS[1]  # times as long, too
 MINOR = 1 / 2  # of a move, is a move the other way that does not count
 SIZE_WIDTH = 0.5  # in logs: a fault half as large again is alike, a threefold one is not
 UNALIKE = 0.1  # a likeness that says nothing
-SURE, ODDS_WIDTH = 4.0, 1.0  # log odds
+MOST_LOG_ODDS, ODDS_WIDTH = 4.0, 1.0  # log odds
 ODDS = 50  # by which a verdict on a stretch just like a fault favours its kind
 
 
@@ -36,7 +35,7 @@ def revised_faults(
         for trace in lesson.traces:
             about.setdefault(trace.column, []).append((lesson, trace))
     blamed, is_aside = ~np.isnan(scores), np.isnan(evidence.signals)
-    lasting = [it for it in faults if it.stop - it.start > SETTLED]
+    lasting = [it for it in faults if it.stop - it.start > NEW_LEVEL_AFTER]
     kept, standing = [], np.full(scores.shape, np.nan)
     for fault in faults:
         j, slots = fault.column, slice(fault.start, fault.stop)
@@ -120,7 +119,10 @@ class _Review:
             n_slots > LONGEST_JUDGED
             or (n_slots > scene.signals.shape[1] - 2 * ONSET and not fault.frozen)
             or (n_slots > 1 and j in scene.model.signals.counters)
-            or any(it.column == j and it.start + SETTLED <= fault.start < it.stop for it in lasting)
+            or any(
+                it.column == j and it.start + NEW_LEVEL_AFTER <= fault.start < it.stop
+                for it in lasting
+            )
         )
 
 
@@ -155,7 +157,11 @@ def _likeness(seen: Sighting, trace: Trace, lesson: Lesson) -> float:
 
 def sensor_odds(chances: tuple[float, float]) -> float:
     """In logs."""
-    return float(np.clip(np.log(chances[0] + 1e-300) - np.log(chances[1] + 1e-300), -SURE, SURE))
+    return float(
+        np.clip(
+            np.log(chances[0] + 1e-300) - np.log(chances[1] + 1e-300), -MOST_LOG_ODDS, MOST_LOG_ODDS
+        )
+    )
 
 
 def _is_other_kind(lesson: Lesson, fault: Fault) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cali.arrays import Floats, Ints
-from cali.series.axis import DAY
+from cali.inputs.dates import DAY
 from cali.series.signals import DAY_PHASE, WEEK_PHASE
 
 MOST_DAY_BINS, MOST_WEEKDAY_BINS = 288, 24

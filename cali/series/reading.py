@@ -12,21 +12,22 @@ from cali.arrays import Floats, Ints
 from cali.inference.kinds import MEASUREMENT, MECHANISTIC
 from cali.inference.posterior import FLAG_FROM
 from cali.runtime.threads import map_threads
-from cali.series.attribution import LONGEST_JUDGED, Attribution
+from cali.series.attribution import Attribution
 from cali.series.bridging import bridge
 from cali.series.evidence import Evidence, Fault
 from cali.series.kernels.scan import LEVEL, WIDTHS
-from cali.series.lasting import SETTLED, fresh_marks, lasting_changes, without_new_habits
+from cali.series.kinds import LONGEST_JUDGED
+from cali.series.lasting import NEW_LEVEL_AFTER, fresh_marks, lasting_changes, without_new_habits
 from cali.series.model import LogModel
 from cali.series.precedents import revised_faults
 from cali.series.stretches import runs
 from cali.series.traces import Scene
 
 # Rows, on a cluster. With such a margin a block sees all of an episode whose kind is judged.
-BLOCK, MARGIN = 16_384, LONGEST_JUDGED + 2 * SETTLED
-STEEPNESS = 10  # of the score, for each factor of e by which a mark exceeds its limit
-NEVER = -1000
-INTERVAL = float(ndtri(0.95))  # standard deviations, for 90%
+BLOCK, MARGIN = 16_384, LONGEST_JUDGED + 2 * NEW_LEVEL_AFTER
+SCORE_SLOPE = 10  # of the score, for each factor of e by which a mark exceeds its limit
+GAP_SCORE = -1000
+INTERVAL_SDS = float(ndtri(0.95))  # standard deviations, for 90%
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def read(
             gaps = runs(np.isnan(signals[j]))
             gaps = gaps[(gaps[:, 1] > part.start) & (gaps[:, 0] < part.stop)]
             where, estimates, sds = bridge(model, signals, j, gaps)
-            expected[j, where], reaches[j, where] = estimates, INTERVAL * sds
+            expected[j, where], reaches[j, where] = estimates, INTERVAL_SDS * sds
         cells = columns, part
         z, spreads = evidence.recorded[cells], model.spreads[1:, columns, None]
         sizes = sizes_of(z, np.diff(z, prepend=np.nan), expected[cells], *spreads)
@@ -124,7 +125,7 @@ def read(
     for j, unit in model.signals.counters.items():
         expected[j] = values[kept, j] + unit * np.nan_to_num(expected[j] - recorded[j, at])
         reaches[j] *= unit
-    scores[np.isnan(values[kept].T)] = NEVER
+    scores[np.isnan(values[kept].T)] = GAP_SCORE
     return Reading(scores, row_scores, marks, expected, reaches, pieces)
 
 
@@ -144,7 +145,7 @@ def _attributed(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[
     faults = attribution.faults()
     settled = np.zeros(evidence.n_slots, bool)
     for fault in faults:
-        settled[fault.start + SETTLED : fault.stop] = True
+        settled[fault.start + NEW_LEVEL_AFTER : fault.stop] = True
     faults = without_new_habits(faults, attribution.blamed, settled)
     scores = np.full(attribution.blamed.shape, np.nan)
     _score(scores, faults, attribution.blamed)
@@ -155,7 +156,7 @@ def _attributed(evidence: Evidence, shortest: int, reaching: int) -> tuple[list[
         for j, start, stop, fresh in lasting:
             evidence.marks[:, j, start:stop] = fresh
         for fault in faults:
-            scores[fault.column, fault.start + SETTLED : fault.stop] = 0
+            scores[fault.column, fault.start + NEW_LEVEL_AFTER : fault.stop] = 0
         later = Attribution(evidence, shortest, reaching)
         found = list(later.within_lasting_changes())
         found = without_new_habits(found, later.blamed, settled)
@@ -172,7 +173,7 @@ def _score(scores: Floats, faults: list[Fault], marks: Floats) -> None:
 
 def fault_scores(fault: Fault, marks: Floats) -> Floats:
     logs = np.log(np.maximum(marks, 1)) + np.log(max(fault.strength, 1))
-    return np.asarray(STEEPNESS / 2 * logs)
+    return np.asarray(SCORE_SLOPE / 2 * logs)
 
 
 def nearest_states(model: LogModel, j: int, estimates: Floats) -> Floats:
@@ -194,7 +195,7 @@ def _around(sizes: Floats) -> Floats:
 
 def scores_below_limit(sizes: Floats, around: Floats) -> Floats:
     """Cells that are no finding rank by their size, and the mean size `around` them."""
-    return np.asarray(FLAG_FROM - STEEPNESS * 2 / (around + sizes / 8 + 1 / STEEPNESS))
+    return np.asarray(FLAG_FROM - SCORE_SLOPE * 2 / (around + sizes / 8 + 1 / SCORE_SLOPE))
 
 
 def shape_of(fault: Fault, misses: Floats) -> tuple[str, float]:

@@ -13,7 +13,7 @@ from cali.series.dwell import combinations
 from cali.series.kernels.scan import BLANKET
 from cali.series.kernels.trailing import (
     EARLIER,
-    N_LINES,
+    N_TRAILING_LINES,
     Scratch,
     count_runs,
     estimate_trailing,
@@ -134,7 +134,7 @@ class Marker:
             np.empty((n_terms, n_slots)),
             workspace(n_components, n_terms),
             np.empty((n_components, (n_terms + 2) ** 2)),
-            np.empty((N_LINES, EARLIER + n_slots)),
+            np.empty((N_TRAILING_LINES, EARLIER + n_slots)),
             np.empty(n_slots, np.int64),
         )
 

@@ -12,8 +12,8 @@ from cali.series.kernels.scan import WIDTHS
 from cali.series.stretches import stretches
 
 RECURRING = 6  # separate periods
-GAP = 4  # times the usual spacing of a column's largest peaks
-GROSS = 10  # times the limit: no habit is contradicted so far
+PEAK_GAP = 4  # times the usual spacing of a column's largest peaks
+GROSS_MARK = 10  # times the limit: no habit is contradicted so far
 N_ORDINARY = 20  # peaks below the limit, from which that spacing starts
 MOST_SET_ASIDE = 1 / 3
 
@@ -36,7 +36,7 @@ def faulty_cells(marks: Floats) -> Mask:
     n_stirring = stirring.sum(axis=0)
     for j, its in enumerate(peaks):
         found = sorted(stretches(its), key=lambda span: -its[slice(*span)].max())
-        gross = [(a, b) for a, b in found if marks[Layer.CONTRADICTED, j, a:b].max() > GROSS]
+        gross = [(a, b) for a, b in found if marks[Layer.CONTRADICTED, j, a:b].max() > GROSS_MARK]
         gaps = _gaps(its, found)
         found, rare = found[: gaps[-1]], gaps[gaps < RECURRING][-1]
         if len(found) >= RECURRING:
@@ -74,7 +74,7 @@ def _gaps(marks: Floats, found: list[tuple[int, int]]) -> Ints:
     below = np.cumsum(spacings[::-1])[::-1] - spacings
     usual = below / np.maximum(np.arange(len(spacings))[::-1], 1)
     gaps = np.flatnonzero(
-        (spacings > GAP * np.maximum(usual, 1 / 10))[: len(found)]
+        (spacings > PEAK_GAP * np.maximum(usual, 1 / 10))[: len(found)]
         & (spacings / np.arange(1, len(peaks)) > np.log(1.3))[: len(found)]
     )
     return np.append(0, gaps + 1)

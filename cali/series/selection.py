@@ -10,13 +10,13 @@ from cali.arrays import Floats, Ints, Mask
 from cali.discovery.kernels.stepwise import stepwise
 from cali.model.robust import quantiles
 from cali.series.kernels.mixture import NO_TABLE, TERM, find_terms
-from cali.series.kernels.scan import BLANKET, MARGINAL, OWN, STEP
+from cali.series.kernels.scan import BLANKET, MARGINAL, ONE_STEP, OWN
 from cali.series.limits import n_independent
 from cali.series.signals import NO_COLUMN, Signals
 
 LAGS, GIVEN_EDGE_LAGS, OWN_LAGS, AVERAGES = range(5), range(9), (1, 2, 3), (8, 32)
 MOST_TERMS, ROWS_PER_TERM = 6, 8
-MOST_OFFERED, MOST_SLOTS = 120, 6000
+MOST_OFFERED, MOST_SELECTION_SLOTS = 120, 6000
 WINSORISED = 0.01
 
 Lags = Mapping[tuple[int, int], tuple[int, ...]]  # by (cause, effect); none if they are unknown
@@ -47,7 +47,9 @@ class Selection:
         self.terms = terms_of(sorted(self._candidates()))
         self.owners = layout.owners[self.terms["signal"]]
         self._plain = (self.terms["lag"] == 0) & (self.terms["width"] == 1)
-        self.slots = np.unique(np.linspace(0, signals.shape[1] - 1, MOST_SLOTS).astype(np.int64))
+        self.slots = np.unique(
+            np.linspace(0, signals.shape[1] - 1, MOST_SELECTION_SLOTS).astype(np.int64)
+        )
         self._values = np.empty((len(self.terms), len(self.slots)))
         for signal in np.unique(self.terms["signal"]).tolist():
             its = self.terms["signal"] == signal
@@ -61,7 +63,7 @@ class Selection:
     def choose(self, j: int, channel: int, profiles: Floats) -> tuple[np.ndarray, Ints]:
         """The terms, and which of the column's `profiles` (by slot) join them."""
         target = self._place(j)
-        screened = self._screened(target, self._offered(j, channel), channel in (OWN, STEP))
+        screened = self._screened(target, self._offered(j, channel), channel in (OWN, ONE_STEP))
         x = np.vstack([profiles[:, self.slots], self._values[[*screened, target]]])
         x = x[:, ~np.isnan(x[-1])]
         whole = ~np.isnan(x).any(axis=0)
@@ -77,7 +79,7 @@ class Selection:
         fits = [_stepwise(gram, np.r_[it, len(x) - 1], x.shape[1], most) for it in offers]
         best = int(np.argmax([gram[it, -1] @ _weights(gram, it) for it in fits]))
         chosen = fits[best]
-        if channel not in (OWN, STEP) and len(chosen):
+        if channel not in (OWN, ONE_STEP) and len(chosen):
             scaled = _standardised(x)
             count = n_independent(scaled[-1] - _weights(gram, chosen) @ scaled[chosen])
             # A residual with a step holds few independent values, but its changes hold many.
@@ -129,7 +131,7 @@ class Selection:
     def _offered(self, j: int, channel: int) -> Mask:
         lag, single = self.terms["lag"], self.terms["width"] == 1
         offered = self.owners == NO_COLUMN
-        if channel in (OWN, STEP):
+        if channel in (OWN, ONE_STEP):
             offered |= (self.owners == j) & np.isin(lag, self._own_lags[j]) & single
         if channel in (MARGINAL, OWN):
             return np.asarray(offered & self._usable[j])
@@ -142,7 +144,7 @@ class Selection:
             # Without its own past, a column that has one feels its causes at later lags too.
             exact = np.isin(lag, lags) & single
             later = (lag >= min(lags, default=0)) | ~single
-            offered |= (self.owners == k) & (exact if lags and channel == STEP else later)
+            offered |= (self.owners == k) & (exact if lags and channel == ONE_STEP else later)
         if channel == BLANKET:
             near = self.edges[j] | self.edges[:, self.edges[j]].any(axis=1)
             near |= self.edges[self.edges[:, j]].any(axis=0)

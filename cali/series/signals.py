@@ -9,12 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from cali.arrays import Floats, Ints, Mask
+from cali.inputs.dates import DAY
 from cali.inputs.quality import flags_among, is_opc, is_quality_word
 from cali.model.encodings.columns import Column
 from cali.model.robust import median
-from cali.series.axis import DAY, Track
+from cali.series.axis import Track
 
-MOST_LEVELS = 12
+MOST_INDICATORS = 12
 MOST_STATES = 3  # a column of numbers with more values is a reading
 NO_COLUMN = -1
 DAY_PHASE, WEEK_PHASE, HAS_ROW = -3, -2, -1  # the last signals
@@ -46,7 +47,7 @@ class Signals:
 
     @cached_property
     def _indicators(self) -> list[tuple[int, int]]:
-        sizes = [min(len(column.levels or ()), MOST_LEVELS) for column in self.columns]
+        sizes = [min(len(column.levels or ()), MOST_INDICATORS) for column in self.columns]
         return [(j, level) for j, size in enumerate(sizes) for level in range(size == 2, size)]
 
     @cached_property
@@ -75,7 +76,7 @@ class Signals:
         for j, column in enumerate(self.columns):
             coarse = len(column.atoms) > 1 and not column.continuous
             steps[j] = np.diff(column.atoms).min() if coarse else column.resolution
-            steps[j] /= self.counters.get(j, 1) * (1 if self.measured[j] else MOST_LEVELS)
+            steps[j] /= self.counters.get(j, 1) * (1 if self.measured[j] else MOST_INDICATORS)
         return np.maximum(steps / np.sqrt(12), SMALLEST_SD)
 
     def lay_out(self, values: Floats, track: Track, slots: Ints) -> Floats:

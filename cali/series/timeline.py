@@ -13,10 +13,10 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from cali.arrays import Floats
-from cali.series.axis import HOUR, Clock
+from cali.series.axis import Clock, is_an_hour_back
 
-LEAP, FAR = 32, 1000  # steps
-CONFIRMING = 8  # rows, and one more for every FAR steps that were skipped
+LEAP, FAR_LEAP = 32, 1000  # steps
+CONFIRMING = 8  # rows, and one more for every FAR_LEAP steps that were skipped
 MOST_LEAPS = 3
 LATE, FUTURE = "late", "far in the future"
 
@@ -51,7 +51,7 @@ class Walk(Generic[Memory]):
     ----------
     late : those that are not taken
     misplaced : those, and the ones that a later one among these rows shows to be wrong
-    far : those that leap by more than FAR steps, forward or back
+    far : those that leap by more than FAR_LEAP steps, forward or back
     set_back : whether the clock went back an hour
     """
 
@@ -87,13 +87,13 @@ def walk(
                 found.misplaced = dict.fromkeys(taken[-n_wrong:], FUTURE) | found.misplaced
             del taken[-n_wrong:]
             now = earlier
-        elif time < now.last and abs(time - now.last + HOUR - step) <= step / 2:
+        elif time < now.last and is_an_hour_back(time - now.last, step):
             found.set_back = True
         elif time < now.last:
             found.late.append(start)
             found.misplaced[start], start = LATE, start + 1
             continue
-        if found.timeline.n_rows and abs(time - found.timeline.last) > FAR * step:
+        if found.timeline.n_rows and abs(time - found.timeline.last) > FAR_LEAP * step:
             found.far.append(start)
         leaps, n_rows = now.leaps, now.n_rows + stop - start
         if time - now.last > LEAP * step:
@@ -110,13 +110,13 @@ def walk(
 
 
 def _confirming(leap: Leap[Memory], step: float) -> float:
-    return CONFIRMING + ((leap.after - leap.before) / (FAR * step) if leap.n_rows else 0)
+    return CONFIRMING + ((leap.after - leap.before) / (FAR_LEAP * step) if leap.n_rows else 0)
 
 
 def _taken_back(timeline: Timeline[Memory], time: float, step: float) -> Timeline[Memory] | None:
     """As it was before the leap that skipped this time, if there is one."""
     for at, leap in enumerate(timeline.leaps):
         # Nothing speaks against a first row but a long way back to the next.
-        if leap.before < time < leap.after - (0 if leap.n_rows else FAR * step):
+        if leap.before < time < leap.after - (0 if leap.n_rows else FAR_LEAP * step):
             return Timeline(leap.memory, leap.before, leap.n_rows, timeline.leaps[:at])
     return None

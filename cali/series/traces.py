@@ -13,7 +13,7 @@ from cali.series.lessons import GIVEN_PAST, SPANS, Trace
 from cali.series.model import DWELL, LogModel
 
 BEFORE = 8  # readings, whose median is the level that a column left
-LARGEST = 1e30  # keeps a trace finite
+TRACE_CLIP = 1e30  # keeps a trace finite
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Scene:
             baseline = baseline if leapt and baseline != GIVEN_PAST else None
         known = z[~np.isnan(z)]
         is_still = dwell > 1 or (len(known) > 1 and bool((known == known[0]).all()))
-        peak = min(max(float(self.moves[j, start:stop].max()), dwell), LARGEST)
+        peak = min(max(float(self.moves[j, start:stop].max()), dwell), TRACE_CLIP)
         trace = Trace(j, _envelopes(np.array(misses)), peak, min(dwell, peak), level)
         return Sighting(trace, baseline, stop - start, is_still)
 
@@ -84,7 +84,7 @@ def _envelopes(misses: Floats) -> Floats:
     wide spans tell how long it lasted."""
     known = np.where(np.isnan(misses), 0, np.arange(misses.shape[1]))
     misses = np.take_along_axis(misses, np.maximum.accumulate(known, axis=1), axis=1)
-    held = np.nan_to_num(misses).clip(-LARGEST, LARGEST)
+    held = np.nan_to_num(misses).clip(-TRACE_CLIP, TRACE_CLIP)
     sums = np.cumsum(np.pad(held, ((0, 0), (SPANS[-1], SPANS[-1]))), axis=1)
     means = [(sums[:, span:] - sums[:, :-span]) / span for span in SPANS]
     return np.array([[it.max(axis=1), -it.min(axis=1)] for it in means]).T.clip(min=0)

@@ -24,7 +24,7 @@ PRIOR_TAILS = np.full(len(TAIL_FACTORS), 0.0005)
 MOST_PLACES = 6
 # A slip shows less the later its digit, and the rates count only anomalies that show.
 LATER_PLACE = 0.5
-WORDS = {
+CHANNEL_WORDS = {
     SIGN: "a wrong sign",
     TRANSPOSED: "two digits transposed",
     CHANGED: "a wrong digit",
@@ -56,7 +56,7 @@ def candidates(recorded: Floats, grid: Grid) -> Candidates:
 
 def words_for(channel: int, recorded: float, true: float) -> str:
     if channel >= len(POWERS):
-        return WORDS[channel]
+        return CHANNEL_WORDS[channel]
     if recorded % 1 or true % 1:
         return "a slipped decimal point"
     count, too_many = abs(POWERS[channel]), POWERS[channel] > 0

@@ -19,14 +19,14 @@ from cali.inputs.frames import MIN_ROWS
 from cali.model.robust import bulk_range, median, quantiles, robust_scale
 from cali.slips.reasons import CellFinding, How, Reason
 
-RATE = 0.002  # of anomalies in a distance
-LONGEST = 40_000.0  # days by which a wrong date may be off
+DISTANCE_ANOMALY_RATE = 0.002  # of anomalies in a distance
+MOST_DAYS_OFF = 40_000.0  # days by which a wrong date may be off
 IN_ORDER, OUT_OF_ORDER = 0.98, 1e-3  # if so many rows keep an order, the density of breaking it
-OUTSIDE = 0.02  # the weight of a true date outside its column's fitted range
-BANDWIDTH, N_KERNELS = 0.3, 100
+OUT_OF_RANGE_WEIGHT = 0.02  # the weight of a true date outside its column's fitted range
+DISTANCE_BANDWIDTH, N_KERNELS = 0.3, 100
 SWAP_SHARE, YEAR_SHARE = 0.1, 0.05  # of the anomalies
-MINUTE = 1 / 1440
-GRID = np.linspace(-25, 25, 1001)
+MINUTE_IN_DAYS = 1 / 1440
+DISTANCE_GRID = np.linspace(-25, 25, 1001)
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class DateColumn:
     high: float
 
     def plausibility(self, days: float) -> float:
-        return 1.0 if self.low <= days <= self.high else OUTSIDE
+        return 1.0 if self.low <= days <= self.high else OUT_OF_RANGE_WEIGHT
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Distance:
         if np.mean(np.sign(apart)) < 0:
             first, second, apart = second, first, -apart
         centre = median(apart)
-        unit = max(robust_scale(apart), 1.0 if (apart % 1 == 0).mean() > 0.9 else MINUTE)
+        unit = max(robust_scale(apart), 1.0 if (apart % 1 == 0).mean() > 0.9 else MINUTE_IN_DAYS)
         y = np.arcsinh((apart - centre) / unit)
         low, high = bulk_range(y, reach=0.25)
         ordered = bool(np.mean(apart >= 0) >= IN_ORDER)
@@ -72,14 +72,17 @@ class Distance:
         """Per day: of a normal row, and of an anomalous one."""
         y = np.arcsinh((apart - self.centre) / self.unit)
         slopes = 1 / np.hypot(apart - self.centre, self.unit)
-        normal = np.interp(y, GRID, self._table) * slopes
+        normal = np.interp(y, DISTANCE_GRID, self._table) * slopes
         normal *= np.where(self.ordered & (apart < 0), OUT_OF_ORDER, 1)
-        return normal, slopes / (2 * np.arcsinh(LONGEST / self.unit))
+        return normal, slopes / (2 * np.arcsinh(MOST_DAYS_OFF / self.unit))
 
     @cached_property
     def _table(self) -> Floats:
-        kernels = 0.38 * (1 + np.square((GRID[:, None] - self.places) / BANDWIDTH) / 5) ** -3
-        return np.asarray(kernels.mean(axis=1) / BANDWIDTH)
+        kernels = (
+            0.38
+            * (1 + np.square((DISTANCE_GRID[:, None] - self.places) / DISTANCE_BANDWIDTH) / 5) ** -3
+        )
+        return np.asarray(kernels.mean(axis=1) / DISTANCE_BANDWIDTH)
 
     def usual(self) -> str:
         ends = self.centre + self.unit * np.sinh(self.places[[2, -3]])
@@ -116,7 +119,7 @@ class DateModel:
         for k, it in enumerate(self.distances):
             apart = days[it.later] - days[it.earlier]
             normal, anomalous = it.densities(np.nan_to_num(apart))
-            odds[k] = np.where(np.isnan(apart), np.nan, RATE * anomalous / normal)
+            odds[k] = np.where(np.isnan(apart), np.nan, DISTANCE_ANOMALY_RATE * anomalous / normal)
         found: dict[tuple[int, Hashable], CellFinding] = {}
         for k, row in np.argwhere(odds > 0.05).tolist():
             line = np.array([its[row] for its in days])
@@ -144,7 +147,7 @@ class DateModel:
                 for i, it in enumerate(self.distances)
                 if i != k and j in (it.earlier, it.later)
             ]
-            weight = float(np.nanprod(np.clip(np.array(further) / RATE, 0.1, 30)))
+            weight = float(np.nanprod(np.clip(np.array(further) / DISTANCE_ANOMALY_RATE, 0.1, 30)))
             weight *= self.columns[other].plausibility(days[other]) * (
                 1e-9 if column.name in trusted else 1
             )
@@ -190,7 +193,7 @@ class DateModel:
 
 
 def _span(days: float) -> str:
-    for size, unit in ((1, "day"), (1 / 24, "hour"), (MINUTE, "minute")):
+    for size, unit in ((1, "day"), (1 / 24, "hour"), (MINUTE_IN_DAYS, "minute")):
         if abs(days) >= 2 * size or abs(days - round(days)) < 1e-6 or unit == "minute":
             count = round(days / size)
             break

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 FORM, SLIP, LOOSE, CODE = range(4)
-NEAR, FAINTLY_NEAR = 0.75, 0.5  # of the letters stay as they are
+NEAR_SPELLING, FAINTLY_NEAR = 0.75, 0.5  # of the letters stay as they are
 SHORTEST_WORD = 4
 LETTERS_PER_SLIP = 10
-PAIRS_AT_ONCE = 4_000_000
+WORD_PAIRS_AT_ONCE = 4_000_000
 _MEANINGFUL = frozenset("+-<>=%*#")
 
 
@@ -33,10 +33,12 @@ def near_pairs(words: Sequence[str], others: Sequence[str]) -> Iterator[tuple[in
     from rapidfuzz.distance import OSA
     from rapidfuzz.process import cdist
 
-    choices, size = [*map(folded, others)], PAIRS_AT_ONCE // (len(others) + 1) + 1
+    choices, size = [*map(folded, others)], WORD_PAIRS_AT_ONCE // (len(others) + 1) + 1
     for start in range(0, len(words) if others else 0, size):
         queries = [*map(folded, words[start : start + size])]
-        scores = cdist(queries, choices, scorer=OSA.normalized_similarity, score_cutoff=NEAR - 1e-6)
+        scores = cdist(
+            queries, choices, scorer=OSA.normalized_similarity, score_cutoff=NEAR_SPELLING - 1e-6
+        )
         yield from ((start + i, k) for i, k in np.argwhere(scores).tolist())
 
 

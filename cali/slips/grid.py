@@ -11,7 +11,7 @@ from cali.arrays import Floats, Mask
 ALL_DIGITS = 15  # that a double is sure to keep
 ON_GRID = 0.98  # of the values; the others may be errors
 MOST_VALUES = 500
-MOST_STEPS = 1e13  # in a value, beyond which every double is a multiple
+MOST_GRID_STEPS = 1e13  # in a value, beyond which every double is a multiple
 MOST_ZEROS = 3
 EVEN_ZEROS = 0.1  # the chance that a digit is 0, where no one prefers round numbers
 EVEN_VALUES = 20.0  # the weight of that chance against a column's own count
@@ -115,4 +115,6 @@ def _is_multiple(values: Floats, steps: Floats) -> Mask:
 
 
 def _share_on(values: Floats, steps: Floats) -> Floats:
-    return np.asarray((_is_multiple(values, steps) & (values < MOST_STEPS * steps)).mean(axis=1))
+    return np.asarray(
+        (_is_multiple(values, steps) & (values < MOST_GRID_STEPS * steps)).mean(axis=1)
+    )

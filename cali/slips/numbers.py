@@ -15,14 +15,13 @@ from cali.inference.posterior import Posterior
 from cali.slips.channels import HOWS, PRIOR_SHARES, SWAP, UNIT, words_for
 from cali.slips.grid import Grid
 from cali.slips.hypotheses import Hypotheses, hypotheses_of, suspects_of, true_values
-from cali.slips.reasons import How, Reason, written
+from cali.slips.reasons import SINGLED_OUT, How, Reason, written
 from cali.slips.relation_evidence import RelationEvidence
 from cali.slips.relations import Relation
 from cali.slips.shares import learn_shares
 from cali.slips.units import Unit, find_unit
 
-BROKEN = 0.99  # the chance that a row which breaks an exact relation holds an anomaly
-SINGLED_OUT = 0.8  # of the blame for that, from which a cell may have a kind
+BROKEN_ROW_CHANCE = 0.99  # the chance that a row which breaks an exact relation holds an anomaly
 
 
 @dataclass(frozen=True)
@@ -180,7 +179,9 @@ class _Case:
         scores = np.where(
             blame > 0, raised, self.model.discounted(replace(found, scores=raised)).scores
         )
-        rows = np.maximum(found.row_scores, np.where(blame.any(axis=1), logit(BROKEN), -np.inf))
+        rows = np.maximum(
+            found.row_scores, np.where(blame.any(axis=1), logit(BROKEN_ROW_CHANCE), -np.inf)
+        )
         parts = expit(self.scores - np.log(expit(rows) + 1e-300)[:, None])
         return replace(
             found, scores=scores, row_scores=rows + np.log1p((parts * gains).sum(axis=1))
@@ -272,7 +273,7 @@ def _beside_tail(kind_ratios: Floats, tail_odds: Floats) -> Floats:
 def _with_blame(scores: Floats, blame: Floats) -> Floats:
     """The cells of a broken relation share its blame. They are wrong together only as far as
     their own probabilities add up to over one."""
-    chances, shares = expit(scores) * (blame > 0), BROKEN * blame
+    chances, shares = expit(scores) * (blame > 0), BROKEN_ROW_CHANCE * blame
     together = np.minimum(chances, np.maximum(chances.sum(axis=1, keepdims=True) - 1, 0))
     shared = logit((shares + (1 - shares) * together).clip(1e-300, 1 - 1e-12))
     return np.where(blame > 0, shared, scores)

@@ -12,9 +12,9 @@ from cali.arrays import Floats, Ints
 from cali.model.robust import median, robust_scale
 
 STRAY = 0.02  # the chance that a row's number is unlike its level's for another reason
-FEWEST_ROWS, MOST_ROWS = 5, 2000
-TELLING = 0.5  # of a column's spread, left within the levels
-PURE, MISFIT = 0.9, 0.02
+FEWEST_PROFILE_ROWS, MOST_PROFILE_ROWS = 5, 2000
+WITHIN_LEVEL_SPREAD = 0.5  # of a column's spread, left within the levels
+PURE, DISAGREEMENT_ODDS = 0.9, 0.02
 
 
 @dataclass(frozen=True)
@@ -29,14 +29,14 @@ class Profile:
     def best(cls, codes: Ints, n_levels: int, numbers: Floats) -> Profile | None:
         if numbers.shape[1] == 0:
             return None
-        rows = np.flatnonzero(codes >= 0)[:: len(codes) // (10 * MOST_ROWS) + 1]
+        rows = np.flatnonzero(codes >= 0)[:: len(codes) // (10 * MOST_PROFILE_ROWS) + 1]
         table = pd.DataFrame(numbers[rows])
         centres = table.groupby(codes[rows]).median().reindex(range(n_levels)).to_numpy()
         within = (table - centres[codes[rows]]).abs().mean()
         left = (within / (table - table.median()).abs().mean()).fillna(1).to_numpy()
         # A number that the level settles outright may have been looked up from it.
         j = int(np.where(left > 0.01, left, 1).argmin())
-        if not 0.01 < left[j] < TELLING:
+        if not 0.01 < left[j] < WITHIN_LEVEL_SPREAD:
             return None
         return cls(j, np.nan_to_num(centres[:, j], nan=table[j].median()), 1.25 * float(within[j]))
 
@@ -50,11 +50,11 @@ class Profile:
 def same_level_ratio(rare: Ints, usual: Ints, numbers: Floats, words: Sequence[Ints]) -> float:
     """The likelihood ratio, at most 1, for the `rare` rows' being of the `usual` rows' level: by
     the other `words`, and by the number that lies farthest beyond that level's range."""
-    usual, rare, least = usual[:MOST_ROWS], rare[:FEWEST_ROWS], 0.0
+    usual, rare, least = usual[:MOST_PROFILE_ROWS], rare[:FEWEST_PROFILE_ROWS], 0.0
     for column in numbers.T:
         own, x = (its[~np.isnan(its)] for its in (column[usual], column[rare]))
-        if len(own) >= FEWEST_ROWS and len(x):
-            everyone = column[:: len(column) // MOST_ROWS + 1]
+        if len(own) >= FEWEST_PROFILE_ROWS and len(x):
+            everyone = column[:: len(column) // MOST_PROFILE_ROWS + 1]
             everyone = np.r_[everyone[~np.isnan(everyone)], own[:1]]
             wide = robust_scale(everyone) or 1.0
             narrow = max(robust_scale(own), own.std() / 2, wide / 50)
@@ -66,9 +66,9 @@ def same_level_ratio(rare: Ints, usual: Ints, numbers: Floats, words: Sequence[I
     for codes in words:
         levels, counts = np.unique(codes[usual], return_counts=True)
         level = levels[counts.argmax()]
-        if len(usual) >= FEWEST_ROWS and counts.max() >= PURE * len(usual) and level >= 0:
+        if len(usual) >= FEWEST_PROFILE_ROWS and counts.max() >= PURE * len(usual) and level >= 0:
             agree += (codes[rare] == level)[codes[rare] >= 0].tolist()
-    return float(np.exp(least) * (MISFIT if agree and np.mean(agree) < 0.5 else 1))
+    return float(np.exp(least) * (DISAGREEMENT_ODDS if agree and np.mean(agree) < 0.5 else 1))
 
 
 def _student(x: Floats, centre: Floats | float, spread: float) -> Floats:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
+SINGLED_OUT = 0.8  # of the blame for a broken relation, from which one cell is the wrong one
+
 
 class How(StrEnum):
     """The stable name of each way. One equals its text, as in `how == "sign"`."""

@@ -18,7 +18,7 @@ from cali.slips.relations import Relation
 WITNESS_ODDS = 50.0
 # Added to each cell's probability: the mechanisms only approximate the relation, so they may
 # miss the error, or blame another member for it.
-UNSEEN = 0.15
+BASE_BLAME = 0.15
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class RelationEvidence:
             low, high = columns[j].limits
             votes[:, j] += _can_hold(implied[:, :, j], columns[j], grids[j])
             votes[:, j] += (values[:, j] < low) | (values[:, j] > high)
-        weights = (expit(scores) + UNSEEN) * WITNESS_ODDS**votes * np.where(trusted, 1e-9, 1)
+        weights = (expit(scores) + BASE_BLAME) * WITNESS_ODDS**votes * np.where(trusted, 1e-9, 1)
         blame = np.zeros(values.shape)
         for relation, broken in zip(relations, breaks, strict=True):
             cells = np.ix_(np.flatnonzero(broken), np.array(relation.members))

@@ -12,11 +12,11 @@ from cali.model.robust import median, quantiles
 from cali.slips.grid import Grid
 from cali.slips.relations import Relation
 
-FEWEST_ROWS, MOST_ROWS = 30, 1000
-MOST_TERMS, MOST_CANDIDATES, MOST_TARGETS = 12, 50, 40
+FEWEST_SEARCHED_ROWS, MOST_SEARCHED_ROWS = 30, 1000
+MOST_RELATION_TERMS, MOST_CANDIDATES, MOST_TARGETS = 12, 50, 40
 LEAST_HELD = 0.95  # of the rows
-KEPT = 0.85  # of the rows, in a trimmed fit
-PROMISING = 0.02  # of a column's variance, left by all the others
+UNTRIMMED_SHARE = 0.85  # of the rows, in a trimmed fit
+MOST_UNEXPLAINED = 0.02  # of a column's variance, left by all the others
 MOST_ROOM = 0.05  # of the target's standard deviation; with more, rounding would excuse anything
 FEWEST_VALUES = 8  # of the target
 MOST_DIGITS = 7  # of a constant
@@ -25,7 +25,7 @@ SINGLE_PRECISION = 5e-7
 
 def find_relations(values: Floats, grids: Sequence[Grid]) -> tuple[Relation, ...]:
     """`values` are in the columns' own units, and NaN in a column that holds no numbers."""
-    values = values[:: len(values) // MOST_ROWS + 1]
+    values = values[:: len(values) // MOST_SEARCHED_ROWS + 1]
     values = np.where(np.abs(values) < 1e100, values, np.nan)
     found: dict[frozenset[int], Relation] = {}
     for is_product in (False, True):
@@ -50,7 +50,7 @@ def _near_identities(seen: Floats) -> Iterator[tuple[list[int], Floats]]:
     columns, scales = columns[varies], (high - low)[varies]
     x = (x - middle)[:, varies] / scales
     x = x[(np.abs(x) < 3).all(axis=1)]
-    if len(columns) < 2 or len(x) < FEWEST_ROWS:
+    if len(columns) < 2 or len(x) < FEWEST_SEARCHED_ROWS:
         return
     central = np.ones(len(x), bool)
     for _ in range(3):
@@ -58,7 +58,7 @@ def _near_identities(seen: Floats) -> Iterator[tuple[list[int], Floats]]:
         centred = x - x[central].mean(axis=0)
         central = _smallest(((centred @ precision) * centred).sum(axis=1))
     left = 1 / (np.diag(np.linalg.inv(_gram(x[central]))) * (x.var(axis=0) + 1e-12))
-    for target in np.argsort(left)[: min((left < PROMISING).sum(), MOST_TARGETS)].tolist():
+    for target in np.argsort(left)[: min((left < MOST_UNEXPLAINED).sum(), MOST_TARGETS)].tolist():
         if fit := _sparse_fit(x, target, central):
             used = [target, *fit[0]]
             yield columns[used].tolist(), np.r_[-1, fit[1]] / scales[used]
@@ -68,7 +68,7 @@ def _complete_block(present: Mask) -> tuple[Ints, Mask]:
     """As many columns as leave enough complete rows."""
     columns = np.argsort(-present.sum(axis=0), kind="stable")
     complete = np.logical_and.accumulate(present[:, columns], axis=1)
-    count = int((complete.sum(axis=0) >= max(FEWEST_ROWS, len(present) // 5)).sum())
+    count = int((complete.sum(axis=0) >= max(FEWEST_SEARCHED_ROWS, len(present) // 5)).sum())
     return columns[:count], complete[:, max(count - 1, 0)]
 
 
@@ -78,7 +78,7 @@ def _gram(x: Floats) -> Floats:
 
 
 def _smallest(sizes: Floats) -> Mask:
-    return np.asarray(sizes <= quantiles(sizes, [KEPT])[0])
+    return np.asarray(sizes <= quantiles(sizes, [UNTRIMMED_SHARE])[0])
 
 
 def _trimmed_fit(x: Floats, y: Floats, kept: Mask) -> tuple[Floats, Mask]:
@@ -109,14 +109,14 @@ def _sparse_fit(x: Floats, target: int, central: Mask) -> tuple[list[int], Float
         return None
     terms: list[int] = []
     swept = gram.copy()
-    while swept[target, target] > enough and len(terms) < min(2 * MOST_TERMS, len(others)):
+    while swept[target, target] > enough and len(terms) < min(2 * MOST_RELATION_TERMS, len(others)):
         gains = swept[target, others] ** 2 / np.maximum(np.diag(swept)[others], 1e-11)
         terms.append(best := others[int(np.where(np.isin(others, terms), -1, gains).argmax())])
         swept -= np.outer(swept[best], swept[best]) / max(swept[best, best], 1e-13)
     for term in list(terms):
         if len(terms) > 1 and left(rest := [k for k in terms if k != term]) <= enough:
             terms = rest
-    if not 0 < len(terms) <= MOST_TERMS:
+    if not 0 < len(terms) <= MOST_RELATION_TERMS:
         return None
     return terms, _trimmed_fit(x[:, terms], y, kept)[0]
 
@@ -198,7 +198,7 @@ def _held(relation: Relation, values: Floats, grids: Sequence[Grid]) -> float:
         return 0.0
     rows = ~np.isnan(misses) & (target != distinct[counts.argmax()])
     low, high = quantiles(target[rows], [0.16, 0.84])
-    if rows.sum() < FEWEST_ROWS or median(room[rows]) > MOST_ROOM * (high - low) / 2:
+    if rows.sum() < FEWEST_SEARCHED_ROWS or median(room[rows]) > MOST_ROOM * (high - low) / 2:
         return 0.0
     return float(np.mean(np.abs(misses[rows]) <= room[rows]))
 

@@ -8,7 +8,7 @@ from cali.arrays import Floats
 from cali.slips.channels import PRIOR_SHARES, PRIOR_TAILS
 
 TABLE_CELLS, COLUMN_CELLS = 5.0, 10.0  # the weights of the prior, and of the table in a column
-N_STEPS = 15
+N_SHARE_STEPS = 15
 
 
 def learn_shares(evidence: Mapping[int, tuple[Floats, Floats]], n_columns: int) -> Floats:
@@ -27,7 +27,7 @@ def learn_shares(evidence: Mapping[int, tuple[Floats, Floats]], n_columns: int) 
     chances, ratios = (np.concatenate(part) for part in zip(*evidence.values(), strict=True))
     likelihoods = chances[:, None] * np.column_stack([ratios, np.ones(len(ratios))])
     starts = np.flatnonzero(np.diff(owners, prepend=-1))
-    for _ in range(N_STEPS):
+    for _ in range(N_SHARE_STEPS):
         weights = likelihoods * shares[owners]
         weights /= (weights.sum(axis=1) + 1 - chances + 1e-300)[:, None]
         counts, largest = (ufunc.reduceat(weights, starts) for ufunc in (np.add, np.maximum))

@@ -19,8 +19,8 @@ from cali.slips.edits import CODE, FORM, difference, ease, near_pairs
 # neighbour, before the column's own levels say more.
 SLIP_SHARES, LOOK_ALIKE = np.array([0.3, 0.55, 0.15]), np.array([0.001, 0.01, 0.05])
 PRIOR_LEVELS = 10.0
-PRIOR_RATE, PRIOR_CELLS = 0.002, 1000.0  # of misspellings
-COMMONER = 3  # how many times as often the right spelling is used, at least
+PRIOR_RATE, SPELLING_PRIOR_CELLS = 0.002, 1000.0  # of misspellings
+FREQUENCY_RATIO = 3  # how many times as often the right spelling is used, at least
 REPEATED = 0.15  # the chance that a slip is made once more
 MOST_WORDS = 5000
 
@@ -128,7 +128,7 @@ class SpellingFit:
             len(sample) + PRIOR_LEVELS
         )
         n_rare = np.sum(self.counts[others] <= 2) + 0.5
-        n_common = max(np.sum(self.counts[others] >= COMMONER), 1)
+        n_common = max(np.sum(self.counts[others] >= FREQUENCY_RATIO), 1)
         return np.asarray(n_rare * shares / (1 - shares) / n_common)
 
 
@@ -139,9 +139,11 @@ def learn_vocabularies(fits: Sequence[SpellingFit]) -> list[Vocabulary]:
     for _ in range(4):
         counts = np.array([fit.n_slips(its) for fit, its in zip(fits, rates, strict=True)])
         rate = max(
-            (counts.sum() + PRIOR_CELLS * PRIOR_RATE) / (sizes.sum() + PRIOR_CELLS), PRIOR_RATE / 4
+            (counts.sum() + SPELLING_PRIOR_CELLS * PRIOR_RATE)
+            / (sizes.sum() + SPELLING_PRIOR_CELLS),
+            PRIOR_RATE / 4,
         )
-        rates = (counts + PRIOR_CELLS * rate) / (sizes + PRIOR_CELLS)
+        rates = (counts + SPELLING_PRIOR_CELLS * rate) / (sizes + SPELLING_PRIOR_CELLS)
         rates = np.maximum(rates, rate)
     return [fit.vocabulary(float(its)) for fit, its in zip(fits, rates, strict=True)]
 
@@ -149,10 +151,10 @@ def learn_vocabularies(fits: Sequence[SpellingFit]) -> list[Vocabulary]:
 def _neighbours(
     words: Sequence[str], counts: Floats, usual: Sequence[str], usual_counts: Floats
 ) -> dict[int, Neighbours]:
-    common = usual[: min(int(np.sum(usual_counts >= COMMONER)), MOST_WORDS)]
+    common = usual[: min(int(np.sum(usual_counts >= FREQUENCY_RATIO)), MOST_WORDS)]
     near = defaultdict(list)
     for i, k in near_pairs(words, common):
-        commoner = usual_counts[k] >= COMMONER * counts[i]
+        commoner = usual_counts[k] >= FREQUENCY_RATIO * counts[i]
         if commoner and (kind := difference(words[i], common[k])) != CODE:
             near[i].append((k, kind, ease(words[i], common[k])))
     return dict(near)

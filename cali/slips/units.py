@@ -10,12 +10,14 @@ from scipy.special import softmax
 from cali.arrays import Floats
 from cali.slips.prediction import Prediction
 
-FEWEST_CELLS = 4
+FEWEST_UNIT_CELLS = 4
 LEAST_EVIDENCE = 7.0  # nats, without the cell that speaks most for it
 GROUP_SHARE = 0.5  # of a column's anomalies, for weighing the evidence
 SHIFT_COST = 3.0  # nats: the shifts that are tried come from the cells, and pay for no search
 MOST_TRIED = 50
-NEAR = 0.2  # log factors this close are one; so near to none, a mere misfit would pass for a unit
+SAME_FACTOR = (
+    0.2  # log factors this close are one; so near to none, a mere misfit would pass for a unit
+)
 FREE_FACTORS = np.exp(np.linspace(-5.5, 5.5, 80))
 # One of the second unit is (the first × factor + offset).
 CONVERSIONS = (
@@ -69,7 +71,7 @@ _NAMES = [names for a, b, *_ in CONVERSIONS for names in ((b, a), (a, b))]
 
 def find_unit(prediction: Prediction, chances: Floats, explained: Floats) -> Unit | None:
     """From the `chances` that the cells are errors, and the odds that other slips explain them."""
-    if chances.sum() < FEWEST_CELLS:
+    if chances.sum() < FEWEST_UNIT_CELLS:
         return None
 
     def fits(factors: Floats, offsets: Floats) -> Floats:
@@ -84,7 +86,7 @@ def find_unit(prediction: Prediction, chances: Floats, explained: Floats) -> Uni
         own = prediction.recorded / prediction.quantiles[1]
     own = own[(own > FREE_FACTORS[0]) & (own < FREE_FACTORS[-1]) & (chances > 0.5)][:MOST_TRIED]
     logs = np.log(np.union1d(FREE_FACTORS, own))
-    widths, far = np.gradient(logs) / np.ptp(logs), np.abs(logs) > NEAR
+    widths, far = np.gradient(logs) / np.ptp(logs), np.abs(logs) > SAME_FACTOR
     logs = logs[far]
     # Each factor stands for those nearest to it, and all of them weigh as much as the known ones.
     free = evidence(fits(np.exp(logs), 0 * logs)) + np.log(widths[far] + 1e-300)
@@ -102,6 +104,6 @@ def find_unit(prediction: Prediction, chances: Floats, explained: Floats) -> Uni
     best, rest = int(known.argmax()), shares[len(known) :]
     if shares[best] >= 0.5:
         return Unit(float(_KNOWN[best, 0]), float(_KNOWN[best, 1]), float(shares[best]))
-    near = np.abs(logs - logs[free.argmax()]) < NEAR
+    near = np.abs(logs - logs[free.argmax()]) < SAME_FACTOR
     factor = np.exp(np.average(logs[near], weights=rest[near] + 1e-300))
     return Unit(float(f"{factor:.4g}"), 0.0, 0.0)

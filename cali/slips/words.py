@@ -15,16 +15,15 @@ from cali.arrays import Floats, Ints, Mask
 from cali.slips.dependencies import Dependency, is_misspelling
 from cali.slips.edits import folded
 from cali.slips.profiles import Profile
-from cali.slips.reasons import CellFinding, How, Reason
+from cali.slips.reasons import SINGLED_OUT, CellFinding, How, Reason
 from cali.slips.spelling import Vocabulary
 
 # How much likelier a cell is to blame for each further column that it disagrees with, or less
 # likely for each that settles it as it is. A wrong determinant may settle the same level.
-WITNESS_ODDS, DETERMINANT_ODDS = 10.0, 3.0
+DEPENDENCY_ODDS, DETERMINANT_ODDS = 10.0, 3.0
 UNHEARD_OF = 30.0  # the same, for a word that no group has
-SINGLED_OUT = 0.8
 LEAST_NOTED = 0.05
-SURE = 0.995
+MOST_MISSPELLING_CHANCE = 0.995
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,9 @@ class WordModel:
             codes.append(its)
             words = frame[column.name].iloc[list(doubted)].tolist()
             for word, (row, (level, chance)) in zip(words, doubted.items(), strict=True):
-                found[row, j] = _misspelt(row, column, word, level, min(chance, SURE))
+                found[row, j] = _misspelt(
+                    row, column, word, level, min(chance, MOST_MISSPELLING_CHANCE)
+                )
         verdicts = [
             it.verdicts(codes[it.determinant], codes[it.dependent]) for it in self.dependencies
         ]
@@ -89,8 +90,14 @@ class WordModel:
         for (row, j), finding in found.items():
             if finding.reason.how in (How.FORM, How.MISSPELLING) and finding.probability > 0.5:
                 name = self.columns[j].name
-                if name in vouched and vouched[name][row] and finding.probability < SURE:
-                    found[row, j] = CellFinding(row, name, SURE, finding.reason, finding.repair)
+                if (
+                    name in vouched
+                    and vouched[name][row]
+                    and finding.probability < MOST_MISSPELLING_CHANCE
+                ):
+                    found[row, j] = CellFinding(
+                        row, name, MOST_MISSPELLING_CHANCE, finding.reason, finding.repair
+                    )
         return [it for it in found.values() if it.probability >= LEAST_NOTED], dict(vouched)
 
     @cached_property
@@ -132,7 +139,9 @@ class _Row:
             )
             for j in _ends(it):
                 share = weights[j] / (weights[it.determinant] + weights[it.dependent])
-                blame[j] = max(blame[j], (min(1 - exceptional, SURE) * share, share))
+                blame[j] = max(
+                    blame[j], (min(1 - exceptional, MOST_MISSPELLING_CHANCE) * share, share)
+                )
         return {j: self._finding(j, *it) for j, it in blame.items() if it[0] >= LEAST_NOTED}
 
     def _with_state(self, state: int) -> list[Dependency]:
@@ -164,7 +173,9 @@ class _Row:
         against = {k for it in self._with_state(1) if j in _ends(it) for k in _ends(it)}
         settling = {it.determinant for it in self._with_state(-1) if it.dependent == j}
         settled = {it.dependent for it in self._with_state(-1) if it.determinant == j} - settling
-        weight = WITNESS_ODDS ** (len(against) - len(settling)) / DETERMINANT_ODDS ** len(settled)
+        weight = DEPENDENCY_ODDS ** (len(against) - len(settling)) / DETERMINANT_ODDS ** len(
+            settled
+        )
         if proposal is not None:
             if self.levels[j] not in self.model.leading[j]:
                 weight *= UNHEARD_OF ** (1 + self._is_misspelt(j))

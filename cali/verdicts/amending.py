@@ -16,7 +16,7 @@ from cali.inputs.patching import with_values
 from cali.results.explanation import PosteriorExplanation
 from cali.results.lines import cells_at
 
-SURE = 12.0  # log odds: the score of what is certain
+SURE_SCORE = 12.0  # log odds: the score of what is certain
 Result = TypeVar("Result", bound=PosteriorExplanation)
 
 
@@ -54,7 +54,9 @@ def amended(result: Result, cells: pd.DataFrame) -> Result:
 
     # Probabilities round to 1 long before scores stop ranking the findings.
     before, now = result.scores.to_numpy()[at], logit(chances.sum(axis=0).clip(0, 1))
-    scores = np.where(now >= SURE, np.maximum(before, SURE), np.maximum(now, -SURE))
+    scores = np.where(
+        now >= SURE_SCORE, np.maximum(before, SURE_SCORE), np.maximum(now, -SURE_SCORE)
+    )
     logs = np.log(chances + 1e-300)
     revised = replace(
         result,
@@ -102,7 +104,7 @@ def _row_scores(before: PosteriorExplanation, after: PosteriorExplanation, rows:
     scores = before.row_scores.to_numpy(copy=True)
     was, now = (it.flagged.to_numpy(dtype=bool).any(axis=1) for it in (before, after))
     worst = after.scores.to_numpy()[rows].max(axis=1)
-    usual = np.median(scores[~was]) if not was.all() else -SURE
+    usual = np.median(scores[~was]) if not was.all() else -SURE_SCORE
     cleared = np.where(was[rows], np.minimum(scores[rows], usual), scores[rows])
     scores[rows] = np.where(now[rows], np.maximum(scores[rows], worst), cleared)
     return pd.Series(scores, before.row_scores.index, name=before.row_scores.name)

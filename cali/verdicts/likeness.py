@@ -11,7 +11,7 @@ from cali.arrays import Floats, Ints
 from cali.inputs.frames import as_numbers
 from cali.results.checksums import cell_hashes
 from cali.results.explanation import PosteriorExplanation
-from cali.verdicts.amending import SURE, cells_of
+from cali.verdicts.amending import SURE_SCORE, cells_of
 
 RESIDUAL_WIDTH = 0.5  # in logs: a residual half as large again is alike, a threefold one is not
 OTHER_CAUSE = 0.1  # the likeness that is left if only one of two has a slip, or each another
@@ -56,4 +56,4 @@ def likeness(a: pd.DataFrame, b: pd.DataFrame) -> Floats:
 def _surprise(lines: pd.DataFrame) -> Floats:
     """The score, on a scale on which 1 is as far from 3 as 4 is from 10."""
     anomalous = (lines["p_measurement"] + lines["p_mechanistic"]).to_numpy(dtype=float)
-    return np.asarray(np.arcsinh(logit(anomalous.clip(0, 1)).clip(-SURE, SURE)))
+    return np.asarray(np.arcsinh(logit(anomalous.clip(0, 1)).clip(-SURE_SCORE, SURE_SCORE)))

@@ -9,8 +9,8 @@ from cali.results.log import LogExplanation
 from cali.verdicts.questions import MOST_COMPARED, most_telling
 
 # How much an answer tells of any episode in its column, of a like one, and of one in its event.
-OF_COLUMN, OF_ALIKE, OF_EVENT = 0.6, 0.9, 0.7
-SIZE_WIDTH = 1.0  # in logs
+OF_ITS_COLUMN, OF_A_LIKE_EPISODE, OF_EVENT = 0.6, 0.9, 0.7
+EPISODE_SIZE_WIDTH = 1.0  # in logs
 
 
 def instructive_episodes(result: LogExplanation, n: int) -> Ints:
@@ -25,7 +25,7 @@ def instructive_episodes(result: LogExplanation, n: int) -> Ints:
     lines = np.flatnonzero(unjudged)[:MOST_COMPARED]
     sizes, events = (episodes[name].to_numpy()[lines] for name in ("size", "event"))
     told = np.maximum(
-        np.maximum(OF_ALIKE * _covers(sizes.astype(float)), OF_COLUMN)
+        np.maximum(OF_A_LIKE_EPISODE * _covers(sizes.astype(float)), OF_ITS_COLUMN)
         * (columns[lines, None] == columns[lines]),
         OF_EVENT * (events[:, None] == events),
     )
@@ -37,5 +37,5 @@ def _covers(sizes: Floats) -> Floats:
     """An answer on an episode also settles smaller ones of its sign. States have no size."""
     with np.errstate(all="ignore"):
         ratios = sizes / sizes[:, None]
-        near = np.exp(-((np.log(np.maximum(ratios, 1)) / SIZE_WIDTH) ** 2) / 2)
+        near = np.exp(-((np.log(np.maximum(ratios, 1)) / EPISODE_SIZE_WIDTH) ** 2) / 2)
     return np.asarray(np.maximum(np.where(ratios > 0, near, 0), np.isnan(sizes)[:, None]))

@@ -65,7 +65,7 @@ def verdicts_to_learn(result: PosteriorExplanation, verdicts: Any) -> list[Verdi
     """`learn` has no result to carry a warning, so it issues one."""
     placed, notes = place_verdicts(result, verdicts)
     for note in notes:
-        warnings.warn(note.message, VerdictNotApplied, stacklevel=3)
+        warnings.warn(note.message, VerdictNotApplied, stacklevel=4)
     return placed
 
 

@@ -18,7 +18,7 @@ import pyarrow as pa
 from cali.inputs.text.numbers import NumberStyle
 
 SHOWN_DIGITS = 6  # a spreadsheet saves at least so many of a number that it shortens
-SINGLE_PRECISION = 1e-7
+FLOAT32_TOLERANCE = 1e-7
 
 
 def as_text(cell: Any) -> str:
@@ -91,7 +91,7 @@ def _is_same_number(text: str, number: float, decimal: str) -> bool:
     if miss <= 1e-12 * abs(number):
         return True
     if np.float32(min(abs(number), 1e38)) == abs(number) and number % 1:
-        return miss <= SINGLE_PRECISION * abs(number) or _is_shortened(text, miss)
+        return miss <= FLOAT32_TOLERANCE * abs(number) or _is_shortened(text, miss)
     return _is_shortened(text, miss)
 
 

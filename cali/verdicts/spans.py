@@ -12,15 +12,16 @@ import pandas as pd
 
 from cali.arrays import Floats, Ints
 from cali.errors import InputError
+from cali.inputs.dates import DAY, MINUTE
 from cali.inputs.frames import holds_numbers
 from cali.results.checksums import checksum
 from cali.results.log import LogExplanation
-from cali.series.axis import DAY, _local_seconds, is_dated, seconds_of
+from cali.series.axis import is_dated, local_seconds, seconds_of
 from cali.verdicts.lines import Line, VerdictLines
 from cali.verdicts.retyped import as_moments, as_number, as_text, key_of, lacks_seconds
 from cali.verdicts.rows import Labels, NotApplied, numberings
 
-MINUTE, SLACK = 60.0, 1e-4  # seconds
+SLACK = 1e-4  # seconds
 
 
 class SpanFinder:
@@ -36,7 +37,7 @@ class SpanFinder:
                 self.numberings = [*self.numberings[-1:], Labels(verdicts.file_rows.lines(0))]
         else:
             self.seconds = seconds_of(result.time)[order]
-            local = _local_seconds(result.time)
+            local = local_seconds(result.time)
             self.local = None if local is None else local[order]
 
     def rows(self, line: Line, j: int) -> Ints:

@@ -15,7 +15,7 @@ from cali.results.verdict import Answer, Verdict
 from cali.series.axis import seconds_of
 from cali.series.lessons import Lesson, Stretch
 
-ANSWERS = {answer.kind: answer for answer in Answer}
+ANSWER_OF_KIND = {answer.kind: answer for answer in Answer}
 
 
 class Stretches:
@@ -58,7 +58,7 @@ def recalled(result: LogExplanation, lessons: Sequence[Lesson]) -> list[Verdict]
     """The verdicts on stretches that this log holds again, reading for reading."""
     stretches = Stretches(result)
     return [
-        Verdict(ANSWERS[lesson.kind], lesson.stretch.column, rows, lesson.value)
+        Verdict(ANSWER_OF_KIND[lesson.kind], lesson.stretch.column, rows, lesson.value)
         for lesson in lessons
         for rows in stretches.find(lesson.stretch)
     ]

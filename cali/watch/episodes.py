@@ -21,8 +21,8 @@ from cali.watch.rows import Rows
 
 OPENED, CLOSED = "opened", "closed"
 ENOUGH = 3.0  # the sum of its rows' probabilities at which an episode opens
-SURE, GROSS = 0.9, 1.5  # or the probability of a single row, or its mark in limits
-LASTING = 16  # rows: of an upset, and of a kind that outweighs any number of undetermined ones
+OPENING_CHANCE, OPENING_MARK = 0.9, 1.5  # or the probability of a single row, or its mark in limits
+LASTING_ROWS = 16  # rows: of an upset, and of a kind that outweighs any number of undetermined ones
 LONGEST_HOLD = MEMORY  # calm readings, before it closes beside an upset
 SHORTEST_CALM, LONGEST_CALM = 10, WIDTHS[-1]  # readings, before it closes
 
@@ -73,12 +73,12 @@ class Episode:
         rows = {kind: it.rows for kind, it in sorted(self.judgements.items())}
         unsure = rows.pop(KINDS[UNDETERMINED], 0)
         named = max(rows, key=rows.__getitem__, default=None)
-        is_told = named is not None and rows[named] >= min(unsure / 2, LASTING)
+        is_told = named is not None and rows[named] >= min(unsure / 2, LASTING_ROWS)
         return named if named and is_told else KINDS[UNDETERMINED]
 
     @property
     def is_upset(self) -> bool:
-        return self.n_flagged >= LASTING and self.kind != KINDS[MEASUREMENT]
+        return self.n_flagged >= LASTING_ROWS and self.kind != KINDS[MEASUREMENT]
 
     @classmethod
     def of(cls, plain: dict[str, Any]) -> Episode:
@@ -152,9 +152,13 @@ class Tracker:
 
     def _may_open(self, episode: Episode, fault: Fault) -> bool:
         if fault.kind != MEASUREMENT and self._beside(episode, lambda it: it.is_open):
-            return episode.n_flagged >= LASTING
+            return episode.n_flagged >= LASTING_ROWS
         weight = sum(it.weight for it in episode.judgements.values())
-        return weight >= ENOUGH or sum(fault.chances) >= SURE or fault.strength >= GROSS
+        return (
+            weight >= ENOUGH
+            or sum(fault.chances) >= OPENING_CHANCE
+            or fault.strength >= OPENING_MARK
+        )
 
     def _is_held_open(self, episode: Episode) -> bool:
         if not episode.is_open or not episode.is_upset or episode.calm >= LONGEST_HOLD:

@@ -14,7 +14,7 @@ from cali.report.names import distinct_labels
 from cali.results.wording import SHOWN_KINDS, label, quoted
 from cali.series.kernels.scan import WIDTHS
 from cali.watch.episodes import OPENED, Episode, Moment
-from cali.watch.times import DATES, UNIX
+from cali.watch.times import AS_DATES, AS_UNIX_TIME
 
 Event = dict[str, Any]
 _KINDS = {kind.name: kind for kind in SHOWN_KINDS}
@@ -23,7 +23,7 @@ _KINDS = {kind.name: kind for kind in SHOWN_KINDS}
 def shown_time(moment: Moment, sort: str) -> str | float:
     """A date in ISO 8601, on the log's own clock; or else the number."""
     seconds, east = moment
-    if sort not in (DATES, UNIX):
+    if sort not in (AS_DATES, AS_UNIX_TIME):
         return int(seconds) if seconds.is_integer() else seconds
     zone = None if east is None or np.isnan(east) else timezone(timedelta(seconds=east))
     return pd.Timestamp(round(seconds * 1e6), unit="us", tz=zone).isoformat()

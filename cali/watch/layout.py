@@ -22,7 +22,7 @@ from cali.io.tables.long_form import is_named_as_long, may_be_long, remarks_amon
 from cali.io.tables.options import ReadOptions
 from cali.io.tables.times import find_time, glance
 from cali.watch.rows import TooEarly
-from cali.watch.times import NUMBERS, sort_of_time
+from cali.watch.times import AS_NUMBERS, sort_of_time
 
 SAMPLES = (12, 40, 300, 2_000)  # lines
 ENOUGH_LINES, ENOUGH_ROWS = 40, 5  # to be sure that a log does not suit the model
@@ -134,7 +134,7 @@ def _layout(cells: Cells, lines: Sequence[str], wanted: Wanted, options: ReadOpt
     del sorts[None]
     if time and not sorts:
         raise InputError(f"Its first rows have no time in {' and '.join(map(repr, time))}.")
-    if set(sorts) == {NUMBERS} and len(rows) < FIRST_ROWS:  # a torn date can be a number too
+    if set(sorts) == {AS_NUMBERS} and len(rows) < FIRST_ROWS:  # a torn date can be a number too
         raise TooEarly(f"It takes {FIRST_ROWS} rows to tell how the times are written.")
     roles = time, str(sorts.most_common(1)[0][0]) if time else "", wanted.series, tag, value
     if (delimiter := cells.origin.delimiter) is None:

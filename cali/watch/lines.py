@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from cali.io.tables.decoding import declared_encoding
 
-BLOCK_BYTES = 1 << 20
+READ_BYTES = 1 << 20
 MOST_BYTES = 16 << 20
 FEWEST_LINES = 64  # in a full block: more than a record may span
 START_BYTES = 1024
@@ -36,7 +36,7 @@ class Block:
 
 
 def is_enough(content: bytes | bytearray) -> bool:
-    if len(content) < BLOCK_BYTES:
+    if len(content) < READ_BYTES:
         return False
     return (
         len(content) >= MOST_BYTES

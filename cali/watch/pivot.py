@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from cali.arrays import Ints
-from cali.io.tables.instants import PAUSE
+from cali.io.tables.instants import ROUND_PAUSE
 from cali.series.timeline import LEAP
 from cali.watch.rows import Rows
 
-MOST_OPEN, FIRST_ROWS = 3, 50
+MOST_OPEN, FIRST_LONG_ROWS = 3, 50
 
 
 @dataclass
@@ -46,7 +46,7 @@ class Pivot:
 
     @property
     def is_sparse(self) -> bool:
-        is_told = len(self._counts) == FIRST_ROWS
+        is_told = len(self._counts) == FIRST_LONG_ROWS
         return is_told and 2 * float(np.median(self._counts)) < self._n_columns
 
     def gather(self, readings: Rows, columns: Ints | None, is_end: bool) -> Rows:
@@ -75,7 +75,7 @@ class Pivot:
         if is_end:
             done += [(name, it) for name, rows in sorted(self._open.items()) for it in rows]
             self._open = {}
-        self._counts += [len(it.columns) for _, it in done[: FIRST_ROWS - len(self._counts)]]
+        self._counts += [len(it.columns) for _, it in done[: FIRST_LONG_ROWS - len(self._counts)]]
         values = np.full((len(done), self._n_columns), np.nan, readings.values.dtype)
         for cells, (_, it) in zip(values, done, strict=True):
             cells[it.columns] = it.values
@@ -88,7 +88,7 @@ class Pivot:
         )
 
     def _takes(self, row: _Open, time: float, own: dict[int, Any]) -> bool:
-        pause = PAUSE * self._step
+        pause = ROUND_PAUSE * self._step
         is_near = row.seconds - pause < time <= row.latest + pause
         return is_near and time - row.seconds < self._step and own.keys().isdisjoint(row.columns)
 

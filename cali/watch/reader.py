@@ -24,7 +24,7 @@ from cali.watch.rows import Rows, Skipped
 from cali.watch.times import TimeReader
 from cali.watch.values import ValueReader
 
-MOST_NAMED = 10_000  # status words, before they are named again
+MOST_REMEMBERED_WORDS = 10_000  # status words, before they are named again
 FEWEST_TO_TELL = 20  # rows, whether a log is in the order of time
 
 
@@ -131,7 +131,7 @@ class RowReader:
         return found_rows, None if columns is None else columns[kept]
 
     def _name_status(self, place: str, name: str, word: str) -> None:
-        if len(self._named) > MOST_NAMED:
+        if len(self._named) > MOST_REMEMBERED_WORDS:
             self._named.clear()
         if (name, word) not in self._named:
             self._named.add((name, word))

@@ -21,7 +21,7 @@ from cali.watch.layout import Layout, plain_label
 from cali.watch.lines import Block
 from cali.watch.rows import Skipped
 
-MOST_LINES = 20  # of one record: a quote that stays open longer is a slip
+MOST_RECORD_LINES = 20  # of one record: a quote that stays open longer is a slip
 
 
 @dataclass
@@ -107,7 +107,7 @@ def _ragged(block: Block, places: list[int], layout: Layout) -> Iterator[Skipped
 
 def _span(block: Block, k: int, layout: Layout) -> int:
     """The lines of the record that starts here: 0 if its quote is a slip, -1 if too few tell."""
-    lines = block.lines[k : k + MOST_LINES]
+    lines = block.lines[k : k + MOST_RECORD_LINES]
     with_next = layout.dialect.split([lines[0], "\n"])
     try:
         next(with_next)
@@ -117,7 +117,9 @@ def _span(block: Block, k: int, layout: Layout) -> int:
         fits = len(next(reader)) in (len(layout.header), sum(map(bool, layout.header)))
         return reader.line_num if fits else 0  # type: ignore[attr-defined]
     except csv.Error as error:
-        is_open = "end of data" in str(error) and len(lines) < MOST_LINES and not block.is_last
+        is_open = (
+            "end of data" in str(error) and len(lines) < MOST_RECORD_LINES and not block.is_last
+        )
         return -1 if is_open else 0
 
 

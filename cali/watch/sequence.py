@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from cali.series.axis import Clock
-from cali.series.timeline import FAR, FUTURE, LATE, LEAP, Leap, Timeline, walk
+from cali.series.timeline import FAR_LEAP, FUTURE, LATE, LEAP, Leap, Timeline, walk
 from cali.watch.rows import Rows
 
 LOOK_AHEAD = 3  # rows
@@ -115,7 +115,7 @@ class Sequence:
             decide(series, queue, is_end)
             series.catch_up(self._clock)
             is_new = queue and queue[0] >= len(self._waiting)
-            if is_new and FAR * self._clock.step < seconds[queue[0]] - series.last < np.inf:
+            if is_new and FAR_LEAP * self._clock.step < seconds[queue[0]] - series.last < np.inf:
                 found.leaping.append(queue[0])
         self._waiting = found.rows[sorted(at for it in queues.values() for at in it)].plain()
         return found
@@ -132,7 +132,7 @@ class Sequence:
         if time > last:
             is_told = now or len(later) >= LOOK_AHEAD
             if last == -np.inf:
-                is_wrong = is_told and bool(later) and max(later) < time - FAR * step
+                is_wrong = is_told and bool(later) and max(later) < time - FAR_LEAP * step
             else:
                 is_wrong = any(0 <= it - last < time - it for it in later)
             return FUTURE if is_wrong else FINE if is_told else None

@@ -15,7 +15,7 @@ from typing import Any, BinaryIO, cast
 
 from cali.errors import InputError
 from cali.watch import rotation
-from cali.watch.lines import BLOCK_BYTES, START_BYTES, Block, encoding_of, is_enough, whole_lines
+from cali.watch.lines import READ_BYTES, START_BYTES, Block, encoding_of, is_enough, whole_lines
 
 _WHOLE_FILES = {
     rb"\x1f\x8b": "compressed",
@@ -88,7 +88,7 @@ class GrowingFile:
         refuse_whole_file(self.name, self._start)
         self._known_end, content = _bytes_before(file, self._at.offset), bytearray()
         with suppress(EOFError):  # it is still being compressed
-            while not is_enough(content) and (more := file.read(BLOCK_BYTES)):
+            while not is_enough(content) and (more := file.read(READ_BYTES)):
                 content += more
         self._content = bytes(content)
         return self._content
@@ -175,7 +175,7 @@ class Pipe:
         """Waits for more, unless `advance` has left whole lines."""
         content, has_lines, self._has_lines = bytearray(self._content), self._has_lines, False
         while not (self._has_ended or has_lines or is_enough(content)):
-            more = self._stream.read1(BLOCK_BYTES)
+            more = self._stream.read1(READ_BYTES)
             content += more
             self._has_ended = not more
             if not _has_more(self._stream):

@@ -13,7 +13,7 @@ from typing import Any
 from cali.errors import InputError
 from cali.io.atomic import write_atomically
 
-FORMAT = 1
+STATE_FORMAT = 1
 _OPENING = b'{"cali": "watch"'
 
 
@@ -49,10 +49,10 @@ class StateFile:
             return None, []
         try:
             saved = json.loads(content)
-            if saved["format"] != FORMAT:
+            if saved["format"] != STATE_FORMAT:
                 raise InputError(
                     f"{self.name} has format {saved['format']!r}, and this release reads format "
-                    f"{FORMAT}. Use the release that wrote it, or remove it to start anew."
+                    f"{STATE_FORMAT}. Use the release that wrote it, or remove it to start anew."
                 )
             self._watch = _text(saved["watch"])
             if saved["checksum"] != _checksum(self._watch, _text(saved["unsent"])):
@@ -72,7 +72,7 @@ class StateFile:
             self._watch = _text(watch)
         events = _text(unsent)
         rest = (
-            f', "format": {FORMAT}, "checksum": {_checksum(self._watch, events)}, '
+            f', "format": {STATE_FORMAT}, "checksum": {_checksum(self._watch, events)}, '
             f'"unsent": {events}, "watch": {self._watch}}}\n'
         )
         write_atomically(self._path, _OPENING + rest.encode())

@@ -12,17 +12,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cali.arrays import Floats, Ints
+from cali.inputs.dates import DAY, HOUR
 from cali.inputs.text.numbers import as_mask
 from cali.inputs.text.respelling import respelled_column
 from cali.io.tables.cells import Cells, Origin, excerpt
 from cali.io.tables.options import ReadOptions
-from cali.io.tables.stamps import DAY, is_clock, parse_clock, parse_stamps
+from cali.io.tables.stamps import is_clock, parse_clock, parse_stamps
 from cali.io.tables.times import UNIX_TIME, Times, read_times
 from cali.io.tables.zones import in_zone
-from cali.series.axis import HOUR, seconds_of
+from cali.series.axis import seconds_of
 from cali.watch.rows import TooEarly
 
-DATES, UNIX, CLOCK, NUMBERS = "dates", "Unix time", "times of day", "numbers"
+AS_DATES, AS_UNIX_TIME, AS_TIMES_OF_DAY, AS_NUMBERS = (
+    "dates",
+    "Unix time",
+    "times of day",
+    "numbers",
+)
 ORDERS = ("dmy", "mdy", "ymd")
 YEARS = 1700, 2250  # pandas cannot count the seconds to others
 REMEMBERED = 8  # stamps: enough to show the usual step
@@ -33,7 +39,7 @@ def sort_of_time(cells: Cells, row: int, names: Sequence[str], options: ReadOpti
     if times.values.isna().all():
         return None
     text = cells.row(row)[cells.names.index(names[0])].strip()
-    return CLOCK if len(names) == 1 and is_clock(text) else _sort_of(times)
+    return AS_TIMES_OF_DAY if len(names) == 1 and is_clock(text) else _sort_of(times)
 
 
 @dataclass
@@ -51,9 +57,9 @@ class TimeReader:
         """The seconds, NaN where a row has no time; and the offsets from UTC."""
         texts = [pc.utf8_trim_whitespace(column).combine_chunks() for column in columns]
         seconds, east = np.full((2, len(texts[0])), np.nan)
-        if sort == CLOCK:
+        if sort == AS_TIMES_OF_DAY:
             return self._past_midnights(parse_clock(texts[0]).to_numpy()), east
-        if sort == DATES and not options.date_order:
+        if sort == AS_DATES and not options.date_order:
             options = replace(options, date_order=self._order(texts))
         rows = np.flatnonzero(as_mask(pc.match_substring_regex(texts[0], r"\pN")))
         if not len(rows):
@@ -65,7 +71,7 @@ class TimeReader:
             """A few odd cells can decide how all are read, so those that fail are read apart."""
             times = read_times(cells, part, names, options)
             is_read = times.values.notna().to_numpy() & (_sort_of(times) == sort)
-            if is_read.any() and sort != NUMBERS:
+            if is_read.any() and sort != AS_NUMBERS:
                 is_read &= times.values.dt.year.between(*YEARS).to_numpy()
             if is_read.any():
                 good = times.take(np.flatnonzero(is_read))
@@ -124,7 +130,7 @@ class TimeReader:
 
 def as_times(seconds: Floats, east: Floats, sort: str) -> pd.Series:
     """As a model takes them. Beside times with an offset, one without is in UTC."""
-    if sort not in (DATES, UNIX):
+    if sort not in (AS_DATES, AS_UNIX_TIME):
         return pd.Series(seconds)
     values = pd.Series(np.round(seconds * 1e6).astype("datetime64[us]"))
     if np.isnan(east).all():
@@ -133,7 +139,13 @@ def as_times(seconds: Floats, east: Floats, sort: str) -> pd.Series:
 
 
 def _sort_of(times: Times) -> str:
-    return NUMBERS if times.values.dtype.kind != "M" else UNIX if UNIX_TIME in times.note else DATES
+    return (
+        AS_NUMBERS
+        if times.values.dtype.kind != "M"
+        else AS_UNIX_TIME
+        if UNIX_TIME in times.note
+        else AS_DATES
+    )
 
 
 def _seconds(times: Times) -> tuple[Floats, Floats | float]:

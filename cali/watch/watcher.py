@@ -17,7 +17,7 @@ from cali.watch.layout import Wanted
 from cali.watch.lines import Block
 from cali.watch.reader import RowReader
 from cali.watch.rows import Rows, Skipped, skipped_in_words
-from cali.watch.times import DATES, as_times
+from cali.watch.times import AS_DATES, as_times
 
 
 class Watcher:
@@ -96,7 +96,7 @@ class Watcher:
     def _in_sequence(
         self, name: str, new: Rows, skipped: list[Skipped], is_end: bool
     ) -> Sequence[Rows]:
-        found = self._sequence.admit(new, is_end, is_local=self._time_sort == DATES)
+        found = self._sequence.admit(new, is_end, is_local=self._time_sort == AS_DATES)
         rows = found.rows
 
         def time(at: int) -> str:

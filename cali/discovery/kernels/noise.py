@@ -11,7 +11,7 @@ from cali.runtime.signatures import Array, Indices, Matrix, Vector
 
 # Single precision, since the time goes into reading the features.
 Singles = Annotated[np.ndarray, Array(np.dtype(np.float32), 2)]
-BLOCK = 512  # rows, whose features stay in the nearest cache
+CACHED_ROWS = 512  # rows, whose features stay in the nearest cache
 
 
 @inner
@@ -48,9 +48,9 @@ def fill_residuals_and_spreads(
     residuals, spreads, moments, slopes, total = lines[0], lines[1], work[0], work[1], 0.0
     for k in range(len(features)):
         slopes[k] = -coefficients[k]
-    for start in range(0, len(residuals), BLOCK):
-        _add_features(values, features, slopes, start, residuals[start : start + BLOCK])
-        kept = residuals[start : min(start + BLOCK, n_kept)]
+    for start in range(0, len(residuals), CACHED_ROWS):
+        _add_features(values, features, slopes, start, residuals[start : start + CACHED_ROWS])
+        kept = residuals[start : min(start + CACHED_ROWS, n_kept)]
         total += _sum_of_sizes(kept, spreads[start:])
         for k in range(len(features)):
             moments[k] += _sum_of_sizes(kept, values[features[k], start:])
@@ -58,8 +58,8 @@ def fill_residuals_and_spreads(
         slopes[k] = 0.0
         for other in range(len(features)):
             slopes[k] += inverse_gram[k, other] * moments[other] / total
-    for start in range(0, len(spreads), BLOCK):
-        _add_features(values, features, slopes, start, spreads[start : start + BLOCK])
+    for start in range(0, len(spreads), CACHED_ROWS):
+        _add_features(values, features, slopes, start, spreads[start : start + CACHED_ROWS])
 
 
 @unordered

@@ -1,9 +1,10 @@
 """CALITime: the estimator for logs."""
 
 from cali.estimators.logs.explainer import LogExplainer
-from cali.estimators.sklearn_interface import Repairer
+from cali.estimators.sklearn_interface import Repairer, taking_x
 
 
+@taking_x
 class CALITime(LogExplainer, Repairer):
     """Faults of sensors and of the process in a log, whose rows follow one another in time.
 

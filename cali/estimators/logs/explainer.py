@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Hashable
 from dataclasses import replace
-from numbers import Real
 from typing import Any, Self
 
 import networkx as nx
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cali.errors import InputError
+from cali.estimators.fitted_state import FittedGraph, check_lags_unchanged, whole_or_not_at_all
 from cali.estimators.logs.fitted import Plant
 from cali.estimators.logs.fitting import learn_plant
 from cali.estimators.logs.inputs import LogReader
@@ -19,7 +19,7 @@ from cali.estimators.logs.monitor import Monitor
 from cali.estimators.logs.verdicts import taught
 from cali.estimators.tables.explainer import RECORDING_PARTS, TableExplainer
 from cali.inputs.frames import MIN_ROWS, check_enough_rows
-from cali.inputs.priors import check_repair_from, known_rates
+from cali.inputs.priors import check_false_alarms, check_repair_from, known_rates
 from cali.inputs.settings import check_count, generator
 from cali.inputs.tables import Chosen
 from cali.results.explanation import REPAIR_FROM
@@ -40,6 +40,7 @@ class LogExplainer(LogReader):
     """See `CALITime`, which adds scikit-learn's interface."""
 
     saved_as, _last_fitted = "cali_time", "plant_"
+    graph_ = FittedGraph()
 
     def __init__(
         self,
@@ -66,6 +67,7 @@ class LogExplainer(LogReader):
         self.healthy = healthy
         self.false_alarms = false_alarms
 
+    @whole_or_not_at_all
     def fit(self, frame: Any, y: None = None, *, progress: Progress = False) -> Self:
         """Learn what is normal from a log, of which most must be. See `CALIPlus.fit`."""
         frame, time, series = self._log_to_fit(frame)
@@ -75,7 +77,7 @@ class LogExplainer(LogReader):
         generator(self.random_state)
         settings = {
             "healthy": _checked_flag(self.healthy),
-            "false_alarms": _checked_rate(self.false_alarms),
+            "false_alarms": check_false_alarms(self.false_alarms),
             "n_threads": thread_count(self.n_jobs),
         }
         memories = rank_memories(frame, time, series)
@@ -102,9 +104,11 @@ class LogExplainer(LogReader):
         graph = plant.table.graph_ if plant.table else graph_in_use(plant.model, names, given)
         return self.adopt(replace(plant, graph=graph))
 
+    @whole_or_not_at_all
     def adopt(self, plant: Plant) -> Self:
         """Take on a fitted model, such as a saved one."""
-        self.plant_, self.graph_, self.columns_ = plant, plant.graph, list(plant.names)
+        self.plant_, self.columns_ = plant, list(plant.names)
+        FittedGraph.set_on(self, plant.graph)
         self.encodings_ = list(plant.model.signals.columns)
         return self
 
@@ -134,11 +138,17 @@ class LogExplainer(LogReader):
 
     def _explained(self, frame: pd.DataFrame) -> LogExplanation:
         repair_from, n_threads = check_repair_from(self.repair_from), thread_count(self.n_jobs)
-        return self.plant_.for_rows(frame).explain(frame, repair_from, n_threads)
+        self._follow_edits()
+        plant = replace(self.plant_, graph=self.graph_.copy())
+        return plant.for_rows(frame).explain(frame, repair_from, n_threads)
+
+    def _follow_edits(self) -> None:
+        check_lags_unchanged(self.graph_, self.plant_.graph)
 
     def monitor(self) -> Monitor:
         """Follow a live log: `update` explains rows as they come, by earlier rows alone."""
         self._check_fitted()
+        self._follow_edits()
         return Monitor(self.plant_, check_repair_from(self.repair_from), self._table_to_explain)
 
 
@@ -153,15 +163,6 @@ def _checked_flag(healthy: Any) -> bool:
     if not isinstance(healthy, bool | np.bool_):
         raise InputError(f"healthy must be True or False, not {healthy!r}.")
     return bool(healthy)
-
-
-def _checked_rate(rate: Any) -> float:
-    if isinstance(rate, bool) or not isinstance(rate, Real) or not 0 < float(rate) <= 100:
-        raise InputError(
-            "false_alarms is the number that you will bear in 1,000 healthy rows: above 0 and at "
-            f"most 100, not {rate!r}."
-        )
-    return float(rate)
 
 
 def _is_static(graph: nx.DiGraph | None) -> bool:

@@ -25,7 +25,7 @@ from cali.series.axis import Clock, Track, tracks_of
 from cali.series.model import LogModel
 from cali.series.reading import BLOCK, Reading, read
 
-LASTING = 8  # rows: among independent ones, CALI+ is the better judge of anything shorter
+SHORTEST_EPISODE = 8  # rows: among independent ones, CALI+ is the better judge of anything shorter
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Plant:
     @property
     def shortest(self) -> int:
         """The rows of the shortest fault that is not left to the `table`."""
-        return LASTING if self.table else 1
+        return SHORTEST_EPISODE if self.table else 1
 
     def for_rows(self, frame: pd.DataFrame) -> Plant:
         """Rows that may come without their time are in order."""

@@ -12,9 +12,10 @@ import pandas as pd
 
 from cali.arrays import Floats, Mask
 from cali.estimators.logs.fitted import Plant
+from cali.inputs.dates import DAY
 from cali.model.encodings.columns import Column, describe_table, encode_table
 from cali.model.robust import bulk_range, median
-from cali.series.axis import DAY, LONGEST_GAP, Clock, Track, is_dated, tracks_of
+from cali.series.axis import LONGEST_GAP, Clock, Track, is_dated, tracks_of
 from cali.series.fitting import fit_log_model
 from cali.series.lags import lags_by_position
 from cali.series.signals import Signals, find_counters, find_flags

@@ -21,7 +21,7 @@ from cali.series.reading import Piece
 from cali.series.recent import Marker, Recent
 from cali.series.timeline import Leap, Timeline
 
-VERSION = 3
+MONITOR_STATE_VERSION = 3
 
 
 def series_key(name: Hashable) -> str:
@@ -51,16 +51,16 @@ def write_state(
         }
         for key, it in timelines.items()
     }
-    state = {"version": VERSION, "model": _shape(plant, marker), "series": series}
+    state = {"version": MONITOR_STATE_VERSION, "model": _shape(plant, marker), "series": series}
     return state | {"checksum": _checksum(series)}
 
 
 def read_state(plant: Plant, marker: Marker, state: Any) -> dict[str, Timeline[Memory]]:
     try:
-        if state["version"] != VERSION:
+        if state["version"] != MONITOR_STATE_VERSION:
             raise InputError(
                 f"The monitor's state has version {state['version']!r}, and this release reads "
-                f"version {VERSION}. Start a new monitor."
+                f"version {MONITOR_STATE_VERSION}. Start a new monitor."
             )
         if state["model"] != _shape(plant, marker):
             raise InputError(

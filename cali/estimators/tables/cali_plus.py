@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from cali.estimators.sklearn_interface import Estimator, Repairer
+from cali.estimators.sklearn_interface import Estimator, Repairer, taking_x
 from cali.estimators.tables.explainer import PARTS, TableExplainer
 from cali.results.explanation import PosteriorExplanation
 
 __all__ = ["PARTS", "CALIPlus", "explain"]
 
 
+@taking_x
 class CALIPlus(TableExplainer, Repairer, Estimator):
     """Posterior probabilities of both kinds of anomaly for every cell, and repairs.
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Collection, Hashable, Iterable, Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import partial
 from typing import Any, Self
 
@@ -12,9 +12,10 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from cali.arrays import Floats
+from cali.arrays import Floats, Mask
 from cali.errors import InputError, name_list
 from cali.estimators.base import GraphExplainer, known_columns
+from cali.estimators.fitted_state import FittedGraph, whole_or_not_at_all
 from cali.estimators.tables.cells import TableCells
 from cali.estimators.tables.true_values import as_errors, as_gaps
 from cali.inference.decisions import Decisions
@@ -24,7 +25,7 @@ from cali.inference.rates import Rates
 from cali.inference.training import train
 from cali.inputs.dag import DAG
 from cali.inputs.frames import check_enough_rows, copy_of
-from cali.inputs.outside import DATES, LABELS
+from cali.inputs.outside import DATE_COLUMNS, LABEL_COLUMNS
 from cali.inputs.priors import check_repair_from, known_rates
 from cali.inputs.settings import generator, sample_rows
 from cali.inputs.tables import choose_columns
@@ -51,6 +52,7 @@ class TableExplainer(GraphExplainer):
     """See `CALIPlus`, which adds scikit-learn's interface."""
 
     saved_as = "cali_plus"
+    graph_ = FittedGraph()
 
     def __init__(
         self,
@@ -79,6 +81,7 @@ class TableExplainer(GraphExplainer):
         self.n_jobs = n_jobs
         self.without = without
 
+    @whole_or_not_at_all
     def fit(self, frame: Any, y: None = None, *, progress: Progress = False) -> Self:
         """Learn what is normal, and what anomalies look like, from a contaminated table.
 
@@ -88,7 +91,9 @@ class TableExplainer(GraphExplainer):
         if unknown := without - set(PARTS):
             raise InputError(f"without takes {name_list(PARTS)}, not {name_list(unknown)}.")
         sorts = [
-            sort for sort, part in ((LABELS, "words"), (DATES, "dates")) if part not in without
+            sort
+            for sort, part in ((LABEL_COLUMNS, "words"), (DATE_COLUMNS, "dates"))
+            if part not in without
         ]
         chosen, self._names_in = choose_columns(frame, self._named_in_settings, sorts=sorts)
         frame, names = chosen.frame, list(chosen.frame.columns)
@@ -138,6 +143,7 @@ class TableExplainer(GraphExplainer):
             )
         return graph
 
+    @whole_or_not_at_all
     def adopt(
         self,
         names: Sequence[Hashable],
@@ -157,9 +163,7 @@ class TableExplainer(GraphExplainer):
         rates that were given, and `learned` the graph with what `learn_graph` says of it.
         """
         dag = scm.dag
-        self._set_graph(dag, names)
-        if learned is not None:
-            self.graph_.update(learned)
+        self._set_graph(dag, names, learned)
         self.encodings_, self.scm_, self.priors_ = list(columns), scm, rates
         self.regimes_, self.packed_ = regimes, pack(scm, rates)
         self.missing_codes_ = {
@@ -172,8 +176,14 @@ class TableExplainer(GraphExplainer):
         shares = np.array([1.0 if n.get("may_be_sink") else n.get("sink_share", 0) for n in nodes])
         self.decisions_ = Decisions(scm, self.encodings_, rates, regimes, known, shares)
         self.recording_, self.cases_ = recording or Recording(), cases or Cases()
-        self.rates_ = self._rate_table(rates.measurement, rates.mechanistic)
+        self._set_rates(rates.measurement, rates.mechanistic)
         return self
+
+    def _use_rates(self, rates: Rates, changed: Mask) -> None:
+        """As if they had been given. A sink's joint rate says nothing of its kinds."""
+        given = np.where(changed & ~self.dag_.sinks, astuple(rates), self.decisions_.known)
+        decisions = replace(self.decisions_, rates=rates, known=given)
+        vars(self).update(priors_=rates, packed_=pack(self.scm_, rates), decisions_=decisions)
 
     @property
     def relations_(self) -> list[str]:
@@ -263,7 +273,7 @@ class TableExplainer(GraphExplainer):
             confidence=labelled(cells.confidence),
             row_scores=pd.Series(cells.row_scores, frame.index, name="row_score"),
             expected=expected,
-            graph=self.graph_,
+            graph=self.graph_.copy(),
             graph_learned=self.graph is None,
             p_measurement=labelled(cells.p_measurement),
             p_mechanistic=labelled(cells.p_mechanistic),

@@ -21,7 +21,7 @@ from cali.inference.kernels.layout import (
     Search,
 )
 from cali.inference.kernels.states import (
-    NEGLIGIBLE,
+    NEGLIGIBLE_WEIGHT,
     enter_state,
     error_odds,
     estimate_odds,
@@ -32,10 +32,10 @@ from cali.inference.kernels.states import (
 from cali.runtime.kernels import hot, inner
 
 NONE = -1
-LOG_NEGLIGIBLE = math.log(NEGLIGIBLE)
+LOG_NEGLIGIBLE = math.log(NEGLIGIBLE_WEIGHT)
 # How much of a set has been explored: nothing; its supersets; its subsets and their supersets too.
-NEW, EXPANDED, SETTLED = range(3)
-BOUNDED, LINEAR, INTEGRATED = range(3)  # how well the odds of one more error are known
+NEW, EXPANDED, FINISHED = range(3)
+BOUNDED, LINEARISED, INTEGRATED = range(3)  # how well the odds of one more error are known
 
 
 @inner
@@ -186,7 +186,7 @@ def _settle(model: Model, grid: Grid, search: Search, h: int) -> None:
             if subset != NONE and hypotheses[subset].progress == NEW:
                 _expand(model, grid, search, subset, False)
     if not search.counts[SPENT] and hypotheses[h].progress == EXPANDED:
-        hypotheses[h].progress = SETTLED
+        hypotheses[h].progress = FINISHED
 
 
 @inner
@@ -201,15 +201,15 @@ def weigh_cluster(model: Model, grid: Grid, search: Search) -> float:
     counts[N_HYPOTHESES], counts[SPENT], search.log_total[0] = 0, False, -math.inf
     _visit(model, grid, search, NONE, NONE)
     while not counts[SPENT]:
-        h = _weightiest(search, SETTLED)
+        h = _weightiest(search, FINISHED)
         if h == NONE or not _matters(search, hypotheses[h].log_weight):
             break
         _settle(model, grid, search, h)
 
-    log_total, best = search.log_total[0], _weightiest(search, SETTLED + 1)
+    log_total, best = search.log_total[0], _weightiest(search, FINISHED + 1)
     unsure = counts[SPENT] != 0 and search.cautious != 0
     for h in range(counts[N_HYPOTHESES]):
-        if hypotheses[h].progress == SETTLED and _matters(search, hypotheses[h].log_weight):
+        if hypotheses[h].progress == FINISHED and _matters(search, hypotheses[h].log_weight):
             unsure = False
         for j in cluster[: len(cluster) if hypotheses[h].progress != NEW else 0]:
             leak = search.leaks[h, j]

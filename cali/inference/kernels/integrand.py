@@ -22,7 +22,7 @@ from cali.inference.kernels.factors import (
 from cali.inference.kernels.layout import (
     ANOMALOUS,
     ATOM_VALUE,
-    CLEAN,
+    CLEAN_PART,
     FIRST_LOGIT,
     HEIGHT,
     LOG_SCALE,
@@ -155,7 +155,7 @@ def evaluate(model: Model, grid: Grid, j: int, n_factors: int, first: int, stop:
                 parts = factor(model, grid, node, point, cell.location, widths)
             else:
                 parts = _child_at(model, grid, part, point, size)
-            at[k, p, CLEAN], at[k, p, ANOMALOUS], at[k, p, RESIDUAL], at[k, p, HEIGHT] = parts
+            at[k, p, CLEAN_PART], at[k, p, ANOMALOUS], at[k, p, RESIDUAL], at[k, p, HEIGHT] = parts
             point.value *= parts[0] + parts[1]
             highest = max(highest, point.value)
         if first == 0:
@@ -178,7 +178,9 @@ def highest_between(model: Model, grid: Grid, j: int, n_factors: int, p: int) ->
         product = stand_in(min(max(0.0, grid.points[p].y), grid.points[q].y), False)
     for k in range(n_factors):
         node = model.nodes[grid.factors[k].column]
-        most = max(at[k, p, CLEAN] + at[k, p, ANOMALOUS], at[k, q, CLEAN] + at[k, q, ANOMALOUS])
+        most = max(
+            at[k, p, CLEAN_PART] + at[k, p, ANOMALOUS], at[k, q, CLEAN_PART] + at[k, q, ANOMALOUS]
+        )
         for m in range(node.first_mode, node.stop_mode, 2):
             mode = model.numbers[m]
             if (at[k, p, RESIDUAL] - mode) * (at[k, q, RESIDUAL] - mode) < 0:

@@ -12,8 +12,8 @@ import math
 from cali.inference.kernels.factors import condition, measure, set_value, typical_value, warp
 from cali.inference.kernels.integrand import WORK_OF_CURVE, WORK_OF_POINT, gather_factors
 from cali.inference.kernels.layout import (
+    COVERAGE,
     CUT_SHORT,
-    INTERVAL,
     MAX_PARTICLES,
     N_INTEGRALS,
     N_RESULTS,
@@ -21,7 +21,7 @@ from cali.inference.kernels.layout import (
     Model,
     Search,
 )
-from cali.inference.kernels.newton import DIAGONAL, KEPT, climb, log_widths, variance_of
+from cali.inference.kernels.newton import DIAGONAL, PREVIOUS, climb, log_widths, variance_of
 from cali.inference.kernels.particles import integrate_by_particles
 from cali.inference.kernels.quadrature import (
     cut_pieces,
@@ -32,10 +32,12 @@ from cali.inference.kernels.quadrature import (
 )
 from cali.runtime.kernels import inner
 
-STRAINED, BROKEN = 0.04, 0.25  # the share of a factor's anomalous part
+SLIGHT_MISFIT, RESTART_MISFIT = 0.04, 0.25  # the share of a factor's anomalous part
 USUAL_POINTS = 35
 FEWEST_PARTICLES = 12
-NEEDLESS = 2.5  # standard deviations: an error whose true value lies so near explains nothing
+NEGLIGIBLE_ERROR_SDS = (
+    2.5  # standard deviations: an error whose true value lies so near explains nothing
+)
 
 
 @inner
@@ -54,8 +56,8 @@ def _integrate_along(model: Model, grid: Grid, search: Search, j: int) -> tuple[
     n_pieces = cut_pieces(grid, model.nodes[j].n_atoms, count)
     result.median = quantile(model, grid, j, n_pieces, 0.5)
     if not grid.cells[j].missing:
-        result.lower = quantile(model, grid, j, n_pieces, (1 - INTERVAL) / 2)
-        result.upper = quantile(model, grid, j, n_pieces, (1 + INTERVAL) / 2)
+        result.lower = quantile(model, grid, j, n_pieces, (1 - COVERAGE) / 2)
+        result.upper = quantile(model, grid, j, n_pieces, (1 + COVERAGE) / 2)
     return log_value, count
 
 
@@ -147,9 +149,9 @@ def _integrate_jointly(
         cell = cells[group[s]]
         if not cell.missing:
             moved, has_error = cell.y - warp(model.nodes[group[s]], cell.recorded), True
-            is_idle = moved * moved < NEEDLESS**2 * variance_of(search, size, s)
-            needless = needless or (is_idle and cell.recorded_anomalous < STRAINED)
-    is_enough = plain and settled and (needless if has_error else misfit < STRAINED)
+            is_idle = moved * moved < NEGLIGIBLE_ERROR_SDS**2 * variance_of(search, size, s)
+            needless = needless or (is_idle and cell.recorded_anomalous < SLIGHT_MISFIT)
+    is_enough = plain and settled and (needless if has_error else misfit < SLIGHT_MISFIT)
     if is_enough or grid.work_left[0] < 0:
         search.counts[CUT_SHORT] |= not is_enough
         apart, together = log_widths(search, size)
@@ -157,16 +159,16 @@ def _integrate_jointly(
             if cells[group[s]].atom < model.nodes[group[s]].n_atoms:
                 apart -= math.log(2 * math.pi / search.hessian[s, s] ** 2) / 2
         return log_peak + apart + together
-    if has_gap and misfit > STRAINED and n_particles >= FEWEST_PARTICLES:
+    if has_gap and misfit > SLIGHT_MISFIT and n_particles >= FEWEST_PARTICLES:
         return integrate_by_particles(model, grid, search, size, first, stop, n_particles)
-    if size > 1 and misfit > BROKEN:  # it may be only the start that was wrong
+    if size > 1 and misfit > RESTART_MISFIT:  # it may be only the start that was wrong
         for s in range(size):
-            search.vectors[KEPT, s] = cells[group[s]].z
+            search.vectors[PREVIOUS, s] = cells[group[s]].z
         _start_from_effects(model, grid, search, size)
         climb(model, grid, search, size, first, stop, 0.0)
         if not _measure_all(model, grid, search, first, stop)[0] > log_peak:
             for s in range(size):
-                set_value(model, grid, group[s], search.vectors[KEPT, s])
+                set_value(model, grid, group[s], search.vectors[PREVIOUS, s])
             climb(model, grid, search, size, first, stop, 0.0)
             _measure_all(model, grid, search, first, stop)
     return _sweep(model, grid, search, size, first, stop)

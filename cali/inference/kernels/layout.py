@@ -14,8 +14,8 @@ NODE = record(
     "per_unit origin width centre scale limit most_doubt steady median spread fixed_scale "
     "noise_peak peak mechanistic measurement_odds gap misfit",
 )
-EDGE = record("parent", "drift")
-PREDICTOR = record("first_curve stop_curve", "intercept")
+EDGE_RECORD = record("parent", "drift")
+PREDICTOR_RECORD = record("first_curve stop_curve", "intercept")
 CURVE = record("column start ends_term", "")
 LOCATION, LOG_SCALE, FIRST_LOGIT = range(3)  # a node's predictors, from its first on
 # A noise density is tabulated over r / (|r| + knee), times (|r| + knee)⁴ to level its tails.
@@ -26,9 +26,9 @@ class Model(NamedTuple):
     """A fitted model. It is only read, so threads share it."""
 
     nodes: Annotated[np.ndarray, Array(NODE)]
-    edges: Annotated[np.ndarray, Array(EDGE)]
+    edges: Annotated[np.ndarray, Array(EDGE_RECORD)]
     members: Indices  # families: each node, then its children
-    predictors: Annotated[np.ndarray, Array(PREDICTOR)]
+    predictors: Annotated[np.ndarray, Array(PREDICTOR_RECORD)]
     curves: Annotated[np.ndarray, Array(CURVE)]
     numbers: Vector  # knots, curves, tables of densities, and each noise's (mode, density) pairs
     classes: Matrix  # each atom, then all other values: see the column names below
@@ -48,7 +48,7 @@ CELL = record(
 POINT = record("next atom piece", "z y offset excess q marginal value error weight")
 # A factor along one column: where its curves over that column are, and what does not change.
 FACTOR = record("column first_line", "norm scale novelty drift steady_drift own_drift")
-CLEAN, ANOMALOUS, RESIDUAL, HEIGHT = range(4)  # what a point keeps of each factor
+CLEAN_PART, ANOMALOUS, RESIDUAL, HEIGHT = range(4)  # what a point keeps of each factor
 INTEGRAL = record("key first_result stop_result", "log_value")
 RESULT = record("column", "clean anomalous at_mode shift median lower upper")
 HYPOTHESIS = record("key parent toggled progress", "log_weight")
@@ -57,7 +57,7 @@ N_INTEGRALS, N_RESULTS, N_HYPOTHESES, N_CELLS, ENTERED, SPENT, CUT_SHORT = range
 MAX_REFINED_POINTS = 160
 MAX_HYPOTHESES = 128
 MAX_PARTICLES = 64
-INTERVAL = 0.9
+COVERAGE = 0.9
 
 
 class Effort(NamedTuple):

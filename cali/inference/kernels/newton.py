@@ -10,11 +10,11 @@ from cali.inference.kernels.layout import Grid, Model, Search
 from cali.inference.kernels.slopes import linearise
 from cali.runtime.kernels import inner
 
-STEP, DIAGONAL, KEPT = range(3)  # the lines of `Search.vectors`
+NEWTON_STEP, DIAGONAL, PREVIOUS = range(3)  # the lines of `Search.vectors`
 FIXED = -1
-MOST_STEPS, LONGEST_STEP, SETTLED = 8, 3.0, 0.1
+MOST_NEWTON_STEPS, LONGEST_STEP, CONVERGED_GAIN = 8, 3.0, 0.1
 FULL_WEIGHT = 4.0  # the squared residual up to which a factor counts in full
-RIDGE = 1e-3
+DAMPING = 1e-3
 
 
 @inner
@@ -30,7 +30,7 @@ def _add_factor(model: Model, grid: Grid, search: Search, f: int, breadth: float
     weight = min(FULL_WEIGHT * (1 + breadth * reach) / (residual * residual + 1e-300), 1.0)
     for j in touched[:count]:
         pull, line = weight * slopes[j], search.hessian[cells[j].slot]
-        search.vectors[STEP, cells[j].slot] += pull * residual
+        search.vectors[NEWTON_STEP, cells[j].slot] += pull * residual
         for other in touched[:count]:
             line[cells[other].slot] += pull * slopes[other]
 
@@ -45,13 +45,13 @@ def _factorise(search: Search, size: int) -> None:
             rest = root[a, b]
             for c in range(b):
                 rest -= root[a, c] * root[b, c]
-            root[a, b] = rest / root[b, b] if b < a else math.sqrt(max(rest, RIDGE))
+            root[a, b] = rest / root[b, b] if b < a else math.sqrt(max(rest, DAMPING))
 
 
 @inner
 def _solve(search: Search, size: int) -> float:
-    """Replace the vector v at `STEP` by H⁻¹v, and return vᵀH⁻¹v."""
-    root, step, length = search.hessian, search.vectors[STEP], 0.0
+    """Replace the vector v at `NEWTON_STEP` by H⁻¹v, and return vᵀH⁻¹v."""
+    root, step, length = search.hessian, search.vectors[NEWTON_STEP], 0.0
     for a in range(size):
         for b in range(a):
             step[a] -= root[a, b] * step[b]
@@ -72,16 +72,16 @@ def climb(
 
     The Hessian is left factorised, over the whole group.
     """
-    cells, step, settled = grid.cells, search.vectors[STEP], False
+    cells, step, settled = grid.cells, search.vectors[NEWTON_STEP], False
     for s in range(size):
         j = search.group[s]
         is_free = model.nodes[j].continuous and cells[j].atom == model.nodes[j].n_atoms
         cells[j].slot = s if is_free else FIXED
-    for _ in range(MOST_STEPS):
+    for _ in range(MOST_NEWTON_STEPS):
         for a in range(size):
             step[a] = 0.0
             for b in range(size):
-                search.hessian[a, b] = RIDGE if a == b else 0.0
+                search.hessian[a, b] = DAMPING if a == b else 0.0
         for r in range(first, stop):
             f = search.results[r].column
             if cells[f].atom == model.nodes[f].n_atoms:
@@ -98,7 +98,7 @@ def climb(
             if cells[j].slot != FIXED:
                 y = cells[j].y + step[s] * LONGEST_STEP / longest
                 set_value(model, grid, j, unwarp(model.nodes[j], y))
-        settled = gain < SETTLED * size
+        settled = gain < CONVERGED_GAIN * size
         if settled or grid.work_left[0] < 0:
             break
         breadth = 0.0
@@ -123,5 +123,5 @@ def log_widths(search: Search, size: int) -> tuple[float, float]:
 def variance_of(search: Search, size: int, s: int) -> float:
     """After `climb`: that of value s, if the others are unknown too."""
     for a in range(size):
-        search.vectors[STEP, a] = 1.0 if a == s else 0.0
+        search.vectors[NEWTON_STEP, a] = 1.0 if a == s else 0.0
     return _solve(search, size)

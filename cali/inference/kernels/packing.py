@@ -7,11 +7,11 @@ import numpy as np
 from cali.arrays import Floats
 from cali.inference.kernels.layout import (
     CURVE,
-    EDGE,
+    EDGE_RECORD,
     NODE,
     NOISE_KNEE,
     NOISE_STEPS_EACH_WAY,
-    PREDICTOR,
+    PREDICTOR_RECORD,
     Model,
 )
 from cali.inference.rates import Rates
@@ -70,9 +70,9 @@ class _Packer:
     def model(self) -> Model:
         return Model(
             nodes=np.array(self.nodes, NODE),
-            edges=np.array(self.edges, EDGE),
+            edges=np.array(self.edges, EDGE_RECORD),
             members=np.array(self.members, np.int64),
-            predictors=np.array(self.predictors, PREDICTOR),
+            predictors=np.array(self.predictors, PREDICTOR_RECORD),
             curves=np.array(self.curves, CURVE),
             numbers=np.concatenate(self.numbers),
             classes=np.array(self.classes),

@@ -11,7 +11,7 @@ import numpy as np
 
 from cali.inference.kernels.factors import measure, set_value, unwarp
 from cali.inference.kernels.integrand import gather_factors
-from cali.inference.kernels.layout import ATOM_VALUE, INTERVAL, Grid, Model, Search
+from cali.inference.kernels.layout import ATOM_VALUE, COVERAGE, Grid, Model, Search
 from cali.inference.kernels.quadrature import (
     MASS,
     START,
@@ -164,6 +164,6 @@ def integrate_by_particles(
             result.anomalous += search.weights[1, p] * search.particles[0, p, f, ANOMALOUS_SHARE]
         if grid.cells[f].latent:
             result.median = _quantile(model, search, n_particles, f, 0.5)
-            result.lower = _quantile(model, search, n_particles, f, (1 - INTERVAL) / 2)
-            result.upper = _quantile(model, search, n_particles, f, (1 + INTERVAL) / 2)
+            result.lower = _quantile(model, search, n_particles, f, (1 - COVERAGE) / 2)
+            result.upper = _quantile(model, search, n_particles, f, (1 + COVERAGE) / 2)
     return log_value

@@ -9,7 +9,7 @@ from cali.inference.kernels.integrand import evaluate, highest_between
 from cali.inference.kernels.layout import (
     ANOMALOUS,
     ATOM_VALUE,
-    CLEAN,
+    CLEAN_PART,
     MAX_REFINED_POINTS,
     Grid,
     Model,
@@ -115,9 +115,9 @@ def mean_shares(grid: Grid, k: int, count: int) -> tuple[float, float]:
     """The posterior shares of the clean and the anomalous part of the k-th gathered factor."""
     at, clean, anomalous = grid.at, 1e-300, 1e-300
     for p in range(count):
-        weight = grid.points[p].weight / (at[k, p, CLEAN] + at[k, p, ANOMALOUS])
+        weight = grid.points[p].weight / (at[k, p, CLEAN_PART] + at[k, p, ANOMALOUS])
         clean, anomalous = (
-            clean + weight * at[k, p, CLEAN],
+            clean + weight * at[k, p, CLEAN_PART],
             anomalous + weight * at[k, p, ANOMALOUS],
         )
     return clean, anomalous

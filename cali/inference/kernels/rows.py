@@ -22,7 +22,7 @@ from cali.inference.kernels.layout import (
 )
 from cali.inference.kernels.newton import FIXED
 from cali.inference.kernels.states import (
-    NEGLIGIBLE,
+    NEGLIGIBLE_WEIGHT,
     collect_group,
     enter_state,
     estimate_odds,
@@ -86,8 +86,10 @@ def _screen(model: Model, grid: Grid, search: Search, out: Floats, i: int) -> bo
         cell, node = cells[j], model.nodes[j]
         if not cell.missing and node.stop_member - node.first_member > 1:
             cell.single, at_most, hidden = estimate_odds(model, grid, j)
-            cell.active = at_most >= search.thorough_from or max(cell.single, hidden) > NEGLIGIBLE
-            if cell.active and hidden <= NEGLIGIBLE and node.n_atoms == 0:
+            cell.active = (
+                at_most >= search.thorough_from or max(cell.single, hidden) > NEGLIGIBLE_WEIGHT
+            )
+            if cell.active and hidden <= NEGLIGIBLE_WEIGHT and node.n_atoms == 0:
                 odds, at_most = linear_odds(model, grid, j)
                 if at_most < search.thorough_from:
                     cell.single, cell.active = odds, False

@@ -9,10 +9,10 @@ from cali.inference.kernels.layout import N_CELLS, Grid, Model, Search
 from cali.inference.kernels.slopes import linearise
 from cali.runtime.kernels import inner
 
-NEGLIGIBLE = 0.005  # posterior weight below which an estimate stands in for an integral
-MISFIT = 0.02  # the share of a factor's anomalous part
+NEGLIGIBLE_WEIGHT = 0.005  # posterior weight below which an estimate stands in for an integral
+MISFIT_SHARE = 0.02  # the share of a factor's anomalous part
 MILD_SLACK, MILD_RESIDUAL = 150.0, 3.5  # within these, a factor is close enough to a Gaussian
-MARGIN = 3.0  # on the odds that Gaussians give
+BOUND_FACTOR = 3.0  # on the odds that Gaussians give
 PLUGGED_IN = 0x2545F4914F6CDD1D  # sets the keys of approximate integrals apart
 
 
@@ -105,7 +105,7 @@ def estimate_odds(model: Model, grid: Grid, j: int) -> tuple[float, float, float
             at_most = min(at_most * child.slack, 1e150)
             misfit, exact = max(misfit, child.misfit), exact and not child.covered
     # A missing neighbour bends to the recorded value, and can so hide an error from the estimate.
-    hidden = MISFIT if misfit > MISFIT and node.measurement_odds > 1e-100 else 0.0
+    hidden = MISFIT_SHARE if misfit > MISFIT_SHARE and node.measurement_odds > 1e-100 else 0.0
     return own, at_most, 0.0 if exact else max(own, hidden)
 
 
@@ -125,7 +125,7 @@ def linear_odds(model: Model, grid: Grid, j: int) -> tuple[float, float]:
         is_mild = cell.slack < MILD_SLACK and cell.atom == model.nodes[f].n_atoms
         if is_mild and not cell.linearised:
             linearise(model, grid, f, True)
-        if is_mild and abs(cell.residual) < MILD_RESIDUAL and cell.doubt < MISFIT:
+        if is_mild and abs(cell.residual) < MILD_RESIDUAL and cell.doubt < MISFIT_SHARE:
             slope, mild = grid.slopes[f, j], min(mild * cell.slack, 1e100)
             pull, precision = pull + slope * cell.residual, precision + slope * slope
         elif f == j:
@@ -134,7 +134,7 @@ def linear_odds(model: Model, grid: Grid, j: int) -> tuple[float, float]:
             rest = min(rest * cell.slack, 1e100)
     gain = min(math.exp(min(pull * pull / (2 * precision), 200.0)), mild)
     odds = node.measurement_odds * cells[j].recorded_q * gain * math.sqrt(2 * math.pi / precision)
-    return max(odds, 1e-300), max(MARGIN * odds * rest, 1e-300)
+    return max(odds, 1e-300), max(BOUND_FACTOR * odds * rest, 1e-300)
 
 
 @inner

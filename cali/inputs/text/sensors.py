@@ -21,8 +21,8 @@ from cali.inputs.text.units import UnitStyle, prefixes_of, style_of, suffixes_of
 
 STATUS_WORDS, UNITS = "status_words", "units"
 FEW_VALUES = 8  # no more may well be sizes or settings
-MOST_NAMED = 8
-FAR, NEAR = 100, 5  # ratios to a model's usual size
+STATUSES_IN_NOTE = 8
+OTHER_SIZE_RATIO, SAME_SIZE_RATIO = 100, 5  # ratios to a model's usual size
 FEW_CELLS = 20
 _HAS_UNIT = re.compile(r"\d\s?[^\d\s.,:/+-]\S{0,7}$")
 
@@ -173,18 +173,20 @@ def _prefix_of_model(
         values = np.abs(column.in_style(style).read_numbers(None).values)
         return float(np.median(values[values > 0])) if (values > 0).any() else np.nan
 
-    if not usual or not abs(np.log((written := size(own)) / usual)) > np.log(FAR):
+    if not usual or not abs(np.log((written := size(own)) / usual)) > np.log(OTHER_SIZE_RATIO):
         return own
     # A display that picks its prefix shows 1 to 999. A few other values are merely odd.
     if column.n_present < FEW_CELLS and len(suffixes) == 1 and not 1 <= written < 1000:
         return own
     candidates = ["", *prefixes_of(suffixes), "k", "M"]
-    return next((it for it in candidates if abs(np.log(size(it) / usual)) < np.log(NEAR)), own)
+    return next(
+        (it for it in candidates if abs(np.log(size(it) / usual)) < np.log(SAME_SIZE_RATIO)), own
+    )
 
 
 def _status_note(name: str, words: pa.ChunkedArray) -> str:
     counts = sorted(pc.value_counts(words).to_pylist(), key=lambda it: -it["counts"])
-    named = [f"{it['values'][:60]!r} ({it['counts']:,})" for it in counts[:MOST_NAMED]]
-    if rest := counts[MOST_NAMED:]:
+    named = [f"{it['values'][:60]!r} ({it['counts']:,})" for it in counts[:STATUSES_IN_NOTE]]
+    if rest := counts[STATUSES_IN_NOTE:]:
         named.append(f"{len(rest):,} others ({sum(it['counts'] for it in rest):,})")
     return f"Status words in {name!r} were read as gaps: {', '.join(named)}."

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import networkx as nx
 
 from cali.errors import InputError
-from cali.io.graphs.draft import MAX_NODES, Draft, check_size
+from cali.io.graphs.draft import MAX_GRAPH_NODES, Draft, check_size
 from cali.io.graphs.lags import lags_of
 from cali.io.tables.writing import write_csv
 
-DELIMITERS = "\t;,|"
+EDGE_DELIMITERS = "\t;,|"
 MAX_LINES = 500_000
 _QUOTED = r'"(?:[^"]++|"")*+"'
 _SAMPLE_LENGTH = 100_000
@@ -41,7 +41,7 @@ def graph_to_csv(graph: nx.DiGraph, delimiter: str = ",") -> str:
     return "".join(delimiter.join(row[:width]) + "\n" for row in rows)
 
 
-@lru_cache(maxsize=MAX_NODES)
+@lru_cache(maxsize=MAX_GRAPH_NODES)
 def _is_formula(name: str) -> bool:
     """By the rule for tables. Apostrophes are looked past, so that the guard can be undone."""
     return write_csv(io.BytesIO(), [name.lstrip("'")], []) > 0
@@ -61,7 +61,7 @@ def find_delimiter(text: str) -> str | None:
         return declared[1]
     lines = re.sub(_QUOTED, "x", text[:_SAMPLE_LENGTH]).splitlines()
     lines = [line.strip(" ") for line in lines if not line.startswith("# ")]
-    counts = {sign: sum(sign in line for line in lines) for sign in DELIMITERS}
+    counts = {sign: sum(sign in line for line in lines) for sign in EDGE_DELIMITERS}
     best = max(counts, key=counts.__getitem__)
     return best if counts[best] else None
 
@@ -77,7 +77,7 @@ def split_rows(text: str, draft: Draft) -> list[Row]:
         if row.cells[0].startswith("#") and not (row.quoted or draft.is_column(row.cells[0])):
             continue
         rows.append(row)
-        check_size(len(row.cells) - 1, len(rows) - MAX_NODES)
+        check_size(len(row.cells) - 1, len(rows) - MAX_GRAPH_NODES)
     return rows
 
 

@@ -11,7 +11,7 @@ from cali.io.graphs.columns import Columns
 from cali.io.graphs.columns import tidy as tidy  # released from here
 from cali.io.graphs.lags import add_lagged_edge, renamed
 
-MAX_NODES = 5_000
+MAX_GRAPH_NODES = 5_000
 MAX_EDGES = 100_000
 MAX_WORDS = 2_000_000
 MAX_DEPTH = 50
@@ -21,7 +21,7 @@ _NUMBERED = re.compile(r"(n|node_?)?[0-9]+(::n[0-9]+)*", re.IGNORECASE)  # n0::n
 
 
 def check_size(n_nodes: int, n_edges: int = 0) -> None:
-    for count, most, what in ((n_nodes, MAX_NODES, "nodes"), (n_edges, MAX_EDGES, "edges")):
+    for count, most, what in ((n_nodes, MAX_GRAPH_NODES, "nodes"), (n_edges, MAX_EDGES, "edges")):
         if count > most:
             raise InputError(
                 f"The graph has more than {most:,} {what}, which is the limit. "

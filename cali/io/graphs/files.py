@@ -19,7 +19,7 @@ from cali.io.graphs.draft import Draft, check_distinct
 from cali.io.graphs.objects import from_object
 from cali.io.tables.decoding import find_encoding
 
-MAX_BYTES = 16 * 2**20
+MAX_GRAPH_BYTES = 16 * 2**20
 
 _WRITERS: dict[str, Callable[[nx.DiGraph], str]] = {
     ".dot": dot.graph_to_dot,
@@ -108,7 +108,7 @@ def _from_text(
 def _content(file: Path) -> bytes:
     try:
         with file.open("rb") as stream:
-            content = stream.read(MAX_BYTES + 1)
+            content = stream.read(MAX_GRAPH_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         advice = " This is taken as a path: save the graph's text in a file."
@@ -116,9 +116,9 @@ def _content(file: Path) -> bytes:
             f"Cannot read the graph {str(file)[:300]}: {reason}."
             + (advice if arrows.has_arrow(str(file)) else "")
         ) from error
-    if len(content) > MAX_BYTES:
+    if len(content) > MAX_GRAPH_BYTES:
         raise InputError(
-            f"{file} is larger than {MAX_BYTES >> 20} MB, the limit for a graph. "
+            f"{file} is larger than {MAX_GRAPH_BYTES >> 20} MB, the limit for a graph. "
             "Check that this file is the graph, and not the table."
         )
     return content

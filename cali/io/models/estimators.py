@@ -18,7 +18,7 @@ from cali.inference.costs import Costs
 from cali.inference.enumeration import MAX_COLUMNS
 from cali.inference.rates import Rates
 from cali.inputs.dag import DAG
-from cali.inputs.priors import KINDS
+from cali.inputs.priors import ANOMALY_KINDS
 from cali.io.atomic import write_atomically
 from cali.io.models.archive import Damaged, Record, open_archive, pack_archive
 from cali.io.models.cases import read_cases, write_cases
@@ -166,11 +166,11 @@ def _read(record: Record, methods: Mapping[str, str], outer_version: int | None 
 
 
 def _write_kinds(by_kind: Rates | Costs) -> dict[str, Floats]:
-    return {kind: getattr(by_kind, kind) for kind in KINDS}
+    return {kind: getattr(by_kind, kind) for kind in ANOMALY_KINDS}
 
 
 def _read_kinds(record: Record, n_columns: int) -> Floats:
-    return np.array([record.array(kind, n_columns) for kind in KINDS])
+    return np.array([record.array(kind, n_columns) for kind in ANOMALY_KINDS])
 
 
 def _write_settings(model: Any) -> dict[str, Any]:

@@ -26,7 +26,9 @@ from cali.model.kernels import densities
 from cali.model.mechanisms.flexible import FULL_DOUBT, FlexibleMechanism
 from cali.model.scm import SCM
 
-MAX_COMPONENTS = 16  # each seeds nine points of an integral's grid, which has room for 160
+MAX_STORED_NOISE_COMPONENTS = (
+    16  # each seeds nine points of an integral's grid, which has room for 160
+)
 SHAPES = {
     "gaussian": densities.GAUSSIAN,
     "student_3": densities.STUDENT_3,
@@ -41,7 +43,7 @@ COMPONENT_FIELDS = {
     "weight": densities.WEIGHT,
     "centre": densities.CENTRE,
     "width": densities.WIDTH,
-    "edge": densities.EDGE,
+    "edge": densities.EDGE_WIDTH,
     "left": densities.LEFT,
     "right": densities.RIGHT,
     "log_height": densities.LOG_HEIGHT,
@@ -218,7 +220,9 @@ def _write_noise(noise: Mixture) -> list[dict[str, Any]]:
 
 def _read_noise(mechanism: Record) -> Mixture:
     records = mechanism.records("noise")
-    mechanism.check(1 <= len(records) <= MAX_COMPONENTS, "noise", "has too few or many parts")
+    mechanism.check(
+        1 <= len(records) <= MAX_STORED_NOISE_COMPONENTS, "noise", "has too few or many parts"
+    )
     components = np.zeros((len(records), densities.N_FIELDS))
     for line, record in zip(components, records, strict=True):
         shape = record.get("shape", str)

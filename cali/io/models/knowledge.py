@@ -8,7 +8,7 @@ import numpy as np
 
 from cali.arrays import Floats
 from cali.inputs.dag import DAG
-from cali.inputs.priors import KINDS
+from cali.inputs.priors import ANOMALY_KINDS
 from cali.io.models.archive import Record
 
 
@@ -17,7 +17,7 @@ def write_knowledge(dag: DAG, graph: nx.DiGraph, known: Floats) -> list[dict[str
         {
             "known_rates": {
                 kind: None if np.isnan(rate) else float(rate)
-                for kind, rate in zip(KINDS, known[:, j], strict=True)
+                for kind, rate in zip(ANOMALY_KINDS, known[:, j], strict=True)
             },
             "directions": _write_directions(dag, graph, j),
         }
@@ -26,10 +26,12 @@ def write_knowledge(dag: DAG, graph: nx.DiGraph, known: Floats) -> list[dict[str
 
 
 def read_knowledge(dag: DAG, nodes: Sequence[Record]) -> tuple[nx.DiGraph, Floats]:
-    graph, known = dag.to_networkx(), np.full((len(KINDS), len(dag)), np.nan)
+    graph, known = dag.to_networkx(), np.full((len(ANOMALY_KINDS), len(dag)), np.nan)
     for j, (name, node) in enumerate(zip(dag.names, nodes, strict=True)):
         rates = node.record("known_rates")
-        known[:, j] = [rates.number(kind, 0, 1) if rates.has(kind) else np.nan for kind in KINDS]
+        known[:, j] = [
+            rates.number(kind, 0, 1) if rates.has(kind) else np.nan for kind in ANOMALY_KINDS
+        ]
         if node.has("directions"):
             directions = node.record("directions")
             firm = directions.positions("firm_parents", below=j)

@@ -9,14 +9,14 @@ from cali.io.models.values import labels_from_json, to_json
 from cali.model.encodings.columns import Column
 from cali.results.verdict import Answer
 from cali.series.lessons import ENVELOPES, Lesson, Stretch, Trace
-from cali.verdicts.stretches import ANSWERS
+from cali.verdicts.stretches import ANSWER_OF_KIND
 
 
 def write_lessons(lessons: Sequence[Lesson]) -> list[dict[str, Any]]:
     return [
         {
             **vars(lesson.stretch),
-            "verdict": ANSWERS[lesson.kind].value,
+            "verdict": ANSWER_OF_KIND[lesson.kind].value,
             "value": to_json([lesson.value]),
             "traces": [vars(trace) for trace in lesson.traces],
             "odds": lesson.odds,

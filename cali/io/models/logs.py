@@ -14,12 +14,16 @@ from cali.io.models.archive import Record
 from cali.io.models.flexible import read_encoding, write_encoding
 from cali.io.models.log_fields import finite, read_limits, read_table
 from cali.io.models.log_lessons import read_lessons, write_lessons
-from cali.io.models.log_upgrade import MOST_TERMS, dwells_of_still_limits, predictors_of_regressions
+from cali.io.models.log_upgrade import (
+    MOST_UPGRADED_TERMS,
+    dwells_of_still_limits,
+    predictors_of_regressions,
+)
 from cali.io.models.values import from_json, labels_from_json, to_json
 from cali.series.axis import Clock
 from cali.series.dwell import Dwell
 from cali.series.kernels.mixture import NO_TABLE, TERM
-from cali.series.kernels.scan import N_CHANNELS, PREDICTOR, WIDTHS, Predictors
+from cali.series.kernels.scan import CHANNEL_RECORD, N_CHANNELS, WIDTHS, Predictors
 from cali.series.lags import LONGEST_LAG
 from cali.series.mixtures import N_MODES
 from cali.series.model import LogModel
@@ -54,7 +58,7 @@ def write_plant(plant: Plant) -> dict[str, Any]:
         "trusted": np.flatnonzero(model.trusted).tolist(),
         "series_names": to_json(list(plant.offsets)),
         "offsets": np.reshape(list(plant.offsets.values()), (-1, len(plant.names))),
-        "predictors": {name: predictors.table[name] for name in PREDICTOR.names or ()},
+        "predictors": {name: predictors.table[name] for name in CHANNEL_RECORD.names or ()},
         "terms": terms | {"table": terms["table"] - NO_TABLE},
         "numbers": predictors.numbers,
         "profiles": predictors.profiles,
@@ -178,8 +182,8 @@ def _read_predictors(record: Record, signals: Signals) -> Predictors:
     inside = (tabled["table"] + tabled["width"] <= len(profiles)) & (tabled["width"] > 0)
     inside &= np.isin(tabled["signal"] - n_signals, (DAY_PHASE, WEEK_PHASE))
     lines.check(inside.all(), "table", "is out of range")
-    highest = {"first": len(terms), "n_terms": MOST_TERMS, "offset": len(numbers)}
-    table = read_table(record.record("predictors"), PREDICTOR, n_components=N_MODES, **highest)
+    highest = {"first": len(terms), "n_terms": MOST_UPGRADED_TERMS, "offset": len(numbers)}
+    table = read_table(record.record("predictors"), CHANNEL_RECORD, n_components=N_MODES, **highest)
     lengths = table["n_components"] * ((table["n_terms"] + 1) * (table["n_terms"] + 2) + 1)
     inside = (table["first"] + table["n_terms"] <= len(terms)) & (table["scale"] > 0)
     inside &= (table["offset"] + lengths <= len(numbers)) & (table["leverage"] >= 0)

@@ -10,7 +10,7 @@ from cali.io.models.flexible import read_warp, write_warp
 from cali.model.encodings.columns import Column
 from cali.model.row_mixtures.regimes import N_FOLDS, Chart, Layout, Regimes, RowMixture
 
-MAX_COMPONENTS = 1000
+MAX_STORED_REGIMES = 1000
 
 
 def write_regimes(regimes: Regimes) -> dict[str, Any]:
@@ -60,7 +60,7 @@ def read_regimes(record: Record, encodings: Sequence[Column]) -> Regimes:
 def _read_mixture(record: Record, layout: Layout) -> RowMixture:
     log_weights, size = record.array("log_weights", None, least=1), int(layout.numeric.sum())
     count = len(log_weights)
-    record.check(count <= MAX_COMPONENTS, "log_weights", "are too many")
+    record.check(count <= MAX_STORED_REGIMES, "log_weights", "are too many")
     return RowMixture(
         log_weights,
         record.array("means", count, size),

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from cali.io.tables.sheet import Sheet
 
 MAX_FILE_COLUMNS = 20_000
-CELLS_PER_CHUNK = 500_000
+TEXT_CELLS_PER_CHUNK = 500_000
 
 Chunk = tuple[Ints, list[pa.Array]]  # each row's line in the file, and the columns' text
 

@@ -18,11 +18,14 @@ from cali.inputs.text.numbers import as_mask
 from cali.inputs.text.statuses import is_status, words_in
 
 DENSE = 0.9  # of the rows: a tag with so many readings leaves nothing to assume
-STEADY, JITTER = 0.75, 0.3  # so many steps of a sampled tag are this close to their median
+REGULAR_SHARE, STEP_TOLERANCE = (
+    0.75,
+    0.3,
+)  # so many steps of a sampled tag are this close to their median
 FEWEST_STEPS = 5
 FEWEST_MISSED = 6  # repeats that a sampled sensor would have shown
 QUIET_ROWS = 600
-PAUSE = 3  # usual steps
+PAUSE_STEPS = 3  # usual steps
 _NUMBER = r"^(?P<number>[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d{1,3})?)(?:[^\d_]|$)"
 
 
@@ -64,7 +67,7 @@ class History:
         if len(self.steps) < FEWEST_STEPS:
             return False
         usual = np.median(self.steps)
-        return bool((np.abs(self.steps - usual) <= JITTER * usual).mean() >= STEADY)
+        return bool((np.abs(self.steps - usual) <= STEP_TOLERANCE * usual).mean() >= REGULAR_SHARE)
 
     @cached_property
     def n_missed(self) -> float:
@@ -94,7 +97,7 @@ class History:
 
     def _rests(self) -> bool:
         """It falls silent again and again at the same values, as a speed does at zero."""
-        before = self.values[:-1][self.follows][self.steps > PAUSE * np.median(self.steps)]
+        before = self.values[:-1][self.follows][self.steps > PAUSE_STEPS * np.median(self.steps)]
         recurs = pd.Series(before).duplicated(keep=False)
         return self.n_repeats <= len(self.moves) / 10 and 2 * recurs.sum() > len(before)
 

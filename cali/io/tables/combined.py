@@ -7,7 +7,7 @@ import pandas as pd
 
 from cali.arrays import Ints
 from cali.errors import InputError
-from cali.io.tables.cells import CELLS_PER_CHUNK, Cells, Chunk, excerpt, number_list
+from cali.io.tables.cells import TEXT_CELLS_PER_CHUNK, Cells, Chunk, excerpt, number_list
 from cali.io.tables.folded import Folded
 from cali.io.tables.long_form import is_named_as_long
 from cali.io.tables.options import ReadOptions
@@ -56,7 +56,7 @@ class Combined(Cells):
 
         def chunks() -> Iterator[Chunk]:
             columns = [stack.column(j).take(self._holders(it)) for j, it in enumerate(stack.names)]
-            size = max(CELLS_PER_CHUNK // len(columns), 1)
+            size = max(TEXT_CELLS_PER_CHUNK // len(columns), 1)
             for start in range(0, len(kept), size):
                 texts = [column.slice(start, size).combine_chunks() for column in columns]
                 yield stack.lines[kept[start : start + size]], texts

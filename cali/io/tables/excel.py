@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from cali.errors import InputError, name_list, suggestion
 from cali.inputs.text.spelling import UNSAVED, looks_like_number
-from cali.io.tables.cells import CELLS_PER_CHUNK, Cells, Chunk, Origin, chunk_of, number_list
+from cali.io.tables.cells import TEXT_CELLS_PER_CHUNK, Cells, Chunk, Origin, chunk_of, number_list
 from cali.io.tables.formulas import ADVICE
 from cali.io.tables.header import HEAD_ROWS, Record, find_header
 from cali.io.tables.merged import fill_merged
@@ -94,7 +94,7 @@ def _sheet_chunks(
     records: Iterable[Record], width: int, skip_ragged: bool, notes: list[str]
 ) -> Iterator[Chunk]:
     records, skipped = iter(records), []
-    while batch := list(islice(records, max(CELLS_PER_CHUNK // width, 1))):
+    while batch := list(islice(records, max(TEXT_CELLS_PER_CHUNK // width, 1))):
         skipped += [line for line, row in batch if len(row) > width]
         if skipped and not skip_ragged:
             raise InputError(

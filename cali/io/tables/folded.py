@@ -15,8 +15,8 @@ from cali.io.tables.instants import assign_rows, elapsed
 from cali.io.tables.options import ReadOptions
 from cali.io.tables.times import find_time, glance, read_times
 
-MOST_LINES = 0.75  # of one source; with more, the other lines are exceptions
-MOST_ROWS = 0.75  # for each line; with more, the sources do not report side by side
+LARGEST_SOURCE_SHARE = 0.75  # of one source; with more, the other lines are exceptions
+MOST_ROWS_PER_LINE = 0.75  # for each line; with more, the sources do not report side by side
 
 
 class Folded(Cells):
@@ -43,7 +43,7 @@ def folded(cells: Cells, options: ReadOptions) -> Cells:
     shared = [name for name, its in filled.items() if its.all()]
     own = {name: its for name, its in filled.items() if name not in shared}
     sources = _sources(list(own.values()), len(cells.lines))
-    is_mostly_one = np.bincount(sources + 1).max() > MOST_LINES * len(sources)
+    is_mostly_one = np.bincount(sources + 1).max() > LARGEST_SOURCE_SHARE * len(sources)
     if is_mostly_one or sources.max() < 1:
         return cells
     seen = glance(cells, options)
@@ -62,7 +62,7 @@ def folded(cells: Cells, options: ReadOptions) -> Cells:
     series = labels.groupby(apart).ngroup().to_numpy() if apart else np.zeros_like(sources)
     seconds = elapsed(times.values)
     rows = assign_rows(seconds, sources + 1, series)
-    if rows.max() >= MOST_ROWS * len(rows):
+    if rows.max() >= MOST_ROWS_PER_LINE * len(rows):
         cells.notes.append(
             f"Each line has only some of {name_list(own)}, and was read as a row of its own, in "
             "which they cannot be compared. Write them in one line, or as a long export."

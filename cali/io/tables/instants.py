@@ -5,7 +5,7 @@ import pandas as pd
 
 from cali.arrays import Floats, Ints
 
-PAUSE = 0.6  # of the sampling period: a longer one separates two rounds of readings
+ROUND_PAUSE = 0.6  # of the sampling period: a longer one separates two rounds of readings
 LONGEST_SILENCE = 2_000  # periods; in a longer one the logger was off
 
 
@@ -36,7 +36,7 @@ def assign_rows(times: Floats, tags: Ints, series: Ints, period: float | None = 
     repeat = pd.Series(tags).groupby([series, times, tags]).cumcount().to_numpy()
     order = np.lexsort((times, repeat, series))
     times, tags = times[order], tags[order]
-    starts = np.diff(times, prepend=-np.inf) > PAUSE * period
+    starts = np.diff(times, prepend=-np.inf) > ROUND_PAUSE * period
     starts[1:] |= (np.diff(series[order]) != 0) | (np.diff(repeat[order]) != 0)
     starts[0] = True
     if (np.diff(times)[~starts[1:]] > 0).any():

@@ -9,7 +9,7 @@ import pyarrow as pa
 from cali.arrays import Floats, Ints, Mask
 from cali.errors import InputError, name_list
 from cali.inputs.text.kinds import TextColumn
-from cali.io.tables.cells import Cells, Chunk, check_width
+from cali.io.tables.cells import TEXT_CELLS_PER_CHUNK, Cells, Chunk, check_width
 from cali.io.tables.changes import DENSE, Changes, Expected, histories
 from cali.io.tables.formulas import require_saved
 from cali.io.tables.instants import assign_rows, elapsed, rows_in_silences
@@ -17,7 +17,6 @@ from cali.io.tables.long_form import LongForm, codes_of
 from cali.io.tables.times import Times
 
 MAX_CELLS = 200_000_000
-CELLS_PER_CHUNK = 500_000
 ROWS_PER_READING, SPARE_ROWS = 20, 5_000  # the most that are added where nothing changes
 
 
@@ -83,7 +82,7 @@ class Pivoted(Cells):
             *labels, values = (
                 long.column(long.names.index(name)).combine_chunks() for name in [*keys, form.value]
             )
-            size = max(CELLS_PER_CHUNK // len(names), 1)
+            size = max(TEXT_CELLS_PER_CHUNK // len(names), 1)
             for start in range(0, n_rows, size):
                 leading = rows[earliest[start : start + size]]
                 columns = [label.take(leading) for label in labels]

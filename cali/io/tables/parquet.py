@@ -13,17 +13,16 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from cali.errors import InputError, name_list
-from cali.io.tables.cells import CELLS_PER_CHUNK, Cells, Chunk, Origin
+from cali.inputs.patching import PER_SECOND
+from cali.io.tables.cells import TEXT_CELLS_PER_CHUNK, Cells, Chunk, Origin
 from cali.io.tables.options import ReadOptions
 from cali.io.tables.sources import TEXT_BYTES_IN_MEMORY
-
-_PLACES = {"s": 0, "ms": 3, "us": 6, "ns": 9}
 
 
 def read_parquet(file: BinaryIO, options: ReadOptions) -> Cells:
     def chunks() -> Iterator[Chunk]:
         done = 0
-        for batch in source.iter_batches(max(CELLS_PER_CHUNK // len(names), 1)):
+        for batch in source.iter_batches(max(TEXT_CELLS_PER_CHUNK // len(names), 1)):
             columns = [_column_text(column, options.decimal or ".") for column in batch.columns]
             yield np.arange(done, done + len(batch)) + 1, columns
             done += len(batch)
@@ -68,7 +67,7 @@ def _column_text(column: pa.Array, decimal: str) -> pa.Array:
         return pa.array(np.where(periods.isna(), "", periods.astype(str)), pa.string())
     if pa.types.is_duration(column.type):  # as decimals, which are exact
         ticks = column.cast(pa.int64()).cast(pa.decimal128(38, 0))
-        column = ticks.view(pa.decimal128(38, _PLACES[column.type.unit]))
+        column = ticks.view(pa.decimal128(38, len(str(PER_SECOND[column.type.unit])) - 1))
     try:
         text = column.cast(pa.string())
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists, structures, raw bytes

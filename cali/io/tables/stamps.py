@@ -13,9 +13,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-DAY = 86_400
+from cali.inputs.dates import DAY
+
 CLEARLY_EVENER = 5  # how much shorter its longest pause must be for one order to win
-CLOCK = (
+CLOCK_PATTERN = (
     r"(?P<hour>\d{1,2})[:.](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-6]\d(?:[.,]\d+)?))?"
     r"\s*(?P<half>[AaPp])?\.?(?:[Mm]\.?)?"
 )
@@ -26,7 +27,7 @@ _LAST_OFFSET = (
 )
 _STAMP = (
     r"^(?:[A-Za-z]{2,9}\.?,? )?(?P<a>\d{1,4})[-/.] ?(?P<b>\d{1,2})[-/.] ?(?P<c>\d{1,4})\.?"
-    rf"(?:[\sT,_]+{CLOCK}{_ZONE})?$"
+    rf"(?:[\sT,_]+{CLOCK_PATTERN}{_ZONE})?$"
 )
 
 
@@ -69,12 +70,12 @@ def parse_stamps(text: pa.Array, order: str | None = None) -> Stamps:
 
 def parse_clock(text: pa.Array) -> pd.Series:
     """Seconds since midnight, or NaN."""
-    return _seconds(pc.extract_regex(text, f"^{CLOCK}$"))
+    return _seconds(pc.extract_regex(text, f"^{CLOCK_PATTERN}$"))
 
 
 def is_clock(text: str) -> bool:
     """With points it takes all three parts, since 18.30 is a number."""
-    return bool(re.fullmatch(CLOCK, text)) and (":" in text or text.count(".") > 1)
+    return bool(re.fullmatch(CLOCK_PATTERN, text)) and (":" in text or text.count(".") > 1)
 
 
 def _zoned(utc: pd.Series, east: pd.Series, rival: pd.Series | None = None) -> Stamps:

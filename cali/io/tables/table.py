@@ -12,7 +12,7 @@ import pandas as pd
 from cali.arrays import Ints
 from cali.errors import InputError, name_list, suggestion
 from cali.inputs.frames import MAX_LEVELS
-from cali.inputs.outside import DATES, LABELS, OF_LABELS, outside_columns
+from cali.inputs.outside import DATE_COLUMNS, LABEL_COLUMNS, OF_LABELS, outside_columns
 from cali.inputs.text import kinds
 from cali.inputs.text.kinds import Reading, TextColumn
 from cali.inputs.text.numbers import NumberStyle
@@ -167,7 +167,9 @@ class Table:
                 if why == kinds.DATES or column.n_distinct < 0.75 * column.n_present:
                     texts[name] = pd.Series(column.text.to_numpy(), dtype=object)
         carried = {name: self.carried[name] for name in texts}
-        return [str(name) for name in outside_columns(texts, carried, (DATES, LABELS))]
+        return [
+            str(name) for name in outside_columns(texts, carried, (DATE_COLUMNS, LABEL_COLUMNS))
+        ]
 
     def take_up(self, levels: Mapping[str, Sequence[Any]]) -> None:
         """Add carried columns to `frame` as text, each with the levels that a model knows."""

@@ -12,15 +12,16 @@ import pyarrow.compute as pc
 
 from cali.arrays import Ints
 from cali.errors import InputError, name_list
+from cali.inputs.dates import DAY
 from cali.inputs.text import kinds
 from cali.inputs.text.kinds import TextColumn
 from cali.inputs.text.respelling import respelled_column
 from cali.io.tables.cells import Cells, excerpt
 from cali.io.tables.formulas import ADVICE, unsaved_formulas
 from cali.io.tables.options import ReadOptions
-from cali.io.tables.stamps import DAY, is_clock, parse_clock, parse_stamps
+from cali.io.tables.stamps import is_clock, parse_clock, parse_stamps
 
-GLANCE = 2_000  # rows that tell what a column holds
+SNIFFED_ROWS = 2_000  # rows that tell what a column holds
 UNIX_TIME = "was read as Unix time"
 _TIME_NAME = re.compile(r"(unix|epoch)?(ts|t(ime)?stamp|datetime|time|epoch)(utc|s|ms|us|ns)?")
 _OF_READING = {"sourcetimestamp", "sourcetime", "lastchanged"}  # and not of its arrival
@@ -75,7 +76,7 @@ def plain_name(name: str) -> str:
 def glance(cells: Cells, options: ReadOptions) -> dict[str, TextColumn]:
     """Every column, by an even sample of its first rows."""
     chunk = next(columns for columns in cells.chunks() if len(columns[0]))
-    rows = np.arange(0, len(chunk[0]), len(chunk[0]) // GLANCE + 1)
+    rows = np.arange(0, len(chunk[0]), len(chunk[0]) // SNIFFED_ROWS + 1)
     return {
         name: TextColumn(name, pa.chunked_array([text.take(rows)]), options.missing)
         for name, text in zip(cells.names, chunk, strict=True)

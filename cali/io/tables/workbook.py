@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element, fromstring, iterparse
 from cali.errors import InputError
 
 MAX_WORKBOOK_BYTES = 2 << 30
-BLOCK_CHARACTERS = 1 << 20
+XML_BLOCK_CHARACTERS = 1 << 20
 CONTENT_TYPES = "[Content_Types].xml"
 PREFIX = r"(?:[\w.-]+:)?"  # some programs write <x:row>
 
@@ -113,7 +113,7 @@ class Workbook:
         """A part's XML as it is written, in pieces that never cut a row."""
         encoding, rest = self.encoding(part), ""
         with io.TextIOWrapper(self.archive.open(part), encoding, "surrogateescape", "") as stream:
-            while block := stream.read(max(BLOCK_CHARACTERS, len(rest))):
+            while block := stream.read(max(XML_BLOCK_CHARACTERS, len(rest))):
                 rest += block
                 if rows := _THROUGH_LAST_ROW.match(rest):
                     yield rows[0]

@@ -19,7 +19,7 @@ LINEAR, POLYNOMIAL, WIGGLY = -1, 0, 1  # penalty groups; the first goes unpenali
 N_COARSE = 3
 MAX_COARSE_LEVELS = 24
 KNOT_REACH = 0.2
-MOST_STRETCH = (
+MOST_SLOPE_RATIO = (
     100.0  # between the ends of a warped column; beyond it, cubics cannot follow the warp
 )
 GAP_PLACE = 2**0.5 - 1  # of the way across the knots, where no recorded value lies
@@ -79,7 +79,7 @@ class Features:
         places = np.unique((by_rank + low + (high - low) * levels) / 2)
         knots = np.unique(warp.inverse(places))
         stretch = np.diff(knots) / np.diff(warp(knots))
-        if len(stretch) and np.ptp(np.log(warp.slope(knots))) > np.log(MOST_STRETCH):
+        if len(stretch) and np.ptp(np.log(warp.slope(knots))) > np.log(MOST_SLOPE_RATIO):
             features = cls._on_warped_knots(values, places, warp)
         else:
             stiffness = (stretch / stretch.mean()) ** 3 if len(stretch) else 1.0

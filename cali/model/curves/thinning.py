@@ -11,7 +11,7 @@ from cali.arrays import Floats, Ints, Mask
 from cali.model.curves.features import Features
 
 SAMPLED_ROWS = 2000
-FEWEST_ROWS = 3000  # below these, thinning saves too little
+FEWEST_THINNED_ROWS = 3000  # below these, thinning saves too little
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Thinning:
     @classmethod
     def of(cls, parents: Sequence[Features], usable: Mask) -> Thinning:
         """Rare levels and far values decide whole curves, so they are taken more often."""
-        if usable.sum() < FEWEST_ROWS or not parents:
+        if usable.sum() < FEWEST_THINNED_ROWS or not parents:
             return EVERY_ROW
         leverages = usable * (0.5 + np.mean([parent.leverages for parent in parents], axis=0))
         chances = np.minimum(leverages * (SAMPLED_ROWS / leverages.sum()), 1.0)

@@ -21,7 +21,7 @@ from cali.model.encodings.support import Support
 # If more of the ordinary values look anomalous, the model is likelier wrong than they are.
 MOST_IN_COLUMN, MOST_IN_ROW = 0.03, 0.3
 EXPLAINED = np.log(0.1)  # a value is, from this ratio of its density to an anomaly's
-N_STEPS = 25
+N_WEIGHT_STEPS = 25
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,6 @@ def fit_marginal(
 def _blend(densities: Floats, weights: Floats, start: list[float]) -> tuple[Floats, float]:
     """The likeliest shares of these densities (parts × rows) by EM, and their log likelihood."""
     shares = np.array(start)
-    for _ in range(N_STEPS):
+    for _ in range(N_WEIGHT_STEPS):
         shares = shares * (densities @ (weights / (shares @ densities))) / weights.sum()
     return shares, float(weights @ np.log(shares @ densities))

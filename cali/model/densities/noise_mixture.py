@@ -13,7 +13,7 @@ import numpy as np
 from cali.arrays import Floats
 from cali.model.densities.noise_shapes import (
     BIN_WIDTH,
-    START_RATE,
+    START_OUTLIER_RATE,
     Residuals,
     component,
     fit_box,
@@ -53,12 +53,12 @@ HERMITE_3_TO_6 = np.array(  # by rising powers
 HEAVY_SHAPES = (SINH_NORMAL, SINH_LOGISTIC)
 EXTRA_PARAMETERS = {GAUSSIAN: 0, LOGISTIC: 2, SINH_LOGISTIC: 2, SINH_NORMAL: 2}  # others: one
 # One heavy tail looks much like a lighter one with anomalies in it, so the bulk must ask for it.
-LEANING, LEANING_COST = 0.3, 2
+SKEW_START, SKEW_COST = 0.3, 2
 CLIFF_TAIL, CLIFF_WIDTH = 0.04, 4.0
 # What is more common than this in one column is learned as normal, unless children contradict it.
-HIGHEST_RATE = 0.04
+HIGHEST_OUTLIER_RATE = 0.04
 ANOMALY_BENEFIT = 1.25  # once a tail is ruled out, doubt goes to the anomalies
-SHOULDER, SHOULDER_DISCOUNT = 5.0, 0.5
+TAIL_FROM, BODY_DISCOUNT = 5.0, 0.5
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ def select_mixture(
     """
     bins = residuals.binned()
     # Just off the bulk, a heavy tail and an anomaly look alike; doubt goes to the tail.
-    discount = np.where(np.abs(bins.values) < SHOULDER, SHOULDER_DISCOUNT, 1.0)
+    discount = np.where(np.abs(bins.values) < TAIL_FROM, BODY_DISCOUNT, 1.0)
     search = _Search(replace(bins, rivals=bins.rivals * discount), cautious)
     best = search.fit(Mixture.gaussian().components)
     if flexible and not search.looks_gaussian(best):
@@ -174,8 +174,8 @@ class _Search:
             bins.values,
             bins.weights,
             bins.rivals,
-            START_RATE,
-            HIGHEST_RATE,
+            START_OUTLIER_RATE,
+            HIGHEST_OUTLIER_RATE,
             60,
             self.scratch,
         )
@@ -183,15 +183,15 @@ class _Search:
             return _Candidate(components, -np.inf)
         shape = components[0, SHAPE]
         n_parameters = 3 * len(components) + EXTRA_PARAMETERS.get(shape, 1)
-        if shape in HEAVY_SHAPES and abs(components[0, LEFT]) > LEANING:
-            n_parameters += LEANING_COST
+        if shape in HEAVY_SHAPES and abs(components[0, LEFT]) > SKEW_START:
+            n_parameters += SKEW_COST
         return _Candidate(components, log_likelihood - n_parameters * np.log(self.n_rows + 1) / 2)
 
     def looks_gaussian(self, fitted: _Candidate) -> bool:
         """Whether a score test on the third to sixth moments spares the search for better."""
         bins, (centre, width) = self.bins, fitted.components[0, [CENTRE, WIDTH]]
         density = Mixture(fitted.components).density(bins.values)
-        weights = bins.weights * density / (density + START_RATE * bins.rivals + 1e-300)
+        weights = bins.weights * density / (density + START_OUTLIER_RATE * bins.rivals + 1e-300)
         if self.n_rows - weights.sum() > 0.8 * self.lightest * self.n_rows:
             return False  # enough is left over for another component
         moments = weights @ np.vander(((bins.values - centre) / width).clip(-10, 10), 7, True)
@@ -228,7 +228,7 @@ class _Search:
     def _extended(self, components: Floats) -> Floats:
         """A new component on the unit-wide stretch that the mixture explains worst."""
         values, weights = self.bins.values, self.bins.weights
-        explained = Mixture(components).density(values) + HIGHEST_RATE * self.bins.rivals
+        explained = Mixture(components).density(values) + HIGHEST_OUTLIER_RATE * self.bins.rivals
         expected = self.n_rows * BIN_WIDTH * explained + 1e-12
         surplus = np.r_[0, np.cumsum(weights * np.log(weights / expected + 1e-12))]
         first, stop = np.searchsorted(values, [values - 0.5, values + 0.5])
@@ -244,7 +244,7 @@ def _with_tail(components: Floats, n_rows: float, freedom: float) -> Mixture:
     smooth = components[:, SHAPE] != BOX
     components[smooth, WIDTH] *= np.sqrt((n_rows + freedom) / max(n_rows - freedom, 1))
     tail, width = min(max(1 / n_rows, 1e-4), 0.05), 1.0
-    if components[0, SHAPE] in HEAVY_SHAPES and abs(components[0, LEFT]) > LEANING:
+    if components[0, SHAPE] in HEAVY_SHAPES and abs(components[0, LEFT]) > SKEW_START:
         # Its short side is a cliff, over which any misfit of the location pushes some rows.
         tail, width = max(tail, CLIFF_TAIL), CLIFF_WIDTH
     components[:, WEIGHT] *= (1 - tail) / (components[:, WEIGHT].sum() or 1.0)

@@ -20,10 +20,10 @@ from cali.model.kernels.densities import (
     N_FIELDS,
     SINH_NORMAL,
 )
-from cali.model.kernels.shapes import N_LINES, fit_shape, shape_log_densities
+from cali.model.kernels.shapes import N_WORK_LINES, fit_shape, shape_log_densities
 
 BIN_WIDTH = 0.1
-START_RATE = 0.01
+START_OUTLIER_RATE = 0.01
 TAIL_FIT_RATE = 0.02  # generous, so that the bulk sets the tail and the anomalies do not
 HEAVY_FIT_RATE = 0.002
 
@@ -68,7 +68,7 @@ def fit_box(residuals: Residuals, freedom: float, step: float) -> Floats:
     values, weights = residuals.values[order], residuals.weights[order]
     n_rows, middle = weights.sum(), len(values) // 2
     length = 2 * (values[middle + middle // 2] - values[middle // 2]) + BIN_WIDTH
-    gains = weights * np.log1p(1 / (length * START_RATE * residuals.rivals[order] + 1e-12))
+    gains = weights * np.log1p(1 / (length * START_OUTLIER_RATE * residuals.rivals[order] + 1e-12))
     balance = np.cumsum(gains) - n_rows * np.clip(values, -1e3, 1e3) / length
     low = values[np.argmin((balance - gains)[: middle + 1])]
     high = values[middle + np.argmax(balance[middle:])]
@@ -127,6 +127,6 @@ def _maximise(
 ) -> Floats:
     """The likeliest origin, scale and two shape parameters beside the anomalies."""
     theta = np.array([start[0], *np.log(start[1:])])
-    scratch = np.empty((N_LINES, len(bins.values))), np.empty((6, 4))
+    scratch = np.empty((N_WORK_LINES, len(bins.values))), np.empty((6, 4))
     fit_shape(shape, theta, bins.values, bins.weights, rate * bins.rivals, *scratch)
     return np.array([theta[0], *np.exp(theta[1:])])

@@ -10,9 +10,9 @@ import numpy as np
 from cali.arrays import Floats
 
 PERIODS = (360.0, 2 * np.pi, 24.0)
-SCREENED_ROWS = 1000
+SCREENED_ANGLES = 1000
 N_SECTORS = 24
-FEWEST_VALUES = 24
+FEWEST_ANGLES = 24
 ALIGNED = 0.7  # the mean resultant length of two columns' difference, from which they share a turn
 STRAYS = 0.02  # the share of values that may lie off the circle, being errors
 
@@ -83,7 +83,7 @@ def unroll_together(values: Floats, circles: Sequence[Circle]) -> Floats:
 
 def _sampled_phases(table: Floats, period: float) -> np.ndarray:
     """Unit vectors, and 0 in the gaps."""
-    sample = table[:, :: table.shape[1] // SCREENED_ROWS + 1]
+    sample = table[:, :: table.shape[1] // SCREENED_ANGLES + 1]
     return np.asarray(np.exp(2j * np.pi * np.nan_to_num(sample) / period) * ~np.isnan(sample))
 
 
@@ -98,7 +98,7 @@ def _candidates(table: Floats, phases: np.ndarray, j: int, period: float) -> lis
 
 def _spanned(values: Floats) -> Circle | None:
     present = values[~np.isnan(values)]
-    if len(present) < 2 * FEWEST_VALUES:
+    if len(present) < 2 * FEWEST_ANGLES:
         return None
     span = np.ptp(present)
     for period in (period for period in PERIODS if span > 0.75 * period):
@@ -112,11 +112,11 @@ def _spanned(values: Floats) -> Circle | None:
 def _ends_meet(values: Floats, circle: Circle) -> bool:
     """Whether the values nearest to the ends lie at both of them, and do not spill over."""
     distinct, counts = np.unique(values, return_counts=True)
-    if len(distinct) < FEWEST_VALUES:
+    if len(distinct) < FEWEST_ANGLES:
         return False
     places = (distinct - circle.start) / circle.period
     distances = np.minimum(np.abs(places), np.abs(1 - places))
-    nearest = np.argsort(distances)[:FEWEST_VALUES]
+    nearest = np.argsort(distances)[:FEWEST_ANGLES]
     nearest = nearest[distances[nearest] < 1 / 8]
     ends = np.where(circle.holds(distinct[nearest]), places[nearest] > 0.5, 2)
     early, late, beyond = np.bincount(ends, counts[nearest], minlength=3)
@@ -132,7 +132,7 @@ def _offset(first: Floats, second: Floats, circle: Circle, other: Circle) -> flo
     """The usual angle from the first column to the second, if they turn together."""
     both = circle.holds(first) & other.holds(second)
     strays = ~other.holds(second) & ~np.isnan(second)
-    if both.sum() < FEWEST_VALUES or strays.mean() > STRAYS:
+    if both.sum() < FEWEST_ANGLES or strays.mean() > STRAYS:
         return None
     from_, to = (np.exp(2j * np.pi * x[both] / circle.period) for x in (first, second))
     resultant = np.mean(to * from_.conj())

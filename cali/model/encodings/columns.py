@@ -22,7 +22,7 @@ from cali.model.robust import robust_scale
 MAX_DISCRETE_VALUES = 8
 FEWEST_AMOUNTS = 5
 COMMON = 0.05  # a value that fills this share of a column is normal, not a sentinel
-MARGIN = 0.15  # of a column's range: how far beyond it an estimate may lie
+RANGE_MARGIN = 0.15  # of a column's range: how far beyond it an estimate may lie
 CEILINGS = (0.0, 1.0, 100.0)  # of columns that are never positive, of shares and of percentages
 LARGEST = 1e14  # standard units; anything farther out is as anomalous as this
 
@@ -104,7 +104,7 @@ class Column:
         described = Column.of_numbers(self._numbers(column))
         return replace(described, missing_codes=self.missing_codes, circle=self.circle)
 
-    def limits_of(self, normal: Floats, margin: float = MARGIN) -> tuple[float, float]:
+    def limits_of(self, normal: Floats, margin: float = RANGE_MARGIN) -> tuple[float, float]:
         """A little beyond its normal values (in standard units), but across no natural bound."""
         if len(normal) == 0:
             return -np.inf, np.inf

@@ -16,7 +16,7 @@ from cali.model.encodings.columns import Column
 from cali.model.encodings.missing_codes import fifths
 
 FEWEST_GAPS = 8
-TELLING_SHARE = 0.1  # of the gaps' entropy
+EXPLAINED_ENTROPY = 0.1  # of the gaps' entropy
 BEYOND_CHANCE = 10.0  # nats
 
 
@@ -47,7 +47,7 @@ def _tells(groups: Ints, gaps: Mask) -> bool:
     counts, sizes = np.bincount(groups, gaps), np.bincount(groups)
     whole, by_chance = entropy(counts.sum(), sizes.sum()), (len(sizes) - 1) / 2
     gain = whole - entropy(counts, sizes) - min(by_chance, whole / 2)
-    return bool(gain > max(TELLING_SHARE * whole, BEYOND_CHANCE + np.sqrt(4 * by_chance)))
+    return bool(gain > max(EXPLAINED_ENTROPY * whole, BEYOND_CHANCE + np.sqrt(4 * by_chance)))
 
 
 def entropy(counts: np.ndarray, sizes: np.ndarray) -> float:

@@ -15,12 +15,12 @@ from cali.inputs.dag import DAG
 from cali.model.encodings.columns import Column
 from cali.model.robust import median, quantiles, robust_scale
 
-SHOULDER, FAR = 3.5, 5.0  # robust standard deviations of a residual
-SHARES, FEWEST_CELLS = (0.015, 0.25), 8
+TAIL_SDS, GROSS_SDS = 3.5, 5.0  # robust standard deviations of a residual
+SHARES, FEWEST_GROSS_CELLS = (0.015, 0.25), 8
 CONTRADICTION = 2.5  # how many times as far off a child is under the recorded value
 ORDINARY = 1.5  # and at most, under the expected value, against other rows
 WITNESS = 1.2  # how many times as far off it is in the other rows, without the recorded value
-MOST_LEVELS = 24
+MOST_PARENT_LEVELS = 24
 
 
 def find_gross_errors(dag: DAG, columns: Sequence[Column], values: Floats) -> Mask:
@@ -39,12 +39,12 @@ def find_gross_errors(dag: DAG, columns: Sequence[Column], values: Floats) -> Ma
             continue
         design = curves_of(dag.parents[j])
         usable = np.isfinite(z + design.sum(axis=1))
-        if usable.sum() < 5 * max(design.shape[1], FEWEST_CELLS):
+        if usable.sum() < 5 * max(design.shape[1], FEWEST_GROSS_CELLS):
             continue
         expected = design @ _trimmed_fit(design, z, usable)
         apart = _apart(z - expected, usable, columns[j].resolution)
         # Among a few values that all recur, the far ones are levels like the others.
-        if not apart.any() or len(np.unique(z[usable & ~apart])) <= MOST_LEVELS:
+        if not apart.any() or len(np.unique(z[usable & ~apart])) <= MOST_PARENT_LEVELS:
             continue
         seen, verdicts = np.where(apart, np.nan, z), []
         for child in np.flatnonzero(dag.families[j])[1:].tolist():
@@ -65,7 +65,7 @@ def _curves(column: Column, seen: Floats, z: Floats) -> Floats:
     if len(present) == 0:
         return np.empty((len(z), 0))
     if column.levels is not None:
-        commonest = np.argsort(-np.bincount(present.astype(int)))[1:MOST_LEVELS]
+        commonest = np.argsort(-np.bincount(present.astype(int)))[1:MOST_PARENT_LEVELS]
         return np.asarray((z[:, None] == commonest) + 0 * z[:, None])
     held = np.clip(z, *quantiles(present, [0.005, 0.995]))
     return np.column_stack([z, held * held, held * held * held])
@@ -89,17 +89,17 @@ def _apart(residuals: Floats, usable: Mask, resolution: float) -> Mask:
     """The far residuals, if they are many, and a group rather than the end of a tail."""
     scale = max(robust_scale(residuals[usable]), resolution, 1e-6)
     distances = np.where(usable, np.abs(residuals - median(residuals[usable])) / scale, 0)
-    far = distances > FAR
+    far = distances > GROSS_SDS
     n_far, n_rows = far.sum(), usable.sum()
-    many = max(SHARES[0] * n_rows, FEWEST_CELLS) <= n_far <= SHARES[1] * n_rows
-    return np.asarray(far & many & ((distances > SHOULDER).sum() < 1.25 * n_far))
+    many = max(SHARES[0] * n_rows, FEWEST_GROSS_CELLS) <= n_far <= SHARES[1] * n_rows
+    return np.asarray(far & many & ((distances > TAIL_SDS).sum() < 1.25 * n_far))
 
 
 def _testimony(child: Floats, recorded: Floats, expected: Floats, apart: Mask) -> int:
     """1 if the child contradicts the recorded values, -1 if it is unusual in their rows, else 0."""
     usable = np.isfinite(child + recorded.sum(axis=1) + expected.sum(axis=1))
     suspect, normal = usable & apart, usable & ~apart
-    if suspect.sum() < FEWEST_CELLS or normal.sum() < 5 * recorded.shape[1]:
+    if suspect.sum() < FEWEST_GROSS_CELLS or normal.sum() < 5 * recorded.shape[1]:
         return 0
     coefficients = _trimmed_fit(recorded, child, normal)
     off_recorded, off_expected = (np.abs(child - x @ coefficients) for x in (recorded, expected))

@@ -10,7 +10,7 @@ import numpy as np
 from cali.arrays import Floats, Mask
 from cali.model.robust import median, quantiles, robust_scale
 
-FEWEST_CELLS = 3  # a lone code is left to be found as an error
+FEWEST_CODED_CELLS = 3  # a lone code is left to be found as an error
 FEWEST_OTHERS = 10
 # Zeros are also what a faulty entry leaves behind, so only a pile of them counts.
 FEWEST_ZEROS, ZERO_SHARES = 10, (0.025, 0.5)
@@ -66,7 +66,7 @@ def stuck_cells(values: Floats, atoms: Sequence[Floats]) -> Mask:
 
 def _repeated_codes(values: Floats) -> Floats:
     distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
-    repeated = distinct[counts >= FEWEST_CELLS].tolist()
+    repeated = distinct[counts >= FEWEST_CODED_CELLS].tolist()
     ends = {*repeated[:3], *repeated[-3:]}
     codes = [v for v in sorted(ends) if v in LIMITS or _CODE.fullmatch(f"{v:.12g}")]
     # One code must not hide another, nor an ordinary value that looks like one count as a code.

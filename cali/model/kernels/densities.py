@@ -10,7 +10,7 @@ from cali.model.kernels.elementary import quick_exp, quick_log
 from cali.runtime.kernels import inner, kernel, unordered
 from cali.runtime.signatures import Matrix, Vector
 
-SHAPE, WEIGHT, CENTRE, WIDTH, EDGE, LEFT, RIGHT, LOG_HEIGHT = range(8)
+SHAPE, WEIGHT, CENTRE, WIDTH, EDGE_WIDTH, LEFT, RIGHT, LOG_HEIGHT = range(8)
 N_FIELDS = 8
 # A Student's code is its freedom. The negative ones are fitted elsewhere, and held fixed here.
 GAMMA, BOX, LOGISTIC, GAUSSIAN, STUDENT_3, STUDENT_7 = -3.0, -2.0, -1.0, 0.0, 3.0, 7.0
@@ -26,7 +26,7 @@ NARROWEST = 0.08  # no component is narrower than the bins that it is fitted on
 @inner
 def _exponential_tailed(mixture: Floats, k: int, t: float) -> float:
     """A logistic or gamma of unit width; apart, so that the common shapes stay small."""
-    t, left, right = t / mixture[k, EDGE], mixture[k, LEFT], mixture[k, RIGHT]
+    t, left, right = t / mixture[k, EDGE_WIDTH], mixture[k, LEFT], mixture[k, RIGHT]
     if mixture[k, SHAPE] == GAMMA:
         t += left
         s = max(t, 1e-300) + GAMMA_SOFTNESS * math.log1p(math.exp(-abs(t) / GAMMA_SOFTNESS))
@@ -40,10 +40,10 @@ def _exponential_tailed(mixture: Floats, k: int, t: float) -> float:
 @inner
 def _heavy_tailed(mixture: Floats, k: int, t: float) -> float:
     """The sinh of a normal or logistic variable, at unit width."""
-    t = t / mixture[k, EDGE] + mixture[k, SINH_MODE]
+    t = t / mixture[k, EDGE_WIDTH] + mixture[k, SINH_MODE]
     stretch = math.sqrt(1 + t * t)
     u = abs(math.copysign(math.log(abs(t) + stretch), t) - mixture[k, LEFT]) / mixture[k, RIGHT]
-    height = 1 / (mixture[k, EDGE] * mixture[k, RIGHT] * stretch)
+    height = 1 / (mixture[k, EDGE_WIDTH] * mixture[k, RIGHT] * stretch)
     if mixture[k, SHAPE] == SINH_NORMAL:
         return height * (1 / ROOT_TWO_PI) * math.exp(-0.5 * u * u)
     odds = math.exp(-u)
@@ -54,10 +54,11 @@ def _heavy_tailed(mixture: Floats, k: int, t: float) -> float:
 def component_density(mixture: Floats, k: int, r: float) -> float:
     """Component k's weighted density, if it is no Student or Gaussian.
 
-    A box is flat, with Gaussian edges of EDGE widths. A logistic (of type IV) has exponential
-    tails, with slopes of LEFT / EDGE and RIGHT / EDGE, that meet in a bend of EDGE widths. A gamma
-    has a scale of EDGE widths, its mode LEFT scales from its origin, and the power RIGHT. A sinh
-    is EDGE widths times that of a variable with location LEFT and scale RIGHT.
+    With E for EDGE_WIDTH:
+    A box is flat, with Gaussian edges of E widths. A logistic (of type IV) has exponential
+    tails, with slopes of LEFT / E and RIGHT / E, that meet in a bend of E widths. A gamma
+    has a scale of E widths, its mode LEFT scales from its origin, and the power RIGHT. A sinh
+    is E widths times that of a variable with location LEFT and scale RIGHT.
     """
     shape, precision = mixture[k, SHAPE], 1 / mixture[k, WIDTH]
     height, t = mixture[k, WEIGHT] * precision, (r - mixture[k, CENTRE]) * precision
@@ -65,8 +66,8 @@ def component_density(mixture: Floats, k: int, r: float) -> float:
         return height * _heavy_tailed(mixture, k, t)
     if shape == LOGISTIC or shape == GAMMA:  # noqa: SIM109 (`in` is slow to compile)
         return height * _exponential_tailed(mixture, k, t)
-    t = max(abs(t) - 1, 0.0) / mixture[k, EDGE]
-    height /= 2 + ROOT_TWO_PI * mixture[k, EDGE]
+    t = max(abs(t) - 1, 0.0) / mixture[k, EDGE_WIDTH]
+    height /= 2 + ROOT_TWO_PI * mixture[k, EDGE_WIDTH]
     return height * math.exp(-0.5 * t * t) if t < 12 else 0.0
 
 

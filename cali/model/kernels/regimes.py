@@ -15,9 +15,9 @@ from cali.model.kernels.elementary import quick_exp, quick_log
 from cali.runtime.kernels import hot, inner, kernel, unordered
 from cali.runtime.signatures import Cube, Indices, Matrix, Vector
 
-FREEDOM = 6.0
-LOG_WEIGHT, MEAN, SCALE = range(3)
-HEIGHTS, DISTANCES, TERMS, WHITE, CENTRES, RESTS = range(6)  # the lines of `Work.lines`
+REGIME_FREEDOM = 6.0
+LOG_WEIGHT, REGIME_MEAN, SCALE = range(3)
+HEIGHTS, DISTANCES, TERMS, WHITENED, CENTRES, RESTS = range(6)  # the lines of `Work.lines`
 
 
 class Components(NamedTuple):
@@ -118,9 +118,9 @@ def invert_covariances(covariances: Cube, work: Work, precisions: Cube) -> None:
 @unordered
 def _log_sum(mixture: Components, terms: Floats, distances: Floats, size: int) -> float:
     """Add the log of Student's density at these distances to the terms; return the log total."""
-    constant, power = mixture.constants[size], (FREEDOM + size) / 2
+    constant, power = mixture.constants[size], (REGIME_FREEDOM + size) / 2
     for k in range(len(terms)):
-        terms[k] += constant - power * quick_log(1 + distances[k] * (1 / FREEDOM))
+        terms[k] += constant - power * quick_log(1 + distances[k] * (1 / REGIME_FREEDOM))
     highest, total = -1e300, 0.0
     for k in range(len(terms)):
         highest = terms[k] if terms[k] > highest else highest
@@ -166,7 +166,7 @@ def _without_number(mixture: Components, work: Work, m: int, size: int) -> float
 @inner
 def _write_law(mixture: Components, work: Work, size: int, slot: int, parts: Floats) -> None:
     """After `_log_density`: each component's weight, and its law for a number that is missing."""
-    white, centres, rests = work.lines[WHITE], work.lines[CENTRES], work.lines[RESTS]
+    white, centres, rests = work.lines[WHITENED], work.lines[CENTRES], work.lines[RESTS]
     _copy(centres, mixture.means[slot])
     _copy(rests, mixture.covariances[slot, slot])
     for m in range(size):
@@ -176,8 +176,12 @@ def _write_law(mixture: Components, work: Work, size: int, slot: int, parts: Flo
         _add_product(centres, white, work.whites[m], 1.0)
         _add_product(rests, white, white, -1.0)
     for k in range(len(parts)):
-        variance = max(rests[k], 1e-12) * (FREEDOM + work.lines[DISTANCES, k]) / (FREEDOM + size)
-        parts[k, LOG_WEIGHT], parts[k, MEAN] = work.lines[TERMS, k], centres[k]
+        variance = (
+            max(rests[k], 1e-12)
+            * (REGIME_FREEDOM + work.lines[DISTANCES, k])
+            / (REGIME_FREEDOM + size)
+        )
+        parts[k, LOG_WEIGHT], parts[k, REGIME_MEAN] = work.lines[TERMS, k], centres[k]
         parts[k, SCALE] = math.sqrt(variance)
 
 

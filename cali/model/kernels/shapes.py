@@ -9,11 +9,11 @@ from cali.runtime.kernels import hot, inner, kernel, unordered
 from cali.runtime.signatures import Matrix, Vector
 
 LEAST_LOG, MOST_LOG = math.log(0.03), math.log(30.0)  # of the scale and each shape parameter
-NUDGE = 1e-5
+DIFFERENCE_STEP = 1e-5
 N_PARAMETERS = 4
 ONES, TOTALS, TRIED, SCORES = range(4)  # the lines of the scratch space; a score a parameter
-N_LINES = SCORES + N_PARAMETERS
-TRIAL, STEP = N_PARAMETERS, N_PARAMETERS + 1  # the lines below the curvature
+N_WORK_LINES = SCORES + N_PARAMETERS
+TRIAL, TRIAL_STEP = N_PARAMETERS, N_PARAMETERS + 1  # the lines below the curvature
 
 
 @inner
@@ -119,9 +119,9 @@ def fit_shape(
     """Improve `theta`: the origin, and the logs of the scale and of two shape parameters.
 
     Levenberg-Marquardt, with the outer product of the scores for the curvature. `lines`
-    (`N_LINES` × bins) and `system` (6 × 4) are scratch space.
+    (`N_WORK_LINES` × bins) and `system` (6 × 4) are scratch space.
     """
-    trial, step, damping, best, moved = system[TRIAL], system[STEP], 1.0, 0.0, True
+    trial, step, damping, best, moved = system[TRIAL], system[TRIAL_STEP], 1.0, 0.0, True
     for i in range(len(values)):
         lines[ONES, i] = 1.0
     for _ in range(25):
@@ -130,10 +130,10 @@ def fit_shape(
             for a in range(N_PARAMETERS):
                 scores, totals = lines[SCORES + a], lines[TOTALS]
                 for b in range(N_PARAMETERS):
-                    trial[b] = theta[b] + (NUDGE if a == b else 0.0)
+                    trial[b] = theta[b] + (DIFFERENCE_STEP if a == b else 0.0)
                 _log_totals(shape, trial, values, weights, rivals, scores)
                 for i in range(len(values)):
-                    scores[i] = (scores[i] - totals[i]) / NUDGE
+                    scores[i] = (scores[i] - totals[i]) / DIFFERENCE_STEP
         for a in range(N_PARAMETERS):
             step[a] = _weighted_sum(weights, lines[SCORES + a], lines[ONES])
             for b in range(N_PARAMETERS):

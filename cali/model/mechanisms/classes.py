@@ -13,12 +13,12 @@ from cali.model.curves.predictor import Predictor, Term
 from cali.model.mechanisms.flexible import Support
 from cali.model.mechanisms.logistic import fit_logits
 
-NEVER = -40.0  # the logit of a class that clean data do not have
-PRIOR_ROWS = 0.3
+ABSENT_LOGIT = -40.0  # the logit of a class that clean data do not have
+CLASS_PRIOR_ROWS = 0.3
 NO_ROWS = np.zeros(0, np.int64)
 LEFT_BY_A_RULE = 0.1  # of the entropy of the classes
 # Prior standard deviations of the coefficients: a line may be steep, bends must earn their place.
-LINE_SD, BEND_SD, LEVEL_SD = 10.0, 0.7, 4.0
+LOGIT_SLOPE_SD, BEND_SD, LEVEL_SD = 10.0, 0.7, 4.0
 
 
 class ClassFit:
@@ -52,8 +52,8 @@ class ClassFit:
             logits = self._regress(rows, weights[rows])
         else:
             counts = np.bincount(self.classes[rows], weights[rows], self.n_classes)
-            logits = [Predictor(float(np.log(count + PRIOR_ROWS))) for count in counts]
-        return (*logits, Predictor(NEVER)) if self.closed else tuple(logits)
+            logits = [Predictor(float(np.log(count + CLASS_PRIOR_ROWS))) for count in counts]
+        return (*logits, Predictor(ABSENT_LOGIT)) if self.closed else tuple(logits)
 
     def _regress(self, rows: np.ndarray, weights: Floats) -> list[Predictor]:
         design = np.column_stack([block[rows] for block in self.blocks])
@@ -63,7 +63,7 @@ class ClassFit:
         self.coefficients = fit_logits(
             np.vstack([design, typical]),
             np.r_[self.classes[rows], np.arange(self.n_classes)],
-            np.r_[weights, np.where(absent, PRIOR_ROWS, 1e-6)],
+            np.r_[weights, np.where(absent, CLASS_PRIOR_ROWS, 1e-6)],
             self.coefficients,
         )
         self.follows_rule = self._leaves_little(design, self.classes[rows], weights)
@@ -84,4 +84,4 @@ class ClassFit:
 
 def _prior_sds(parent: Features) -> list[float]:
     n_smooth = parent.level.shape[2] - parent.n_points
-    return [LINE_SD, BEND_SD, BEND_SD][:n_smooth] + [LEVEL_SD] * parent.n_points
+    return [LOGIT_SLOPE_SD, BEND_SD, BEND_SD][:n_smooth] + [LEVEL_SD] * parent.n_points

@@ -24,7 +24,7 @@ from cali.model.mechanisms.location import LocationFit
 from cali.model.mechanisms.spread import SpreadFit, student_weights
 from cali.model.robust import bulk_range, quantiles
 
-FEWEST_ROWS = 8
+FEWEST_FITTED_ROWS = 8
 MOST_CHECKED_ROWS = 5000
 START_SUSPICION = 0.03
 WARP_ALLOWANCE = 0.005  # nats a row: if both fit alike, logs tell a long tail better from anomalies
@@ -72,7 +72,7 @@ class MechanismFit:
         self.density: _DensityFit | None = None
         trust = self.trust * (classes == len(column.atoms))
         start = trust * inputs_clean
-        if column.continuous and start.sum() >= FEWEST_ROWS:
+        if column.continuous and start.sum() >= FEWEST_FITTED_ROWS:
             z = np.where(trust > 0, z, 0.0)
             jittered = z + column.resolution * dither
             self.density = _DensityFit(Warp(), z, jittered, parents, trust, start, without)
@@ -98,7 +98,7 @@ class MechanismFit:
         the noise do not."""
         judged = (self.start > 0) & ~np.isnan(self.z)
         judged &= np.cumsum(judged) % (judged.sum() // MOST_CHECKED_ROWS + 1) == 0
-        if judged.sum() >= FEWEST_ROWS:
+        if judged.sum() >= FEWEST_FITTED_ROWS:
             log_p = self._log_densities(self.z, judged)
             weights = self.start[judged]
             self.marginal = fit_marginal(self.support, self.z, judged, log_p, weights, least)
@@ -211,7 +211,7 @@ class _DensityFit:
         self.score -= n_parameters * np.log(trust.sum() + 1) / 2
 
     def refit(self, inputs_clean: Floats, clean: Floats, rivals: Floats, last: bool) -> None:
-        if (self.trust * clean).sum() >= FEWEST_ROWS:
+        if (self.trust * clean).sum() >= FEWEST_FITTED_ROWS:
             self._improve(self.trust * clean, last)
             # A sentinel far from all clean values must not come back as a mode of the noise.
             seen = self.y[self.trust * clean >= (self.trust * clean).max() / 2]

@@ -20,7 +20,7 @@ MAX_INTERACTION_SIZE = 150
 START_PENALTY = 1.0
 LINE_SD = 1e3  # of an effect from end to end; it only settles parents that repeat each other
 THINNED_FROM = 48  # coefficients
-BLOCK = 100_000  # numbers of the design, which stay in the cache
+CACHED_NUMBERS = 100_000  # numbers of the design, which stay in the cache
 
 
 def surprise(scores: Floats, variances: Floats) -> float:
@@ -89,7 +89,7 @@ class LocationFit:
             self._thinned += [b.take(thinning.rows, axis=1) for b in blocks[len(self._thinned) :]]
             blocks = self._thinned
         gram, moment = np.zeros((len(self.groups),) * 2), np.zeros(len(self.groups))
-        size = max(BLOCK // len(moment), 256)
+        size = max(CACHED_NUMBERS // len(moment), 256)
         for rows in (slice(start, start + size) for start in range(0, len(roots), size)):
             rooted = np.concatenate([block[:, rows] for block in blocks])
             rooted *= roots[rows]

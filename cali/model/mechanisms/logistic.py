@@ -12,7 +12,7 @@ from scipy.special import log_softmax
 
 from cali.arrays import Floats, Ints
 
-MOST_NEWTON_COEFFICIENTS, MOST_STEPS, SETTLED = 200, 30, 1e-3
+MOST_NEWTON_COEFFICIENTS, MOST_LOGISTIC_STEPS, CONVERGED_STEP = 200, 30, 1e-3
 SPARSE = 0.15  # of a design's entries, as where a parent has many levels
 
 
@@ -30,7 +30,7 @@ def fit_logits(design: Floats, classes: Ints, weights: Floats, start: Floats) ->
         return weights @ logs[classes, each] - (ridge * coefficients**2).sum() / 2, np.exp(logs)
 
     coefficients, (best, chances) = start, judge(start)
-    for _ in range(MOST_STEPS):
+    for _ in range(MOST_LOGISTIC_STEPS):
         misses = (classes == np.array(free)[:, None]) - chances[free]
         gradient = ((weights * misses) @ design - ridge * coefficients[free]).ravel()
         spread = np.hstack([design * (np.sqrt(weights) * chances[k])[:, None] for k in free])
@@ -41,7 +41,7 @@ def fit_logits(design: Floats, classes: Ints, weights: Floats, start: Floats) ->
         hessian += np.diag(1e-9 * np.diag(hessian))
         step = np.zeros(start.shape)
         step[free] = np.linalg.solve(hessian, gradient).reshape(-1, size)
-        if not step[free].ravel() @ gradient > SETTLED:
+        if not step[free].ravel() @ gradient > CONVERGED_STEP:
             break
         step /= max(np.abs(step).max() / 10, 1)
         while (reached := judge(coefficients + step))[0] < best:

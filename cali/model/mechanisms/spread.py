@@ -15,14 +15,16 @@ from cali.model.curves.thinning import EVERY_ROW, Thinning
 from cali.model.mechanisms.location import enough_surprise, surprise
 from cali.model.robust import MAD_TO_SD, median, weighted_mean
 
-FREEDOM = 5.0  # location and spread are fitted under a Student's t, which outliers cannot drag
-INFORMATION = 2 * FREEDOM / (FREEDOM + 3)  # Fisher's, for its log scale
+SPREAD_FREEDOM = (
+    5.0  # location and spread are fitted under a Student's t, which outliers cannot drag
+)
+INFORMATION = 2 * SPREAD_FREEDOM / (SPREAD_FREEDOM + 3)  # Fisher's, for its log scale
 SMALLEST_SCALE = 1e-7
 MAX_INPUTS = 4
 
 
 def student_weights(residuals: Floats) -> Floats:
-    return (FREEDOM + 1) / (FREEDOM + residuals**2)
+    return (SPREAD_FREEDOM + 1) / (SPREAD_FREEDOM + residuals**2)
 
 
 class SpreadFit:

@@ -15,7 +15,7 @@ import numpy as np
 from cali.arrays import Floats, Ints, Mask
 from cali.model.encodings.columns import Column
 from cali.model.encodings.warp import Warp
-from cali.model.kernels.regimes import FREEDOM, Work, invert_covariances
+from cali.model.kernels.regimes import REGIME_FREEDOM, Work, invert_covariances
 from cali.model.robust import median, quantiles
 from cali.model.row_mixtures.regimes import (
     N_FOLDS,
@@ -29,11 +29,11 @@ from cali.model.row_mixtures.regimes import (
 SIZES, PROBE_SIZES = (1, 4, 16, 64), (1, 12)
 ROWS_PER_COMPONENT = 12
 MOST_NUMBERS = 30_000  # in the covariances of one mixture, which bounds the work on a row
-FEWEST_ROWS, MOST_ROWS, MOST_COLUMNS = 100, 4000, 170
+FEWEST_MIXTURE_ROWS, MOST_MIXTURE_ROWS, MOST_COLUMNS = 100, 4000, 170
 FIRST_STEPS, LATER_STEPS = 5, 3
 MOST_FIRST_ROWS = 1500  # on which the components find their places
-PRIOR_ROWS = 3.0  # of the pooled covariance and class shares, in each component
-FLOOR = 3e-3  # added to each variance
+COMPONENT_PRIOR_ROWS = 3.0  # of the pooled covariance and class shares, in each component
+VARIANCE_FLOOR = 3e-3  # added to each variance
 MOST_ON_ATOMS = 0.8
 MOST_DENSE_CLASSES = 100
 CLASS_DISTANCE = 1.5  # standard units, when the components are first placed
@@ -70,13 +70,13 @@ class RegimeFit:
         # Estimates are too neat to learn from, unless complete rows are scarce.
         complete = ~(gaps & ~np.asarray(meaningful))[:, covered].any(axis=1)
         self.rows = np.flatnonzero(complete | (complete.mean() < 0.5))
-        self.rows = np.sort(rng.permutation(self.rows)[:MOST_ROWS])
+        self.rows = np.sort(rng.permutation(self.rows)[:MOST_MIXTURE_ROWS])
         self.recorded, self.filled = values[np.ix_(self.rows, covered)], filled[self.rows]
 
     @property
     def possible(self) -> bool:
         n_columns = len(self.columns)
-        enough = len(self.rows) >= max(FEWEST_ROWS, 3 * n_columns)
+        enough = len(self.rows) >= max(FEWEST_MIXTURE_ROWS, 3 * n_columns)
         # Copies of a row share its fold, and each fold needs others to learn from.
         spread = enough and np.bincount(folds_of(self.recorded)).max() < 0.75 * len(self.rows)
         return bool(2 <= n_columns <= MOST_COLUMNS and spread)
@@ -110,7 +110,7 @@ class RegimeFit:
             for j, column in enumerate(self.columns)
         )
         steps = [self.columns[j].resolution * median(warps[j].slope(z[:, j])) for j in numeric]
-        chart, floor = Chart(self.layout, warps, ()), FLOOR + np.square(steps) / 12
+        chart, floor = Chart(self.layout, warps, ()), VARIANCE_FLOOR + np.square(steps) / 12
         return _ChartFit(chart, chart.points(z), folds_of(self.recorded), floor, self.rng)
 
 
@@ -151,7 +151,7 @@ class _ChartFit:
 
     def probe(self, weights: Floats) -> RowMixture:
         weights = weights * (self.folds != 0)
-        rows = self._used(weights, MOST_ROWS)
+        rows = self._used(weights, MOST_MIXTURE_ROWS)
         starts = [self._start(size, rows) for size in self._affordable(PROBE_SIZES)]
         return RowMixture.average([self._improve(s, rows, LATER_STEPS) for s in starts])
 
@@ -159,7 +159,7 @@ class _ChartFit:
         by_fold, sizes, is_first = [], self._affordable(SIZES), not self.mixtures
         for fold in range(N_FOLDS):
             outside = (weights + 1e-6) * (self.folds != fold)
-            rows = self._used(outside, MOST_FIRST_ROWS if is_first else MOST_ROWS)
+            rows = self._used(outside, MOST_FIRST_ROWS if is_first else MOST_MIXTURE_ROWS)
             for size in sizes:
                 start = self._start(size, rows) if is_first else self.mixtures[fold, size]
                 n_steps = FIRST_STEPS if is_first else LATER_STEPS
@@ -200,10 +200,10 @@ class _ChartFit:
             precisions, log_roots = _inverses(mixture.covariances)
             pulls = (precisions @ mixture.means[:, :, None])[:, :, 0]
             quadratic = precisions[:, self.pairs[0], self.pairs[1]] * twice
-            constants = FREEDOM + (pulls * mixture.means).sum(axis=1)
+            constants = REGIME_FREEDOM + (pulls * mixture.means).sum(axis=1)
             logs = np.column_stack([constants, -2 * pulls, quadratic]).astype(np.float32) @ moments
-            np.log(np.maximum(logs, FREEDOM, out=logs), out=logs)
-            logs *= -(FREEDOM + self.size) / 2
+            np.log(np.maximum(logs, REGIME_FREEDOM, out=logs), out=logs)
+            logs *= -(REGIME_FREEDOM + self.size) / 2
             logs += (mixture.log_weights - log_roots).astype(np.float32)[:, None]
             if mixture.log_shares.size:
                 logs += (rows.indicators @ mixture.log_shares.T.astype(np.float32)).T
@@ -224,8 +224,8 @@ class _ChartFit:
         scatter[:, self.pairs[1], self.pairs[0]] = sums[:, size + 1 :]
         scatter -= counts[:, None, None] * means[:, :, None] * means[:, None]
         pooled = scatter.sum(axis=0) / counts.sum()
-        scatter += PRIOR_ROWS * (pooled + 0.05 * np.diag(np.diag(pooled)))
-        covariances = scatter / (counts + PRIOR_ROWS)[:, None, None] + np.diag(self.floor)
+        scatter += COMPONENT_PRIOR_ROWS * (pooled + 0.05 * np.diag(np.diag(pooled)))
+        covariances = scatter / (counts + COMPONENT_PRIOR_ROWS)[:, None, None] + np.diag(self.floor)
         usual = (tallies.sum(axis=0) + 0.1) / (counts.sum() + 1)
         log_shares = np.log((tallies + 0.3 * usual) / (counts + 0.3)[:, None])
         log_weights = np.log((counts + 0.5) / (counts + 0.5).sum())

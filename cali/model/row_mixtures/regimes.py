@@ -16,7 +16,7 @@ from scipy.special import gammaln
 from cali.arrays import Floats, Ints
 from cali.model.encodings.columns import Column
 from cali.model.encodings.warp import Warp
-from cali.model.kernels.regimes import FREEDOM, Components, Work, judge_rows
+from cali.model.kernels.regimes import REGIME_FREEDOM, Components, Work, judge_rows
 
 WHOLE, WITHOUT_EACH, UP_TO_EACH = range(3)
 N_FOLDS = 4
@@ -103,8 +103,8 @@ class RowMixture:
     @cached_property
     def _packed(self) -> tuple[Floats, Floats, Floats, Floats, Floats]:
         sizes = np.arange(self.means.shape[1] + 1)
-        constants = gammaln((FREEDOM + sizes) / 2) - gammaln(FREEDOM / 2)
-        constants -= sizes / 2 * np.log(FREEDOM * np.pi)
+        constants = gammaln((REGIME_FREEDOM + sizes) / 2) - gammaln(REGIME_FREEDOM / 2)
+        constants -= sizes / 2 * np.log(REGIME_FREEDOM * np.pi)
         # Copies without weight fill the last vector of components.
         padded = np.arange(-(-len(self.log_weights) // LANES) * LANES)
         log_weights = np.append(self.log_weights, -1e9).take(padded, mode="clip")

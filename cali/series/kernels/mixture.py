@@ -13,7 +13,7 @@ from cali.runtime.kernels import hot, inner, kernel
 from cali.runtime.signatures import Array, Cube, Matrix, Vector, record
 
 FREEDOM = 4
-FARTHEST = 1e6  # standard units
+INPUT_CLIP = 1e6  # standard units
 LARGEST_SQUARE = 6.25  # only models of formats 2 to 4 have squares, and these level off
 NO_TABLE = -1
 CHUNK = 128  # slots with the same gaps, which are predicted in one vectorised pass
@@ -26,7 +26,7 @@ Terms = Annotated[np.ndarray, Array(TERM)]
 
 @hot
 def bounded(value: float) -> float:
-    return -FARTHEST if value < -FARTHEST else FARTHEST if value > FARTHEST else value
+    return -INPUT_CLIP if value < -INPUT_CLIP else INPUT_CLIP if value > INPUT_CLIP else value
 
 
 @inner

@@ -11,7 +11,7 @@ from cali.runtime.signatures import Array, Cube, Indices, Matrix, Vector, record
 from cali.series.kernels.mixture import Terms, gather, predict
 
 # Given the calendar alone; its own past; other columns; both; and for repairs, all that are near.
-MARGINAL, OWN, LEVEL, STEP, BLANKET = range(5)
+MARGINAL, OWN, LEVEL, ONE_STEP, BLANKET = range(5)
 N_CHANNELS = 5
 MEAN, ENERGY = range(2)
 WIDTHS = (1, 4, 16, 64)
@@ -19,14 +19,14 @@ _WIDTHS = np.array(WIDTHS)  # indexing a tuple could raise
 WARNING_LIMIT = 0.8  # of the control limit: enough to continue an episode
 
 # Its terms, and its components from `offset` in the numbers. `size` is the mean absolute residual.
-PREDICTOR = record("first n_terms offset n_components", "scale size leverage")
+CHANNEL_RECORD = record("first n_terms offset n_components", "scale size leverage")
 
 
 class Predictors(NamedTuple):
     """`table` has a line for each column and channel, and `limits` are its lines × (mean, energy)
     × widths, infinite for what is not watched."""
 
-    table: Annotated[np.ndarray, Array(PREDICTOR)]
+    table: Annotated[np.ndarray, Array(CHANNEL_RECORD)]
     terms: Terms
     numbers: Vector
     profiles: Vector

@@ -28,14 +28,14 @@ from cali.series.kernels.scan import (
 )
 
 EARLIER = WIDTHS[-1] - 1  # readings that the widest window holds besides its last
-PAST = 0.75  # the mark of a window that stands out, but no longer at its end
-N_LINES = 6
+LAPSED_MARK = 0.75  # the mark of a window that stands out, but no longer at its end
+N_TRAILING_LINES = 6
 
 Singles = Annotated[Floats, Array(np.dtype(np.float32), 3)]
 
 
 class Scratch(NamedTuple):
-    """As `scan` has them; the N_LINES `lines` have room for EARLIER slots more than `x`."""
+    """As in `scan`; the N_TRAILING_LINES `lines` have room for EARLIER slots more than `x`."""
 
     x: Matrix
     work: Cube
@@ -130,7 +130,7 @@ def _mark_last(limits: Floats, fallback: Floats, size: float, lines: Floats, n: 
                     ratio = (
                         ratio
                         if telling_part(u, i, i + width, sign, ratio)[1] == i + width
-                        else PAST
+                        else LAPSED_MARK
                     )
                 found[i] = ratio if ratio > found[i] else found[i]
 

@@ -17,7 +17,7 @@ from cali.discovery.cleaning import clean
 from cali.discovery.constraints import Constraints
 from cali.discovery.levels import RIDGE, logistic_gain
 from cali.discovery.regression import Regressions
-from cali.discovery.residuals import BANDWIDTH, negentropy, spread_gain
+from cali.discovery.residuals import RESIDUAL_BANDWIDTH, negentropy, spread_gain
 from cali.discovery.score import FamilyScore
 from cali.discovery.search import OrderSearch
 from cali.model.encodings.columns import Column
@@ -68,9 +68,9 @@ def test_negentropy_is_that_of_the_smoothed_law():
     levels = (np.arange(20_000) + 0.5) / 20_000
     assert negentropy(3 + 5 * stats.norm.ppf(levels)) == pytest.approx(0, abs=1e-3)
     x, half = np.linspace(-3, 3, 6001), math.sqrt(3)
-    box = stats.norm.cdf(x, -half, BANDWIDTH) - stats.norm.cdf(x, half, BANDWIDTH)
+    box = stats.norm.cdf(x, -half, RESIDUAL_BANDWIDTH) - stats.norm.cdf(x, half, RESIDUAL_BANDWIDTH)
     entropy = stats.entropy(box) + math.log(x[1] - x[0])
-    expected = stats.norm.entropy(0, math.hypot(1, BANDWIDTH)) - entropy
+    expected = stats.norm.entropy(0, math.hypot(1, RESIDUAL_BANDWIDTH)) - entropy
     assert negentropy(levels) == pytest.approx(expected, abs=3e-3)
 
 

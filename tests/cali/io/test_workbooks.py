@@ -197,7 +197,7 @@ DIALECTS = {
 
 @pytest.mark.parametrize("dialect", DIALECTS)
 def test_other_programs_workbooks_are_read_and_repaired(save, monkeypatch, dialect):
-    monkeypatch.setattr(workbook, "BLOCK_CHARACTERS", 50)
+    monkeypatch.setattr(workbook, "XML_BLOCK_CHARACTERS", 50)
     path = save(book_of(), DIALECTS[dialect])
     assert read_table(path).frame.to_numpy().tolist() == ROWS
     out, _ = repaired(path, {(5, "b"): 1.5})

@@ -6,7 +6,7 @@ from scipy import stats
 
 from cali.inference.repairs import student_6_levels
 from cali.model.encodings.columns import Column
-from cali.model.kernels.regimes import FREEDOM
+from cali.model.kernels.regimes import REGIME_FREEDOM
 from cali.model.row_mixtures.fitting import RegimeFit
 from cali.model.row_mixtures.regimes import UP_TO_EACH, WHOLE, Layout, RowMixture, folds_of
 
@@ -29,7 +29,9 @@ def by_scipy(mixture, row):
     seen = ~np.isnan(numbers)
     for k in range(3 if seen.any() else 0):
         shape = mixture.covariances[k][np.ix_(seen, seen)]
-        terms[k] *= stats.multivariate_t(mixture.means[k, seen], shape, FREEDOM).pdf(numbers[seen])
+        terms[k] *= stats.multivariate_t(mixture.means[k, seen], shape, REGIME_FREEDOM).pdf(
+            numbers[seen]
+        )
     return np.log(
         terms @ (np.ones(3) if np.isnan(row[1]) else np.exp(mixture.log_shares[:, int(row[1])]))
     )
@@ -55,7 +57,7 @@ def test_a_components_law_for_a_cell_is_the_conditional_student():
     weights, means, scales = np.exp(parts[:, 0]), parts[:, 1], parts[:, 2]
     for value in (-3.0, 0.0, 4.0):
         row[2] = value
-        joint = weights @ stats.t(FREEDOM + 2, means, scales).pdf(value)
+        joint = weights @ stats.t(REGIME_FREEDOM + 2, means, scales).pdf(value)
         assert np.log(joint) == pytest.approx(by_scipy(mixture, row))
 
 

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from cali.inference.kinds import MEASUREMENT, MECHANISTIC
 from cali.model.encodings.columns import Column
-from cali.results.episodes import TOGETHER, episode_table, joined
+from cali.results.episodes import EVENT_GAP, episode_table, joined
 from cali.series.evidence import Fault
-from cali.series.lasting import SETTLED
+from cali.series.lasting import NEW_LEVEL_AFTER
 from cali.series.reading import Piece
 from cali.series.stretches import stretches
 
@@ -69,9 +69,9 @@ def test_pieces_of_other_columns_kinds_and_series_stay_apart():
     ("spans", "expected"),
     [
         ([(0, 50), (40, 90), (85, 86), (300, 310)], [[0, 1, 2], [3]]),
-        ([(0, 10), (10 + TOGETHER, 30)], [[0, 1]]),
-        ([(0, 10), (11 + TOGETHER, 30)], [[0], [1]]),
-        ([(0, 1500), (20, 30), (SETTLED + 50, SETTLED + 60)], [[0, 1], [2]]),
+        ([(0, 10), (10 + EVENT_GAP, 30)], [[0, 1]]),
+        ([(0, 10), (11 + EVENT_GAP, 30)], [[0], [1]]),
+        ([(0, 1500), (20, 30), (NEW_LEVEL_AFTER + 50, NEW_LEVEL_AFTER + 60)], [[0, 1], [2]]),
     ],
 )
 def test_episodes_share_an_event_if_they_meet_before_the_first_is_the_new_level(spans, expected):

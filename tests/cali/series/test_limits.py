@@ -12,7 +12,7 @@ from scipy.signal import lfilter
 
 from cali.model.encodings.columns import Column
 from cali.series.axis import Track
-from cali.series.dwell import FEW_RUNS, GRACE, Dwell, resting_values
+from cali.series.dwell import FEW_RUNS, SHORTEST_DWELL_LIMIT, Dwell, resting_values
 from cali.series.kernels.scan import ENERGY, MEAN, WIDTHS
 from cali.series.limits import (
     MOST_FREEDOM,
@@ -124,7 +124,9 @@ def over(marks):
 def test_a_sensor_is_frozen_well_beyond_its_longest_run_but_not_at_rest():
     layout, z = Signals([SENSOR], False), np.repeat(autoregression(0, 400), 5)
     dwell = learned(layout, laid_out(layout, z))
-    assert dwell.limits == pytest.approx([5 * (2 + FEW_RUNS / 398) + GRACE])  # two are its ends
+    assert dwell.limits == pytest.approx(
+        [5 * (2 + FEW_RUNS / 398) + SHORTEST_DWELL_LIMIT]
+    )  # two are its ends
     z[100:115], z[300:330], z[500:600], z[700:800] = 0.1, 0.2, z.max(), z.min() - 1
     assert over(dwell.marks(layout, laid_out(layout, z), 0)) == [*range(301, 330)]
     after = np.arange(2000) >= 315
@@ -144,7 +146,9 @@ def test_a_value_that_is_held_again_and_again_is_a_rest(starts, frozen):
 def test_each_state_has_its_own_limit_and_a_new_state_has_none():
     layout = Signals([SWITCH], False)
     dwell = learned(layout, laid_out(layout, 1.0 * (np.arange(1600) % 100 < 10)))
-    assert dwell.limits[:2] == pytest.approx([3 * 90 + GRACE, 3 * 10 + GRACE])
+    assert dwell.limits[:2] == pytest.approx(
+        [3 * 90 + SHORTEST_DWELL_LIMIT, 3 * 10 + SHORTEST_DWELL_LIMIT]
+    )
     later = np.repeat([0.0, 1, 0, 2, 0], [200, 40, 10, 1, 10])
     assert over(dwell.marks(layout, laid_out(layout, later), 0)) == [*range(200, 240), 250]
 

@@ -15,7 +15,7 @@ from cali.series.bridging import bridge
 from cali.series.fitting import fit_log_model
 from cali.series.kernels.mixture import FREEDOM, add_moments
 from cali.series.kernels.scan import BLANKET
-from cali.series.mixtures import N_FOLDS, fit_mixture, predictions, workspace
+from cali.series.mixtures import N_REFERENCE_FOLDS, fit_mixture, predictions, workspace
 from cali.series.signals import Signals
 
 PLAIN = Column(None, 0.0, 1.0, np.zeros(0), True, 0.0)
@@ -109,7 +109,7 @@ def test_a_straight_relation_is_least_squares_on_the_sound_slots(n_wild):
 
 
 def test_each_fold_is_predicted_from_the_others():
-    rng, fold = np.random.default_rng(0), 160 // N_FOLDS
+    rng, fold = np.random.default_rng(0), 160 // N_REFERENCE_FOLDS
     x = rng.normal(size=160)
     y = x + rng.normal(0, 1, 160) + 1.5 * (np.arange(160) < fold)
     mixture = fitted(x, y)

@@ -49,8 +49,8 @@ def test_a_crash_at_any_step_loses_no_event_and_repeats_at_most_the_last(
 
 
 def test_the_state_does_not_grow_with_the_rows(watch, example, monkeypatch):
-    monkeypatch.setattr(reading, "BLOCK_BYTES", 50_000)
-    monkeypatch.setattr("cali.watch.sources.BLOCK_BYTES", 50_000)
+    monkeypatch.setattr(reading, "READ_BYTES", 50_000)
+    monkeypatch.setattr("cali.watch.sources.READ_BYTES", 50_000)
     sizes = []
     for day in (0, 2, 4):
         times = pd.to_datetime(example.frame["time"]) + pd.Timedelta(days=day)
