@@ -61,14 +61,14 @@ nav:
       - Sensor or process?: examples/plant.md
       - The cause of an incident: examples/incident.md
   - Using it:
+      - The report: report.md
       - Slips, words and dates: slips.md
       - Logs: logs.md
-      - The report: report.md
       - Verdicts: verdicts.md
       - Running it daily: daily.md
-      - The command: cli.md
       - Table files: files.md
       - Graphs: graphs.md
+      - The command: cli.md
   - Programming:
       - The library: api.md
       - API reference: reference.md
