@@ -123,6 +123,32 @@ methods:
     colour: '#009E73'
     marker: D
     _target_: experiments.speed.contenders.LogLibrary
+  log_explain:
+    label: explain
+    colour: '#009E73'
+    _target_: experiments.speed.contenders.LiveLog
+  monitor_100:
+    label: monitor, by the hundred
+    colour: '#009E73'
+    _target_: experiments.speed.contenders.LiveLog
+    at_once: 100
+  monitor_1:
+    label: monitor, singly
+    colour: '#009E73'
+    _target_: experiments.speed.contenders.LiveLog
+    at_once: 1
+  monitor_10_laps:
+    label: monitor, 10 times over
+    colour: '#009E73'
+    _target_: experiments.speed.contenders.LiveLog
+    at_once: 100
+    laps: 10
+  monitor_100_laps:
+    label: monitor, 100 times over
+    colour: '#009E73'
+    _target_: experiments.speed.contenders.LiveLog
+    at_once: 100
+    laps: 100
   import_cali:
     label: import cali
     colour: black
@@ -299,6 +325,28 @@ cases:
       reference_rows: 0
     runs:
       cali_time: 1
+  live_50:
+    timed: live
+    label: a row of a live log, {shape}
+    data:
+      _target_: data_gen.logs.dynamic.DynamicLog
+      n_rows: 2000
+      n_nodes: 50
+    runs:
+      log_explain: 5
+      monitor_100: 5
+      monitor_1: 1
+  live_long:
+    timed: live
+    label: a row of a live log, {shape}
+    data:
+      _target_: data_gen.logs.dynamic.DynamicLog
+      n_rows: 10000
+      n_nodes: 5
+      rows_per_fault: 2000
+    runs:
+      monitor_10_laps: 1
+      monitor_100_laps: 1
   tennessee_eastman:
     label: Tennessee Eastman
     data:
@@ -486,6 +534,7 @@ cases_of_profile:
   smoke:
   - small
   - one_row
+  - live_50
   - start_up
 only_cases: null
 targets:
@@ -536,6 +585,16 @@ targets:
 - of: log_1m/cali_time
   metric: peak_megabytes
   at_most: 2000
+- of: live_50/monitor_100
+  over: live_50/log_explain
+  metric: cpu_seconds
+  at_most: 2
+- of: live_50/monitor_1
+  at_most: 0.011
+- of: live_long/monitor_100_laps
+  over: live_long/monitor_10_laps
+  metric: peak_megabytes
+  at_most: 1.05
 - of: tennessee_eastman/cali_time
   over: small/cali_plus
   at_most: 10
