@@ -15,6 +15,7 @@ from experiments.pictures.corpus.drawing import HALVES
 from experiments.reporting.figures import PANEL_INCHES, add_footnote
 from experiments.reporting.tables import count_seeds
 
+MACHINES = {"tuning": "Two servers tuned on", "held out": "The other two"}
 LEARNED, UNLEARNED = "#D55E00", "#777777"
 
 
@@ -57,7 +58,7 @@ def _servers(lines: pd.DataFrame) -> Canvas:
         for axes, name in zip(panels, titles, strict=True):
             shares = sums[name] / sums[name].iloc[0]
             axes.plot(
-                shares, f"o{HALVES[str(half)]}", color=LEARNED, label=f"Machines: {half}", ms=3
+                shares, f"o{HALVES[str(half)]}", color=LEARNED, label=MACHINES[str(half)], ms=3
             )
             axes.set_ylim(0, 1.05)
     _legend(canvas, panels[0])
@@ -90,11 +91,16 @@ def _panels(titles: Sequence[str], below: str) -> tuple[Canvas, list[Axes]]:
         axes.set(xlabel=below, ylabel=title)
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         axes.locator_params(integer=True, axis="x")
+        axes.locator_params(steps=[1, 2, 5, 10], axis="y")
         axes.spines[["top", "right"]].set_visible(False)
     return canvas, panels
 
 
 def _legend(canvas: Canvas, axes: Axes) -> None:
     canvas.legend(
-        *axes.get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False
+        *axes.get_legend_handles_labels(),
+        loc="outside upper center",
+        ncols=2,
+        frameon=False,
+        handlelength=3,
     )
