@@ -2,6 +2,7 @@
 # make paper [SEEDS=5] [ONLY="a b"]     rerun the experiments, resumably, and publish to results/
 # make figures [ONLY="a b"]             redraw the figures and tables from results/ alone
 # make stale                            list the methods whose published results want a rerun
+# make recheck [ONLY="a b"]             clear those that give a sample of their numbers again
 # make docs                             the manual as a site, in build/site
 # make test                             the tests; those on real data need CALI_DATA_DIR
 # make test-lowest [TESTS=tests/cali]   the same in LOWEST_VENV, with each dependency at its lower bound
@@ -31,7 +32,7 @@ LOWEST_BIN := $(LOWEST_VENV)/$(SCRIPTS)
 CHECK_PYTHON = $(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or \
 	sys.exit("The benchmark needs Python 3.11 to 3.13. Name one: make PYTHON=python3.13")'
 
-.PHONY: run paper figures stale docs test test-lowest test-pythons lint install dowhy authors
+.PHONY: run paper figures stale recheck docs test test-lowest test-pythons lint install dowhy authors
 
 # These two are not echoed, since an override may hold a password.
 run: install
@@ -46,6 +47,9 @@ figures: install
 
 stale: install
 	$(BIN)/python -m experiments.results stale $(ONLY) --results $(RESULTS)
+
+recheck: install
+	OMP_NUM_THREADS=1 $(BIN)/python -m experiments.results recheck $(OUTPUT_DIR) $(ONLY) --results $(RESULTS)
 
 docs: install
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
