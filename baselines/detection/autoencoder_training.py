@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import torch
 from torch import Tensor
+from torch.optim.adam import adam
 from torch.utils.data import DataLoader
 
 from baselines.detection.adam import EPSILON, MEAN_DECAY, SQUARE_DECAY
@@ -64,7 +65,7 @@ def train(detector: Any, rows: Tensor) -> None:
     blocks, output = [_Block(block) for block in hidden], [last.weight.detach(), last.bias.detach()]
     parameters = [p for block in blocks for p in block.parameters] + output
     means, squares = ([torch.zeros_like(p) for p in parameters] for _ in range(2))
-    n_steps = torch.zeros(())
+    n_steps = [torch.zeros(()) for _ in parameters]
     batches = DataLoader(
         range(len(rows)),  # type: ignore[arg-type, var-annotated]
         detector.batch_size,
@@ -74,14 +75,14 @@ def train(detector: Any, rows: Tensor) -> None:
     )
     for _ in range(detector.epoch_num):
         for batch in rows[torch.tensor(list(batches))]:
-            n_steps += 1
-            torch._fused_adam_(
+            adam(
                 parameters,
                 _gradients(blocks, output, batch),
                 means,
                 squares,
                 [],
-                [n_steps] * len(parameters),
+                n_steps,
+                fused=True,
                 lr=detector.lr,
                 beta1=MEAN_DECAY,
                 beta2=SQUARE_DECAY,
