@@ -13,7 +13,7 @@ store_dir: ${output_dir}/store # results of units, shared by every experiment
 track: true
 tracking_uri: null # null: MLFLOW_TRACKING_URI if it is set, else SQLite in output_dir
 workers: null # null: one a core. 0: this process, for a debugger
-first_seed: 0 # tune on seeds from 1000 up
+first_seed: 0 # tune on seeds from 100 up
 only: null # a list of the experiment's methods, to run just those
 max_rows: null
 synthetic_nodes: 15
