@@ -6,12 +6,13 @@ import sys
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from enum import StrEnum
+from itertools import product
 from pathlib import Path
 from typing import Any, Self
 
-from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override
 from hydra.core.utils import JobReturn, JobStatus
 from hydra.errors import HydraException
 from hydra.experimental.callback import Callback
@@ -132,14 +133,27 @@ def _record(config: DictConfig, state: State, folder: str = "", error: str = "")
 def _jobs_of(config: DictConfig) -> list[DictConfig]:
     """The configs that the sweep will launch. Only a grid is known beforehand."""
     sweeper = config.hydra.sweeper
-    if not sweeper._target_.endswith(BasicSweeper.__name__):
+    if not sweeper._target_.endswith("BasicSweeper"):
         return []
     arguments = [f"{key}={value}" for key, value in (sweeper.params or {}).items()]
     arguments += config.hydra.overrides.task
     loader = GlobalHydra.instance().config_loader()
     try:
         parsed = OverridesParser.create(loader).parse_overrides(arguments)
-        (grid,) = BasicSweeper.split_arguments(parsed, max_batch_size=None)
-        return [loader.load_sweep_config(config, overrides) for overrides in grid]
+        return [loader.load_sweep_config(config, overrides) for overrides in grid_of(parsed)]
     except HydraException:
         return []  # the sweeper reports it, and launches nothing
+
+
+def grid_of(overrides: Sequence[Override]) -> list[list[str]]:
+    """The overrides of each job, as Hydra's basic sweeper makes them. A key's last one counts."""
+    choices = {}
+    for override in overrides:
+        key = override.get_key_element()
+        if not override.is_sweep_override():
+            choices[key] = [f"{key}={override.get_value_element_as_str()}"]
+        elif override.is_discrete_sweep():
+            choices[key] = [f"{key}={value}" for value in override.sweep_string_iterator()]
+        else:
+            return []  # an interval, which the sweeper refuses
+    return [list(job) for job in product(*choices.values())]

@@ -12,6 +12,11 @@ DATABASE = "mlflow.db"
 ARTIFACTS = "mlartifacts"
 LOCK = ".mlflow.lock"
 SQLITE = "sqlite:///"
+# MLflow does not promise these. A store that lacks one is left as it is.
+COLUMNS = {
+    "experiments": {"experiment_id", "name", "artifact_location"},
+    "runs": {"run_uuid", "artifact_uri"},
+}
 
 
 def database_uri(path: Path) -> str:
@@ -44,13 +49,13 @@ def follow_move(database: Path, output_dir: Path, experiment: str | None = None)
         return False
     here, inside = output_dir / ARTIFACTS, database.is_relative_to(output_dir)
     with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
-        tables = {name for (name,) in connection.execute("SELECT name FROM sqlite_master")}
-        if not {"experiments", "runs"} <= tables:
-            return False
+        for table, columns in COLUMNS.items():
+            found = connection.execute("SELECT name FROM pragma_table_info(?)", (table,))
+            if not columns <= {name for (name,) in found}:
+                return False
         experiments = "SELECT experiment_id, name, artifact_location FROM experiments"
         for number, name, address in connection.execute(experiments).fetchall():
-            old = _folder_of(address, here)
-            if old and (inside or (name == experiment and not old.parent.exists())):
+            if (inside or name == experiment) and is_left_behind(address, database, output_dir):
                 connection.execute(
                     "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?",
                     (here.as_uri(), number),
@@ -65,6 +70,12 @@ def follow_move(database: Path, output_dir: Path, experiment: str | None = None)
                     (here.as_uri() + ending, run),
                 )
         return connection.total_changes > 0
+
+
+def is_left_behind(address: str | None, database: Path, output_dir: Path) -> bool:
+    """Whether an experiment still keeps its artifacts where the output folder used to be."""
+    old = _folder_of(address, output_dir / ARTIFACTS)
+    return old is not None and (database.is_relative_to(output_dir) or not old.parent.exists())
 
 
 def _folder_of(address: str | None, here: Path) -> Path | None:

@@ -25,6 +25,7 @@ from experiments.tracking.local_store import (
     database_of,
     database_uri,
     follow_move,
+    is_left_behind,
 )
 from experiments.tracking.passwords import (
     MASK,
@@ -73,6 +74,11 @@ class MlflowStore:
             found = self._client.get_experiment_by_name(experiment)
             if found and found.lifecycle_stage != "active":
                 raise ConfigError(f"Restore or purge the deleted MLflow experiment {experiment}.")
+            if found and database and is_left_behind(found.artifact_location, database, output_dir):
+                # `follow_move` does not know these tables, and only a new experiment can move.
+                former = f"{experiment} (before move {found.experiment_id})"
+                self._client.rename_experiment(found.experiment_id, former)
+                found = None
             self._experiment = (
                 found.experiment_id
                 if found

@@ -2,12 +2,9 @@ import os
 import pickle
 import sys
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
-from hydra._internal.core_plugins.importlib_resources_config_source import (
-    ImportlibResourcesConfigSource as PackagedConfigs,
-)
-from hydra._internal.hydra import Hydra
 
 from experiments.commands.bench import main
 
@@ -15,9 +12,18 @@ ROOT = Path(__file__).parents[2]
 OUTSIDE = Path(__file__).parent / "outside"
 
 
+def private_to_hydra(name):
+    """None if it is gone. The tests use these only to be quicker, and pass without them."""
+    try:
+        return resolve_name(f"hydra._internal.{name}")
+    except (ImportError, AttributeError):
+        return None
+
+
 @pytest.fixture(scope="session", autouse=True)
 def parse_each_packaged_config_once():
-    parse, parsed = PackagedConfigs.load_config, {}
+    name = "core_plugins.importlib_resources_config_source.ImportlibResourcesConfigSource"
+    parse, parsed = private_to_hydra(f"{name}.load_config"), {}
 
     def load_config(source, config_path):
         key = source.provider, source.path, config_path
@@ -26,7 +32,8 @@ def parse_each_packaged_config_once():
         return pickle.loads(parsed[key])
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(PackagedConfigs, "load_config", load_config)
+        if parse:
+            patch.setattr(private_to_hydra(name), "load_config", load_config)
         yield
 
 
@@ -62,7 +69,8 @@ def command(out, journal):
 def bench(command, monkeypatch):
     """Runs the command line in this process and returns its exit status."""
     # Hydra composes each config one more time to see whether it sets hydra.mode. None does.
-    monkeypatch.setattr(Hydra, "get_mode", lambda *arguments, **options: None)
+    if private_to_hydra("hydra.Hydra.get_mode"):
+        monkeypatch.setattr(private_to_hydra("hydra.Hydra"), "get_mode", lambda *_, **__: None)
 
     def run(*overrides):
         monkeypatch.setattr(sys, "argv", command(*overrides))

@@ -10,6 +10,7 @@ from mlflow.store.artifact.artifact_repository_registry import get_artifact_repo
 
 from experiments.commands import merge
 from experiments.reporting.tables import COLUMNS
+from experiments.tracking import local_store
 from experiments.tracking.description import Entry
 from experiments.tracking.local_store import database_uri, follow_move
 from experiments.tracking.mlflow_store import MlflowStore
@@ -44,6 +45,17 @@ def test_artifacts_follow_a_folder_through_odd_names(tmp_path, monkeypatch):
     assert notes(third) == ["first", "second"]
     assert list(root.iterdir()) == [third]
     assert {path.name for path in tmp_path.iterdir()} <= {"root", "mlruns"}
+
+    # With tables that we do not know, new artifacts still follow, by MLflow's own calls.
+    third.rename(second)
+    monkeypatch.setitem(local_store.COLUMNS, "runs", {"renamed_by_mlflow"})
+    log(second, "third")
+    log(second, "fourth")
+    assert notes(second) == ["fourth", "third"]
+    assert list(root.iterdir()) == [second]
+    client = MlflowClient(database_uri(second / "mlflow.db"))
+    earlier = client.get_experiment_by_name("toy (before move 1)")
+    assert len(client.search_runs([earlier.experiment_id])) == 2
 
 
 def test_a_shared_database_follows_only_the_folder_that_moved(tmp_path):
