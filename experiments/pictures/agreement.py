@@ -26,6 +26,8 @@ NOTE = "The correlations are Spearman's, of the cells' scores."
 class Agreement:
     """Compares each pair of the experiment's methods. They must give scores and kinds."""
 
+    quick_to_check = True
+
     def tabulate(self, bench: Bench) -> Tables:
         if len(bench.methods) < 2:
             raise ValueError("Agreement needs two methods that can run.")

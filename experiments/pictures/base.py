@@ -39,7 +39,10 @@ class Bench:
 
 
 class Picture(Protocol):
-    """A frozen dataclass of settings. Its module imports nothing slow, for quick redrawing."""
+    """A frozen dataclass of settings. Its module imports nothing slow, for quick redrawing.
+
+    With `quick_to_check = True`, `make recheck` compares its tables on the first seed alone.
+    """
 
     def tabulate(self, bench: Bench) -> Tables:
         """These are published, so they must hold no value of a real data set."""

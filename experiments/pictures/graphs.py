@@ -24,6 +24,8 @@ class DataGraphs:
 
     graphs: dict[str, str]
 
+    quick_to_check = True
+
     def tabulate(self, bench: Bench) -> Tables:
         """Each node's box, and the points of each edge's Bézier curves."""
         from cali.report.layout import BOX_HEIGHT, BOX_WIDTH, lay_out  # brings in the estimators

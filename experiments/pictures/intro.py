@@ -58,6 +58,8 @@ class TwoAnomalies:
 
 @dataclass(frozen=True)
 class Intro:
+    quick_to_check = True
+
     def tabulate(self, bench: Bench) -> Tables:
         """The first seed's rows, each with every method's verdict."""
         seed = bench.seeds[0]

@@ -1,6 +1,6 @@
 """A picture from start to end: tabulate, write, draw."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, cast
 
@@ -11,9 +11,9 @@ from omegaconf import MISSING, DictConfig
 from rich.console import Console
 
 from experiments.errors import ConfigError
-from experiments.pictures.base import Bench, Picture, Styles
+from experiments.pictures.base import Bench, Picture, Styles, Tables
 from experiments.planning.availability import why_unavailable
-from experiments.planning.fingerprints import Fingerprint, fingerprint
+from experiments.planning.fingerprints import fingerprint
 from experiments.planning.plan import (
     check_counts,
     chosen_styles,
@@ -45,35 +45,43 @@ def run_picture(composed: DictConfig) -> None:
     config = typed(PictureConfig, composed, "config")
     check_counts(config)
     picture: Picture = make_part(config.picture, "picture", ("tabulate", "draw"))
-    methods = make_methods(config, config.styles())
-    for name, method in list(methods.items()):
+    bench = bench_of(config)
+    methods = dict(bench.methods)
+    for name, method in bench.methods.items():
         if reason := why_unavailable(method):
             Console().out(f"Skipped {name}: {reason}", highlight=False)
             del methods[name]
-    bench = Bench(
-        None if config.data is None else make_source(config),
-        methods,
-        range(config.first_seed, config.first_seed + config.seeds),
-        Store(Path(config.store_dir).expanduser()),
-    )
-    provenance = current_provenance(picture_fingerprints(config))
+    subjects = picture_subjects(config)
+    provenance = current_provenance({name: fingerprint(its) for name, its in subjects.items()})
     try:
-        tables = picture.tabulate(bench)
+        tables = picture.tabulate(replace(bench, methods=methods))
     except (OSError, ValueError) as error:  # such as missing data
         raise ConfigError(f"{config.name}: {error}") from error
 
     folder = Path(config.output_dir, config.name).expanduser().resolve()
-    texts = {f"{n}.csv": t.to_csv(index=False, float_format="%.4g") for n, t in tables.items()}
-    write_outputs(folder, texts, composed, provenance.to_json())
+    write_outputs(folder, csv_texts(tables), composed, provenance.to_json())
     save_picture(config, folder)
     Console().out(f"Results are in {folder}", highlight=False)
 
 
-def picture_fingerprints(config: PictureConfig) -> dict[str, Fingerprint]:
-    """One for all its methods, since a picture is always made whole."""
+def bench_of(config: PictureConfig) -> Bench:
+    return Bench(
+        None if config.data is None else make_source(config),
+        make_methods(config, config.styles()),
+        range(config.first_seed, config.first_seed + config.seeds),
+        Store(Path(config.store_dir).expanduser()),
+    )
+
+
+def csv_texts(tables: Tables) -> dict[str, str]:
+    return {f"{n}.csv": t.to_csv(index=False, float_format="%.4g") for n, t in tables.items()}
+
+
+def picture_subjects(config: PictureConfig) -> dict[str, Any]:
+    """One fingerprint for all its methods, since a picture is always made whole."""
     picture = make_part(config.picture, "picture", ("tabulate", "draw"))
-    source = None if config.data is None else make_source(config)
-    return {"picture": fingerprint([picture, source, make_methods(config, config.styles())])}
+    bench = bench_of(config)
+    return {"picture": [picture, bench.source, bench.methods]}
 
 
 def save_picture(config: PictureConfig, folder: Path) -> list[Path]:

@@ -25,6 +25,8 @@ class InterventionStrengths:
     sources: dict[str, Any]
     titles: dict[str, str]
 
+    quick_to_check = True
+
     def tabulate(self, bench: Bench) -> Tables:
         lines = [
             (

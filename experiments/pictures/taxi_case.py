@@ -44,6 +44,8 @@ class Findings:
 class TaxiCase:
     n_findings: int = 3  # of each kind and method, from the first seed
 
+    quick_to_check = True
+
     def tabulate(self, bench: Bench) -> Tables:
         taxi = bench.data.source if isinstance(bench.data, FirstRows) else bench.data
         if not isinstance(taxi, Taxi):

@@ -1,4 +1,4 @@
-"""Rerun the experiments, publish finished runs, redraw them, or list what is stale."""
+"""Rerun the experiments, publish finished runs, redraw them, or list or recheck what is stale."""
 
 import argparse
 import subprocess
@@ -13,6 +13,8 @@ from experiments.results.doc_tables import rewrite_docs
 from experiments.results.publish import publish
 from experiments.results.redraw import redraw_all
 from experiments.tracking.passwords import masked_output
+
+RERUN = 'Rerun with: make paper ONLY=NAME OVERRIDES="only=[METHODS]"'
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -56,8 +58,22 @@ def _stale(options: argparse.Namespace) -> list[str]:
     found = {name: stale_methods(name, options.results) for name in names}
     lines = [report(name, reasons) for name, reasons in found.items() if reasons]
     sys.stdout.write("".join(f"{line}\n" for line in lines))
-    advice = 'Rerun with: make paper ONLY=NAME OVERRIDES="only=[METHODS]"'
+    advice = f"`make recheck` clears other code that gives the same numbers. {RERUN}"
     return [f"{len(lines)} of {len(names)} experiments are stale. {advice}"] if lines else []
+
+
+def _recheck(options: argparse.Namespace) -> list[str]:
+    from experiments.results.recheck import recheck
+    from experiments.results.stale import report
+
+    names = _chosen(options.names, experiment_names())
+    outcomes = recheck(names, options.results, options.output_dir / "store")
+    for name in dict.fromkeys(outcome.experiment for outcome in outcomes):
+        its = {o.method: o.check.objection or "cleared" for o in outcomes if o.experiment == name}
+        sys.stdout.write(f"{report(name, its)}\n")
+    n_left = sum(bool(outcome.check.objection) for outcome in outcomes)
+    sys.stdout.write(f"Cleared {len(outcomes) - n_left} of {len(outcomes)} stale methods.\n")
+    return [f"{n_left} method(s) stay stale. {RERUN}"] if n_left else []
 
 
 def _publish_and_redraw(options: argparse.Namespace, names: list[str]) -> list[str]:
@@ -89,10 +105,11 @@ def _parser() -> argparse.ArgumentParser:
         ("publish", _publish, "copy finished runs to the results, and draw them"),
         ("figures", _figures, "redraw the figures, tables and index from the results alone"),
         ("stale", _stale, "list the methods whose code or settings changed since they ran"),
+        ("recheck", _recheck, "clear the stale methods that give a sample of their numbers again"),
     ]:
         sub = commands.add_parser(name, help=purpose, description=purpose)
         sub.set_defaults(command=command)
-        if command in (_paper, _publish):
+        if command in (_paper, _publish, _recheck):
             sub.add_argument("output_dir", type=Path, help="the folder of the runs")
         sub.add_argument("names", nargs="*", help="experiments; by default all")
         sub.add_argument("--results", type=Path, default="results", help="default: results")

@@ -10,9 +10,13 @@ UNIT = ["setting", "method", "seed"]
 DIGITS = 5  # significant ones
 
 
+def stored_text(value: float) -> str:
+    return f"{value:.0f}" if float(value).is_integer() else f"{value:.{DIGITS}g}"
+
+
 def compact_csv(table: pd.DataFrame) -> str:
     """A metric that a method does not offer is empty; one with nothing to score is `nan`."""
-    texts = [f"{v:.0f}" if v.is_integer() else f"{v:.{DIGITS}g}" for v in table.value.astype(float)]
+    texts = [stored_text(value) for value in table.value.astype(float)]
     wide = table.assign(value=texts).pivot(index=UNIT, columns="metric", values="value")
     units = pd.MultiIndex.from_frame(table[UNIT].drop_duplicates())
     return wide.reindex(index=units, columns=table.metric.unique()).to_csv(lineterminator="\n")

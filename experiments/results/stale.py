@@ -1,39 +1,57 @@
-"""Which published results today's code and settings would not give again."""
+"""Which published results today's code and settings might not give again."""
 
 import json
+import re
+from contextlib import suppress
 from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
 
 from omegaconf import DictConfig
 
-from experiments.pictures.job import PictureConfig, picture_fingerprints
-from experiments.planning.fingerprints import COMMAND, Fingerprint, fingerprints
+from experiments.pictures.job import PictureConfig, picture_subjects
+from experiments.planning.fingerprints import COMMAND, RUNNER, fingerprint, settings_hash, subjects
 from experiments.planning.plan import make_plan, typed
 from experiments.results.catalogue import composed
 from experiments.speed.plan import make_speed_plan
 from experiments.speed.schema import SpeedConfig
 
 NEVER, UNKNOWN, DROPPED = "not published", "no hash recorded", "no longer in the experiment"
+OTHER_CODE = "other code"
 
 
 def stale_methods(name: str, results: Path) -> dict[str, str]:
     """The methods of this experiment that want a rerun, each with the reason."""
-    return differences(_todays(composed(name)), results / name)
+    return differences(*todays(composed(name)), results / name)
 
 
-def differences(todays: dict[str, Fingerprint], folder: Path) -> dict[str, str]:
+def todays(config: DictConfig) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """What each method's fingerprint is taken of, and the modules that count for all of them."""
+    if "picture" in config:
+        return picture_subjects(typed(PictureConfig, config, "config")), ()
+    if "cases" in config:
+        return subjects(make_speed_plan(typed(SpeedConfig, config, "config"))), (*RUNNER, COMMAND)
+    return subjects(make_plan(config)), RUNNER
+
+
+def differences(methods: dict[str, Any], also: tuple[str, ...], folder: Path) -> dict[str, str]:
     if not (path := folder / "provenance.json").is_file():
-        return dict.fromkeys(todays, NEVER)
+        return dict.fromkeys(methods, NEVER)
     recorded = json.loads(path.read_text(encoding="utf-8")).get("methods")
     if recorded is None:
-        return dict.fromkeys(todays, UNKNOWN)
-    reasons = dict.fromkeys((method for method in recorded if method not in todays), DROPPED)
-    for method, today in todays.items():
+        return dict.fromkeys(methods, UNKNOWN)
+    reasons = dict.fromkeys((method for method in recorded if method not in methods), DROPPED)
+    for method, subject in methods.items():
         if method not in recorded:
             reasons[method] = NEVER
         elif "code" not in recorded[method]:
             reasons[method] = UNKNOWN
-        elif changed := [part for part, now in today.items() if recorded[method][part] != now]:
-            reasons[method] = f"other {' and '.join(changed)}"
+        else:
+            then, now = recorded[method], fingerprint(subject, also)
+            if now["settings"] != then["settings"]:
+                now["settings"] = settings_hash(subject, _former_names(folder))
+            if changed := [part for part in now if then[part] != now[part]]:
+                reasons[method] = f"other {' and '.join(changed)}"
     return reasons
 
 
@@ -45,9 +63,12 @@ def report(name: str, reasons: dict[str, str]) -> str:
     return f"{name}: {'; '.join(parts)}"
 
 
-def _todays(config: DictConfig) -> dict[str, Fingerprint]:
-    if "picture" in config:
-        return picture_fingerprints(typed(PictureConfig, config, "config"))
-    if "cases" in config:
-        return fingerprints(make_speed_plan(typed(SpeedConfig, config, "config")), [COMMAND])
-    return fingerprints(make_plan(config))
+def _former_names(folder: Path) -> dict[str, str]:
+    """The name under which each class was published, by its name today: its module may move."""
+    path, names = folder / "config.yaml", {}
+    text = path.read_text(encoding="utf-8") if path.is_file() else ""
+    for former in set(re.findall(r"_target_: (\S+)", text)):
+        with suppress(ImportError, AttributeError, ValueError):
+            target = resolve_name(former)
+            names[f"{target.__module__}.{target.__qualname__}"] = former
+    return names

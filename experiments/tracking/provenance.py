@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, field
 from functools import cache
 from pathlib import Path
 
-from experiments.planning.code_hash import PROJECT
+from experiments.planning.imports import PROJECT
 
 ROOT = Path(__file__).resolve().parents[2]
 
