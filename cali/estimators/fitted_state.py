@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import wraps
 from typing import Any, NoReturn, TypeVar, cast
 
 import networkx as nx
 
 from cali.errors import InputError
-from cali.inputs.tables import rereadable
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 REFIT = "Edit a copy of it, as from graph_.copy(), and fit again with that as graph=."
@@ -20,11 +19,12 @@ def whole_or_not_at_all(method: Method) -> Method:
 
     @wraps(method)
     def on_a_draft(self: Any, *arguments: Any, **options: Any) -> Any:
-        vars(self).update({name: rereadable(it) for name, it in vars(self).items()})
+        iterators = {name: it for name, it in vars(self).items() if isinstance(it, Iterator)}
+        vars(self).update({name: list(it) for name, it in iterators.items()})  # for another try
         draft = object.__new__(type(self))
         vars(draft).update(vars(self))
         method(draft, *arguments, **options)
-        self.__dict__ = vars(draft)
+        self.__dict__ = vars(draft) | iterators  # a fit leaves the settings as they were given
         return self
 
     return cast(Method, on_a_draft)
