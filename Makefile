@@ -7,6 +7,7 @@
 # make test                             the tests; those on real data need CALI_DATA_DIR
 # make test-lowest [TESTS=tests/cali]   the same in LOWEST_VENV, with each dependency at its lower bound
 # make test-pythons [EXTRAS=bench]      the library's tests under each of PYTHONS; with bench, all
+# make test-bounds [TESTS=tests/cali]   the library's tests, with kernels that check every index
 # make lint                             style, types and the direction of imports
 # Each first creates the environment in VENV with PYTHON, if need be.
 # make dowhy                            DoWhy's own environment, for experiment=speed
@@ -32,7 +33,7 @@ LOWEST_BIN := $(LOWEST_VENV)/$(SCRIPTS)
 CHECK_PYTHON = $(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or \
 	sys.exit("The benchmark needs Python 3.11 to 3.13. Name one: make PYTHON=python3.13")'
 
-.PHONY: run paper figures stale recheck docs test test-lowest test-pythons lint install dowhy authors
+.PHONY: run paper figures stale recheck docs test test-lowest test-pythons test-bounds lint install dowhy authors
 
 # These two are not echoed, since an override may hold a password.
 run: install
@@ -67,6 +68,9 @@ test-pythons:
 		$$venv/$(SCRIPTS)/python -m pip install -c constraints.txt -e ".[cluster,dev$(EXTRAS:%=,%)]"; \
 		$$venv/$(SCRIPTS)/python -m pytest $(or $(TESTS),$(if $(EXTRAS),tests,tests/cali)); \
 	done
+
+test-bounds: install
+	CALI_CHECK_BOUNDS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 $(or $(TESTS),tests/cali)
 
 lint: install
 	$(BIN)/ruff check .
