@@ -17,15 +17,12 @@ from numba import carray, cfunc, types
 from numba.extending import register_jitable
 
 from cali.runtime import store
-from cali.runtime.kernels import CALLEES, KERNELS, Kernel
+from cali.runtime.contracts import parameters_of
+from cali.runtime.kernels import CALLEES, INDEX_CHECK, KERNELS, OPTIONS, Kernel
 from cali.runtime.machine_code import optimise, portable_name, symbol_of, target_machine
 from cali.runtime.references import by_reference
 from cali.runtime.signatures import is_group, parts_of
 
-OPTIONS: dict[str, Any] = {
-    "error_model": "numpy",
-    "fastmath": {"arcp", "contract", "nsz"},  # infinities and NaN keep their meaning
-}
 # Kernels allocate nothing, so counting references would only slow each call.
 CALLEE_OPTIONS = OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
 ARGUMENT_TYPES = [types.CPointer(word) for word in (types.voidptr, types.int64, types.float64)]
@@ -38,21 +35,27 @@ def lower_all(folder: Path) -> None:
     for function, options in (CALLEES | {kernel.py_func: {} for kernel in KERNELS}).items():
         register_jitable(**CALLEE_OPTIONS | options)(function)
     for kernel in KERNELS:
-        if not store.write(portable_name(kernel.name), _lower(kernel).encode(), [folder]):
-            raise OSError(f"Cannot write to {folder}.")
+        entries = {kernel.name: _EntryWriter().entry_of(kernel)}
+        if kernel.contract.indices:
+            entries[kernel.name + INDEX_CHECK] = _EntryWriter().index_check_of(kernel)
+        for name, entry in entries.items():
+            if not store.write(portable_name(name), _lower(name, entry).encode(), [folder]):
+                raise OSError(f"Cannot write to {folder}.")
 
 
-def _lower(kernel: Kernel) -> str:
-    compiled = cfunc(types.float64(*ARGUMENT_TYPES), **OPTIONS)(_EntryWriter().entry_of(kernel))
+def _lower(name: str, entry: Any) -> str:
+    compiled = cfunc(types.float64(*ARGUMENT_TYPES), **OPTIONS)(entry)
     module = llvm.parse_assembly(compiled.inspect_llvm())
     module.link_in(_without_counting(module))
-    module.get_function(compiled.native_name).name = symbol_of(kernel.name)
+    # Within the wrapper for C, which would swallow an IndexError, is a function with a status.
+    exported = compiled.native_name.removeprefix("cfunc." if store.checks_bounds() else "")
+    module.get_function(exported).name = symbol_of(name)
     for part in (*module.functions, *module.global_variables):
-        if not part.is_declaration and part.name != symbol_of(kernel.name):
+        if not part.is_declaration and part.name != symbol_of(name):
             part.linkage = "internal"
     optimise(module, target_machine(), vectorise=False)
     if needed := [f.name for f in module.functions if f.name.startswith(("numba", "NRT", "Py"))]:
-        raise TypeError(f"{kernel.name} may raise or allocate: it calls {', '.join(needed)}.")
+        raise TypeError(f"{name} may raise or allocate: it calls {', '.join(needed)}.")
     return str(module)
 
 
@@ -77,12 +80,22 @@ class _EntryWriter:
     def entry_of(self, kernel: Kernel) -> Any:
         call = self._call(kernel.py_func)
         silent = kernel.py_func.__annotations__["return"] in (None, "None")
-        body = f"{call}; return 0.0" if silent else f"return {call}"
-        exec(f"def entry(addresses, integers, floats): {body}", self.names)
+        return self._define([call, "return 0.0"] if silent else [f"return {call}"])
+
+    def index_check_of(self, kernel: Kernel) -> Any:
+        """It returns the number of the first check that fails, or zero."""
+        lines = [f"{name} = {self._argument(it)}" for name, it in parts_of(kernel.py_func).items()]
+        for number, check in enumerate(kernel.contract.indices, 1):
+            call = f"{self._name(check)}({', '.join(parameters_of(check))})"
+            lines.append(f"if not {call}: return {number}.0")
+        return self._define([*lines, "return 0.0"])
+
+    def _define(self, lines: list[str]) -> Any:
+        exec("\n    ".join(["def entry(addresses, integers, floats):", *lines]), self.names)
         return self.names["entry"]
 
     def _call(self, owner: Any) -> str:
-        return f"{self._name(owner)}({', '.join(map(self._argument, parts_of(owner)))})"
+        return f"{self._name(owner)}({', '.join(map(self._argument, parts_of(owner).values()))})"
 
     def _argument(self, part: Any) -> str:
         if is_group(part):

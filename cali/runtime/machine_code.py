@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import ctypes
 import os
+import re
+import signal
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -16,8 +18,10 @@ from typing import Any
 import llvmlite.binding as llvm
 
 from cali.runtime import store
+from cali.runtime.older_llvm import parse
 
-ENTRY = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_char_p] * 3)
+WORD_POINTERS = [ctypes.c_char_p] * 3
+INTERRUPTED_CODES = (-signal.SIGINT, 128 + signal.SIGINT, 0xC000013A)  # the last is Windows'
 
 _listeners: list[Callable[[], None]] = []
 
@@ -32,7 +36,8 @@ def on_compiling(listener: Callable[[], None]) -> Iterator[None]:
         _listeners.remove(listener)
 
 
-def entry_of(kernel: str) -> Callable[..., float]:
+def entry_of(kernel: str, *, brief: bool = False) -> Callable[..., float]:
+    """A `brief` function keeps the interpreter's lock, which takes long to get back."""
     processor = f"{_processor()} {llvm.llvm_version_info} {portable_name(kernel)}"
     name, folders = f"{kernel}-{store.short_hash(processor.encode())}.nbo", store.cache_folders()
     if (code := store.read(name, folders)) is None:
@@ -40,12 +45,43 @@ def entry_of(kernel: str) -> Callable[..., float]:
             listener()
         module, machine = _portable_code(kernel), target_machine(*_processor())
         optimise(module, machine, vectorise=True)
+        _require_symbols(module)
         code = machine.emit_object(module)
         store.write(name, code, folders)
     engine = _engine()
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    return ENTRY(engine.get_function_address(symbol_of(kernel)))
+    if not (address := engine.get_function_address(symbol_of(kernel))):
+        raise RuntimeError(f"The machine code of {kernel} was not loaded.")
+    if store.checks_bounds():
+        return _raising(kernel, address)
+    prototype = ctypes.PYFUNCTYPE if brief else ctypes.CFUNCTYPE
+    return prototype(ctypes.c_double, *WORD_POINTERS)(address)
+
+
+def _raising(kernel: str, address: int) -> Callable[..., float]:
+    """By numba's own convention: a status is returned, and a result or an exception is stored."""
+    outputs = [ctypes.c_void_p] * 2
+    function = ctypes.CFUNCTYPE(ctypes.c_int, *outputs, *WORD_POINTERS)(address)
+
+    def entry(*words: bytes) -> float:
+        result, exception = ctypes.c_double(), ctypes.c_void_p()
+        if function(ctypes.byref(result), ctypes.byref(exception), *words):
+            raise IndexError(
+                f"An index is out of bounds in {kernel}. NUMBA_DISABLE_JIT=1 shows the line."
+            )
+        return result.value
+
+    return entry
+
+
+def _require_symbols(module: Any) -> None:
+    """The engine would end the process over a function that it cannot find."""
+    _engine()  # which makes the process's own symbols known
+    called = [f.name for f in module.functions if f.is_declaration]
+    for name in called:
+        if not name.startswith("llvm.") and not llvm.address_of_symbol(name):
+            raise RuntimeError(f"The function {name} cannot be linked.")
 
 
 def symbol_of(kernel: str) -> str:
@@ -53,7 +89,9 @@ def symbol_of(kernel: str) -> str:
 
 
 def portable_name(kernel: str) -> str:
-    system = store.short_hash(f"{llvm.get_process_triple()} {store.source_digest()}".encode())
+    # The triple of macOS or a BSD holds the system's release, as in arm64-apple-darwin24.1.0.
+    triple = re.sub(r"^([^-]*-[^-]*-[a-z]+)[\d.]+", r"\1", llvm.get_process_triple())
+    system = store.short_hash(f"{triple} {store.build_key()}".encode())
     return f"{kernel}-{system}.nbl"
 
 
@@ -77,6 +115,8 @@ def optimise(module: Any, machine: Any, *, vectorise: bool) -> None:
 def lower_into(folder: Path) -> None:
     """Write every kernel's portable code. numba takes these settings only as it starts."""
     settings = {"NUMBA_OPT": "0", "NUMBA_LOOP_VECTORIZE": "0", "NUMBA_CPU_NAME": "generic"}
+    if store.checks_bounds():
+        settings["NUMBA_BOUNDSCHECK"] = "1"
     inherited = {k: v for k, v in os.environ.items() if not k.startswith("NUMBA_")}
     paths = os.pathsep.join([str(store.PACKAGE.parent), *filter(None, sys.path)])
     done = subprocess.run(
@@ -84,6 +124,8 @@ def lower_into(folder: Path) -> None:
         env=inherited | settings | {"PYTHONPATH": paths},
         capture_output=True,
     )
+    if done.returncode in INTERRUPTED_CODES or b"KeyboardInterrupt" in done.stderr:
+        raise KeyboardInterrupt  # Python raises it only in the main thread, which this may not be
     if done.returncode:
         raise RuntimeError(f"numba cannot compile CALI:\n{done.stderr.decode(errors='replace')}")
 
@@ -93,7 +135,7 @@ def _portable_code(kernel: str) -> Any:
     for folder in (store.PREBUILT, *store.cache_folders()):
         if text := store.read(name, [folder]):
             with suppress(RuntimeError):  # written for another version of LLVM
-                return llvm.parse_assembly(text.decode())
+                return parse(text.decode())
     return llvm.parse_assembly(_lowered_here()[name].decode())
 
 
@@ -118,6 +160,7 @@ def _processor() -> tuple[str, str]:
 
 @cache
 def _engine() -> Any:
+    llvm.check_jit_execution()
     if sys.platform == "win32":
         llvm.load_library_permanently("ucrtbase.dll")  # exp, log and the like
     return llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine(*_processor()))

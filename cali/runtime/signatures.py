@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Annotated, Any, get_type_hints
 
 import numpy as np
@@ -35,34 +36,64 @@ def record(integers: str, floats: str) -> np.dtype:
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
-def parts_of(owner: Any) -> list[Any]:
+def parts_of(owner: Any) -> dict[str, Any]:
     """A function's parameters or a named tuple's fields: `Array`s, int, float, named tuples."""
     hints = get_type_hints(owner, include_extras=True)
     hints.pop("return", None)
-    return [getattr(hint, "__metadata__", [hint])[0] for hint in hints.values()]
+    return {name: getattr(hint, "__metadata__", [hint])[0] for name, hint in hints.items()}
 
 
 def is_group(part: Any) -> bool:
     return isinstance(part, type) and issubclass(part, tuple)
 
 
-def leaves_of(function: Callable[..., Any]) -> list[Any]:
-    return [
-        leaf
-        for part in parts_of(function)
-        for leaf in (parts_of(part) if is_group(part) else [part])
-    ]
+def leaves_of(function: Callable[..., Any]) -> dict[str, Any]:
+    """Its arrays and numbers. Those in a named tuple have names such as "model.nodes"."""
+    leaves: dict[str, Any] = {}
+    for name, part in parts_of(function).items():
+        if is_group(part):
+            leaves |= {f"{name}.{field}": leaf for field, leaf in parts_of(part).items()}
+        else:
+            leaves[name] = part
+    return leaves
 
 
-def word_format(leaves: Sequence[Any]) -> str:
+def word_format(leaves: Iterable[Any]) -> str:
     """As `struct` takes it."""
     codes = {int: "q", float: "d"}
     return "=" + "".join(codes.get(leaf) or "Q" + "q" * leaf.ndim for leaf in leaves)
 
 
-def flattened(arguments: Sequence[Any]) -> Iterator[Any]:
+def flattened(arguments: Sequence[Any]) -> list[Any]:
+    values: list[Any] = []
     for argument in arguments:
         if isinstance(argument, tuple):
-            yield from argument
+            values += argument
         else:
-            yield argument
+            values.append(argument)
+    return values
+
+
+def grouped(parts: dict[str, Any], values: Iterator[Any]) -> dict[str, Any]:
+    """The reverse of `flattened`, by parameter."""
+    return {
+        name: part(*islice(values, len(part._fields))) if is_group(part) else next(values)
+        for name, part in parts.items()
+    }
+
+
+def view_of(array: np.ndarray, leaf: Array, writeable: bool) -> np.ndarray:
+    """Always of one type to numba, which tells read-only arrays from others."""
+    view = array.view(leaf.dtype)
+    view.flags.writeable = writeable
+    return view
+
+
+def overlaps_itself(array: np.ndarray) -> bool:
+    """As a broadcast array does, or sliding windows."""
+    extent = array.itemsize
+    for stride, size in sorted(zip(map(abs, array.strides), array.shape, strict=True)):
+        if size > 1 and stride < extent:
+            return array.size > 0
+        extent += stride * (size - 1)
+    return False

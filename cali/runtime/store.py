@@ -24,6 +24,19 @@ def source_digest() -> str:
     return short_hash(b"".join(file.read_bytes() for file in sorted(files)))
 
 
+def is_set(variable: str) -> bool:
+    return os.environ.get(variable, "0") not in ("", "0")
+
+
+def checks_bounds() -> bool:
+    """Whether kernels are compiled to raise an IndexError where they would overrun an array."""
+    return is_set("CALI_CHECK_BOUNDS")
+
+
+def build_key() -> str:
+    return source_digest() + "_bounds" * checks_bounds()
+
+
 def short_hash(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:12]
 

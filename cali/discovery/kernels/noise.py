@@ -6,7 +6,8 @@ from typing import Annotated
 import numpy as np
 
 from cali.arrays import Floats, Ints
-from cali.runtime.kernels import inner, kernel, unordered
+from cali.runtime.indices import all_below
+from cali.runtime.kernels import inner, kernel, takes, unordered
 from cali.runtime.signatures import Array, Indices, Matrix, Vector
 
 # Single precision, since the time goes into reading the features.
@@ -32,7 +33,18 @@ def _sum_of_sizes(residuals: Floats, times: Floats) -> float:
     return float(total)
 
 
+@inner
+def _the_features_exist(values: Singles, features: Ints) -> bool:
+    return all_below(features, len(values))
+
+
 @kernel
+@takes(
+    "values[_, n] features[k] coefficients[k] inverse_gram[k, k]",
+    writes="lines[2, n] work[2, k]",
+    given=["0 <= n_kept <= n"],
+    indices=[_the_features_exist],
+)
 def fill_residuals_and_spreads(
     values: Singles,
     n_kept: int,
@@ -74,6 +86,7 @@ def _mean_and_variance(values: Floats) -> tuple[float, float]:
 
 
 @kernel
+@takes("values[_]", writes="counts[bins]", given=["bins > 0"])
 def standard_histogram(values: Vector, width: float, counts: Vector) -> None:
     """Count the values in bins of `width` standard deviations around their mean."""
     mean, variance = _mean_and_variance(values)

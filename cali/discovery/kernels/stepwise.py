@@ -3,7 +3,8 @@
 import math
 
 from cali.arrays import Floats, Ints, Mask
-from cali.runtime.kernels import hot, inner, kernel
+from cali.runtime.indices import all_below
+from cali.runtime.kernels import hot, inner, kernel, takes
 from cali.runtime.signatures import Flags, Indices, Matrix, Vector
 
 COLLINEAR = 1e-9  # share of a feature's variance below which it adds nothing new
@@ -55,7 +56,20 @@ def _sweep(swept: Floats, chosen: Mask, best: int) -> None:
     pivots[best], chosen[best] = -1 / pivot, sign > 0
 
 
+@inner
+def _the_features_and_their_columns_exist(
+    features: Ints, owners: Ints, entry_costs: Floats
+) -> bool:
+    return all_below(features, len(owners)) and all_below(owners, len(entry_costs))
+
+
 @kernel
+@takes(
+    "gram[n, n] features[k] owners[n] entry_costs[_]",
+    writes="swept[k, k] chosen[k]",
+    given=["k > 0"],
+    indices=[_the_features_and_their_columns_exist],
+)
 def stepwise(
     gram: Matrix,
     features: Indices,

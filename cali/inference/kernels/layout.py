@@ -118,7 +118,9 @@ def scratch(model: Model, effort: Effort) -> tuple[Grid, Search]:
     n_atoms, first_members = nodes["n_atoms"], nodes["first_member"]
     n_points = MAX_REFINED_POINTS + int(n_atoms.max()) + 1
     n_factors = int((nodes["stop_member"] - first_members).max())
-    n_lines = np.add.reduceat(FIRST_LOGIT + 1 + n_atoms[model.members], first_members)
+    # Clipped, so that it is the kernel's check that reports a damaged model.
+    ends = np.cumsum(np.append(0, FIRST_LOGIT + 1 + n_atoms.take(model.members, mode="clip")))
+    n_lines = ends.take(nodes["stop_member"], mode="clip") - ends.take(first_members, mode="clip")
     n_integrals = 2 * MAX_HYPOTHESES + 2 * n_columns
     grid = Grid(
         cells=np.zeros(n_columns, CELL),
@@ -126,7 +128,7 @@ def scratch(model: Model, effort: Effort) -> tuple[Grid, Search]:
         points=np.zeros(n_points, POINT),
         at=np.empty((n_factors, n_points, 4)),
         factors=np.empty(n_factors, FACTOR),
-        lines=np.empty(4 * int((n_lines * (nodes["n_knots"] + 1)).max())),
+        lines=np.empty(4 * int((n_lines * (nodes["n_knots"] + 1)).max(initial=0))),
         slopes=np.empty((n_columns, n_columns)),
         pieces=np.empty((n_points, 3)),
         split=np.empty(n_points, np.int64),

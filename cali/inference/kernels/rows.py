@@ -3,6 +3,7 @@
 import math
 
 from cali.arrays import Floats
+from cali.inference.kernels.checks import INDEX_CHECKS, MODEL_SHAPES, SCRATCH_SHAPES
 from cali.inference.kernels.factors import condition, log_add, measure, set_value, typical_value
 from cali.inference.kernels.hypotheses import weigh_cluster
 from cali.inference.kernels.layout import (
@@ -12,6 +13,7 @@ from cali.inference.kernels.layout import (
     LOWER,
     N_CELLS,
     N_INTEGRALS,
+    N_OUTPUTS,
     N_RESULTS,
     REPAIR,
     SCORE,
@@ -28,7 +30,7 @@ from cali.inference.kernels.states import (
     estimate_odds,
     linear_odds,
 )
-from cali.runtime.kernels import inner, kernel
+from cali.runtime.kernels import inner, kernel, takes
 from cali.runtime.signatures import Cube, Flags, Matrix, Vector
 
 NO_CLUSTER = -1
@@ -173,6 +175,12 @@ def _write(model: Model, grid: Grid, out: Floats, i: int) -> float:
 
 
 @kernel
+@takes(
+    MODEL_SHAPES + "values[rows, columns] q_factors[scaled, columns]",
+    writes=SCRATCH_SHAPES + f"out[{N_OUTPUTS}, rows, columns] row_scores[rows] cut_short[rows]",
+    given=["scaled in (0, rows)"],
+    indices=INDEX_CHECKS,
+)
 def explain_rows(
     model: Model,
     grid: Grid,

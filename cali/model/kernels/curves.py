@@ -1,7 +1,7 @@
 """Evaluating tables, and piecewise cubics in the layout of `cali.model.curves.splines`."""
 
 from cali.arrays import Floats
-from cali.runtime.kernels import hot, kernel
+from cali.runtime.kernels import hot, kernel, takes
 from cali.runtime.signatures import Cube, Matrix, Vector
 
 
@@ -15,6 +15,7 @@ def locate(knots: Floats, first: int, count: int, x: float) -> tuple[int, float]
 
 
 @kernel
+@takes("knots[n] curves[n + 1, 4, k] x[m]", writes="out[m, k]", given=["n > 0"])
 def evaluate_curves(knots: Vector, curves: Cube, x: Vector, out: Matrix) -> None:
     """Fill `out` (points × curves) from `curves` (pieces × 4 × curves)."""
     for i in range(len(x)):
@@ -25,6 +26,7 @@ def evaluate_curves(knots: Vector, curves: Cube, x: Vector, out: Matrix) -> None
 
 
 @kernel
+@takes("grid[n] table[n] x[m]", writes="out[m] gaps[m]", given=["n > 1"])
 def interpolate(grid: Vector, table: Vector, x: Vector, out: Vector, gaps: Vector) -> None:
     """As `np.interp`, and also each x's distance from the nearest point of the grid."""
     for i in range(len(x)):

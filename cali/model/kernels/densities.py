@@ -7,7 +7,7 @@ import math
 
 from cali.arrays import Floats
 from cali.model.kernels.elementary import quick_exp, quick_log
-from cali.runtime.kernels import inner, kernel, unordered
+from cali.runtime.kernels import inner, kernel, takes, unordered
 from cali.runtime.signatures import Matrix, Vector
 
 SHAPE, WEIGHT, CENTRE, WIDTH, EDGE_WIDTH, LEFT, RIGHT, LOG_HEIGHT = range(8)
@@ -91,6 +91,7 @@ def _add_component(mixture: Floats, k: int, residuals: Floats, times: float, out
 
 
 @kernel
+@takes(f"mixture[_, {N_FIELDS}] residuals[n]", writes="out[n]")
 def mixture_densities(mixture: Matrix, residuals: Vector, out: Vector) -> None:
     for i in range(len(residuals)):
         out[i] = 0.0
@@ -128,6 +129,7 @@ def _update(component: Floats, residuals: Floats, densities: Floats, per_density
 
 
 @kernel
+@takes("residuals[n] weights[n] rivals[n]", writes=f"mixture[k, {N_FIELDS}] lines[>= k + 1, n]")
 def fit_mixture(
     mixture: Matrix,
     residuals: Vector,

@@ -12,7 +12,13 @@ import numpy as np
 
 from cali.arrays import Floats
 from cali.model.kernels.elementary import quick_exp, quick_log
-from cali.runtime.kernels import hot, inner, kernel, unordered
+from cali.model.kernels.regime_checks import (
+    the_classes_exist,
+    the_columns_fit_the_mixture,
+    the_present_numbers_exist,
+    the_targets_are_numbers,
+)
+from cali.runtime.kernels import hot, inner, kernel, takes, unordered
 from cali.runtime.signatures import Cube, Indices, Matrix, Vector
 
 REGIME_FREEDOM = 6.0
@@ -45,6 +51,12 @@ class Work(NamedTuple):
     def of(cls, size: int, n_components: int) -> "Work":
         shapes = (size + 1, size), (2, size), (size,), (size,), (size,), (RESTS + 1,)
         return cls(np.arange(size), *(np.empty((*shape, n_components)) for shape in shapes))
+
+
+WORK_SHAPES = f"""
+    work.present[size] work.roots[size + 1, size, k] work.logs[2, size, k] work.gaps[size, k]
+    work.whites[size, k] work.pulls[size, k] work.lines[{RESTS + 1}, k]
+"""
 
 
 @hot
@@ -103,6 +115,11 @@ def _invert_roots(covariances: Floats, work: Work, size: int) -> None:
 
 
 @kernel
+@takes(
+    "covariances[size, size, k]",
+    writes=WORK_SHAPES + "precisions[size, size, k]",
+    indices=[the_present_numbers_exist],
+)
 def invert_covariances(covariances: Cube, work: Work, precisions: Cube) -> None:
     """Fill `precisions`, and leave in `work` the factors."""
     size = len(covariances)
@@ -186,6 +203,16 @@ def _write_law(mixture: Components, work: Work, size: int, slot: int, parts: Flo
 
 
 @kernel
+@takes(
+    """
+    mixture.log_weights[k] mixture.means[size, k] mixture.covariances[size, size, k]
+    mixture.log_shares[_, k] mixture.constants[size + 1] mixture.slots[columns]
+    mixture.starts[columns + 1] values[rows, columns] targets[targeted]
+    """,
+    writes=WORK_SHAPES + "out[rows, 1 + depth * columns] parts[targeted, k, 3]",
+    given=["depth >= 0", "targeted in (0, rows)"],
+    indices=[the_columns_fit_the_mixture, the_classes_exist, the_targets_are_numbers],
+)
 def judge_rows(
     mixture: Components,
     work: Work,

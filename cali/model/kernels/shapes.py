@@ -5,7 +5,7 @@ import math
 from cali.arrays import Floats
 from cali.model.kernels.densities import GAMMA, GAMMA_SOFTNESS, LOGISTIC, SINH_NORMAL
 from cali.model.kernels.elementary import quick_exp, quick_log
-from cali.runtime.kernels import hot, inner, kernel, unordered
+from cali.runtime.kernels import hot, inner, kernel, takes, unordered
 from cali.runtime.signatures import Matrix, Vector
 
 LEAST_LOG, MOST_LOG = math.log(0.03), math.log(30.0)  # of the scale and each shape parameter
@@ -64,6 +64,7 @@ def _log_densities(shape: float, a: float, b: float, line: Floats) -> None:
 
 
 @kernel
+@takes(writes="places[_]")
 def shape_log_densities(shape: float, a: float, b: float, places: Vector) -> None:
     """In place, at unit scale. The gamma has only the parameter `a`."""
     _log_densities(shape, a, b, places)
@@ -107,6 +108,12 @@ def _solve(system: Floats, step: Floats) -> None:
 
 
 @kernel
+@takes(
+    "values[n] weights[n] rivals[n]",
+    writes=f"""
+    theta[{N_PARAMETERS}] lines[{N_WORK_LINES}, n] system[{TRIAL_STEP + 1}, {N_PARAMETERS}]
+    """,
+)
 def fit_shape(
     shape: float,
     theta: Vector,

@@ -9,7 +9,8 @@ from typing import Annotated
 import numpy as np
 
 from cali.arrays import Floats
-from cali.runtime.kernels import hot, inner, kernel
+from cali.runtime.indices import is_span
+from cali.runtime.kernels import hot, inner, kernel, takes
 from cali.runtime.signatures import Array, Cube, Matrix, Vector, record
 
 FREEDOM = 4
@@ -22,6 +23,9 @@ CHUNK = 128  # slots with the same gaps, which are predicted in one vectorised p
 # one of `width` numbers from there on in the profiles.
 TERM = record("signal lag width table squared", "")
 Terms = Annotated[np.ndarray, Array(TERM)]
+
+WORK_SHAPE = f"k + 1, t + 6, {CHUNK}"  # for k components over t terms
+FEW_TERMS = "t < 63"  # each is a bit of a pattern
 
 
 @hot
@@ -64,10 +68,29 @@ def gather(terms: np.ndarray, profiles: Floats, signals: Floats, start: int, x: 
                 if term.squared:
                     written[i] = min(value * value, LARGEST_SQUARE)
                 else:
-                    written[i] = profiles[term.table + min(int(value * term.width), term.width - 1)]
+                    step = min(max(int(value * term.width), 0), term.width - 1)
+                    written[i] = profiles[term.table + step]
+
+
+@inner
+def the_terms_fit_the_signals(terms: np.ndarray, profiles: Floats, signals: Floats) -> bool:
+    for a in range(len(terms)):
+        term = terms[a]
+        if not (0 <= term.signal < len(signals) and 0 <= (term.lag | term.width) < 1 << 31):
+            return False
+        is_tabled = term.table != NO_TABLE
+        if is_tabled and not (term.width > 0 and is_span(term.table, term.width, len(profiles))):
+            return False
+    return True
 
 
 @kernel
+@takes(
+    "terms[t] profiles[_] signals[_, slots]",
+    writes="x[t, n]",
+    given=["0 <= start <= slots - n"],
+    indices=[the_terms_fit_the_signals],
+)
 def find_terms(terms: Terms, profiles: Vector, signals: Matrix, start: int, x: Matrix) -> None:
     """Fill `x`, terms × slots from `start`."""
     gather(terms, profiles, signals, start, x)
@@ -198,6 +221,11 @@ def predict(
 
 
 @kernel
+@takes(
+    "components[k, (t + 1) * (t + 2) + 1] x[t, n]",
+    writes=f"work[{WORK_SHAPE}] out[3, n]",
+    given=[FEW_TERMS],
+)
 def find_predictions(
     components: Matrix, leverage: float, x: Matrix, work: Cube, out: Matrix
 ) -> None:
@@ -205,6 +233,11 @@ def find_predictions(
 
 
 @kernel
+@takes(
+    "components[k, t * (t + 1) + 1] x[t, _]",
+    writes=f"work[k + 1, t + 5, {CHUNK}] moments[k, t * (t + 1) + 2]",
+    given=["t > 0", FEW_TERMS],
+)
 def add_moments(components: Matrix, x: Matrix, work: Cube, moments: Matrix) -> None:
     """Add each component's count, Student weight, and weighted sums and products.
 

@@ -1,14 +1,22 @@
 """How far the windows of each prediction's residuals exceed their control limits."""
 
 import math
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from cali.arrays import Floats, Ints
-from cali.runtime.kernels import inner, kernel
+from cali.runtime.indices import all_below, is_span
+from cali.runtime.kernels import inner, kernel, takes
 from cali.runtime.signatures import Array, Cube, Indices, Matrix, Vector, record
-from cali.series.kernels.mixture import Terms, gather, predict
+from cali.series.kernels.mixture import (
+    FEW_TERMS,
+    WORK_SHAPE,
+    Terms,
+    gather,
+    predict,
+    the_terms_fit_the_signals,
+)
 
 # Given the calendar alone; its own past; other columns; both; and for repairs, all that are near.
 MARGINAL, OWN, LEVEL, ONE_STEP, BLANKET = range(5)
@@ -31,6 +39,12 @@ class Predictors(NamedTuple):
     numbers: Vector
     profiles: Vector
     limits: Cube
+
+
+PREDICTORS_SHAPES = f"""
+    model.table[p] model.terms[_] model.numbers[_] model.profiles[_]
+    model.limits[p, 2, {len(WIDTHS)}]
+"""
 
 
 @inner
@@ -119,13 +133,71 @@ def load_components(model: Predictors, p: int, components: Floats) -> None:
 
 
 @kernel
+@takes(
+    f"limits[2, {len(WIDTHS)}] fallback[2, {len(WIDTHS)}]", writes="lines[4, n] places[n] marks[n]"
+)
 def mark_residuals(
     limits: Matrix, fallback: Matrix, size: float, lines: Matrix, places: Indices, marks: Vector
 ) -> None:
     mark(limits, fallback, size, lines, places, marks)
 
 
+@inner
+def predictor_fits(
+    model: Predictors, p: int, signals: Floats, x: Floats, components: Floats
+) -> bool:
+    """Whether it stays within the model, the signals and the scratch space."""
+    line = model.table[p]
+    return (
+        0 <= line.n_components <= len(components)
+        and line.n_terms <= len(x)
+        and is_span(line.first, line.n_terms, len(model.terms))
+        and is_span(line.offset, _count_numbers(line), len(model.numbers))
+        and the_terms_fit_the_signals(
+            model.terms[line.first : line.first + line.n_terms], model.profiles, signals
+        )
+    )
+
+
+@inner
+def _count_numbers(line: Any) -> int:
+    return line.n_components * ((line.n_terms + 1) * (line.n_terms + 2) + 1)
+
+
+@inner
+def the_predictors_fill_the_terms_and_the_numbers(model: Predictors) -> bool:
+    last = model.table[len(model.table) - 1]
+    ends = last.first + last.n_terms, last.offset + _count_numbers(last)
+    return ends[0] == len(model.terms) and ends[1] == len(model.numbers)
+
+
+@inner
+def _the_chosen_predictors_fit_the_other_arrays(
+    model: Predictors, chosen: Ints, signals: Floats, x: Floats, components: Floats
+) -> bool:
+    fit = all_below(chosen, len(model.table))
+    for at in range(len(chosen)):
+        fit = fit and predictor_fits(model, chosen[at], signals, x, components)
+    return fit
+
+
 @kernel
+@takes(
+    PREDICTORS_SHAPES + "signals[known, slots] chosen[m]",
+    writes=f"""
+    x[t, n] work[{WORK_SHAPE}] components[k, (t + 2) ** 2] lines[4, n] places[n] marks[m, n]
+    """,
+    given=[
+        f"0 < p <= {N_CHANNELS} * known",
+        f"p % {N_CHANNELS} == 0",
+        "0 <= start <= slots - n",
+        FEW_TERMS,
+    ],
+    indices=[
+        the_predictors_fill_the_terms_and_the_numbers,
+        _the_chosen_predictors_fit_the_other_arrays,
+    ],
+)
 def scan(
     model: Predictors,
     signals: Matrix,

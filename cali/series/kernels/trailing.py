@@ -9,9 +9,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from cali.arrays import Floats
-from cali.runtime.kernels import inner, kernel
+from cali.runtime.kernels import inner, kernel, takes
 from cali.runtime.signatures import Array, Cube, Indices, Matrix, Vector
-from cali.series.kernels.mixture import NO_TABLE, bounded, gather, predict
+from cali.series.kernels.mixture import NO_TABLE, WORK_SHAPE, bounded, gather, predict
 from cali.series.kernels.scan import (
     BLANKET,
     ENERGY,
@@ -19,12 +19,19 @@ from cali.series.kernels.scan import (
     MARGINAL,
     MEAN,
     N_CHANNELS,
+    PREDICTORS_SHAPES,
     WARNING_LIMIT,
     WIDTHS,
     Predictors,
     limit_at,
     load_components,
     telling_part,
+)
+from cali.series.kernels.trailing_checks import (
+    CONDITIONS,
+    MODEL_CHECKS,
+    the_averages_have_their_past,
+    the_bridges_have_their_past,
 )
 
 EARLIER = WIDTHS[-1] - 1  # readings that the widest window holds besides its last
@@ -42,6 +49,12 @@ class Scratch(NamedTuple):
     components: Matrix
     lines: Matrix
     places: Indices
+
+
+ROOM_SHAPES = f"""
+    room.x[t, n] room.work[{WORK_SHAPE}] room.components[k, (t + 2) ** 2]
+    room.lines[{N_TRAILING_LINES}, {EARLIER} + n] room.places[n]
+"""
 
 
 @inner
@@ -136,6 +149,13 @@ def _mark_last(limits: Floats, fallback: Floats, size: float, lines: Floats, n: 
 
 
 @kernel
+@takes(
+    PREDICTORS_SHAPES + "signals[>= columns, slots]",
+    writes=ROOM_SHAPES
+    + f"residuals[{BLANKET} * columns, 2, {EARLIER}] marks[slots, >= 2, columns]",
+    given=CONDITIONS,
+    indices=[*MODEL_CHECKS, the_averages_have_their_past],
+)
 def mark_trailing(
     model: Predictors,
     signals: Matrix,
@@ -173,6 +193,7 @@ def mark_trailing(
 
 
 @kernel
+@takes("values[m, n] has_row[n]", writes="runs[m, 3] lengths[m, n]")
 def count_runs(
     values: Matrix, has_row: Vector, longest_gap: int, runs: Matrix, lengths: Matrix
 ) -> None:
@@ -192,6 +213,11 @@ def count_runs(
 
 
 @kernel
+@takes(
+    "signals[>= columns, slots]",
+    writes="paces[columns, 2] marks[slots, _, columns]",
+    given=["start > 0"],
+)
 def hold_marks(signals: Matrix, start: int, paces: Matrix, marks: Singles) -> None:
     """A slow sensor keeps its marks until its next reading is due.
 
@@ -240,6 +266,12 @@ def _bridge(
 
 
 @kernel
+@takes(
+    PREDICTORS_SHAPES + "memories[columns] signals[>= columns, slots]",
+    writes=ROOM_SHAPES + "one[t, 1] out[2, columns, n]",
+    given=[*CONDITIONS, "0 <= farthest <= start"],
+    indices=[*MODEL_CHECKS, the_bridges_have_their_past],
+)
 def estimate_trailing(
     model: Predictors,
     memories: Vector,
@@ -266,6 +298,7 @@ def estimate_trailing(
 
 
 @kernel
+@takes("sizes[m, n]", writes="levels[m] out[m, n]")
 def smooth(sizes: Matrix, weight: float, levels: Vector, out: Matrix) -> None:
     """The exponential moving average of each line, from its level, which moves on."""
     for j in range(len(levels)):
