@@ -135,3 +135,12 @@ def test_the_summary_in_json():
     assert summary["findings"] == len(read("findings", "out")) and summary["episodes"] is None
     assert sorted(summary["files"]) == sorted(map(str, Path("out").iterdir()))
     assert "standard output" in explain("--json", "--csv", code=2).stderr
+
+
+def test_a_verdict_names_its_line_in_one_of_several_files(pump):
+    pump[:700].to_csv("a.csv", index=False)
+    pump[700:].to_csv("b.csv", index=False)
+    Path("verdicts.csv").write_text("row,file,column,verdict,value\n10,b.csv,flow,wrong,51.125\n")
+    run("explain", "a.csv", "b.csv", "--model", "log.cali", "--verdicts", "verdicts.csv")
+    assert read("repaired").query("flow == 51.125").index.tolist() == [708]
+    assert read("repaired/b")["flow"][8] == 51.125
