@@ -70,6 +70,7 @@ def test_bounds_checks_catch_an_overrun_and_have_their_own_cache(toy):
 
 
 def test_without_numbas_internals_the_package_builds_and_runs(toy, tmp_path):
+    pytest.importorskip("setuptools")  # environments lack it from Python 3.12
     (tmp_path / "cali/runtime/references.py").write_text("from numba.core import gone")
     assert "compiled on first use instead" in toy("setup.py", "build_py")[1]
     printed, warned = toy("-c", PICK, bounds="1")

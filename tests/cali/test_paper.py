@@ -9,6 +9,8 @@ from cali.model.paper.kde import TrimmedKDE
 
 @pytest.mark.parametrize("regressor", [HuberRegressor(), "pygam"])
 def test_regressor_and_noise_model_are_replaceable(chain, chain_edges, regressor):
+    if regressor == "pygam":
+        pytest.importorskip("pygam")
     noise = TrimmedKDE(trim=0.02)
     model = CALI(chain_edges, regressor=regressor, noise_model=noise).fit(chain)
     assert model.explain(chain).kinds.loc[10, "b"] == "measurement"

@@ -55,7 +55,7 @@ FORMS = {
     "cp1252": lambda it: with_remarks(it).encode("cp1252"),
     "quotes": with_remarks,
     "titles": lambda it: "Export of plant 1\n\n" + csv(it),
-    "trailing delimiter": lambda it: csv(it, lineterminator=",\n"),
+    "trailing delimiter": lambda it: csv(it).replace("\n", ",\n"),
     "three decimals": lambda it: csv(it, sep=";", decimal=",", float_format="%.3f"),
     "units": lambda it: csv(it.assign(pressure=it["pressure"].astype(str) + " bar")),
     "date and clock": lambda it: csv(it).replace("time", "date,clock").replace(" ", ","),
