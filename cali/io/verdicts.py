@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from cali.errors import InputError
+from cali.io.tables.cells import HeaderOnlyError
 from cali.io.tables.files import read_cells
 from cali.io.tables.options import ReadOptions
 from cali.verdicts.lines import VerdictLines
@@ -17,9 +18,9 @@ PLAIN_NUMBERS = ("score", "confidence", "p_measurement", "probability", "size", 
 def read_verdicts(path: str | os.PathLike[str]) -> VerdictLines:
     try:
         cells = read_cells(path, ReadOptions())
+    except HeaderOnlyError:
+        return VerdictLines(())
     except InputError as error:
-        if "a header but no rows" in str(error):
-            return VerdictLines(())
         raise InputError(f"The verdicts in {path} cannot be read. {error}") from error
     table = pd.DataFrame({j: cells.column(j).to_pylist() for j in range(len(cells.header))})
     table.columns = pd.Index([name.strip().casefold() for name in cells.header])

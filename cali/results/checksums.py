@@ -1,5 +1,7 @@
 """Hashes of recorded values, by which a verdict knows its cells again."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from pandas.api import types
@@ -16,6 +18,13 @@ def cell_hashes(column: pd.Series) -> np.ndarray:
     codes, levels = pd.factorize(column)
     texts = np.array([str(level).strip() for level in levels], dtype=object)
     return np.append(pd.util.hash_array(texts), np.uint64(0))[codes]
+
+
+def row_hashes(columns: Iterable[pd.Series], n_rows: int) -> np.ndarray:
+    hashes = np.zeros(n_rows, np.uint64)
+    for column in columns:
+        hashes = pd.util.hash_array(hashes) + cell_hashes(column)
+    return hashes
 
 
 def checksum(readings: pd.Series) -> str:

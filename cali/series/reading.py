@@ -28,6 +28,7 @@ BLOCK, MARGIN = 16_384, LONGEST_JUDGED + 2 * NEW_LEVEL_AFTER
 SCORE_SLOPE = 10  # of the score, for each factor of e by which a mark exceeds its limit
 GAP_SCORE = -1000
 INTERVAL_SDS = float(ndtri(0.95))  # standard deviations, for 90%
+SENSOR_SHAPES, PROCESS_SHAPES = ("offset", "drift", "noise"), ("step", "ramp", "variance")
 
 
 @dataclass(frozen=True)
@@ -201,9 +202,7 @@ def scores_below_limit(sizes: Floats, around: Floats) -> Floats:
 def shape_of(fault: Fault, misses: Floats) -> tuple[str, float]:
     """Its name, and its size: the offset, the end of a drift, the spread of noise."""
     misses = misses[~np.isnan(misses)]
-    names = (
-        ("step", "ramp", "variance") if fault.kind == MECHANISTIC else ("offset", "drift", "noise")
-    )
+    names = PROCESS_SHAPES if fault.kind == MECHANISTIC else SENSOR_SHAPES
     if len(misses) == 0:
         return names[0], np.nan
     if len(misses) <= WIDTHS[1] and not fault.frozen:

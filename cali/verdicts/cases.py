@@ -15,7 +15,7 @@ from cali.arrays import Floats, Ints
 from cali.inference.decisions import DECISIVE_ODDS
 from cali.inference.kinds import CLEAN, MEASUREMENT, MECHANISTIC, UNDETERMINED
 from cali.inference.posterior import FLAG_FROM
-from cali.results.checksums import cell_hashes
+from cali.results.checksums import cell_hashes, row_hashes
 from cali.results.explanation import REPAIR_FROM, PosteriorExplanation
 from cali.results.verdict import Answer, Verdict
 from cali.slips.hypotheses import SUSPECT_FROM
@@ -201,7 +201,4 @@ def _kinds(kinds: Ints, before: Floats, chances: Floats) -> Ints:
 
 
 def _row_hashes(frame: pd.DataFrame, names: Sequence[Hashable]) -> np.ndarray:
-    hashes = np.zeros(len(frame), np.uint64)
-    for name in names:
-        hashes = pd.util.hash_array(hashes) + cell_hashes(frame[name])
-    return hashes
+    return row_hashes((frame[name] for name in names), len(frame))

@@ -16,11 +16,10 @@ from cali.results.lines import cells_at
 from cali.results.log import LogExplanation
 from cali.results.verdict import Verdict
 from cali.series.evidence import Fault
-from cali.series.reading import Piece, shape_of
+from cali.series.reading import PROCESS_SHAPES, SENSOR_SHAPES, Piece, shape_of
 from cali.series.stretches import runs
 from cali.verdicts.obeying import obeyed
 
-OF_A_SENSOR, OF_THE_PROCESS = ("offset", "drift", "noise"), ("step", "ramp", "variance")
 NO_VERDICT = -1
 
 
@@ -112,5 +111,5 @@ def _described(fault: Fault, result: LogExplanation, before: LogExplanation) -> 
 
 
 def _as_of_kind(shape: str, kind: int) -> str:
-    old, new = (OF_A_SENSOR, OF_THE_PROCESS)[:: 1 if kind == MECHANISTIC else -1]
+    old, new = (SENSOR_SHAPES, PROCESS_SHAPES)[:: 1 if kind == MECHANISTIC else -1]
     return dict(zip(old, new, strict=True)).get(shape, shape)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cali.arrays import Ints
-from cali.results.checksums import cell_hashes, checksum
+from cali.results.checksums import checksum, row_hashes
 from cali.results.log import LogExplanation
 from cali.results.verdict import Answer, Verdict
 from cali.series.axis import seconds_of
@@ -48,10 +48,8 @@ class Stretches:
             parts = [column for _, column in result.observed.items()]
         else:
             parts = [pd.Series(np.round(1000 * seconds_of(result.time)))]
-        hashes = np.zeros(len(result.order), np.uint64)
-        for part in parts if result.series is None else [*parts, result.series]:
-            hashes = pd.util.hash_array(hashes) + cell_hashes(part)
-        return hashes
+        series = [] if result.series is None else [result.series]
+        return row_hashes([*parts, *series], len(result.order))
 
 
 def recalled(result: LogExplanation, lessons: Sequence[Lesson]) -> list[Verdict]:

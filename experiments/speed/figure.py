@@ -69,7 +69,8 @@ def _save_real(table: pd.DataFrame, config: SpeedConfig, folder: Path) -> list[P
         if target.metric == CPU and target.over and target.at_most:
             (case, method), (other, its) = target.of.split("/"), target.over.split("/")
             times = [values_of(table, *run, CPU).median() for run in ((case, method), (other, its))]
-            if config.cases[case].timed is Timed.table and not pd.isna(times).any():
+            is_real = config.data_of(case)["_target_"] != config.data_of(other)["_target_"]
+            if is_real and config.cases[case].timed is Timed.table and not pd.isna(times).any():
                 ratios.append((config.label_of(case), method, times[0] / times[1], target.at_most))
     if not ratios:
         for suffix in ("pdf", "png"):
@@ -81,7 +82,7 @@ def _save_real(table: pd.DataFrame, config: SpeedConfig, folder: Path) -> list[P
     for method, rows in lines.groupby("method", sort=False):
         style = styles[str(method)].as_line() | {"linestyle": "none", "markersize": 8}
         axes.plot(rows.ratio, places[rows.index], **style)
-    axes.axvline(lines.target.max(), color="0.4", linewidth=0.8, linestyle=":", label="Target")
+    axes.vlines(lines.target, places - 0.5, places + 0.5, "0.4", linewidth=0.8, label="Target")
     axes.set_yticks(range(len(cases)), cases)
     axes.set(xlabel="CPU time over that of CALI+ on a synthetic table of the same shape")
     axes.set(xlim=(0, None), ylim=(len(cases) - 0.5, -0.5))

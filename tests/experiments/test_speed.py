@@ -199,12 +199,19 @@ def test_a_command_finds_its_table_and_a_first_run_an_empty_cache(bench, out):
     assert "seconds" in set(read_metrics(out / "speed" / "metrics.csv").metric)
 
 
-def test_real_tables_get_a_figure_of_their_own(tmp_path):
-    runs = {"small/cali_plus": 1, "pump/cali_plus": 2, "like_pump/cali_plus": 1}
+@pytest.mark.parametrize(
+    ("run", "over", "is_real"),
+    [
+        ("pump/cali_plus", "like_pump/cali_plus", True),
+        ("log_500/cali_time", "log_50/cali_time", False),
+    ],
+)
+def test_only_real_tables_get_a_figure_of_their_own(tmp_path, run, over, is_real):
+    runs = {"small/cali_plus": 1, run: 2, over: 1}
     lines = [
         ("speed", *name.split("/"), 0, metric, value)
         for name, value in runs.items()
         for metric in ("seconds", "cpu_seconds")
     ]
     files = save_speed(pd.DataFrame(lines, columns=COLUMNS), paper_config(), tmp_path)
-    assert tmp_path / "real_speed.png" in files
+    assert (tmp_path / "real_speed.png" in files) == is_real

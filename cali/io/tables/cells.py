@@ -31,6 +31,10 @@ class NoRowsError(InputError):
     """Among several files, one without rows is no obstacle."""
 
 
+class HeaderOnlyError(NoRowsError):
+    """The table is whole, unlike an empty file, which may have been cut short."""
+
+
 @dataclass(frozen=True)
 class Origin:
     """How the file was written. `delimiter` is None where the format marks numbers itself."""
@@ -88,7 +92,7 @@ class Cells:
         self._store = pq.ParquetFile(store)
         self.lines: Ints = np.concatenate(lines)
         if not len(self.lines):
-            raise NoRowsError(" ".join(["The table has a header but no rows.", *notes]))
+            raise HeaderOnlyError(" ".join(["The table has a header but no rows.", *notes]))
         self.header = list(header)
         while not self.header[-1].strip() and not _filled_rows([self.column(-1)]).any():
             self.header.pop()  # a delimiter at the end of every line

@@ -14,7 +14,15 @@ from typing import BinaryIO, TextIO
 
 from cali.inputs.text.spelling import looks_like_number
 from cali.io.tables import toa5
-from cali.io.tables.cells import Cells, Chunk, NoRowsError, Origin, check_width, number_list
+from cali.io.tables.cells import (
+    Cells,
+    Chunk,
+    HeaderOnlyError,
+    NoRowsError,
+    Origin,
+    check_width,
+    number_list,
+)
 from cali.io.tables.dialect import Dialect
 from cali.io.tables.header import HEAD_ROWS, Record, find_header
 from cali.io.tables.options import ReadOptions
@@ -61,7 +69,7 @@ def read_sections(
             f"{number_list(rows.skipped)}."
         )
     if not parts:
-        raise NoRowsError(" ".join(["The table has a header but no rows.", *notes]))
+        raise HeaderOnlyError(" ".join(["The table has a header but no rows.", *notes]))
     parts[0].notes += notes
     return parts, partial(rows.dialect.patch, encoding)
 

@@ -57,7 +57,8 @@ def read_cells(
             if len(files) > 1 or not isinstance(shape, Plain) or shape.has_own_shape:
                 inputs.append(Input(found, shape, originals.keep(file)))
     if not (exports := reader.exports):
-        raise InputError(" ".join(f"{name}: {why}" for name, why in [*reader.empty.items()][:3]))
+        error = type(next(iter(reader.empty.values()), NoRowsError()))
+        raise error(" ".join(f"{name}: {why}" for name, why in [*reader.empty.items()][:3]))
     name_series([export.cells for export in exports])
     if len(exports) > 1:
         cells: Cells = Combined(exports, options, time, series)
@@ -77,7 +78,7 @@ def read_cells(
 class _Reader:
     options: ReadOptions
     exports: list[Export] = field(default_factory=list)
-    empty: dict[str, str] = field(default_factory=dict)  # the files without rows, with the words
+    empty: dict[str, NoRowsError] = field(default_factory=dict)  # by the file's name
     notes: list[str] = field(default_factory=list)
 
     def read(self, file: BinaryIO, name: str, depth: int = 0) -> Shape:
@@ -102,7 +103,7 @@ class _Reader:
         try:
             parts = _read_plain(file, start, plain, self.options)
         except NoRowsError as error:
-            self.empty[name] = str(error)
+            self.empty[name] = error
         else:
             self.exports += [Export(plain, cells) for cells in parts]
         return plain

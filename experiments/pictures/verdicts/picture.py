@@ -53,7 +53,7 @@ class Verdicts:
 def _servers(lines: pd.DataFrame) -> Canvas:
     titles = {"false_episodes": "False episodes left", "found": "Incident rows still found"}
     canvas, panels = _panels(list(titles.values()), '"Fine" verdicts on the first half of a log')
-    for half, its in lines.groupby("half"):
+    for half, its in lines.sort_values("half", ascending=False).groupby("half", sort=False):
         sums = its.groupby("verdicts")[list(titles)].sum()
         for axes, name in zip(panels, titles, strict=True):
             shares = sums[name] / sums[name].iloc[0]
