@@ -11,18 +11,15 @@ import pandas as pd
 
 from cali.arrays import Ints
 from cali.errors import InputError, name_list, suggestion
-from cali.inputs.frames import MAX_LEVELS
 from cali.inputs.outside import DATE_COLUMNS, LABEL_COLUMNS, OF_LABELS, outside_columns
 from cali.inputs.text import kinds
-from cali.inputs.text.kinds import Reading, TextColumn
 from cali.inputs.text.numbers import NumberStyle
-from cali.inputs.text.sensors import Fitted, as_sensor
-from cali.inputs.text.statuses import switch_of
+from cali.inputs.text.sensors import Fitted
 from cali.inputs.text.units import UnitStyle
-from cali.io.tables.cells import Cells, excerpt
-from cali.io.tables.column_numbers import NumberReader
+from cali.io.tables.cells import Cells
+from cali.io.tables.column_reading import ColumnReader, spelling_note
 from cali.io.tables.files import Paths, read_cells
-from cali.io.tables.formulas import ADVICE, unsaved_formulas, without_unsaved
+from cali.io.tables.formulas import unsaved_formulas, without_unsaved
 from cali.io.tables.header import rows_of_remarks
 from cali.io.tables.long import Pivoted
 from cali.io.tables.options import ReadOptions
@@ -108,17 +105,11 @@ class Table:
         of_log: bool = False,
         sizes: Mapping[str, float | None] | None = None,
     ) -> None:
-        self._keep_constants, self._dispensable = keep_constants, dispensable
-        self._of_log, self.is_read_as_log = of_log or isinstance(cells, Pivoted), False
         self.outside: list[str] = []
         self.exact: dict[str, set[float]] = {}  # numbers that `spell` must not round, by column
-        self.cells, self._options = cells, options
+        self.cells = cells
         self._positions = {name: j for j, name in enumerate(cells.names)}
         self._notes = [*cells.notes, *_renamings(cells)]
-        self._styles: dict[str, NumberStyle] = {}
-        self._samples: dict[str, list[str]] = {}
-        self._spellings: dict[str, dict[Any, str]] = {}
-        self.spelling_notes: dict[str, str] = {}  # those about levels that look alike, by column
         self.rows = self._observations()
         ids = [] if id_column is None else [id_column]
         self._check_names([*(columns or ()), *exclude, *categorical, *ids])
@@ -133,7 +124,20 @@ class Table:
             )
         levels = {**dict.fromkeys(categorical, ()), **(fitted or {})}
         declared = {name: Fitted(its, (sizes or {}).get(name)) for name, its in levels.items()}
-        self.frame = self._read_columns(wanted, declared, guess_use=columns is None)
+        of_log = of_log or isinstance(cells, Pivoted)
+        self._reader = reader = ColumnReader(
+            cells,
+            self.rows,
+            options,
+            self._notes,
+            self.carried,
+            keep_constants,
+            dispensable,
+            of_log,
+        )
+        self.frame = reader.read(wanted, declared, guess_use=columns is None)
+        self.is_read_as_log = reader.is_read_as_log
+        self.spelling_notes = reader.spelling_notes  # about levels that look alike, by column
         for name in cells.names:
             if fault := unsaved_formulas(cells, name, self.rows):
                 self._notes.append(f"{fault} Such cells were read as missing.")
@@ -141,14 +145,7 @@ class Table:
 
     @property
     def notes(self) -> list[str]:
-        by_reason: dict[str, list[str]] = {}
-        for name, reason in self.carried.items():
-            by_reason.setdefault(reason, []).append(name)
-        by_reason.pop(kinds.AXIS, None)
-        return self._notes + [
-            f"Not analysed ({reason}): {name_list(names, 40)}."
-            for reason, names in by_reason.items()
-        ]
+        return self._reader.all_notes()
 
     def note(self, text: str) -> None:
         self._notes.append(text)
@@ -163,7 +160,7 @@ class Table:
         texts, n_dated = {}, list(self.carried.values()).count(kinds.DATES)
         for name, why in self.carried.items():
             if (why == kinds.DATES and n_dated > 1) or why in OF_LABELS:
-                column = self._column(name)
+                column = self._reader.text_of(name)
                 if why == kinds.DATES or column.n_distinct < 0.75 * column.n_present:
                     texts[name] = pd.Series(column.text.to_numpy(), dtype=object)
         carried = {name: self.carried[name] for name in texts}
@@ -175,11 +172,11 @@ class Table:
         """Add carried columns to `frame` as text, each with the levels that a model knows."""
         added: dict[str, Any] = {}
         for name, known in levels.items():
-            column, self._spellings[name] = self._column(name), {}
+            column, self._reader.spellings[name] = self._reader.text_of(name), {}
             if column.holds_dates() and not known:
                 added[name] = column.text.to_numpy()
             else:
-                added[name], self._spellings[name] = column.categories(known)
+                added[name], self._reader.spellings[name] = column.categories(known)
             del self.carried[name]
         if added:
             frame, self.outside = self.frame.assign(**added), [*self.outside, *added]
@@ -203,41 +200,17 @@ class Table:
     ) -> list[str]:
         """Write values as the column writes its own, or its cells in these `rows` if their units
         differ; if plain, only with its precision."""
-        if name in self._spellings:
-            return [self._spellings[name].get(level, str(level)) for level in values]
-        style, numbers = self._styles[name], np.fromiter(values, float)
+        if name in self._reader.spellings:
+            return [self._reader.spellings[name].get(level, str(level)) for level in values]
+        style, numbers = self._reader.styles[name], np.fromiter(values, float)
         cells = self.text(name, rows) if rows is not None and isinstance(style, UnitStyle) else ()
-        texts = style.spell(numbers, self._samples[name], plain, cells)
+        texts = style.spell(numbers, self._reader.samples[name], plain, cells)
         if isinstance(style, UnitStyle):  # another prefix would round them
             style = NumberStyle(style.decimal, suffix=f" {style.unit}")
         for k in np.flatnonzero(np.isin(numbers, list(self.exact.get(name, ())))).tolist():
             digits = np.format_float_positional(numbers[k], trim="-").replace(".", style.decimal)
             texts[k] = style.spell(numbers[[k]], [digits], plain)[0]
         return texts
-
-    def _column(self, name: str) -> TextColumn:
-        text = self.cells.column(self._positions[name])
-        text = text.slice(self.rows[0], len(self.rows))
-        return TextColumn(name, text, [*self._options.missing, *self.cells.origin.missing])
-
-    def _sensor(self, name: str, fitted: Fitted | None) -> TextColumn:
-        written = self._column(name)
-        if fitted is not None and fitted.levels == ():  # the user says that all are categories
-            return written
-        column, notes = as_sensor(
-            written, self._of_log, fitted, lambda: self.cells.has_source(name)[self.rows]
-        )
-        self._notes += [note.message for note in notes]
-        self.is_read_as_log |= self._of_log and column is not written
-        return column
-
-    def _why_not_text(self, column: TextColumn) -> str | None:
-        reason, is_tag = column.why_not_text(), isinstance(self.cells, Pivoted)
-        may_move = reason == kinds.CONSTANT and self._keep_constants and self._of_log
-        if may_move and (is_tag or switch_of(column.sample[:1])):
-            self.is_read_as_log = True
-            return None
-        return reason
 
     def _observations(self) -> Ints:
         remarks = {} if isinstance(self.cells, Pivoted) else rows_of_remarks(self.cells)
@@ -256,7 +229,7 @@ class Table:
     def _find_id(self) -> str | None:
         first = self.cells.names[0]
         if first in self.carried and self.carried[first] != kinds.ID:  # left out unseen
-            column = self._column(first)
+            column = self._reader.text_of(first)
             if column.n_distinct == len(self.rows) and not column.holds_dates():
                 values = column.read_numbers(".").values
                 is_number = column.is_numeric(values) and not column.holds_codes()
@@ -265,92 +238,19 @@ class Table:
                     return first
         return next((name for name, why in self.carried.items() if why == kinds.ID), None)
 
-    def _read_columns(
-        self, names: Sequence[str], declared: Mapping[str, Fitted], guess_use: bool
-    ) -> pd.DataFrame:
-        data: dict[str, Any] = {}
-        readings: dict[str, Reading] = {}
-        numbers = NumberReader(self.cells, self.rows, self._options, self._notes)
-        unrepeated, absent = (getattr(self.cells, it, ()) for it in ("unrepeated", "absent"))
-        for name in names:
-            column = self._sensor(name, fitted := declared.get(name))
-            is_spare = name in self._dispensable and not numbers.can_model(column)
-            guess = (guess_use or is_spare) and name not in declared
-            periods = name in self.cells.origin.periods
-            is_empty = not column.n_present and not (self._keep_constants and name in absent)
-            if name in unrepeated and fitted is None and (guess_use or name in self._dispensable):
-                self.carried[name] = kinds.MANY_LEVELS
-            elif guess and (is_empty or periods or column.holds_dates()):
-                self.carried[name] = kinds.DATES if column.n_present else kinds.EMPTY
-            elif guess and name in self.cells.origin.counters:
-                self.carried[name] = kinds.ID
-            elif guess and numbers.holds_labels(column):
-                self.carried[name] = kinds.LABELS
-            elif reading := numbers.read(column, fitted, guess):
-                reason = column.why_not_numbers(reading.values) if guess else None
-                if reason and not (reason == kinds.CONSTANT and self._keep_constants):
-                    self.carried[name] = reason
-                else:
-                    numbers.check_strays(column, reading)
-                    data[name], readings[name] = reading.values, reading
-                    self._samples[name] = column.sample
-            elif guess and (reason := self._why_not_text(column)):
-                self.carried[name] = reason
-            else:
-                data[name] = self._as_categories(column, (fitted and fitted.levels) or ())
-            # Its formulas may be all that makes a column empty or constant.
-            if self.carried.get(name) in (None, kinds.EMPTY, kinds.CONSTANT):
-                self._check_formulas(name)
-        if not data:
-            raise InputError(" ".join(["No column can be analysed.", *self.notes]))
-        self._styles = numbers.settled_styles(readings)
-        for name, reading in readings.items():
-            if self._styles[name] != reading.style and reading.doubt is not None:
-                data[name] = self._styles[name].parse(self._column(name).text)
-        index = pd.Index(self.cells.lines[self.rows], name=self.cells.origin.row_name)
-        return pd.DataFrame(data, index, copy=False)
-
-    def _as_categories(self, column: TextColumn, known: Sequence[Any]) -> pd.Categorical:
-        if not known and not column.has_few_levels():
-            holds = (
-                kinds.DATES if column.holds_dates() else f"{column.n_distinct:,} different texts"
-            )
-            raise InputError(
-                f"Column {column.name!r} cannot be analysed: it holds {holds}, such as "
-                f"{excerpt(column.sample[0])}. A column holds numbers, or up to {MAX_LEVELS} "
-                "categories that repeat. Leave it out of the graph and the chosen columns."
-            )
-        levels, self._spellings[column.name] = column.categories(known)
-        if alike := kinds.look_alikes([*known, *self._spellings[column.name]]):
-            self.spelling_notes[column.name] = _spelling_note(column.name, alike)
-            self._notes.append(self.spelling_notes[column.name])
-        return levels
-
     def spelling_notes_after(self, repaired: pd.DataFrame) -> list[str]:
         """For the levels that still look alike in the repaired `frame`."""
         columns = dict(zip(self.frame.columns, (it for _, it in repaired.items()), strict=False))
         notes = []
         for name, note in self.spelling_notes.items():
             left = columns.get(name, self.frame.get(name, pd.Series())).dropna().unique().tolist()
-            if set(left) >= set(self._spellings[name]):  # its look-alike may be a model's level
+            if set(left) >= set(
+                self._reader.spellings[name]
+            ):  # its look-alike may be a model's level
                 notes.append(note)
             elif alike := kinds.look_alikes(left):
-                notes.append(_spelling_note(name, alike))
+                notes.append(spelling_note(name, alike))
         return notes
-
-    def _check_formulas(self, name: str) -> None:
-        fault = unsaved_formulas(self.cells, name, self.rows)
-        if fault and not self._options.stray_as_missing:
-            raise InputError(
-                f"{fault} {ADVICE} Or read such cells as missing with --stray-as-missing."
-            )
-
-
-def _spelling_note(name: str, alike: Sequence[Any]) -> str:
-    return (
-        f"{name_list(alike)} in {name!r} count as different categories. If they are one, spell "
-        "them alike."
-    )
 
 
 def _renamings(cells: Cells) -> list[str]:

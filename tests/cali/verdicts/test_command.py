@@ -71,6 +71,13 @@ def test_the_commands_findings_serve_in_python_too(answered, spoiled, model, ids
     assert result.kinds.loc[10, "b"] == "clean" and result.repaired.loc[30, "d"] == 49.125
 
 
+def test_a_header_alone_holds_no_verdicts_but_an_empty_file_is_refused(answered):
+    answered.head(0).to_csv("verdicts.csv", index=False)
+    explain("--verdicts", "verdicts.csv")
+    Path("verdicts.csv").write_text("")
+    assert "The file is empty" in explain("--verdicts", "verdicts.csv", code=2).stderr
+
+
 def test_a_changed_cell_is_named(answered, spoiled):
     answered.to_csv("verdicts.csv", index=False)
     spoiled.assign(b=spoiled["b"].mask(spoiled.index == 10, 70)).to_csv("table.csv", index=False)
