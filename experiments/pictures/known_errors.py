@@ -51,7 +51,8 @@ class Command:
 
 @dataclass(frozen=True)
 class KnownErrorTables:
-    """Needs the method `cali_plus`. `tables` are run beside Hospital; by default, all."""
+    """Needs the method `cali_plus`; any other gives a repaired table, and runs on Hospital alone.
+    `tables` are run beside Hospital; by default, all."""
 
     tables: Sequence[str] | None = None
 
@@ -65,14 +66,19 @@ class KnownErrorTables:
             data, answer = cleaned(source)
             for error, cells in source.documented().items():
                 lines.append({"table": source.table, "error": error, **fate(cells, data, answer)})
-        hospital = repair_scores(*cleaned(KnownErrors(HOSPITAL)))
-        return {"hospital": pd.DataFrame([hospital]), "documented": pd.DataFrame(lines)}
+        data, answer = cleaned(source := KnownErrors(HOSPITAL))
+        hospital = [repair_scores(data, answer) | {"method": "cali_plus"}]
+        for name, method in bench.methods.items():
+            if name != "cali_plus":
+                answer = Cleaned(run_unit(Unit(source, 0, method), bench.store).result, [])
+                hospital.append(repair_scores(data, answer) | {"method": name})
+        return {"hospital": pd.DataFrame(hospital), "documented": pd.DataFrame(lines)}
 
     @staticmethod
     def draw(tables: Tables, styles: Styles) -> Drawn:
         return {
             "cells": _shares(tables),
-            "hospital_table": _hospital(tables["hospital"]),
+            "hospital_table": _hospital(tables["hospital"], styles),
             "table": _documented(tables),
         }
 
@@ -122,9 +128,13 @@ def _shares(tables: Tables) -> Canvas:
     return canvas
 
 
-def _hospital(lines: pd.DataFrame) -> TextTable:
-    header = ["Wrong cells", "Repairs", "Exactly right", "Repair F1"]
-    rows = [[*map(str, it[:3]), f"{it.f1:.3f}"] for it in lines.itertuples(index=False)]
+def _hospital(lines: pd.DataFrame, styles: Styles) -> TextTable:
+    header = ["Method", "Wrong cells", "Repairs", "Exactly right", "Repair F1"]
+    labels = [styles[name].label for name in lines.get("method", ["cali_plus"])]
+    rows = [
+        [label, *map(str, it[:3]), f"{it.f1:.3f}"]
+        for label, it in zip(labels, lines.itertuples(index=False), strict=True)
+    ]
     return TextTable([header, *rows], "Hospital, which also served for tuning.")
 
 

@@ -37,6 +37,11 @@ methods:
     label: CALI+
     colour: '#D55E00'
     _target_: experiments.pictures.known_errors.Command
+  dependencies:
+    label: Functional dependencies
+    colour: '#4477AA'
+    _target_: baselines.repair.dependencies.DependencyRepair
+    min_confidence: 0.9
 picture:
   _target_: experiments.pictures.known_errors.KnownErrorTables
   tables: null

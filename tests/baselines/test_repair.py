@@ -10,6 +10,7 @@ import pytest
 from baselines.base import Need, Prediction, Task
 from baselines.discovery.true_graph import TrueGraph
 from baselines.localization.cali_plus import CaliPlus, Fitted
+from baselines.repair.dependencies import DependencyRepair
 from baselines.repair.imputer import ImputerRepair
 from baselines.repair.parents import ParentRepair
 from cali import InputError
@@ -55,3 +56,12 @@ def test_intervals_lie_around_their_own_cells():
 def test_an_unknown_part_is_refused():
     with pytest.raises(InputError, match="refits"):
         CaliPlus(TrueGraph(), without=("refit",))
+
+
+def test_dependencies_repair_what_they_determine_and_keep_a_rare_group():
+    postcodes = np.repeat(np.arange(20), 5)
+    true = pd.DataFrame({"id": range(100), "postcode": postcodes, "town": postcodes // 2})
+    true = true.assign(state=postcodes == 0, country="x", shift=np.arange(100) % 5).astype(str)
+    frame = true.copy()
+    frame.loc[7, "town"], frame.loc[50, "state"], frame.loc[60, "country"] = "?", "?", "?"
+    assert DependencyRepair().run(Task(frame, 0)).equals(true)
