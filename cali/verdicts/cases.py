@@ -86,7 +86,9 @@ class Cases:
         for name in dict.fromkeys(it.name for it in self.cases):
             known = {(it.recorded, it.row_hash): it for it in self.cases if it.name == name}
             hashes, j = cell_hashes(frame[name]), frame.columns.get_loc(name)
-            rows = np.flatnonzero(np.isin(hashes, np.array([it[0] for it in known], np.uint64)))
+            # NumPy 2.0's lookup table overflows on hashes beyond 2**63.
+            sought = np.array([it[0] for it in known], np.uint64)
+            rows = np.flatnonzero(np.isin(hashes, sought, kind="sort"))
             keys = zip(
                 hashes[rows].tolist(), _row_hashes(frame.iloc[rows], names).tolist(), strict=True
             )

@@ -101,7 +101,7 @@ def test_damaged_machine_code_is_rebuilt(package, tmp_path, damage):
 @pytest.mark.parametrize("prebuilt", [None, b"", b"the code of another LLVM"])
 def test_without_usable_portable_code_numba_is_asked_once(tmp_path, monkeypatch, prebuilt):
     name, calls = machine_code.portable_name("interpolate"), []
-    text = str(machine_code._portable_code("interpolate")).encode()
+    text = b"define void @cali_interpolate() { ret void }"  # which every LLVM reads
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.setattr(store, "PREBUILT", tmp_path)
     monkeypatch.setattr(machine_code, "_lowered_here", machine_code._lowered_here.__wrapped__)
