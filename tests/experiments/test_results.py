@@ -121,7 +121,7 @@ def test_smoke_and_failed_runs_are_refused(overrides, reason, bench, publish, re
     assert not results.exists()
 
 
-def test_paper_goes_on_past_a_failure_and_runs_speed_last(monkeypatch, out):
+def test_paper_goes_on_past_a_failure_and_runs_speed_last(monkeypatch, out, results):
     commands, published = [], []
 
     def run(command):
@@ -132,7 +132,7 @@ def test_paper_goes_on_past_a_failure_and_runs_speed_last(monkeypatch, out):
     monkeypatch.setattr(results_command, "publish", lambda run, _: published.append(run.name))
     monkeypatch.setattr(results_command, "redraw_all", lambda *_: [])
     with pytest.raises(SystemExit, match="ceiling: the run failed"):
-        results_command.main(["paper", str(out), "--set", "seeds=5"])
+        results_command.main(["paper", str(out), "--results", str(results), "--set", "seeds=5"])
     assert published[-1] == "speed"
     assert sorted([*published, "ceiling"]) == experiment_names()
     assert all(command[-1] == "seeds=5" for command in commands)
