@@ -166,6 +166,60 @@ methods:
     colour: '#999999'
     linestyle: ':'
     _target_: baselines.localization.chance.Chance
+  no_gaps:
+    label: No gaps as levels
+    colour: '#661100'
+    marker: d
+    _target_: baselines.localization.cali_plus.CaliPlus
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    without:
+    - gaps
+  no_fallback:
+    label: No fallback
+    colour: '#6699CC'
+    marker: p
+    _target_: baselines.localization.cali_plus.CaliPlus
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    without:
+    - fallback
+  no_slips:
+    label: No slips
+    colour: '#DDCC77'
+    marker: H
+    _target_: baselines.localization.cali_plus.CaliPlus
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    without:
+    - slips
+  no_relations:
+    label: No relations
+    colour: '#88CCEE'
+    marker: '8'
+    _target_: baselines.localization.cali_plus.CaliPlus
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    without:
+    - relations
+  no_words:
+    label: No words
+    colour: '#CC6677'
+    marker: +
+    _target_: baselines.localization.cali_plus.CaliPlus
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    without:
+    - words
+  no_dates:
+    label: No dates
+    colour: '#555555'
+    marker: x
+    _target_: baselines.localization.cali_plus.CaliPlus
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    without:
+    - dates
 metrics:
 - top_k_recall
 - f1
