@@ -6,6 +6,7 @@ defaults:
   - /data@settings.values.chambers: chambers
   - /method@methods.cali_plus_star: cali_plus_star
   - /method@methods.cali_plus: cali_plus
+  - /method@methods.no_regimes: cali_plus_star
   - /method@methods.cali_star: cali_star
   - _self_
 
@@ -26,6 +27,10 @@ settings:
     heteroscedastic: {heteroscedasticity: 1.0}
   ticks:
     chambers: Chambers
+
+methods:
+  no_regimes:
+    {without: [regimes], label: "CALI+*, no regimes", colour: "#117733", marker: ">"}
 
 metrics: [rows_flagged]
 

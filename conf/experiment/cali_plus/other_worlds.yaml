@@ -4,6 +4,7 @@
 defaults:
   - /data: synthetic
   - /method@methods.cali_plus_star: cali_plus_star
+  - /method@methods.no_regimes: cali_plus_star
   - /method@methods.cali_star: cali_star
   - /method@methods.chance: chance
   - _self_
@@ -27,6 +28,10 @@ settings:
     two_sided: {two_sided: true}
   ticks:
     two_sided: two-sided
+
+methods:
+  no_regimes:
+    {without: [regimes], label: "CALI+*, no regimes", colour: "#117733", marker: ">"}
 
 metrics: [top_k_recall, f1, type_accuracy]
 
