@@ -97,6 +97,15 @@ methods:
       _target_: baselines.discovery.true_graph.TrueGraph
     regressor: spline
     n_samples: 100
+  no_regimes:
+    label: CALI+*, no regimes
+    colour: '#117733'
+    marker: '>'
+    _target_: baselines.localization.cali_plus.CaliPlus
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    without:
+    - regimes
 metrics:
 - rows_flagged
 figures:

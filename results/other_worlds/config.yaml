@@ -69,6 +69,15 @@ methods:
     colour: '#999999'
     linestyle: ':'
     _target_: baselines.localization.chance.Chance
+  no_regimes:
+    label: CALI+*, no regimes
+    colour: '#117733'
+    marker: '>'
+    _target_: baselines.localization.cali_plus.CaliPlus
+    graph:
+      _target_: baselines.discovery.true_graph.TrueGraph
+    without:
+    - regimes
 settings:
   key: data
   values:
