@@ -39,4 +39,4 @@ figures:
     kind: points
     panels:
       - {metric: rows_flagged}
-      - {metric: rows_flagged, limits: [-0.0005, 0.01]} # the foot of the first panel, enlarged
+      - {metric: rows_flagged, limits: [-0.001, 0.03]} # the foot of the first panel, enlarged
