@@ -39,9 +39,10 @@ def recheck(names: list[str], results: Path, store_dir: Path) -> list[Outcome]:
         if not outcome.check.objection and outcome.origin in moved:
             objection = f"agrees here, but moved in {moved[outcome.origin]}"
             outcomes[place] = replace(outcome, check=Check(objection=objection))
+    commit = current_provenance().commit  # before the first record makes the checkout dirty
     for name in names:
         if cleared := [o for o in outcomes if o.experiment == name and not o.check.objection]:
-            _record(cleared, results / name)
+            _record(cleared, results / name, commit)
     return outcomes
 
 
@@ -73,9 +74,9 @@ def _checks(config: DictConfig, methods: list[str], folder: Path) -> dict[str, C
         return dict.fromkeys(methods, Check(objection=f"not checked: {error}"))
 
 
-def _record(cleared: list[Outcome], folder: Path) -> None:
+def _record(cleared: list[Outcome], folder: Path, commit: str) -> None:
     """The commit, the settings and the versions remain those of the run."""
-    provenance, commit = _provenance(folder), current_provenance().commit
+    provenance = _provenance(folder)
     for outcome in cleared:
         checked = {"commit": commit, "numbers": outcome.check.n_numbers}
         provenance["methods"][outcome.method] |= {
